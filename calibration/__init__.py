@@ -1,0 +1,1 @@
+"""Resistance factors: one cell, a sweep and its Parquet store."""

@@ -1,0 +1,1 @@
+"""Example slope and sweep files."""

@@ -1,0 +1,1 @@
+"""Slope reliability and LRFD resistance factors."""

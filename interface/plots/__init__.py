@@ -1,0 +1,1 @@
+"""Figures. Each is drawn on its own Figure, so no window or global backend is touched."""

@@ -1,0 +1,1 @@
+"""Random variables and fields, limit states and estimators."""

@@ -1,0 +1,1 @@
+"""The slope model, slip surfaces, slicing and search. Nothing here is random."""
