@@ -1,0 +1,83 @@
+"""How kernels are compiled, and their disk cache.
+
+Numba's own cache watches only the file that defines a function, so it serves stale code when a
+callee changes, and it raises when it cannot be read or written. Here the cache folder is named by
+a hash of every kernel file, and any fault in it costs a recompilation and nothing else.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.cpu import CPUTargetOptions
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Blanket fastmath would assume away NaN and infinity, which the solvers test for.
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+}
+if hasattr(CPUTargetOptions, "_nrt"):
+    # Kernels allocate nothing, so reference counts on their arrays would be pure cost.
+    _OPTIONS["_nrt"] = False
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """Where this exact kernel source keeps its machine code."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("SLOPECAL_CACHE_DIR") or numba.config.CACHE_DIR
+    return Path(root or platformdirs.user_cache_dir("slopecal", False), digest.hexdigest()[:16])
+
+
+class _ForgivingCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            code = super().load_overload(sig, target_context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()  # a damaged index would otherwise block every later save
+            return None
+        # Two processes that save at once can cross the index and the data files.
+        return code if code is None or tuple(code.signature.args) == tuple(sig) else None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def _attach_cache(dispatcher: Any) -> None:
+    setting = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = str(cache_folder())
+        cache = _ForgivingCache(dispatcher.py_func)
+        # When our folder is unwritable Numba picks one of its own, which could go stale.
+        if Path(cache.cache_path).is_relative_to(cache_folder()):
+            dispatcher._cache = cache
+    except Exception:
+        return
+    finally:
+        numba.config.CACHE_DIR = setting
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        _attach_cache(dispatcher)
+    return dispatcher
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.extending.register_jitable(**_OPTIONS)(function)

@@ -1,0 +1,145 @@
+"""Where slip surfaces cut reinforcement, and what a unit force there does to the mass.
+
+A cut bar pulls the mass towards its anchored part, the part below the surface: along the bar
+(axial) or along the surface (tangent). A bar that sliding would shorten carries nothing, and nor
+does one that only crosses the tension crack.
+"""
+
+import numpy as np
+
+from slopecal.kernels import layout
+from slopecal.kernels.edges import RADIUS, XC, YC
+from slopecal.kernels.layout import Floats, Ints, Strips
+from slopecal.stability.bars import lay_bars
+from slopecal.stability.inputs import InputError
+from slopecal.stability.parameters import Parameters
+
+_STATIONS = 64  # along a bar, for the stress that grips it
+
+
+class Ties:
+    """The bars of one section, from the lowest up."""
+
+    def __init__(self, parameters: Parameters, strips: Strips, facing: int) -> None:
+        slope, bars = parameters.slope, lay_bars(parameters.slope)
+        self.ends = np.array([bar.ends for bar in bars]).reshape(-1, 2, 2) * [facing, 1.0]
+        run = self.ends[:, 1] - self.ends[:, 0]
+        self._length = np.hypot(*run.T)
+        self._along = run / self._length[:, None]
+        self._slack = 1e-3 * strips.constants[layout.TOLERANCE]
+        entries = [slope.reinforcement[bar.entry] for bar in bars]
+        self._anchorage = np.array([entry.anchorage_length or 0.0 for entry in entries])
+        self._tangent = np.array([entry.direction == "tangent" for entry in entries], bool)
+        self._grips = np.array([entry.interaction is not None for entry in entries], bool)
+        self._rows = np.zeros((len(bars), 7), np.int64)
+        self._stress = np.zeros((len(bars), _STATIONS + 1, len(parameters.products)))
+        for i, (bar, entry) in enumerate(zip(bars, entries, strict=True)):
+            name = slope.names("reinforcement")[bar.entry]
+            self._rows[i, layout.STRENGTH] = parameters.row(f"{name}.strength")
+            self._rows[i, layout.INTERACTION] = parameters.row(f"{name}.interaction")
+            self._rows[i, [layout.PASSIVE, layout.BAR]] = entry.mode == "passive", i
+            if self._grips[i]:
+                self._grip(i, parameters, strips, f"reinforcement[{bar.entry + 1}].interaction")
+
+    def _grip(self, i: int, parameters: Parameters, strips: Strips, key: str) -> None:
+        """Tabulate the integral of effective vertical stress along bar i, and note its soil."""
+        share = (np.arange(_STATIONS) + 0.5)[:, None] / _STATIONS
+        points = self.ends[i, 0] + share * (self.ends[i, 1] - self.ends[i, 0])
+        layers, stress = zip(*(_effective_stress(strips, x, y) for x, y in points), strict=True)
+        soils = set(layers) - {-1}
+        layer = max(soils, default=0)
+        varies = strips.grids[layer].any() or not np.isnan(strips.layer_datum[layer])
+        if len(soils) > 1 or varies:
+            raise InputError(
+                "needs the bar to lie in one soil with no gradient or random field; use "
+                "anchorage_length instead",
+                key,
+            )
+        self._rows[i, :2] = strips.layer_rows[layer, :2]
+        self._stress[i, 1:] = np.cumsum(stress, axis=0) * self._length[i] / _STATIONS
+
+    def cut(self, first: Ints, edges: Floats, circles: Floats) -> tuple[Ints, Floats, Ints, Floats]:
+        """The tie arrays of `Slices`, for surfaces with these edges."""
+        if not len(self.ends):
+            none = np.zeros((0, 7))
+            return np.zeros_like(first), none, none.astype(np.int64), self._stress[:, 0]
+        start = first + np.arange(len(first))
+        edge, bar, point, outward, anchored = self._crossings(start, edges)
+        surface = np.searchsorted(start, edge, "right") - 1
+        base = edges[edge + 1] - edges[edge]
+        uphill = base / np.hypot(*base.T)[:, None]
+        pull = np.where(self._tangent[bar, None], uphill, outward)
+        ties = _unit_effects(point, pull, edges[edge] + 0.5 * base, uphill, circles[surface])
+        ties[:, layout.RAMP] = anchored / np.maximum(self._anchorage[bar], anchored)
+        ties[:, layout.GRIP] = 2.0 * anchored * self._grips[bar]
+        rows = self._rows[bar]
+        rows[:, layout.HOST] = edge - start[surface]
+        forward = (outward * self._along[bar]).sum(axis=1) > 0.0
+        stress = self._mean_stress(bar, anchored, forward)
+        return np.searchsorted(surface, np.arange(len(first))), ties, rows, stress
+
+    def _crossings(self, start: Ints, edges: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+        """Each cut in tension: the edge before it, the bar, where, the way out, the length left."""
+        normal = self._along[:, ::-1] * [-1.0, 1.0] * np.where(self._along[:, :1] < 0.0, -1, 1)
+        height = np.outer(edges[:, 0], normal[:, 0]) + np.outer(edges[:, 1], normal[:, 1])
+        height -= (self.ends[:, 0] * normal).sum(axis=1)
+        # A surface that starts on a bar, or only touches it, does not cut it.
+        over = height > -self._slack
+        cuts = over[:-1] != over[1:]
+        cuts[start[1:-1] - 1] = False
+        edge, bar = np.nonzero(cuts)
+        base = edges[edge + 1] - edges[edge]
+        share = height[edge, bar] / (height[edge, bar] - height[edge + 1, bar])
+        point = edges[edge] + np.clip(share, 0.0, 1.0)[:, None] * base
+        along = self._along[bar]
+        reach = ((point - self.ends[bar, 0]) * along).sum(axis=1)
+        forward = base[:, 1] * along[:, 0] - base[:, 0] * along[:, 1] > 0.0
+        outward = np.where(forward[:, None], along, -along)
+        anchored = np.where(forward, self._length[bar] - reach, reach)
+        keep = (anchored > self._slack) & (anchored <= self._length[bar] + self._slack)
+        keep &= (outward * base).sum(axis=1) > 0.0
+        return edge[keep], bar[keep], point[keep], outward[keep], anchored[keep]
+
+    def _mean_stress(self, bar: Ints, anchored: Floats, forward: Floats) -> Floats:
+        share = np.minimum(anchored / self._length[bar], 1.0)
+        place = np.where(forward, 1.0 - share, share) * _STATIONS
+        k = np.minimum(place.astype(int), _STATIONS - 1)
+        before, after = self._stress[bar, k], self._stress[bar, k + 1]
+        to_cut = before + (place - k)[:, None] * (after - before)
+        return (
+            np.where(forward[:, None], self._stress[bar, -1] - to_cut, to_cut) / anchored[:, None]
+        )
+
+
+def _unit_effects(
+    point: Floats, pull: Floats, middle: Floats, uphill: Floats, circles: Floats
+) -> Floats:
+    ties = np.zeros((len(point), 7))
+    v, h = -pull[:, 1], -pull[:, 0]
+    dx, dy = (point - middle).T
+    ties[:, layout.TIE_VERTICAL], ties[:, layout.TIE_HORIZONTAL] = v, h
+    ties[:, layout.COUPLE] = h * dy - v * dx
+    moment = v * (point[:, 0] - circles[:, XC]) + h * (circles[:, YC] - point[:, 1])
+    ties[:, layout.MOMENT_DRIVE] = moment / circles[:, RADIUS]
+    ties[:, layout.FORCE_DRIVE] = v * uphill[:, 1] / uphill[:, 0] + h
+    return ties
+
+
+def _effective_stress(strips: Strips, x: float, y: float) -> tuple[int, Floats]:
+    """The layer at a point (-1 in the air), and the soil's effective weight above it."""
+    stress = np.zeros(strips.weight.shape[2])
+    k = int(np.searchsorted(strips.x, x)) - 1
+    if not 0 <= k < len(strips.water):
+        return -1, stress
+    zones = slice(*strips.first_zone[k : k + 2])
+    tops = strips.zone_top[zones] @ [1.0, x - strips.x[k]]
+    kinds = strips.zone_kind[zones][tops > y + 1e-3 * strips.constants[layout.TOLERANCE]]
+    if not len(kinds):
+        return -1, stress
+    layer, thickness = int(kinds[-1]) // 2, -np.diff(np.r_[tops[: len(kinds)], y])
+    weight = strips.weight[kinds]
+    stress += thickness @ (weight[:, layout.UNIT_WEIGHT] - weight[:, layout.RU_WEIGHT + layer])
+    if strips.layer_rows[layer, 3]:
+        head = min(strips.water[k] @ [1.0, x - strips.x[k]], tops[0]) - y
+        stress[0] -= strips.constants[layout.WATER_WEIGHT] * max(head, 0.0)
+    return layer, stress
