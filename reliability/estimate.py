@@ -43,6 +43,7 @@ class DesignPoint:
         values: the physical values by name: a float, or shape (cells,) for a field.
         importance: shares by name that sum to 1; see `Joint.importance`.
         response: the function's value there.
+        on_kink: whether it lies on a corner of the surface, as where a strength meets its floor.
         label, notes: the rest of the function's `Response` there.
         evaluations, unsolved: the points that the search tried, and those without a value.
     """
@@ -55,6 +56,7 @@ class DesignPoint:
     response: float
     converged: bool = True
     reason: str = ""
+    on_kink: bool = False
     label: int | None = None
     notes: Mapping[str, int] = field(default_factory=dict)
     iterations: int = 0
@@ -113,3 +115,10 @@ class Estimate:
     def converged(self) -> bool:
         """Whether there is a pf to use. `status` and the interval say how good it is."""
         return self.pf is not None
+
+
+def not_converged(via: str, reason: str, warnings: tuple[str, ...] = ()) -> Estimate:
+    """An estimate with no pf, whose last warning says why."""
+    remedy = "mc or subset" if via == "importance" else "a sampling estimator"
+    warning = f"{via} gives no pf, because {reason}; use {remedy}"
+    return Estimate(via, None, status="not converged", warnings=(*warnings, warning))

@@ -86,6 +86,15 @@ class NormalField:
             z = np.broadcast_to(z, (self.grid.nx, self.grid.ny, n)).copy()
         return z.reshape(self.grid.cells, n)
 
+    def shift(self) -> np.ndarray:
+        """The unit direction of the independent normals that raises the field's average most."""
+        along_x, along_y = (
+            fresh * np.cumsum(r ** np.arange(fresh.size))[::-1]
+            for r, fresh in map(_chain, self.decay, self._shape)
+        )
+        direction = np.outer(along_x, along_y).ravel()
+        return direction / np.linalg.norm(direction)
+
 
 def _chain(decay: float, count: int) -> tuple[float, np.ndarray]:
     """The correlation of neighbours, and the weight of each cell's own normal."""

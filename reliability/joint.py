@@ -97,6 +97,17 @@ class Joint:
             shares[i] = gradient @ gradient
         return dict(zip(self.random_names, (shares / shares.sum()).tolist(), strict=True))
 
+    def shifts(self) -> np.ndarray:
+        """Unit directions in u, as columns: one for each variable that has normals of its own.
+
+        A field's is the likeliest way for its average to rise.
+        """
+        columns = np.zeros((self.dimension, len(self.random_names)))
+        for i, (name, rows) in enumerate(zip(self.random_names, self._rows, strict=True)):
+            if rows.stop > rows.start:
+                columns[rows, i] = self._fields[name].shift() if name in self._fields else 1.0
+        return columns[:, columns.any(axis=0)]
+
     def _mean(self, name: str, n: int) -> np.ndarray:
         shape = (self.grids[name].cells, n) if name in self.grids else (n,)
         return np.full(shape, float(self.variables[name]))
