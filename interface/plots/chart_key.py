@@ -46,7 +46,7 @@ def draw_key(
 def _legend(axes: Axes, entries: Sequence[Line2D], handle: int, title: str = "") -> Legend:
     """As many columns as fit, given that a sample and its gaps are `handle` characters wide."""
     labels = [str(entry.get_label()) for entry in entries]
-    columns = int(0.9 * _LINE) // (max(map(_length, labels)) + handle)
+    columns = int(0.84 * _LINE) // (max(map(_length, labels)) + handle)
     legend = Legend(
         axes,
         entries,
