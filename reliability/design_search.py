@@ -1,9 +1,10 @@
 """The search for one design point: minimise |u| subject to g(u) <= 0.
 
-The Hasofer-Lind-Rackwitz-Fiessler step goes to the nearest point of the tangent plane. It zigzags
-for ever on a sharply curved surface or a kink, as where a strength meets its floor. So earlier
-planes are kept for as long as they lie under g, and the step goes to the nearest point that
-satisfies them all (a cutting-plane method). A line search on |u|^2 / 2 + c max(g, 0) guards it.
+The Hasofer-Lind-Rackwitz-Fiessler step goes to the nearest point of the tangent plane, and a line
+search on |u|^2 / 2 + c max(g, 0) guards it. Alone, it zigzags for ever on a sharply curved surface
+or a kink, as where a strength meets its floor. So once a step has been cut short, earlier planes
+are kept for as long as they lie under g, and the step goes to the nearest point that satisfies
+them all (a cutting-plane method).
 """
 
 import math
@@ -22,6 +23,7 @@ REACH = 9.0
 
 _ITERATIONS = 120
 _PLANES = 24
+_LOCAL = 20 * STEP
 _LONGEST_STEP = 4.0
 _FRACTIONS = 0.5 ** np.arange(12)
 # A point is accepted by its next step's length and by its distance from the surface. The loose
@@ -64,26 +66,28 @@ def search(margin: Margin, u: np.ndarray) -> DesignPoint:
     if math.isnan(margin.at_origin):
         return _point(margin, u, None, 0, "the function has no value at the medians")
     planes: list[Plane] = []
-    accepted = None
-    g, previous, stalls = margin.at(u), np.zeros_like(u), 0
+    accepted: tuple[np.ndarray, Plane, int] | None = None
+    g, previous, stalls, remember = margin.at(u), np.zeros_like(u), 0, False
     reason = f"the search had not settled after {_ITERATIONS} steps"
     for iteration in range(_ITERATIONS):
-        u, g, plane = _usable(margin, u, g, previous)
-        if plane is None:
+        u, g, tangents = _usable(margin, u, g, previous)
+        if not tangents:
             reason = "the search met a region where the function is flat or has no value"
             break
-        slack = 1e-6 * plane.slope
-        planes = [*(old for old in planes[-_PLANES:] if old(u) <= g + slack), plane]
-        target, penalty = _nearest(planes)
-        errors = np.array([np.linalg.norm(target - u), abs(g) / plane.slope])
-        if (errors <= _LOOSE).all():
-            accepted = target if (errors <= _TIGHT).all() else u, plane, iteration
-        if (errors <= _TIGHT).all():
-            break
-        penalty = 2 * max(penalty, float(np.linalg.norm(u)) / plane.slope)
-        moved, g, rejected = _line_search(margin, u, g, target, penalty)
-        if rejected is not None and (beyond := margin.tangent(rejected)) is not None:
-            planes.append(beyond)
+        plane = tangents[-1]
+        under = [old for old in planes[-_PLANES:] if old(u) <= g + 1e-6 * plane.slope]
+        planes = (under if remember else []) + tangents
+        # A plane from afar can block the way where the surface does not, so it proves nothing.
+        local = [near for near in planes if np.linalg.norm(near.anchor - u) < _LOCAL]
+        if _settled(local, u, g, _TIGHT):
+            return _point(margin, _nearest(local)[0], plane, iteration, "")
+        if _settled(local, u, g, _LOOSE):
+            accepted = u, plane, iteration
+        if stalls % 3 == 2 or _settled(planes, u, g, _TIGHT):
+            planes = local
+        moved, g, rejected = _line_search(margin, u, g, planes)
+        if rejected is not None:
+            planes, remember = planes + margin.tangents(rejected), True
         stalls = stalls + 1 if np.linalg.norm(moved - u) < 1e-6 else 0
         if stalls > 8:
             reason = "the search stalled: the function may be too rough, or never reach its limit"
@@ -92,22 +96,28 @@ def search(margin: Margin, u: np.ndarray) -> DesignPoint:
         if np.linalg.norm(u) > LARGEST_SCORE:
             reason = f"the search found no limit surface within beta = {LARGEST_SCORE:g}"
             break
-    if accepted is not None and np.linalg.norm(accepted[0]) <= np.linalg.norm(u) + _LOOSE[0]:
+    if accepted is not None and np.linalg.norm(accepted[0]) <= np.linalg.norm(u) + 2 * _LOOSE[1]:
         return _point(margin, *accepted, "")
-    return _point(margin, u, plane, iteration, reason)
+    return _point(margin, u, None, iteration, reason)
+
+
+def _settled(planes: list[Plane], u: np.ndarray, g: float, within: tuple[float, float]) -> bool:
+    step, gap = within
+    on_surface = abs(g) <= gap * planes[-1].slope
+    return on_surface and float(np.linalg.norm(_nearest(planes)[0] - u)) <= step
 
 
 def _usable(
     margin: Margin, u: np.ndarray, g: float, previous: np.ndarray
-) -> tuple[np.ndarray, float, Plane | None]:
-    """`u`, g and the tangent plane; from a plateau, the same for a point on the way back."""
-    plane = margin.tangent(u)
-    if plane is None and not np.array_equal(u, previous):
+) -> tuple[np.ndarray, float, list[Plane]]:
+    """`u`, g and the tangent planes; from a plateau, the same for a point on the way back."""
+    tangents = margin.tangents(u)
+    if not tangents and not np.array_equal(u, previous):
         for fraction in (0.9, 0.75, 0.5, 0.25, 0.1):
             back = previous + fraction * (u - previous)
-            if (plane := margin.tangent(back)) is not None:
-                return back, margin.at(back), plane
-    return u, g, plane
+            if tangents := margin.tangents(back):
+                return back, margin.at(back), tangents
+    return u, g, tangents
 
 
 def _nearest(planes: list[Plane]) -> tuple[np.ndarray, float]:
@@ -133,9 +143,11 @@ def _nearest(planes: list[Plane]) -> tuple[np.ndarray, float]:
 
 
 def _line_search(
-    margin: Margin, u: np.ndarray, g: float, target: np.ndarray, penalty: float
+    margin: Margin, u: np.ndarray, g: float, planes: list[Plane]
 ) -> tuple[np.ndarray, float, np.ndarray | None]:
     """The longest step that lowers the merit, g there, and a longer one that did not, if any."""
+    target, multiplier = _nearest(planes)
+    penalty = 2 * max(multiplier, float(np.linalg.norm(u)) / planes[-1].slope)
     length = max(float(np.linalg.norm(target - u)), 1e-300)
     step = (target - u) * min(1.0, _LONGEST_STEP / length)
     trials = u[:, None] + step[:, None] * _FRACTIONS

@@ -105,7 +105,7 @@ class Estimate:
     label_shares: Mapping[int, float] = field(default_factory=dict)
     beta_lognormal: float | None = None
     pf_lognormal: float | None = None
-    design_points: tuple[DesignPoint, ...] = field(default=(), repr=False)
+    design_points: tuple[DesignPoint, ...] = field(default=(), repr=False, compare=False)
     pf_union: float | None = None
     curvatures: tuple[float, ...] = ()
     importance: Mapping[str, float] = field(default_factory=dict)

@@ -86,14 +86,21 @@ class NormalField:
             z = np.broadcast_to(z, (self.grid.nx, self.grid.ny, n)).copy()
         return z.reshape(self.grid.cells, n)
 
-    def shift(self) -> np.ndarray:
-        """The unit direction of the independent normals that raises the field's average most."""
-        along_x, along_y = (
-            fresh * np.cumsum(r ** np.arange(fresh.size))[::-1]
-            for r, fresh in map(_chain, self.decay, self._shape)
-        )
-        direction = np.outer(along_x, along_y).ravel()
-        return direction / np.linalg.norm(direction)
+    def shifts(self, parts_x: int, parts_y: int) -> np.ndarray:
+        """For each patch of the grid, the unit direction in u that raises its average most.
+
+        The patches are `parts_x` by `parts_y`, or as many as the cells allow; one column each.
+        """
+        axes = []
+        for decay, count, parts in zip(self.decay, self._shape, (parts_x, parts_y), strict=True):
+            r, fresh = _chain(decay, count)
+            parts = min(parts, count)
+            pull = np.eye(parts)[np.arange(count) * parts // count]
+            for i in range(count - 2, -1, -1):  # the recursion, transposed
+                pull[i] += r * pull[i + 1]
+            axes.append(fresh[:, None] * pull)
+        directions = np.kron(*axes)
+        return directions / np.linalg.norm(directions, axis=0)
 
 
 def _chain(decay: float, count: int) -> tuple[float, np.ndarray]:

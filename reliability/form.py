@@ -17,6 +17,8 @@ from slopecal.stability.inputs import InputError
 _EXTRA_STARTS = 10
 #: Design points closer than this, in u, are one.
 _SAME_POINT = 0.1
+#: A difference in beta too small to matter.
+_SLACK = 0.01
 #: Other design points are warned of when they raise pf by this factor.
 _MATERIAL = 1.1
 
@@ -34,10 +36,16 @@ def find_design_points(
     points = [search(margin, start) for start in (np.zeros(margin.dimension), *given)]
     if not math.isnan(margin.at_origin):
         _search_along_rays(margin, points)
+    nearest = min((abs(p.beta) for p in points if p.converged), default=0.0)
+    if margin.nearest_past < nearest - _SLACK:
+        reason = (
+            f"the function crosses its threshold within {margin.nearest_past:.2f} of the origin, "
+            "where no search could converge (is there a jump?)"
+        )
+        points = [replace(p, converged=False, reason=reason) for p in points]
     if margin.sign < 0:
         # The medians fail, so these are ways out of failure, and only the nearest gives beta.
-        nearest = max((p.beta for p in points if p.converged), default=0.0)
-        points = [p for p in points if not p.converged or p.beta == nearest]
+        points = [p for p in points if not p.converged or p.beta == -nearest]
     # The searches share their work, so the first point carries the counts for all.
     return (
         replace(points[0], evaluations=margin.evaluations, unsolved=margin.unsolved),
@@ -51,7 +59,7 @@ def _search_along_rays(margin: Margin, points: list[DesignPoint]) -> None:
     for crossing in margin.crossings(min(max(REACH, 2 * nearest), LARGEST_SCORE)):
         direction = crossing / np.linalg.norm(crossing)
         explained = any(
-            p.converged and margin.sign * (p.alpha @ crossing - p.beta) > -0.01 for p in points
+            p.converged and margin.sign * (p.alpha @ crossing - p.beta) > -_SLACK for p in points
         )
         if len(tried) < _EXTRA_STARTS and not explained and all(direction @ t < 0.9 for t in tried):
             tried.append(direction)
@@ -147,7 +155,7 @@ def _objection(threshold: float, found: list[DesignPoint], lost: list[DesignPoin
     beta = found[0].beta
     for point in lost:
         fails = point.response < threshold
-        if point.beta >= 0 and fails and point.beta < beta - 0.01:
+        if point.beta >= 0 and fails and point.beta < beta - _SLACK:
             return f"a search that did not converge met failure nearer than beta = {beta:.3f}"
         if point.beta < 0 <= beta:
             return "a search did not converge on a function that fails at the medians"

@@ -97,16 +97,15 @@ class Joint:
             shares[i] = gradient @ gradient
         return dict(zip(self.random_names, (shares / shares.sum()).tolist(), strict=True))
 
-    def shifts(self) -> np.ndarray:
-        """Unit directions in u, as columns: one for each variable that has normals of its own.
-
-        A field's is the likeliest way for its average to rise.
-        """
-        columns = np.zeros((self.dimension, len(self.random_names)))
-        for i, (name, rows) in enumerate(zip(self.random_names, self._rows, strict=True)):
+    def shifts(self, parts_x: int = 1, parts_y: int = 1) -> np.ndarray:
+        """Unit directions in u, as columns, that each raise a variable or a patch of a field."""
+        columns = []
+        for name, rows in zip(self.random_names, self._rows, strict=True):
             if rows.stop > rows.start:
-                columns[rows, i] = self._fields[name].shift() if name in self._fields else 1.0
-        return columns[:, columns.any(axis=0)]
+                field = self._fields.get(name)
+                own = field.shifts(parts_x, parts_y) if field else np.ones((1, 1))
+                columns.append(np.pad(own, ((rows.start, self.dimension - rows.stop), (0, 0))))
+        return np.hstack(columns)
 
     def _mean(self, name: str, n: int) -> np.ndarray:
         shape = (self.grids[name].cells, n) if name in self.grids else (n,)

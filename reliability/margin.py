@@ -13,12 +13,15 @@ STEP = 1e-3
 #: A change of slope across one step, relative to the gradient, that no smooth surface shows.
 _KINK = 0.01
 _RADII = 24
+#: Ways to divide a field into weak zones: along x, along y.
+_PATCHES = ((2, 2), (4, 4), (12, 1), (1, 6))
 
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """The margin, linearised: offset + gradient . u."""
+    """The margin, linearised at `anchor`: offset + gradient . u."""
 
+    anchor: np.ndarray
     offset: float
     gradient: np.ndarray
 
@@ -35,7 +38,8 @@ class Margin:
     """g(u) = sign (value - threshold), signed so that it is not negative at the origin.
 
     The design point is then always the nearest point with g <= 0, and beta is `sign` times its
-    distance. Evaluations are batched and counted.
+    distance. Evaluations are batched and counted, and `nearest_past` is the least distance at
+    which g < 0 has been seen.
     """
 
     def __init__(self, limit_state: LimitState) -> None:
@@ -43,8 +47,9 @@ class Margin:
         self.limit_state = limit_state
         self.dimension = limit_state.joint.dimension
         self.evaluations = self.unsolved = 0
-        self.sign = 1.0
+        self.sign, self.nearest_past = 1.0, np.inf
         at_origin = self.at(np.zeros(self.dimension))
+        self.nearest_past = np.inf  # the sign was not known yet
         self.sign, self.at_origin = -1.0 if at_origin < 0 else 1.0, abs(at_origin)
 
     def at(self, u: np.ndarray) -> float:
@@ -58,26 +63,34 @@ class Margin:
     def generated(self, count: int, points: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The margin at `points(indices)`, a chunk at a time: a field's would not fit at once."""
         size = chunk_size(self.limit_state.joint.width)
-        chunks = (np.arange(start, min(start + size, count)) for start in range(0, count, size))
-        values = np.concatenate([self.limit_state.evaluate(points(c))[1].values for c in chunks])
+        margins = np.empty(count)
+        for start in range(0, count, size):
+            indices = np.arange(start, min(start + size, count))
+            u = points(indices)
+            values = self.limit_state.evaluate(u)[1].values
+            margins[indices] = g = self.sign * (values - self.limit_state.threshold)
+            distance = np.where(g < 0, np.linalg.norm(u, axis=0), np.inf)
+            self.nearest_past = min(self.nearest_past, float(distance.min()))
         self.evaluations += count
-        self.unsolved += int(np.isnan(values).sum())
-        return self.sign * (values - self.limit_state.threshold)
+        self.unsolved += int(np.isnan(margins).sum())
+        return margins
 
-    def tangent(self, u: np.ndarray) -> Plane | None:
-        """The tangent plane at `u`, or None where the margin is flat or has no value.
+    def tangents(self, u: np.ndarray) -> list[Plane]:
+        """The tangent plane at `u`; none where the margin is flat or has no value.
 
-        Differences that straddle a kink mix two faces into a plane that belongs to neither, so
-        there the plane is taken a few steps to one side.
+        Differences that straddle a kink mix two faces into a plane that belongs to neither. There,
+        planes are taken a few steps to either side instead; the one that fits `u` best is last.
         """
         plane, smooth = self._differences(u)
-        rng = generator(0)
+        rng = generator(self.evaluations)
         for _ in range(0 if smooth else 3):
             aside = rng.standard_normal(self.dimension)
-            nearby, smooth = self._differences(u + 8 * STEP * aside / np.linalg.norm(aside))
-            if smooth and nearby is not None:
-                return nearby
-        return plane
+            aside *= 8 * STEP / np.linalg.norm(aside)
+            sides = map(self._differences, (u + aside, u - aside))
+            if faces := [face for face, clear in sides if clear and face is not None]:
+                g = self.at(u)
+                return sorted(faces, key=lambda face: -abs(face(u) - g))
+        return [] if plane is None else [plane]
 
     def _differences(self, u: np.ndarray) -> tuple[Plane | None, bool]:
         n = self.dimension
@@ -97,7 +110,7 @@ class Margin:
         if slope <= 1e-12 * (abs(centre) + abs(self.limit_state.threshold)):
             return None, True
         bend = np.abs(forward + backward - 2 * centre).max() / STEP
-        return Plane(float(centre - gradient @ u), gradient), bool(bend <= _KINK * slope)
+        return Plane(u, float(centre - gradient @ u), gradient), bool(bend <= _KINK * slope)
 
     def crossings(self, reach: float) -> np.ndarray:
         """Points, nearest first, where rays from the origin are first seen past the surface."""
@@ -112,9 +125,10 @@ class Margin:
         return (rays[:, crossed] * distance).T[np.argsort(distance, kind="stable")]
 
     def _rays(self) -> np.ndarray:
-        """Unit directions, both ways: each variable alone, all together, and scattered."""
-        own = self.limit_state.joint.shifts()
+        """Unit directions, both ways: each variable, all together, scattered, and field patches."""
+        joint = self.limit_state.joint
+        own, patches = joint.shifts(), [joint.shifts(*parts) for parts in _PATCHES]
         scattered = generator(0).standard_normal((own.shape[1], 32 if self.dimension > 1 else 0))
-        rays = np.hstack([own, own.sum(axis=1, keepdims=True), own @ scattered])
+        rays = np.hstack([own, own.sum(axis=1, keepdims=True), own @ scattered, *patches])
         rays = np.unique(rays / np.linalg.norm(rays, axis=0), axis=1)
         return np.hstack([rays, -rays])

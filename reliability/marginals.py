@@ -9,6 +9,8 @@ import numpy as np
 
 #: Phi(-z) underflows beyond this score.
 LARGEST_SCORE = 37.0
+#: Below this COV, SciPy's inverse gamma is out by up to a tenth of an sd in the lower tail.
+_NARROW_GAMMA = 1e-3
 
 # The quantile table: its reach in z, its number of intervals and the relative error allowed.
 _REACH, _INTERVALS, _TOLERANCE = 6.0, 4096, 1e-10
@@ -92,7 +94,7 @@ class Marginal:
         from scipy import special
 
         mean, sd, low, high = self.mean, self.sd, self.low, self.high
-        if self.distribution == "gamma":
+        if self.distribution == "gamma" and sd > _NARROW_GAMMA * mean:
             shape, scale = (mean / sd) ** 2, sd**2 / mean
             return (
                 special.gammainc(shape, low / scale),
@@ -113,6 +115,11 @@ class Marginal:
         if self.distribution == "lognormal":
             (mean, sd), back = self._log_moments(), np.exp
             low, high = math.log(low) if low > 0 else -math.inf, math.log(high)
+        elif self.distribution == "gamma":
+            # Its cube root is normal (Wilson and Hilferty).
+            third, root = sd / mean / 3, mean ** (1 / 3)
+            mean, sd, back = root * (1 - third**2), root * third, lambda x: x**3
+            low, high = low ** (1 / 3), high ** (1 / 3)
         return (
             special.ndtr((low - mean) / sd),
             special.ndtr((mean - high) / sd),

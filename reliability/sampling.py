@@ -6,7 +6,7 @@ so their scatter measures the error, and every chunk holds an equal part of each
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _CHUNK_SAMPLES = 2**17
 _CHUNK_VALUES = 2**23  # 64 MB an array
 _FIRST_CHUNK = 2**11
 _SOBOL_BITS = 30
+_INTERVALS = 2**14  # of the table of normal scores
+_BLOCK = 2**14  # values at a time, so that temporaries stay in cache
 
 #: Makes one chunk, on any thread.
 Draw = Callable[[], np.ndarray]
@@ -89,7 +91,7 @@ def _latin_hypercube(dimension: int, n: int, rng: np.random.Generator) -> np.nda
         strata += np.arange(count)
         strata /= count
         p[:, replicate::REPLICATES] = rng.permuted(strata, axis=1, out=strata)
-    return _scores(np.clip(p, 2.0**-53, 1 - 2.0**-53, out=p))
+    return normal_scores(np.clip(p, 2.0**-53, 1 - 2.0**-53, out=p))
 
 
 def _sobol(dimension: int, samples: int, sizes: Iterator[int], seed: int) -> Iterator[Draw]:
@@ -115,12 +117,47 @@ def _sobol(dimension: int, samples: int, sizes: Iterator[int], seed: int) -> Ite
 
 
 def _interleaved_scores(replicates: list[np.ndarray], n: int) -> np.ndarray:
-    p = np.stack(replicates, axis=1).reshape(-1, replicates[0].shape[1])[:n].T
+    count, dimension = replicates[0].shape
+    p = np.ascontiguousarray(np.transpose(replicates)).reshape(dimension, count * REPLICATES)[:, :n]
     # The middle of each point's last binary digit: never 0, and symmetric about one half.
-    return _scores(np.add(p, 2.0 ** -(_SOBOL_BITS + 1), order="C"))
+    return normal_scores(np.add(p, 2.0 ** -(_SOBOL_BITS + 1), order="C"))
 
 
-def _scores(p: np.ndarray) -> np.ndarray:
+def normal_scores(p: np.ndarray) -> np.ndarray:
+    """Phi^-1(p) for 0 < p < 1, to within 2e-9, in place if `p` is contiguous.
+
+    The exact inverse would be most of the cost of sampling, so it serves only the outer 1 % of
+    each tail. The rest comes from a table of parabolas.
+    """
     from scipy.special import ndtri
 
-    return ndtri(p, out=p)
+    constant, linear, square = _score_table()
+    flat = p.reshape(-1)
+    for start in range(0, flat.size, _BLOCK):
+        block = flat[start : start + _BLOCK]
+        position = block * _INTERVALS
+        whole = np.floor(position)
+        position -= whole
+        interval = whole.astype(np.intp)
+        z = square.take(interval)
+        z *= position
+        z += linear.take(interval)
+        z *= position
+        z += constant.take(interval)
+        tails = np.flatnonzero(np.isnan(z))
+        z[tails] = ndtri(block[tails])
+        block[:] = z
+    return flat.reshape(p.shape)
+
+
+@cache
+def _score_table() -> np.ndarray:
+    """The parabola through the ends and middle of each interval of p; NaN in the tails."""
+    from scipy.special import ndtri
+
+    tail = _INTERVALS // 100
+    left = np.arange(tail, _INTERVALS - tail)
+    start, middle, end = (ndtri((left + offset) / _INTERVALS) for offset in (0, 0.5, 1))
+    square = 2 * (start - 2 * middle + end)
+    table = np.array([start, end - start - square, square])
+    return np.pad(table, ((0, 0), (tail, tail)), constant_values=np.nan)
