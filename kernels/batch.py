@@ -113,3 +113,18 @@ def solve_paired(
     jobs[:, 0], jobs[:-1, 1], jobs[-1:, 1] = starts, starts[1:], len(sample)
     jobs[:, 2], jobs[:, 3] = sample[starts], 1
     return _run(slices, values, jobs, 1, method, need_ratio)
+
+
+@kernel
+def _bind_first(slices: Slices, values: Floats, work: Work) -> None:
+    load_block(values, 0, 1, work)
+    bind(slices, 0, work, 1)
+
+
+def tie_forces(slices: Slices, values: Floats) -> Floats:
+    """The force in each tie of the first surface, for the first sample."""
+    if not slices.first_tie[1]:
+        return np.empty(0)
+    work = workspace(slices, len(values), 1)
+    _bind_first(slices, np.ascontiguousarray(values, np.float64), work)
+    return work.x[::-1, 0][: slices.first_tie[1]].copy()

@@ -1,6 +1,8 @@
 """Join a surface's slices to a block of samples, ready for any method's passes."""
 
-from slopecal.kernels.jit import inner
+import numpy as np
+
+from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     BASE_EFFECTIVE,
     BASE_NORMAL,
@@ -28,25 +30,25 @@ from slopecal.kernels.layout import (
 )
 
 
-@inner
+@inlined
 def span(lo: int, hi: int) -> range:
-    """Lanes lo to hi. Showing that none is negative lets the compiler vectorise the loop."""
-    return range(max(lo, 0), hi)
+    """Lanes lo to hi. A signed index could wrap around, which stops the loop from vectorising."""
+    return range(np.uint64(lo), np.uint64(hi))
 
 
-@inner
+@inlined
 def tie_row(slices: Slices, s: int, tie: int, work: Work) -> int:
     """The row of `work.x` that holds a tie's force."""
     return len(work.x) - 1 - (tie - slices.first_tie[s])
 
 
-@inner
+@inlined
 def _spare_row(slices: Slices, s: int, i: int, quantity: int, work: Work) -> int:
     ties = slices.first_tie[s + 1] - slices.first_tie[s]
     return len(work.x) - 1 - ties - 4 * i - max(quantity - 1, 0)
 
 
-@inner
+@inlined
 def add_form(out: Floats, form: Floats, times: float, x: Floats, n: int) -> None:
     """Add `times` a linear form over the load rows to each lane of `out`."""
     for k in range(len(form)):
@@ -56,7 +58,7 @@ def add_form(out: Floats, form: Floats, times: float, x: Floats, n: int) -> None
                 out[j] += weight * row[j]
 
 
-@inner
+@inlined
 def clear(out: Floats, n: int) -> None:
     for j in range(n):
         out[j] = 0.0
@@ -95,7 +97,7 @@ def bind(slices: Slices, s: int, work: Work, n: int) -> None:
         _tie_force(slices, tie, x[tie_row(slices, s, tie, work)], x, n)
 
 
-@inner
+@inlined
 def _find_guards(slices: Slices, s: int, work: Work) -> None:
     """m-alpha over cos(alpha) is linear in tan(alpha): within one soil, only extremes matter."""
     first, last = slices.first[s], slices.first[s + 1] - 1

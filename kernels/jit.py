@@ -81,3 +81,8 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return numba.extending.register_jitable(**_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """As `inner`, for one called so often that passing its arguments would cost more than it."""
+    return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)

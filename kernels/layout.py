@@ -3,8 +3,8 @@
 Frame: the toe is on the left, the mass slides towards -x, y points up, and a base that rises to
 the right has a positive inclination alpha. Forces are per unit width.
 
-Samples: `values[row, sample]`. Row 0 is all ones. The first K rows are *load rows*: every load is
-a linear form over them, so K is 1 when no weight or load varies. The other rows hold strengths,
+Samples: `values[row, sample]`. The first K rows are *load rows*: every load is a linear form over
+them. Row 0 carries the fixed loads and is all ones when K is 1, which it is when no weight or load varies. The other rows hold strengths,
 one row for a layer or one for each cell of a field.
 """
 
@@ -15,20 +15,23 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 BISHOP, JANBU, ORDINARY, SPENCER, MORGENSTERN_PRICE = range(5)
 
 PENDING = -1  # only inside a kernel
 SOLVED = 0
 DETERMINATE = 1  # statics alone fix F (a circle with phi = 0, or a plane); no lambda was found
-NO_DRIVE = 2  # nothing pushes the mass this way: F is infinite
-NO_ROOT = 3  # no equilibrium with every m-alpha positive: F is NaN
-SKIPPED = 4  # only inside a kernel
+BY_BISHOP = 2  # no lambda balances this circle; F is that of moment equilibrium alone, Bishop's
+NO_DRIVE = 3  # nothing pushes the mass this way: F is infinite
+NO_ROOT = 4  # no equilibrium with every m-alpha positive: F is NaN
+SKIPPED = 5  # only inside a kernel
 
 # Columns of Slices.table. X and Y locate the middle of the base. ARM is the lever arm of the base
 # shear over the radius, SHAPE the half-sine at the right edge, DEPTH the depth below the
-# cohesion datum (0 without a gradient), and WEIGHT the soil's weight, for reports.
-X, Y, LENGTH, SIN, COS, TAN, SEC, ARM, SHAPE, DEPTH, WEIGHT = range(11)
+# cohesion datum (0 without a gradient). For reports, WEIGHT is the soil's weight at the means, and
+# LOAD_COUPLE the slice's part of COUPLE, where no load varies.
+X, Y, LENGTH, SIN, COS, TAN, SEC, ARM, SHAPE, DEPTH, WEIGHT, LOAD_COUPLE = range(12)
 # Columns of Slices.rows: the rows of `values` that hold the base's strength, and its layer.
 COHESION, FRICTION, GRADIENT, LAYER = range(4)
 # Second axis of Slices.loads: V downward, H towards the toe, and V - u b.
@@ -93,13 +96,15 @@ WATER_WEIGHT, CRACK_WATER, FACING, TOLERANCE = range(4)
 LANES = 256  # samples solved together; their running sums stay in the first-level cache
 _PER_LANE = (
     "factor ratio floor low high drive couple last_factor last_ratio m_alpha "
-    "force force_df force_dl moment moment_df moment_dl best"
+    "force force_df force_dl moment moment_df moment_dl best "
+    "simplified left_over above below near far near_moment"
 )
 # One record of fixed arrays: the compiler then knows that they do not overlap, and vectorises.
-_LANE_STATE = np.dtype(
+_FIELDS = np.dtype(
     [(name, np.float64, LANES + 8) for name in _PER_LANE.split()]
-    + [(name, np.int64, LANES + 8) for name in ("status", "wanted", "critical", "doubt")]
+    + [(name, np.int64, LANES + 8) for name in ("status", "wanted", "critical", "verdict", "phase")]
 )
+_LANE_STATE = np.dtype((np.record, _FIELDS))
 Lanes = Any
 
 # Columns of Work.at and Work.scale: c, V - u b, and the ordinary effective normal and driving
@@ -130,5 +135,5 @@ def workspace(slices: Slices, rows: int, samples: int) -> Work:
         at=np.empty((most, 5), np.int64),
         scale=np.empty((most, 5)),
         guards=np.empty(most + 1, np.int64),
-        lanes=np.zeros(1, _LANE_STATE).view(np.recarray),
+        lanes=np.zeros(1, _LANE_STATE),
     )

@@ -9,7 +9,7 @@ residual is sum[x dX - y dE] over the middles of the bases, plus the loads' coup
 """
 
 from slopecal.kernels.binding import span, tie_row
-from slopecal.kernels.jit import inner
+from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     BASE_NORMAL,
     BASE_SHEAR,
@@ -19,8 +19,10 @@ from slopecal.kernels.layout import (
     FRICTION,
     HOST,
     PASSIVE,
+    SEC,
     SHAPE,
     SIN,
+    TAN,
     TIE_HORIZONTAL,
     TIE_VERTICAL,
     Slices,
@@ -41,7 +43,10 @@ def residuals(slices: Slices, s: int, half_sine: bool, work: Work, lo: int, hi: 
     if half_sine:
         _march(slices, s, work, lo, hi)
         return
-    _sum_parallel(slices, s, work, lo, hi)
+    if slices.loads.shape[2] == 1:
+        _sum_parallel(slices, s, True, work, lo, hi)
+    else:
+        _sum_parallel(slices, s, False, work, lo, hi)
     for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
         _add_tie(slices, s, tie, 1.0, work, lo, hi)
     for g in range(work.guards[0]):
@@ -54,25 +59,29 @@ def residuals(slices: Slices, s: int, half_sine: bool, work: Work, lo: int, hi: 
             lanes.m_alpha[j] = min(lanes.m_alpha[j], m)
 
 
-@inner
-def _sum_parallel(slices: Slices, s: int, work: Work, lo: int, hi: int) -> None:
-    """Spencer: with f = 1 the slices uncouple, and dE = R / (a + lambda b)."""
+@inlined
+def _sum_parallel(slices: Slices, s: int, fixed: bool, work: Work, lo: int, hi: int) -> None:
+    """Spencer: with f = 1 the slices uncouple, and dE = R / (a + lambda b), all over cos(alpha).
+
+    With `fixed` loads, N0 and T0 are the same in every lane and need not be read.
+    """
     lanes, x, first, last = work.lanes[0], work.x, slices.first[s], slices.first[s + 1] - 1
     for i in range(last + 1 - first):
         row = slices.table[first + i]
-        sin, cos = row[SIN], row[COS]
+        tan, sec = row[TAN], row[SEC]
         px, py = row[X] - slices.table[last, X], row[Y] - slices.table[last, Y]
-        of_c, of_n = work.scale[i, COHESION], work.scale[i, BASE_NORMAL]
-        of_s = work.scale[i, BASE_SHEAR]
+        of_c, of_n = sec * work.scale[i, COHESION], sec * work.scale[i, BASE_NORMAL]
+        of_s = sec * work.scale[i, BASE_SHEAR]
         c, t = x[work.at[i, COHESION]], x[work.at[i, FRICTION]]
         normal, shear = x[work.at[i, BASE_NORMAL]], x[work.at[i, BASE_SHEAR]]
         for j in span(lo, hi):
-            f, lam, drive = lanes.factor[j], lanes.ratio[j], of_s * shear[j]
-            along = cos + lam * sin
-            q = 1.0 / (f * along + t[j] * (sin - lam * cos))
-            de = (of_c * c[j] + of_n * normal[j] * t[j] - f * drive) * q
-            de_df = (drive + de * along) * q
-            de_dl = de * (f * sin - t[j] * cos) * q
+            f, lam = lanes.factor[j], lanes.ratio[j]
+            press, drive = (of_n, of_s) if fixed else (of_n * normal[j], of_s * shear[j])
+            b = f * tan - t[j]
+            q = 1.0 / (f + t[j] * tan + lam * b)
+            de = (of_c * c[j] + press * t[j] - f * drive) * q
+            de_df = (drive + de * (1.0 + lam * tan)) * q
+            de_dl = de * b * q
             lever = lam * px - py
             lanes.force[j] += de
             lanes.force_df[j] -= de_df

@@ -7,8 +7,10 @@ inclination. A lane that it loses goes to a bracketing search over the interslic
 import math
 
 from slopecal.kernels.binding import bind_base_forces, bind_total, span
+from slopecal.kernels.bracketing import bracket_lost_lanes, is_admissible
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import (
+    BY_BISHOP,
     COUPLE,
     DETERMINATE,
     FRICTION,
@@ -23,13 +25,12 @@ from slopecal.kernels.layout import (
     Work,
 )
 from slopecal.kernels.residuals import residuals
-from slopecal.kernels.simplified import LARGEST, TIGHT, solve_simplified
+from slopecal.kernels.simplified import TIGHT, solve_simplified
 
 _ROUGH = 0.3  # one of Halley's steps this long already gives a start within about 0.1 %
-_TOLERANCE = 1e-4  # a last Newton step of this size leaves an error of its square
+# A last Newton step leaves an error of its square, and F hardly feels an error in lambda.
+_FACTOR_TOLERANCE, _RATIO_TOLERANCE = 1e-4, 1e-3
 _NEWTON_PASSES = 12
-_STEEPEST = math.radians(85.0)
-_SCAN_STEP = math.radians(5.0)
 
 
 @inner
@@ -45,7 +46,8 @@ def _newton_step(lanes: Lanes, lo: int, hi: int) -> int:
         usable = (lanes.m_alpha[j] > 0.0) & (size < math.inf)
         damping = min(1.0, 0.25 / size)
         live = lanes.status[j] == PENDING
-        done = usable & (size < _TOLERANCE) & (abs(lam) < math.tan(_STEEPEST))
+        close = (size < _RATIO_TOLERANCE) & (abs(df) < _FACTOR_TOLERANCE * f)
+        done = usable & close & is_admissible(lanes, j)
         new_f = f + damping * df if usable else 0.5 * (f + lanes.last_factor[j])
         new_lam = lam + damping * dl if usable else 0.5 * (lam + lanes.last_ratio[j])
         lanes.last_factor[j] = f if usable else lanes.last_factor[j]
@@ -55,66 +57,6 @@ def _newton_step(lanes: Lanes, lo: int, hi: int) -> int:
         lanes.status[j] = SOLVED if live & done else lanes.status[j]
         pending += live & (not done)
     return pending
-
-
-@inner
-def _balance_forces(slices: Slices, s: int, half_sine: bool, work: Work, j: int) -> float:
-    """Find lane j's F for force equilibrium at its lambda. Returns the moment left, or NaN."""
-    lanes = work.lanes[0]
-    low, high, last = 0.0, math.inf, math.nan
-    for _ in range(25):
-        residuals(slices, s, half_sine, work, j, j + 1)
-        f = lanes.factor[j]
-        if not lanes.m_alpha[j] > 0.0:
-            if math.isnan(last):
-                return math.nan
-            low, high = (f, high) if f < last else (low, f)
-            lanes.factor[j] = 0.5 * (f + last)
-            continue
-        step, last = -lanes.force[j] / lanes.force_df[j], f
-        if abs(step) < 1e-7 * f:
-            lanes.factor[j] = f + step
-            return lanes.moment[j] + step * lanes.moment_df[j]
-        low, high = (f, high) if lanes.force[j] > 0.0 else (low, f)
-        if f > LARGEST or high - low < 1e-4 * f:
-            return math.nan
-        inside = low < f + step < high
-        lanes.factor[j] = f + step if inside else min(0.5 * (low + high), 8.0 * f)
-    return math.nan
-
-
-@inner
-def _moment_at(
-    slices: Slices, s: int, half_sine: bool, work: Work, j: int, angle: float, start: float
-) -> float:
-    lanes = work.lanes[0]
-    lanes.ratio[j], lanes.factor[j] = math.tan(angle), start
-    return _balance_forces(slices, s, half_sine, work, j)
-
-
-@inner
-def _bracket(slices: Slices, s: int, half_sine: bool, work: Work, j: int, start: float) -> bool:
-    """Scan the interslice angle outward from the usual start, and bisect the first sign change."""
-    origin = math.atan(slices.about[s, START_RATIO])
-    above = below = _moment_at(slices, s, half_sine, work, j, origin, start)
-    for k in range(2, 2 * int(2.0 * _STEEPEST / _SCAN_STEP)):
-        direction = 1.0 if k % 2 else -1.0
-        angle = origin + direction * (k // 2) * _SCAN_STEP
-        if abs(angle) > _STEEPEST:
-            continue
-        moment = _moment_at(slices, s, half_sine, work, j, angle, start)
-        before = above if k % 2 else below
-        above, below = (moment, below) if k % 2 else (above, moment)
-        if not moment * before <= 0.0:
-            continue
-        a, b, size = angle - direction * _SCAN_STEP, angle, min(abs(moment), abs(before))
-        for _ in range(28):
-            middle = 0.5 * (a + b)
-            moment = _moment_at(slices, s, half_sine, work, j, middle, start)
-            a, b = (middle, b) if moment * before > 0.0 else (a, middle)
-        if abs(moment) <= size:  # a pole changes sign too
-            return True
-    return False
 
 
 @inner
@@ -132,19 +74,60 @@ def _is_determinate(slices: Slices, s: int, work: Work, j: int) -> bool:
 
 @inner
 def _start(slices: Slices, s: int, need_ratio: bool, work: Work, n: int) -> int:
-    """Take over from the simplified method, whose F is kept in `low`."""
+    """Take over from the simplified method."""
     lanes, ratio, pending = work.lanes[0], slices.about[s, START_RATIO], 0
     for j in range(n):
         f, solved = lanes.factor[j], lanes.status[j] == SOLVED
         live = solved & (f > 0.0)  # F = 0 is a verdict: the soil cannot stand
         lanes.status[j] = PENDING if live else lanes.status[j]
         lanes.ratio[j] = ratio if live else math.nan
-        lanes.low[j], lanes.last_factor[j], lanes.last_ratio[j] = f, f, 0.0
+        lanes.simplified[j], lanes.last_factor[j], lanes.last_ratio[j] = f, f, 0.0
         pending += live
     for j in range(0 if need_ratio else n):
         if lanes.status[j] == PENDING and _is_determinate(slices, s, work, j):
             lanes.status[j], lanes.ratio[j], pending = DETERMINATE, math.nan, pending - 1
     return pending
+
+
+@inner
+def _iterate(slices: Slices, s: int, half_sine: bool, work: Work, n: int, pending: int) -> int:
+    """Newton's method in all lanes, then for stragglers one at a time. Returns lanes lost."""
+    lanes, passes, lost = work.lanes[0], 0, 0
+    while 8 * pending > n and passes < _NEWTON_PASSES:
+        residuals(slices, s, half_sine, work, 0, n)
+        pending, passes = _newton_step(lanes, 0, n), passes + 1
+    for j in range(n if pending else 0):
+        for _ in range(_NEWTON_PASSES - passes):
+            if lanes.status[j] != PENDING:
+                break
+            residuals(slices, s, half_sine, work, j, j + 1)
+            _newton_step(lanes, j, j + 1)
+        lost += lanes.status[j] == PENDING
+    return lost
+
+
+@inner
+def _give_up(slices: Slices, s: int, work: Work, n: int) -> None:
+    """Settle the lanes for which no lambda exists, as happens behind steep cohesive faces.
+
+    Leaving such circles out would overstate a search's F, by a tenth and more. On a circle F
+    depends little on the interslice forces, so Bishop's stands in, under its own status.
+    """
+    lanes, circle = work.lanes[0], slices.about[s, IS_CIRCLE] != 0.0
+    for j in range(n):
+        lanes.phase[j], lanes.last_factor[j] = lanes.status[j], lanes.factor[j]
+    solve_simplified(slices, s, circle, TIGHT, work, n)
+    for j in range(n):
+        if lanes.phase[j] != PENDING:
+            lanes.status[j], lanes.factor[j] = lanes.phase[j], lanes.last_factor[j]
+            continue
+        lanes.ratio[j] = math.nan
+        if lanes.status[j] == SOLVED and _is_determinate(slices, s, work, j):
+            lanes.status[j] = DETERMINATE
+        elif lanes.status[j] == SOLVED and circle:
+            lanes.status[j] = BY_BISHOP
+        else:
+            lanes.status[j], lanes.factor[j] = NO_ROOT, math.nan
 
 
 @inner
@@ -160,24 +143,11 @@ def solve_rigorous(
     # unless passive ties add a second.
     has_ties = slices.first_tie[s + 1] > slices.first_tie[s]
     solve_simplified(slices, s, circle, TIGHT if has_ties else _ROUGH, work, n)
-    pending, passes = _start(slices, s, need_ratio, work, n), 0
-    if pending:
-        bind_base_forces(slices, s, work, n)
-        bind_total(slices, s, COUPLE, lanes.couple, work, n)
-    while 8 * pending > n and passes < _NEWTON_PASSES:
-        residuals(slices, s, half_sine, work, 0, n)
-        pending, passes = _newton_step(lanes, 0, n), passes + 1
-    for j in range(n if pending else 0):
-        for _ in range(_NEWTON_PASSES - passes):
-            if lanes.status[j] != PENDING:
-                break
-            residuals(slices, s, half_sine, work, j, j + 1)
-            _newton_step(lanes, j, j + 1)
-        if lanes.status[j] != PENDING:
-            continue
-        if _bracket(slices, s, half_sine, work, j, lanes.low[j]):
-            lanes.status[j] = SOLVED
-        elif _is_determinate(slices, s, work, j):
-            lanes.status[j], lanes.factor[j], lanes.ratio[j] = DETERMINATE, lanes.low[j], math.nan
-        else:
-            lanes.status[j], lanes.factor[j], lanes.ratio[j] = NO_ROOT, math.nan, math.nan
+    pending = _start(slices, s, need_ratio, work, n)
+    if not pending:
+        return
+    bind_base_forces(slices, s, work, n)
+    bind_total(slices, s, COUPLE, lanes.couple, work, n)
+    lost = _iterate(slices, s, half_sine, work, n, pending)
+    if lost and bracket_lost_lanes(slices, s, half_sine, work, n, lost):
+        _give_up(slices, s, work, n)

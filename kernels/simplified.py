@@ -13,7 +13,7 @@ usually needs two passes.
 import math
 
 from slopecal.kernels.binding import bind_base_forces, bind_total, span, tie_row
-from slopecal.kernels.jit import inner
+from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     ARM,
     BASE_EFFECTIVE,
@@ -85,7 +85,7 @@ def sum_terms(slices: Slices, s: int, by_moments: bool, work: Work, lo: int, hi:
         _add_tie(slices, s, tie, by_moments, work, lo, hi)
 
 
-@inner
+@inlined
 def tie_terms(slices: Slices, s: int, tie: int, by_moments: bool) -> tuple[float, float, float]:
     """For a unit force: the factor on tan(phi) in its term, tan(alpha), and what it takes off D."""
     row = slices.table[slices.first[s] + slices.tie_rows[tie, HOST]]

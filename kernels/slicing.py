@@ -7,7 +7,7 @@ slice's centre line give its weight and water forces exactly.
 import math
 
 from slopecal.kernels.edges import RADIUS, XC, YC, strip_at
-from slopecal.kernels.jit import inner, kernel
+from slopecal.kernels.jit import inlined, kernel
 from slopecal.kernels.layout import (
     ARM,
     COS,
@@ -23,6 +23,7 @@ from slopecal.kernels.layout import (
     JANBU_F0,
     LAYER,
     LENGTH,
+    LOAD_COUPLE,
     MEAN_WEIGHT,
     MOMENT_DRIVE,
     RU_WEIGHT,
@@ -47,12 +48,18 @@ from slopecal.kernels.layout import (
 USES_LINE = 3  # the column of Strips.layer_rows after the three strengths
 
 
-@inner
+@inlined
 def _along(line: Floats, dx: float) -> float:
     return line[0] + line[1] * dx
 
 
-@inner
+@inlined
+def _turn(slices: Slices, s: int, p: int, form: int, couple: float) -> None:
+    slices.totals[s, COUPLE, form] += couple
+    slices.table[p, LOAD_COUPLE] += couple
+
+
+@inlined
 def _place_base(row: Floats, a: Floats, b: Floats) -> None:
     dx, dy = b[0] - a[0], b[1] - a[1]
     length = math.sqrt(dx * dx + dy * dy)
@@ -62,7 +69,7 @@ def _place_base(row: Floats, a: Floats, b: Floats) -> None:
     row[TAN], row[SEC] = dy * length * q, length * length * q
 
 
-@inner
+@inlined
 def _find_soil(strips: Strips, k: int, slices: Slices, p: int) -> int:
     """Give slice p the strength rows of the soil at its base. Returns that zone."""
     row, zone = slices.table[p], strips.first_zone[k]
@@ -82,7 +89,7 @@ def _find_soil(strips: Strips, k: int, slices: Slices, p: int) -> int:
     return zone
 
 
-@inner
+@inlined
 def _weigh(strips: Strips, k: int, base_zone: int, slices: Slices, s: int, p: int) -> None:
     """Surcharge, then each zone's weight, its share of ru, and kh at its centroid."""
     row, loads, layer = slices.table[p], slices.loads[p], slices.rows[p, LAYER]
@@ -91,7 +98,7 @@ def _weigh(strips: Strips, k: int, base_zone: int, slices: Slices, s: int, p: in
         pressure = strips.surcharge[k, 0, f] + strips.surcharge[k, 1, f] * dx
         loads[VERTICAL, f] = loads[EFFECTIVE, f] = pressure * width
         loads[HORIZONTAL, f] = 0.0
-    row[WEIGHT], bottom = 0.0, row[Y]
+    row[WEIGHT], row[LOAD_COUPLE], bottom = 0.0, 0.0, row[Y]
     for zone in range(base_zone, strips.first_zone[k] - 1, -1):
         top = max(_along(strips.zone_top[zone], dx), bottom)
         area, weight = (top - bottom) * width, strips.weight[strips.zone_kind[zone]]
@@ -100,12 +107,13 @@ def _weigh(strips: Strips, k: int, base_zone: int, slices: Slices, s: int, p: in
             loads[VERTICAL, f] += area * weight[UNIT_WEIGHT, f]
             loads[EFFECTIVE, f] += area * (weight[UNIT_WEIGHT, f] - weight[RU_WEIGHT + layer, f])
             push = area * weight[INERTIA, f]
-            loads[HORIZONTAL, f] += push
-            slices.totals[s, COUPLE, f] += push * (0.5 * (top + bottom) - row[Y])
+            if push:
+                loads[HORIZONTAL, f] += push
+                _turn(slices, s, p, f, push * (0.5 * (top + bottom) - row[Y]))
         bottom = top
 
 
-@inner
+@inlined
 def _add_water(strips: Strips, k: int, slices: Slices, s: int, p: int) -> None:
     """Pore pressure on the base, and ponded water normal to the top."""
     row, loads, ground = slices.table[p], slices.loads[p], strips.zone_top[strips.first_zone[k]]
@@ -121,10 +129,10 @@ def _add_water(strips: Strips, k: int, slices: Slices, s: int, p: int) -> None:
         loads[VERTICAL, 0] += pond
         loads[EFFECTIVE, 0] += pond
         loads[HORIZONTAL, 0] -= pond * ground[1]
-        slices.totals[s, COUPLE, 0] -= pond * ground[1] * (_along(ground, dx) - row[Y])
+        _turn(slices, s, p, 0, -pond * ground[1] * (_along(ground, dx) - row[Y]))
 
 
-@inner
+@inlined
 def _press_face(
     strips: Strips,
     low: float,
@@ -141,16 +149,16 @@ def _press_face(
         thrust = 0.5 * strips.constants[WATER_WEIGHT] * (deep * deep - shallow * shallow)
         moment = strips.constants[WATER_WEIGHT] * (deep**3 - shallow**3) / 3.0
         slices.loads[p, HORIZONTAL, 0] += sign * thrust
-        slices.totals[s, COUPLE, 0] += sign * (thrust * (level - slices.table[p, Y]) - moment)
+        _turn(slices, s, p, 0, sign * (thrust * (level - slices.table[p, Y]) - moment))
 
 
-@inner
+@inlined
 def _level_and_ground(strips: Strips, k: int, x: float) -> tuple[float, float]:
     dx = x - strips.x[k]
     return _along(strips.water[k], dx), _along(strips.zone_top[strips.first_zone[k]], dx)
 
 
-@inner
+@inlined
 def _press_faces(strips: Strips, points: Floats, slices: Slices, s: int) -> None:
     """Water on the mass's vertical faces: steps in the ground, either end, and the crack."""
     first, count = slices.first[s], len(points) - 1
@@ -172,7 +180,7 @@ def _press_faces(strips: Strips, points: Floats, slices: Slices, s: int) -> None
             _press_face(strips, right_top, left_top, right_level, 1.0, slices, s, first + i - 1)
 
 
-@inner
+@inlined
 def _add_line_loads(strips: Strips, points: Floats, slices: Slices, s: int) -> None:
     """A line load stands on an edge, and the slices on either side share it."""
     tolerance, count = 2.0 * strips.constants[TOLERANCE], len(points) - 1
@@ -191,10 +199,10 @@ def _add_line_loads(strips: Strips, points: Floats, slices: Slices, s: int) -> N
                 slices.loads[p, EFFECTIVE, f] += v
                 slices.loads[p, HORIZONTAL, f] += h
                 row = slices.table[p]
-                slices.totals[s, COUPLE, f] += h * (y - row[Y]) - v * (x - row[X])
+                _turn(slices, s, p, f, h * (y - row[Y]) - v * (x - row[X]))
 
 
-@inner
+@inlined
 def _total(slices: Slices, s: int, circle: Floats) -> None:
     """Sum the drives, and start lambda from the base inclination weighted by the slices' weight."""
     xc, yc, per_radius = circle[XC], circle[YC], 1.0 / circle[RADIUS]

@@ -23,6 +23,10 @@ class InputError(ValueError):
         return InputError(self.problem, ".".join(part for part in (outer, self.key) if part))
 
 
+class InputWarning(UserWarning):
+    """Input that was read, on an assumption that the user should know of."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for a name that is not one of `choices`."""
     choices = list(choices)

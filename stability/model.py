@@ -224,5 +224,11 @@ class Slope(Input):
         return [e.name or f"{table.removesuffix('s')}{i}" for i, e in enumerate(entries, 1)]
 
 
+def require_slope(slope: object) -> Slope:
+    if not isinstance(slope, Slope):
+        raise InputError("must be a Slope; read a file with load_slope(path)", "slope")
+    return slope
+
+
 #: The tables whose entries have names.
 NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement")

@@ -6,7 +6,7 @@ from typing import Protocol, SupportsFloat
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Flags, Floats
 from slopecal.stability.model import NAMED_TABLES, Slope
 from slopecal.stability.quantities import STEEPEST_FRICTION
 
@@ -105,6 +105,13 @@ class Parameters:
     def row(self, name: str) -> int:
         """The first row of a strength; row 0 stands in for one that the slope does not have."""
         return self.rows[name].start if name in self.rows else 0
+
+    def force_rows(self) -> Flags:
+        """The rows that are forces or stresses: scaling them all together leaves F alone."""
+        forces = np.ones(self.row_count, bool)
+        for name, rows in self.rows.items():
+            forces[rows] = key_of(name) not in ("tan_phi", "interaction")
+        return forces
 
     def form(self, *product: str) -> Floats:
         """A product of inputs as a linear form over the load rows. Zero if one is absent."""

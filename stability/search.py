@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels.batch import solve, solve_paired
-from slopecal.kernels.layout import BISHOP, LAYER, Floats, Ints, Slices
+from slopecal.kernels.layout import LAYER, Flags, Floats, Ints, Slices
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.grid import Grid, can_slide, lay_grid
 from slopecal.stability.inputs import InputError
@@ -18,7 +18,7 @@ BATCH_SLICES = 25_000  # sliced at a time, so that the arrays stay in cache
 _MOST_STARTS = 12
 
 #: Picks the surfaces that a search may use.
-Admit = Callable[[Slices], Floats]
+Admit = Callable[[Slices], Flags]
 
 
 @dataclass(frozen=True)
@@ -37,23 +37,21 @@ class Minimum:
 
 @dataclass(frozen=True)
 class Trials:
-    """One facing's grid with its F: infinite where nothing drives, NaN where unsolved."""
+    """One facing's grid, with each circle's F and the kernel's status."""
 
     family: CircleFamily
     grid: Grid
     factor: Floats
+    status: Ints
+    admitted: Flags
 
 
 @dataclass(frozen=True)
 class Found:
-    """A search's minima, lowest first, and the grids behind them.
-
-    `unsolved_bishop` is Bishop's lowest F on the circles that the method could not solve.
-    """
+    """A search's minima, lowest first, and the grids behind them."""
 
     minima: list[Minimum]
     trials: list[Trials]
-    unsolved_bishop: float
 
 
 def batches(section: Section, count: int) -> list[slice]:
@@ -78,6 +76,8 @@ def improve(
     family: CircleFamily, places: Floats, values: Floats, sample: Ints, admit: Admit | None = None
 ) -> list[Minimum]:
     """Refine each place for its own column of `values`."""
+    if not len(places):
+        return []
 
     def objective(circles: Floats, start: Ints) -> Floats:
         return factors(family.section, circles, values, sample[start], admit)
@@ -111,33 +111,31 @@ def search_circles(
     grids: Sequence[tuple[CircleFamily, Grid]], values: Floats, admit: Admit | None = None
 ) -> Found:
     """Search for the one sample in `values`: solve the grids, then refine their minima."""
-    minima, trials, unsolved = [], [], np.inf
+    minima, trials = [], []
     for family, grid in grids:
-        factor, layer, bishop = _solve_grid(family.section, grid, values, admit)
-        trials.append(Trials(family, grid, factor))
-        unsolved = min(unsolved, bishop)
-        starts = grid.places[_starts(family, grid, factor, layer)]
+        trial, layer = _solve_grid(family, grid, values, admit)
+        trials.append(trial)
+        starts = grid.places[_starts(family, grid, trial.factor, layer)]
         minima += improve(family, starts, values, np.zeros(len(starts), np.int64), admit)
-    return Found(distinct(minima), trials, unsolved)
+    return Found(distinct(minima), trials)
 
 
 def _solve_grid(
-    section: Section, grid: Grid, values: Floats, admit: Admit | None
-) -> tuple[Floats, Ints, float]:
-    """Each circle's F and the last layer that it reaches, and Bishop's F on the unsolved."""
-    factor, layer = np.empty(len(grid.circles)), np.zeros(len(grid.circles), np.int64)
-    bishop = np.inf
-    for batch in batches(section, len(factor)):
+    family: CircleFamily, grid: Grid, values: Floats, admit: Admit | None
+) -> tuple[Trials, Ints]:
+    """The grid solved, and the last layer that each circle reaches."""
+    section, count = family.section, len(grid.circles)
+    factor, admitted = np.empty(count), np.ones(count, bool)
+    status, layer = np.empty((2, count), np.int64)
+    for batch in batches(section, count):
         slices = section.cut(grid.circles[batch])
-        factor[batch] = solve(slices, values, section.method).factor[:, 0]
+        solved = solve(slices, values, section.method)
+        factor[batch], status[batch] = solved.factor[:, 0], solved.status[:, 0]
         layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
         if admit:
-            factor[batch][~admit(slices)] = np.inf
-        if np.any(unsolved := np.isnan(factor[batch])):
-            bishop = np.fmin.reduce(
-                solve(slices, values, BISHOP).factor[unsolved, 0], initial=bishop
-            )
-    return factor, layer, float(bishop)
+            admitted[batch] = admit(slices)
+    factor[~admitted] = np.inf
+    return Trials(family, grid, factor, status, admitted), layer
 
 
 def _starts(family: CircleFamily, grid: Grid, factor: Floats, layer: Ints) -> list[int]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from slopecal.kernels.batch import solve
 from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, circle_edges, polyline_edges
 from slopecal.kernels.layout import (
     BISHOP,
@@ -18,7 +19,10 @@ from slopecal.kernels.layout import (
     JANBU_F0,
     MORGENSTERN_PRICE,
     ORDINARY,
+    SOLVED,
     SPENCER,
+    START_FACTOR,
+    START_RATIO,
     Floats,
     Ints,
     Slices,
@@ -85,7 +89,7 @@ class Section:
         count, forms = int(first[-1]), len(self.parameters.products)
         slices = Slices(
             first,
-            np.empty((count, 11)),
+            np.empty((count, 12)),
             np.empty((count, 4), np.int64),
             np.empty((count, 3, forms)),
             np.zeros((len(surfaces), 3, forms)),
@@ -136,6 +140,15 @@ class Section:
 
 def both_facings(parameters: Parameters, method: str, slices: int) -> list[Section]:
     return [Section(parameters, facing, method, slices) for facing in (1, -1)]
+
+
+def warm_start(slices: Slices, mean: Floats, method: int) -> None:
+    """Start each surface's solvers from its solution for `mean`, which saves a pass a sample."""
+    solved = solve(slices, mean, method, need_ratio=True)
+    known = (solved.status[:, 0] == SOLVED) & (solved.factor[:, 0] > 0.0)
+    slices.about[known, START_FACTOR] = solved.factor[known, 0]
+    if solved.ratio is not None:
+        slices.about[known, START_RATIO] = solved.ratio[known, 0]
 
 
 def join(parts: Sequence[Slices]) -> Slices:

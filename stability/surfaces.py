@@ -101,7 +101,7 @@ def _masses(x: Floats, depth: Floats, slack: float) -> list[tuple[float, float]]
     return [(a, b) for (a, b), d in zip(pairwise(x), depth, strict=True) if d > 0 and b - a > slack]
 
 
-def fit_circle(section: Section, given: Sequence[float]) -> tuple[Floats, list[str]]:
+def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
     """The arc of a given (xc, yc, radius) that bounds a mass, and any cautions about it."""
     circle = _numbers(given, (3,), "circle", "three finite numbers: xc, yc and the radius")
     if circle[2] <= 0:
@@ -173,7 +173,7 @@ def _line_meets(line: Floats, other: Floats) -> Floats:
     return x[k] + (x[k + 1] - x[k]) * gap[k] / (gap[k] - gap[k + 1])
 
 
-def _ordered(section: Section, given: Sequence[Sequence[float]]) -> Floats:
+def _ordered(section: Section, given: object) -> Floats:
     line = _numbers(given, (0, 2), "polyline", "a list of x,y points")
     if not 2 <= len(line) <= MOST_VERTICES:
         raise InputError(f"needs from 2 to {MOST_VERTICES:,} points", "polyline")
@@ -184,7 +184,7 @@ def _ordered(section: Section, given: Sequence[Sequence[float]]) -> Floats:
     return line
 
 
-def fit_polyline(section: Section, given: Sequence[Sequence[float]]) -> tuple[Floats, list[str]]:
+def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
     """The underground part of a given polyline, and any cautions about it."""
     line = _ordered(section, given)
     drawn_crack, line = bool(np.isnan(line[-1, 0])), line[~np.isnan(line[:, 0])]

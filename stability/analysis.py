@@ -1,0 +1,228 @@
+"""The factor of safety of a slope, at the means of its inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slopecal.kernels import layout
+from slopecal.kernels.batch import solve
+from slopecal.kernels.layout import Floats
+from slopecal.stability.bars import lay_bars
+from slopecal.stability.consistency import cautions
+from slopecal.stability.findings import about_place, about_solution
+from slopecal.stability.forces import Solution, solve_surface
+from slopecal.stability.inputs import InputError
+from slopecal.stability.model import Slope, require_slope
+from slopecal.stability.parameters import Parameters
+from slopecal.stability.polylines import search_polylines
+from slopecal.stability.search import CIRCLES, Found, Minimum, lay_grids, search_circles
+from slopecal.stability.section import SLICES, Section, both_facings, method_name
+from slopecal.stability.surfaces import Surface, fit_circle, fit_polyline, to_user
+
+_FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
+
+
+@dataclass(frozen=True)
+class LocalMinimum:
+    """A surface that no nearby one beats."""
+
+    factor_of_safety: float
+    surface: Surface
+
+
+@dataclass(frozen=True)
+class BarForce:
+    """A layer of reinforcement that the surface cuts. A passive `force` is before division by F."""
+
+    name: str
+    level: float
+    force: float
+    mode: str
+    direction: str
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A factor of safety and the surface that it belongs to.
+
+    Attributes:
+        factor_of_safety: None only if a given surface has no solution; the warnings say so.
+        solved_by: `method`, or "bishop" on a circle for which `method` has no solution.
+        interslice_ratio: lambda in X = lambda f(x) E, for the methods that solve for it.
+        janbu_f0: the correction that Janbu's F includes.
+        minima: a search's distinct local minima, lowest first.
+        trial_counts: the grid's circles, by outcome.
+        slices: the slice table, a column for each quantity.
+        trials: a row (xc, yc, radius, x exit, x entry, F) for each circle of the grid.
+    """
+
+    slope: Slope = field(repr=False)
+    factor_of_safety: float | None
+    method: str
+    solved_by: str
+    surface: Surface
+    warnings: tuple[str, ...]
+    interslice_ratio: float | None
+    janbu_f0: float | None
+    reinforcement: tuple[BarForce, ...]
+    minima: tuple[LocalMinimum, ...] = field(repr=False)
+    trial_counts: dict[str, int] = field(repr=False)
+    slices: dict[str, np.ndarray] = field(repr=False)
+    trials: Floats = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Located:
+    """A given or critical surface in its section, with what the user should know of the choice."""
+
+    section: Section
+    shape: Floats
+    notes: list[str]
+    minima: Sequence[Minimum] = ()
+    found: Found | None = None
+
+
+def analyze(
+    slope: Slope,
+    method: str = "spencer",
+    *,
+    circle: Sequence[float] | None = None,
+    polyline: Sequence[Sequence[float]] | None = None,
+    noncircular: bool = False,
+    slices: int = SLICES,
+) -> Analysis:
+    """The factor of safety on a given `circle` (xc, yc, radius) or `polyline`, or else the lowest.
+
+    The search is over circles; `noncircular` goes on to polylines.
+    """
+    parameters = Parameters(require_slope(slope))
+    values, sections = parameters.values(), both_facings(parameters, method, slices)
+    return describe(locate(sections, values, circle, polyline, noncircular), values, method)
+
+
+def locate(
+    sections: Sequence[Section],
+    values: Floats,
+    circle: Sequence[float] | None = None,
+    polyline: Sequence[Sequence[float]] | None = None,
+    noncircular: bool = False,
+) -> Located:
+    """The given surface, or else the critical one for the sample in `values`."""
+    if (circle is not None) + (polyline is not None) + noncircular > 1:
+        raise InputError("give only one of a circle, a polyline and a non-circular search")
+    if (polyline is not None or noncircular) and sections[0].method in (
+        layout.BISHOP,
+        layout.ORDINARY,
+    ):
+        raise InputError(
+            "bishop and ordinary take moments about a centre, so they need a circle; for a "
+            "polyline use spencer, morgenstern-price or janbu",
+            "method",
+        )
+    if circle is not None or polyline is not None:
+        return _given(sections, values, circle, polyline)
+    found = search_circles(lay_grids(sections, CIRCLES), values)
+    minima = found.minima + (search_polylines(found, values) if noncircular else [])
+    return critical(found, minima)
+
+
+def critical(found: Found, minima: Sequence[Minimum]) -> Located:
+    """The lowest of a search's minima."""
+    if not minima:
+        raise InputError("nothing drives a slide on any trial circle; check the ground and loads")
+    minima = sorted(minima, key=lambda m: m.factor)
+    minima = [m for m in minima if m.factor <= _FAR_ABOVE * max(minima[0].factor, 1.0)]
+    return Located(minima[0].section, minima[0].shape, about_place(minima[0]), minima, found)
+
+
+def _given(
+    sections: Sequence[Section],
+    values: Floats,
+    circle: Sequence[float] | None,
+    polyline: Sequence[Sequence[float]] | None,
+) -> Located:
+    """Fit the surface to each facing, and keep the one that it would slide to."""
+    fits, errors = [], []
+    for section in sections:
+        try:
+            shape, notes = (
+                fit_polyline(section, polyline) if circle is None else fit_circle(section, circle)
+            )
+        except InputError as error:
+            errors.append(error)
+            continue
+        factor = solve(section.cut(shape[None]), values, section.method).factor[0, 0]
+        if factor != np.inf:
+            fits.append((np.fmin(factor, np.inf), Located(section, shape, notes)))
+    if fits:
+        return min(fits, key=lambda fit: fit[0])[1]
+    raise (
+        errors[0]
+        if errors
+        else InputError(
+            "nothing drives its mass either way, so it has no factor of safety; move it onto the slope",
+            "polyline" if circle is None else "circle",
+        )
+    )
+
+
+def describe(located: Located, values: Floats, method: str) -> Analysis:
+    """Solve a located surface in full."""
+    section, method = located.section, method_name(method)
+    solution = solve_surface(section, located.shape, values)
+    counts = _count_trials(located.found)
+    notes = [*cautions(section.slope), *located.notes, *about_solution(section, solution)]
+    if solution.status == layout.NO_ROOT:
+        notes.append(
+            f"{method} has no solution on this surface with every m-alpha positive; try a tension "
+            "crack, a gentler exit or another method."
+        )
+    if counts.get("unsolved"):
+        notes.append(f"{counts['unsolved']} trial circles could not be solved.")
+    return Analysis(
+        slope=section.slope,
+        factor_of_safety=None if solution.status == layout.NO_ROOT else solution.factor,
+        method=method,
+        solved_by="bishop" if solution.status == layout.BY_BISHOP else method,
+        surface=to_user(located.shape, section.facing),
+        warnings=tuple(notes),
+        interslice_ratio=solution.ratio,
+        janbu_f0=solution.janbu_f0 if section.method == layout.JANBU else None,
+        reinforcement=_bar_forces(section.slope, solution),
+        minima=tuple(
+            LocalMinimum(m.factor, to_user(m.shape, m.section.facing)) for m in located.minima
+        ),
+        trial_counts=counts,
+        slices=solution.table,
+        trials=_trials(located.found),
+    )
+
+
+def _count_trials(found: Found | None) -> dict[str, int]:
+    if found is None:
+        return {}
+    count = np.bincount(np.concatenate([t.status for t in found.trials]), minlength=5).tolist()
+    return {
+        "solved": count[layout.SOLVED] + count[layout.DETERMINATE],
+        "solved_by_bishop": count[layout.BY_BISHOP],
+        "not_driven": count[layout.NO_DRIVE],
+        "unsolved": count[layout.NO_ROOT],
+    }
+
+
+def _trials(found: Found | None) -> Floats:
+    rows = [np.empty((0, 6))]
+    for trial in found.trials if found else ():
+        facing = trial.family.section.facing
+        rows.append(np.c_[trial.grid.circles * [facing, 1, 1, facing, facing], trial.factor])
+    return np.concatenate(rows)
+
+
+def _bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
+    bars, names, forces = lay_bars(slope), slope.names("reinforcement"), []
+    for number, force in solution.ties:
+        bar = bars[number]
+        entry, level = slope.reinforcement[bar.entry], float(bar.ends[:, 1].mean())
+        forces.append(BarForce(names[bar.entry], level, force, entry.mode, entry.direction))
+    return tuple(forces)

@@ -1,0 +1,257 @@
+"""The lowest F over a slope's circles, for any number of samples.
+
+The circles are a grid, and a pool of refined local minima that is taught on probe samples. Bishop's
+equation screens them. Another method scales each circle's screen by the ratio that the probes
+showed between the two, less a margin, and `audit` measures what that screen misses.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopecal.kernels.batch import solve
+from slopecal.kernels.bounds import AS_DRAWN, OVER_F
+from slopecal.kernels.layout import BISHOP, LANES, MOMENT_DRIVE, NO_ROOT, Floats, Ints, Slices
+from slopecal.kernels.pruning import Best, lower
+from slopecal.stability.circles import CircleFamily
+from slopecal.stability.inputs import InputError
+from slopecal.stability.search import Admit, Minimum, batches, improve, lay_grids, search_circles
+from slopecal.stability.section import Section, join, warm_start
+from slopecal.stability.surfaces import Surface, to_user
+
+CIRCLES = 10_000
+MOST_SLICES_HELD = 20_000_000  # about 3 GB
+_MARGIN = 0.002
+_RIVAL = 1.1  # a circle's ratio is learnt where its F is within this factor of the lowest
+SCREEN_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The screened search against every circle solved, on `samples` that did not set the screen.
+
+    `missed` counts the samples whose F it overstated by more than 0.01 %, and `worst` is the
+    greatest share by which it overstated any.
+    """
+
+    samples: int
+    missed: int
+    worst: float
+    margin: float
+
+
+class _Circles:
+    """Circles with their slices, and the level at which each is screened."""
+
+    def __init__(self, families: Sequence[CircleFamily], places: Sequence[Floats]) -> None:
+        parts = list(zip(families, places, strict=True))
+        self.families = [family for family, some in parts for _ in some]
+        self.places = np.concatenate(places)
+        circles = [family.circles(some) for family, some in parts]
+        self.shapes = np.concatenate(circles)
+        self.slices: Slices = join(
+            [
+                family.section.cut(some[batch])
+                for family, some in zip(families, circles, strict=True)
+                for batch in batches(family.section, max(len(some), 1))
+            ]
+        )
+        self.ratio = np.ones(len(self.places))
+
+
+class Envelope:
+    """A search for every sample. Circles are numbered through the grid, then the pool."""
+
+    def __init__(
+        self, sections: Sequence[Section], mean: Floats, admit: Admit | None = None
+    ) -> None:
+        grids = lay_grids(sections, CIRCLES)
+        held = sum(len(grid.places) for _, grid in grids) * sections[0].slices
+        if held * (5 + len(sections[0].parameters.products)) / 6 > MOST_SLICES_HELD:
+            raise InputError(
+                f"{held:,} slices in all are too many to hold for every sample; use fewer circles "
+                "or slices",
+                "search.circles",
+            )
+        self.found = search_circles(grids, mean, admit)
+        if not self.found.minima:
+            raise InputError(
+                "nothing drives a slide on any trial circle; check the ground and loads"
+            )
+        self.method, self._mean, self._admit = sections[0].method, mean, admit
+        self._parameters = sections[0].parameters
+        self._families = [family for family, _ in grids]
+        # The likeliest first, so that a leaf's best falls early.
+        orders = [np.argsort(trial.factor, kind="stable") for trial in self.found.trials]
+        kept = [
+            t.grid.places[o[t.admitted[o]]] for t, o in zip(self.found.trials, orders, strict=True)
+        ]
+        self._grid = _Circles(self._families, kept)
+        warm_start(self._grid.slices, mean, self.method)
+        self._minima: list[Minimum] = []
+        self.margin = 0.0 if self.method == BISHOP else _MARGIN
+        self._probes = mean
+        self._fit_screen(self._grid)
+        self.add(self.found.minima)
+        self._leverage = self._measure_leverage()
+
+    def __len__(self) -> int:
+        return len(self._grid.places) + len(self._pool.places)
+
+    def add(self, minima: Sequence[Minimum]) -> None:
+        """Put circles in the pool. This renumbers the pool."""
+        self._minima += [m for m in minima if np.isfinite(m.factor)]
+        places = [
+            np.array(
+                list(dict.fromkeys(tuple(m.place) for m in self._minima if m.family is family))
+            )
+            for family in self._families
+        ]
+        self._pool = _Circles(self._families, [some.reshape(-1, 3) for some in places])
+        warm_start(self._pool.slices, self._mean, self.method)
+        self._fit_screen(self._pool)
+
+    def _locate(self, number: int) -> tuple[_Circles, int]:
+        in_grid = len(self._grid.places)
+        return (self._grid, number) if number < in_grid else (self._pool, number - in_grid)
+
+    def circle(self, number: int, factor: float = np.nan) -> Minimum:
+        circles, k = self._locate(number)
+        return Minimum(factor, circles.shapes[k], circles.families[k], circles.places[k])
+
+    def surface(self, number: int) -> Surface:
+        circle = self.circle(number)
+        return to_user(circle.shape, circle.section.facing)
+
+    def lowest(self, values: Floats) -> Best:
+        """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
+        pool, values = self._pool.slices, self._per_unit_drive(values)
+        first = solve(pool._replace(about=pool.about[:1]), values, self.method)
+        status = first.status[0].astype(np.int64)
+        best = Best(np.fmin(first.factor[0], np.inf), np.zeros_like(status), status)
+        self._lower(self._pool, values, best)
+        best.circle[:] += len(self._grid.places)
+        self._lower(self._grid, values, best)
+        unsolved = best.status == NO_ROOT
+        best.factor[unsolved], best.circle[unsolved] = np.nan, -1
+        return best
+
+    def _per_unit_drive(self, values: Floats) -> Floats:
+        """Divide each sample's forces by its drive. F is unchanged, and boxes are far tighter."""
+        drive = np.abs(self._pool.slices.totals[0, MOMENT_DRIVE])
+        if len(drive) == 1 or not drive.any():
+            return values
+        scale = drive @ self._mean[: len(drive)] / np.maximum(drive @ values[: len(drive)], 1e-9)
+        return np.where(
+            self._parameters.force_rows()[:, None], values * scale.clip(0.1, 10), values
+        )
+
+    def _lower(self, circles: _Circles, values: Floats, best: Best) -> Ints:
+        levels = 1.0 / (circles.ratio * (1.0 - self.margin))
+        return lower(circles.slices, values, levels, self._leverage, self.method, best)
+
+    def brute_force(self, values: Floats) -> Floats:
+        """Each sample's lowest F, by solving every circle."""
+        step = max(min(LANES, 4_000_000 // len(self)), 1)
+        blocks = [values[:, start : start + step] for start in range(0, values.shape[1], step)]
+        parts = (self._grid.slices, self._pool.slices)
+        return np.concatenate(
+            [
+                np.fmin.reduce(np.concatenate([solve(p, block, self.method).factor for p in parts]))
+                for block in blocks
+            ]
+        )
+
+    def refined(self, values: Floats, start: Sequence[Minimum]) -> list[Minimum]:
+        """The local minimum of each sample that is reached from its own starting circle."""
+        found = list(start)
+        for family in self._families:
+            own = np.array([k for k, m in enumerate(start) if m.family is family], np.int64)
+            places = np.array([start[k].place for k in own]).reshape(-1, 3)
+            for k, minimum in zip(
+                own, improve(family, places, values, own, self._admit), strict=True
+            ):
+                found[k] = minimum
+        return found
+
+    def learn(self, probes: Floats, tolerance: float = 1e-4) -> Floats:
+        """Refine each probe's critical circle, and return the share that its F fell by.
+
+        The pool gains as few of those circles as bring every probe within `tolerance`.
+        """
+        best = self.lowest(probes)
+        usable = np.isfinite(best.factor) & (best.factor > 0.0)
+        probes, before = probes[:, usable], best.factor[usable]
+        minima = self.refined(probes, [self.circle(k) for k in best.circle[usable]])
+        goal, chosen = np.array([m.factor for m in minima]), []
+        excess = 1.0 - goal / before
+        gain = excess.clip(0.0)
+        while excess.max(initial=0.0) > tolerance:
+            chosen.append(worst := minima[excess.argmax()])
+            excess[excess.argmax()] = 0.0
+            factor = solve(worst.section.cut(worst.shape[None]), probes, self.method).factor[0]
+            excess = np.fmin(excess, 1.0 - goal / np.maximum(factor, 1e-300))
+        self.add(chosen)
+        return gain
+
+    def fit_screen(self, probes: Floats) -> None:
+        """Learn each circle's ratio of the method's F to Bishop's from these samples too."""
+        self._probes = np.c_[self._probes, probes]
+        self._fit_screen(self._grid)
+        self._fit_screen(self._pool)
+
+    def _fit_screen(self, circles: _Circles) -> None:
+        if self.method == BISHOP or not len(circles.places):
+            return
+        own, bishop = (solve(circles.slices, self._probes, m).factor for m in (self.method, BISHOP))
+        known = np.isfinite(own) & np.isfinite(bishop) & (bishop > 0.0)
+        ratio = np.divide(own, bishop, out=np.full_like(own, np.inf), where=known)
+        rival = own <= _RIVAL * np.fmin.reduce(own, axis=0)
+        ratio = np.where(rival | ~rival.any(axis=1, keepdims=True), ratio, np.inf).min(axis=1)
+        # Never above 1: a circle that the method fails to solve falls back to Bishop's F.
+        circles.ratio = ratio.clip(0.05, 1.0)
+
+    def audit(self, values: Floats) -> Audit:
+        """Compare the screened search with brute force."""
+        exact, screened = self.brute_force(values), self.lowest(values).factor
+        known = np.isfinite(exact)
+        excess = (np.fmin(screened, np.inf)[known] - exact[known]) / np.maximum(exact[known], 0.01)
+        worst = float(np.minimum(excess, 1.0).max(initial=0.0))
+        return Audit(values.shape[1], int(np.sum(excess > SCREEN_TOLERANCE)), worst, self.margin)
+
+    def settle_screen(self, samples: Sequence[Floats]) -> Audit | None:
+        """Audit on each set of samples in turn, and learn from it, until one is clean."""
+        if self.method == BISHOP:
+            return None
+        for values in samples[:-1]:
+            audit = self.audit(values)
+            if not audit.missed:
+                return audit
+            self.margin *= 2.0
+            self.fit_screen(values)
+        return self.audit(samples[-1])
+
+    def _measure_leverage(self) -> Floats:
+        """The greatest change in ln F for a unit of each row, over the mean's minima."""
+        leverage, parameters = np.zeros((2, len(self._mean))), self._parameters
+        load_rows = len(parameters.products)
+        if len(self._mean) > LANES:
+            return leverage
+        step = 0.01 * np.abs(self._mean[:, 0])
+        nudged = np.c_[self._mean, self._mean + np.diag(step)]
+        factor = solve(self._pool.slices, nudged, BISHOP).factor.clip(1e-9, 1e9)
+        change = np.nan_to_num(np.abs(np.log(factor[:, 1:] / factor[:, :1]))).max(axis=0)
+        # Every row counts a little, since it may matter on a circle that is not a minimum.
+        per_unit = np.divide(change + 1e-3, step, out=np.zeros_like(step), where=step > 0.0)
+        lowest = max(self.found.minima[0].factor, 0.1)
+        leverage[AS_DRAWN, :load_rows] = per_unit[:load_rows]
+        leverage[OVER_F, load_rows:] = per_unit[load_rows:] * lowest
+        slope = parameters.slope
+        for name, entry in zip(slope.names("reinforcement"), slope.reinforcement, strict=True):
+            if entry.mode == "active":
+                row = parameters.row(f"{name}.strength")
+                leverage[:, row] = per_unit[row], 0.0
+            row = parameters.row(f"{name}.interaction")
+            leverage[:, row] = per_unit[row], 0.0
+        return leverage
