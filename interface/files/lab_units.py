@@ -1,0 +1,61 @@
+"""The units that laboratories write."""
+
+import math
+from typing import NamedTuple
+
+from slopecal.calibration.site_statistics import dimension
+from slopecal.calibration.site_typical import KN_M3_PER_PCF, KPA_PER_PSF
+from slopecal.stability.model import WATER_UNIT_WEIGHT
+
+
+class Unit(NamedTuple):
+    """`size` is in kPa, kN/m3 or degrees. An angle belongs to no `system`."""
+
+    name: str
+    dimension: str
+    system: str
+    size: float
+
+
+_G = WATER_UNIT_WEIGHT["si"]  # of 1 Mg/m3
+# Spelt without spaces, strokes or powers' signs.
+_SPELLINGS = {
+    Unit("kPa", "stress", "si", 1.0): "kpa knm2 knsqm kilopascal kilopascals",
+    Unit("MPa", "stress", "si", 1e3): "mpa mnm2 nmm2",
+    Unit("Pa", "stress", "si", 1e-3): "pa nm2",
+    Unit("kg/cm2", "stress", "si", 98.0665): "kgcm2 kgfcm2 ksc",
+    Unit("t/m2", "stress", "si", 9.80665): "tm2 tfm2",
+    Unit("psf", "stress", "us", KPA_PER_PSF): "psf lbft2 lbfft2 lbsft2 lbsqft",
+    Unit("ksf", "stress", "us", 1000 * KPA_PER_PSF): "ksf kipft2 kipsft2",
+    Unit("tsf", "stress", "us", 2000 * KPA_PER_PSF): "tsf tonft2 tonsft2",
+    Unit("psi", "stress", "us", 144 * KPA_PER_PSF): "psi lbin2 lbfin2",
+    Unit("kN/m3", "weight", "si", 1.0): "knm3",
+    Unit("Mg/m3", "weight", "si", _G): "mgm3 tm3 gcm3 gcc gmcc gml",
+    Unit("kg/m3", "weight", "si", _G / 1000): "kgm3",
+    Unit("pcf", "weight", "us", KN_M3_PER_PCF): "pcf lbft3 lbfft3 lbsft3 lbcuft",
+    Unit("deg", "angle", "", 1.0): "deg degs degree degrees",
+    Unit("rad", "angle", "", 180 / math.pi): "rad radian radians",
+}
+UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_STANDARD = {
+    "si": {"stress": "kpa", "weight": "knm3", "angle": "deg"},
+    "us": {"stress": "psf", "weight": "pcf", "angle": "deg"},
+}
+#: The unit weights of any ground, peat to ore, in kN/m3. No two units overlap within them.
+PLAUSIBLE_WEIGHT = (5.0, 35.0)
+
+
+def standard_unit(property: str, system: str) -> Unit:
+    """The unit of a property in slope files and results."""
+    return UNITS[_STANDARD[system][dimension(property)]]
+
+
+def unit_names(kind: str) -> str:
+    return ", ".join(unit.name for unit in _SPELLINGS if unit.dimension == kind)
+
+
+def weight_unit(value: float) -> Unit | None:
+    """The only unit in which `value` is a plausible unit weight or density."""
+    low, high = PLAUSIBLE_WEIGHT
+    weights = (unit for unit in _SPELLINGS if unit.dimension == "weight")
+    return next((unit for unit in weights if low <= value * unit.size <= high), None)
