@@ -93,11 +93,12 @@ class _Reader:
     def read(self) -> None:
         rows = list(self._without_summaries())
         carried = [name for name in ("stratum", "location", "test") if self._in_blocks(rows, name)]
+        by_sample = self.table.is_long and _names_samples(self.table)
         last, last_cells = dict.fromkeys(_LABELS, ""), None
         for row in rows:
             place, results = self.table.sheet.place(row), list(self._results(row))
             has_point = any(head.quantity.endswith("_stress") for _, head, _ in results)
-            labels = last = self._labels(row, last, carried, has_point or self.table.is_long)
+            labels = last = self._labels(row, last, carried, has_point or by_sample)
             cells = [cell for _, _, cell in results]
             if len(cells) > 1 and cells == last_cells and not _names_samples(self.table):
                 self.ledger.note(
