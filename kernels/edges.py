@@ -73,7 +73,7 @@ def _angle(circle: Floats, x: float) -> float:
 def circle_edges(
     strips: Strips, circles: Floats, slices: int, breaks: Floats, first: Ints, edges: Floats
 ) -> None:
-    """Fill `first` and `edges`. Surface s has the points ``first[s] + s : first[s + 1] + s + 1``."""
+    """Fill `first` and `edges`, where surface s has ``first[s] + s : first[s + 1] + s + 1``."""
     at = first[0] = 0
     for s in range(len(circles)):
         circle = circles[s]

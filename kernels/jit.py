@@ -9,13 +9,15 @@ import contextlib
 import functools
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core.caching import Cache, CompileResultCacheImpl, IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,14 +35,31 @@ if hasattr(CPUTargetOptions, "_nrt"):
 @functools.cache
 def cache_folder() -> Path:
     """Where this exact kernel source keeps its machine code."""
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {numpy.__version__} {sys.version}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("SLOPECAL_CACHE_DIR") or numba.config.CACHE_DIR
     return Path(root or platformdirs.user_cache_dir("slopecal", False), digest.hexdigest()[:16])
 
 
-class _ForgivingCache(FunctionCache):
+class _Located(CompileResultCacheImpl):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._lineno, self._locator = function.__code__.co_firstlineno, self
+
+    def ensure_cache_path(self) -> None:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+
+
+class _ForgivingCache(Cache):
+    """Numba's cache, in our folder whatever its locators would choose."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name, self._py_func, self._cache_path = repr(function), function, str(cache_folder())
+        self._impl = _Located(function)
+        name = f"{function.__module__}.{function.__name__}"
+        self._cache_file = IndexDataCacheFile(self._cache_path, name, cache_folder().name)
+        self.enable()
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             code = super().load_overload(sig, target_context)
@@ -56,25 +75,12 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def _attach_cache(dispatcher: Any) -> None:
-    setting = numba.config.CACHE_DIR
-    try:
-        numba.config.CACHE_DIR = str(cache_folder())
-        cache = _ForgivingCache(dispatcher.py_func)
-        # When our folder is unwritable Numba picks one of its own, which could go stale.
-        if Path(cache.cache_path).is_relative_to(cache_folder()):
-            dispatcher._cache = cache
-    except Exception:
-        return
-    finally:
-        numba.config.CACHE_DIR = setting
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
-        _attach_cache(dispatcher)
+        with contextlib.suppress(Exception):  # these are Numba's internals: at worst, no cache
+            dispatcher._cache = _ForgivingCache(function)
     return dispatcher
 
 

@@ -4,8 +4,8 @@ Frame: the toe is on the left, the mass slides towards -x, y points up, and a ba
 the right has a positive inclination alpha. Forces are per unit width.
 
 Samples: `values[row, sample]`. The first K rows are *load rows*: every load is a linear form over
-them. Row 0 carries the fixed loads and is all ones when K is 1, which it is when no weight or load varies. The other rows hold strengths,
-one row for a layer or one for each cell of a field.
+them. Row 0 carries the fixed loads. When no weight or load varies, K is 1 and that row is all ones.
+The other rows hold strengths, one row for a layer or one for each cell of a field.
 """
 
 from typing import Any, NamedTuple

@@ -20,7 +20,7 @@ _LEAF = 192
 _DEEPEST = 64
 _WORTH_SIFTING = 1e-3  # a gain in F that tightens a leaf enough to test its circles again
 _TINY = 1e-100
-_MOST_ROWS = 64  # in more dimensions than this, as with a field, boxes rule nothing out
+MOST_ROWS = 64  # in more dimensions than this, as with a field, boxes rule nothing out
 PASSES, BOX_TESTS, SOLVES = range(3)  # the tallies that `lower` returns
 
 
@@ -157,8 +157,8 @@ def _descend(
     tree: _Tree,
     best: Best,
 ) -> None:
-    boxes, top, stack = len(values) <= _MOST_ROWS, 1, tree.stack
-    stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, len(tree.order), 1, len(levels)
+    boxes, top, stack = len(values) <= MOST_ROWS, 1, tree.stack
+    stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, len(tree.order), 1, tree.alive.shape[1]
     while top:
         top -= 1
         lo, hi, depth, count = stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3]
@@ -201,8 +201,9 @@ def lower(
     far. So for Bishop's method, levels of 1 give exactly the lowest F. `leverage` only guides the
     splitting.
     """
-    values, count = np.ascontiguousarray(values, np.float64), len(levels)
-    order = np.flatnonzero(best.factor > 0.0)
+    values = np.ascontiguousarray(values, np.float64)
+    order, circles = np.flatnonzero(best.factor > 0.0), np.flatnonzero(levels > 0.0)
+    count = len(circles)
     tree = _Tree(
         order,
         np.empty(len(order) + 1, np.int64),
@@ -210,10 +211,10 @@ def lower(
         leverage,
         np.empty((2, 2, len(values))),
         np.empty((_DEEPEST + 2, 4), np.int64),
-        np.empty((_DEEPEST + 1, count + 1), np.int64),
+        np.empty((_DEEPEST + 1, count), np.int64),
         np.zeros(3, np.int64),
     )
-    tree.alive[0, :count] = np.arange(count)
+    tree.alive[0, :count] = circles
     if len(order) and count:
         work = workspace(slices, *values.shape)
         # Just under the level, so that a circle does not beat itself by rounding error.

@@ -18,6 +18,7 @@ from slopecal.stability.inputs import InputError, choose
 
 __all__ = [
     "ESTIMATORS",
+    "check_suited",
     "design_point",
     "estimate",
     "find_design_points",
@@ -27,6 +28,15 @@ __all__ = [
 ]
 
 ESTIMATORS = (*SAMPLERS, "fosm", "pem", "form", "sorm", "importance", "subset")
+
+
+def check_suited(limit_state: LimitState, via: str, run: Run) -> None:
+    """Refuse an estimator that cannot serve, without evaluating anything."""
+    limit_state.require_random()
+    if run.precision is not None and via in ("fosm", "pem", "form", "sorm"):
+        raise InputError(f"{via} draws no samples; leave it out, or use a sampler", "precision")
+    if via == "sorm":
+        require_small(limit_state)
 
 
 def estimate(
@@ -56,9 +66,7 @@ def estimate(
     run = Run(samples, seed, precision, jobs, observer)
     if not isinstance(limit_state, LimitState):
         raise InputError("must be a LimitState(function, joint)", "limit_state")
-    limit_state.require_random()
-    if precision is not None and via in ("fosm", "pem", "form", "sorm"):
-        raise InputError(f"{via} draws no samples; leave it out, or use a sampler", "precision")
+    check_suited(limit_state, via, run)
     if via in SAMPLERS:
         return direct_sampling(limit_state, via, run)
     if via == "subset":
@@ -68,7 +76,6 @@ def estimate(
     if via == "pem":
         return point_estimates(limit_state)
     if via == "sorm":
-        require_small(limit_state)
         return sorm_estimate(limit_state, find_design_points(limit_state, starts))
     points = find_design_points(limit_state, starts)
     if via == "form":

@@ -27,6 +27,7 @@ class Joint:
         dimension: the number of independent standard normals in a sample.
         width: the number of values in a sample, cells included.
         correlation: the correlation matrix achieved, over `random_names`.
+        normal_correlation: that of their normal scores.
         warnings: where the distribution is not quite the one asked for.
     """
 
@@ -48,6 +49,7 @@ class Joint:
         self.random_names = tuple(random)
         dependence = nataf(random, self._pairs(correlations or {}))
         self._factor, self.correlation = dependence.factor, dependence.correlation
+        self.normal_correlation = self._factor @ self._factor.T
         self.warnings = dependence.warnings + tuple(
             f"{name} has a mean of 0, so its cov gives it no spread; give sd to make it random"
             for name, v in self.variables.items()

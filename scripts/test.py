@@ -12,7 +12,7 @@ CHECKS = (
     ("ruff", "check", "."),
     ("ruff", "format", "--check", "."),
     ("mypy", "-p", "slopecal"),
-    ("lint-imports", "--no-cache", "--no-logo"),
+    ("lint-imports", "--no-cache"),
     ("pytest",) + tuple(sys.argv[1:]),  # noqa: RUF005 (an old Python must parse this file)
 )
 

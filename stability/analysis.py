@@ -17,8 +17,8 @@ from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.polylines import search_polylines
 from slopecal.stability.search import CIRCLES, Found, Minimum, lay_grids, search_circles
-from slopecal.stability.section import SLICES, Section, both_facings, method_name
-from slopecal.stability.surfaces import Surface, fit_circle, fit_polyline, to_user
+from slopecal.stability.section import Section, both_facings, method_name
+from slopecal.stability.surfaces import Surface, fit_circle, fit_polyline, mirror_circles, to_user
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
 
@@ -90,11 +90,11 @@ def analyze(
     circle: Sequence[float] | None = None,
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
-    slices: int = SLICES,
+    slices: int | None = None,
 ) -> Analysis:
     """The factor of safety on a given `circle` (xc, yc, radius) or `polyline`, or else the lowest.
 
-    The search is over circles; `noncircular` goes on to polylines.
+    The search is over circles; `noncircular` goes on to polylines. `slices` is 50 by default.
     """
     parameters = Parameters(require_slope(slope))
     values, sections = parameters.values(), both_facings(parameters, method, slices)
@@ -123,8 +123,14 @@ def locate(
     if circle is not None or polyline is not None:
         return _given(sections, values, circle, polyline)
     found = search_circles(lay_grids(sections, CIRCLES), values)
-    minima = found.minima + (search_polylines(found, values) if noncircular else [])
-    return critical(found, minima)
+    polylines = search_polylines(found, values) if noncircular else []
+    located = critical(found, found.minima + polylines)
+    if noncircular and all(m.factor > 1.01 * located.minima[0].factor for m in polylines):
+        located.notes.append(
+            "The non-circular search found no soundly solved polyline as low as this circle, so "
+            "one may have been missed; a tension crack often lets it solve more."
+        )
+    return located
 
 
 def critical(found: Found, minima: Sequence[Minimum]) -> Located:
@@ -161,7 +167,7 @@ def _given(
         errors[0]
         if errors
         else InputError(
-            "nothing drives its mass either way, so it has no factor of safety; move it onto the slope",
+            "nothing drives its mass, so it has no factor of safety; move it onto the slope",
             "polyline" if circle is None else "circle",
         )
     )
@@ -214,8 +220,8 @@ def _count_trials(found: Found | None) -> dict[str, int]:
 def _trials(found: Found | None) -> Floats:
     rows = [np.empty((0, 6))]
     for trial in found.trials if found else ():
-        facing = trial.family.section.facing
-        rows.append(np.c_[trial.grid.circles * [facing, 1, 1, facing, facing], trial.factor])
+        circles = mirror_circles(trial.grid.circles, trial.family.section.facing)
+        rows.append(np.c_[circles, trial.factor])
     return np.concatenate(rows)
 
 

@@ -59,7 +59,7 @@ def _next_up(ends: Floats, spacing: float, ground: Floats, number: int) -> Float
     below, above = crossings(ground, y), crossings(ground, y + spacing)
     if not len(above):
         raise InputError(
-            f"layer {number}, at y = {y + spacing:g}, does not meet the face; reduce count or spacing",
+            f"layer {number}, at y = {y + spacing:g}, misses the face; reduce count or spacing",
             "count",
         )
     face = below[np.abs(below - x).argmin()] if len(below) else x

@@ -14,6 +14,7 @@ from slopecal.kernels.arcs import touch_angles
 from slopecal.kernels.layout import Floats
 from slopecal.stability.lines import corners, segments
 from slopecal.stability.section import Section
+from slopecal.stability.strips import buried_tops, outlines
 
 FLATTEST = math.radians(0.5)  # half-angle of the thinnest arc; F is within 0.02 % of its limit
 _SHORTEST = 0.01  # chord, as a share of the relief
@@ -31,7 +32,7 @@ class CircleFamily:
         limits, floor = section.slope.search, ground[[0, -1]] * [1.0, 0.0] + [0.0, section.floor]
         self.bounds = np.array([self._span(limits.exit), self._span(limits.entry), (0.0, 1.0)]).T
         lowered = segments(ground - [0.0, limits.min_depth])[: None if limits.min_depth else 0]
-        self.tops = self._layer_tops()
+        self.tops = buried_tops(*outlines(section.strips, section.floor))
         lines = [
             segments(ground),
             segments(floor),
@@ -55,22 +56,12 @@ class CircleFamily:
         """The distance along the ground to x; `side` picks an end of a vertical face."""
         ground = self.section.ground[:, 0]
         if side == "right":
-            return np.interp(x, ground, self.distance)
+            return np.asarray(np.interp(x, ground, self.distance))
         return np.interp(-np.asarray(x), -ground[::-1], self.distance[::-1])
 
     def point(self, s: Floats) -> tuple[Floats, Floats]:
         ground = self.section.ground
         return np.interp(s, self.distance, ground[:, 0]), np.interp(s, self.distance, ground[:, 1])
-
-    def _layer_tops(self) -> list[Floats]:
-        """The buried top of each layer, as segments."""
-        strips = self.section.strips
-        strip = np.repeat(np.arange(len(strips.water)), np.diff(strips.first_zone))
-        x = np.c_[strips.x[strip], strips.x[strip + 1]]
-        y = strips.zone_top[:, :1] + strips.zone_top[:, 1:] * (x - x[:, :1])
-        layer = strips.zone_kind // 2
-        buried = np.r_[False, (strip[1:] == strip[:-1]) & (layer[1:] != layer[:-1])]
-        return [np.stack([x, y], axis=-1)[buried & (layer == n)] for n in np.unique(layer[buried])]
 
     def _features(self) -> Floats:
         """Distances at which F has a kink: corners, outcrops, and the edges of loads."""

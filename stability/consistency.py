@@ -97,6 +97,6 @@ def cautions(slope: Slope) -> list[str]:
     if line and (line[0][0] > ground[0][0] or line[-1][0] < ground[-1][0]):
         found.append(
             f"The piezometric line runs only from x = {line[0][0]:g} to {line[-1][0]:g}, and the "
-            f"ground from {ground[0][0]:g} to {ground[-1][0]:g}: beyond the line it is taken as dry."
+            f"ground from {ground[0][0]:g} to {ground[-1][0]:g}: the rest is taken as dry."
         )
     return found

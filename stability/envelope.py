@@ -12,13 +12,22 @@ import numpy as np
 
 from slopecal.kernels.batch import solve
 from slopecal.kernels.bounds import AS_DRAWN, OVER_F
-from slopecal.kernels.layout import BISHOP, LANES, MOMENT_DRIVE, NO_ROOT, Floats, Ints, Slices
+from slopecal.kernels.layout import (
+    BISHOP,
+    LANES,
+    LAYER,
+    MOMENT_DRIVE,
+    NO_ROOT,
+    Floats,
+    Ints,
+    Slices,
+)
 from slopecal.kernels.pruning import Best, lower
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.inputs import InputError
 from slopecal.stability.search import Admit, Minimum, batches, improve, lay_grids, search_circles
 from slopecal.stability.section import Section, join, warm_start
-from slopecal.stability.surfaces import Surface, to_user
+from slopecal.stability.surfaces import Surface, mirror_circles, to_user
 
 CIRCLES = 10_000
 MOST_SLICES_HELD = 20_000_000  # about 3 GB
@@ -50,6 +59,12 @@ class _Circles:
         self.places = np.concatenate(places)
         circles = [family.circles(some) for family, some in parts]
         self.shapes = np.concatenate(circles)
+        self.user_shapes = np.concatenate(
+            [
+                mirror_circles(some, f.section.facing)
+                for f, some in zip(families, circles, strict=True)
+            ]
+        )
         self.slices: Slices = join(
             [
                 family.section.cut(some[batch])
@@ -58,6 +73,7 @@ class _Circles:
             ]
         )
         self.ratio = np.ones(len(self.places))
+        self.in_play = np.ones(len(self.places), bool)
 
 
 class Envelope:
@@ -89,7 +105,7 @@ class Envelope:
         ]
         self._grid = _Circles(self._families, kept)
         warm_start(self._grid.slices, mean, self.method)
-        self._minima: list[Minimum] = []
+        self.refined_circles: list[Minimum] = []
         self.margin = 0.0 if self.method == BISHOP else _MARGIN
         self._probes = mean
         self._fit_screen(self._grid)
@@ -101,10 +117,14 @@ class Envelope:
 
     def add(self, minima: Sequence[Minimum]) -> None:
         """Put circles in the pool. This renumbers the pool."""
-        self._minima += [m for m in minima if np.isfinite(m.factor)]
+        self.refined_circles += minima
         places = [
             np.array(
-                list(dict.fromkeys(tuple(m.place) for m in self._minima if m.family is family))
+                list(
+                    dict.fromkeys(
+                        tuple(m.place) for m in self.refined_circles if m.family is family
+                    )
+                )
             )
             for family in self._families
         ]
@@ -123,6 +143,17 @@ class Envelope:
     def surface(self, number: int) -> Surface:
         circle = self.circle(number)
         return to_user(circle.shape, circle.section.facing)
+
+    def user_circles(self, numbers: Ints) -> Floats:
+        """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
+        return np.r_[self._grid.user_shapes, self._pool.user_shapes, np.full((1, 5), np.nan)][
+            numbers
+        ]
+
+    def deepest_layer(self, number: int) -> int:
+        """The last listed layer that a circle's base reaches."""
+        circles, k = self._locate(number)
+        return int(circles.slices.rows[slice(*circles.slices.first[k : k + 2]), LAYER].max())
 
     def lowest(self, values: Floats) -> Best:
         """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
@@ -148,7 +179,7 @@ class Envelope:
         )
 
     def _lower(self, circles: _Circles, values: Floats, best: Best) -> Ints:
-        levels = 1.0 / (circles.ratio * (1.0 - self.margin))
+        levels = circles.in_play / (circles.ratio * (1.0 - self.margin))
         return lower(circles.slices, values, levels, self._leverage, self.method, best)
 
     def brute_force(self, values: Floats) -> Floats:
@@ -212,6 +243,17 @@ class Envelope:
         # Never above 1: a circle that the method fails to solve falls back to Bishop's F.
         circles.ratio = ratio.clip(0.05, 1.0)
 
+    def narrow(self, pilots: Floats) -> None:
+        """Set aside the circles that pilot samples put far from the lowest. For fields only.
+
+        Boxes rule nothing out among a field's many rows. A circle goes if ln(F / lowest F) stays
+        five standard deviations above zero, and above a tenth, over the pilots.
+        """
+        factor = solve(self._grid.slices, pilots, BISHOP).factor.clip(1e-9, 1e9)
+        above = np.nan_to_num(np.log(factor / np.fmin.reduce(factor, axis=0)))
+        far = (above.mean(axis=1) > 5.0 * above.std(axis=1)) & (above.min(axis=1) > 0.1)
+        self._grid.in_play = ~far
+
     def audit(self, values: Floats) -> Audit:
         """Compare the screened search with brute force."""
         exact, screened = self.brute_force(values), self.lowest(values).factor
@@ -222,13 +264,14 @@ class Envelope:
 
     def settle_screen(self, samples: Sequence[Floats]) -> Audit | None:
         """Audit on each set of samples in turn, and learn from it, until one is clean."""
-        if self.method == BISHOP:
+        if self.method == BISHOP and self._grid.in_play.all():
             return None
         for values in samples[:-1]:
             audit = self.audit(values)
             if not audit.missed:
                 return audit
             self.margin *= 2.0
+            self._grid.in_play[:] = True
             self.fit_screen(values)
         return self.audit(samples[-1])
 

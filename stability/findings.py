@@ -90,7 +90,8 @@ def _about_depth(minimum: Minimum, points: np.ndarray) -> list[str]:
     depth, least = np.nanmax(cover), section.slope.search.min_depth
     if least and depth < 1.01 * least:
         return [
-            f"The critical surface is on the limit search.min_depth = {least:g}; shallower ones may have a lower F."
+            f"The critical surface is on the limit search.min_depth = {least:g}; shallower "
+            "ones may have a lower F."
         ]
     if depth < 0.02 * minimum.family.relief:
         return [

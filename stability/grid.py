@@ -84,7 +84,8 @@ def _stations(
 ) -> Floats:
     s, weight = density
     measure = np.r_[0.0, np.cumsum(weight * np.diff(s))]
-    even = np.linspace(*np.interp([low, high], s, measure), count)
+    first, last = np.interp([low, high], s, measure)
+    even = np.linspace(first, last, count)
     features = family.features[(family.features >= low) & (family.features <= high)]
     if len(features):  # a feature replaces a station close to it
         apart = np.abs(even[:, None] - np.interp(features, s, measure)).min(axis=1)

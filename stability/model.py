@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, model_v
 from slopecal.stability.geometry import Coordinate, Geometry, Length, Line, Point
 from slopecal.stability.inputs import AnyCase, Count, Input, InputError, Number
 from slopecal.stability.quantities import (
+    AS_IT_IS,
     Amount,
     Angle,
     Fraction,
@@ -61,7 +62,7 @@ class Layer(Input):
     """
 
     name: Name | None = None
-    top: Annotated[float | Line, PlainValidator(_level_or_line)] | None = None
+    top: Annotated[float | Line, PlainValidator(_level_or_line), AS_IT_IS] | None = None
     unit_weight: UnitWeight
     saturated_unit_weight: UnitWeight | None = None
     cohesion: Amount = 0.0
@@ -103,7 +104,7 @@ class Surcharge(Input):
 
     name: Name | None = None
     x: Range
-    pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_one_or_two)]
+    pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_one_or_two), AS_IT_IS]
 
 
 class LineLoad(Input):
@@ -187,6 +188,13 @@ class Search(Input):
     circles: Annotated[Count, Field(ge=20, le=MOST_CIRCLES)] | None = None
 
 
+class Embankment(Input):
+    """A long embankment of this cross-section, and the shape of a sliding mass's ends."""
+
+    length: Annotated[Length, Field(gt=0)]
+    ends: Annotated[Literal["planar", "ellipsoidal"], AnyCase] = "planar"
+
+
 class Slope(Input):
     """A cross-section. Any strength, unit weight, ru, load or kh may be a `RandomVariable`.
 
@@ -206,6 +214,7 @@ class Slope(Input):
     correlations: tuple[Correlation, ...] = ()
     model_error: Amount | None = None
     search: Search = Search()
+    embankment: Embankment | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -217,6 +226,12 @@ class Slope(Input):
     @property
     def water_unit_weight(self) -> float:
         return self.water.unit_weight or WATER_UNIT_WEIGHT[self.units]
+
+    @property
+    def reinforcement_convention(self) -> str | None:
+        """How the reinforcement acts, such as "active, axial"; results state it."""
+        kinds = dict.fromkeys(f"{bar.mode}, {bar.direction}" for bar in self.reinforcement)
+        return "; ".join(kinds) or None
 
     def names(self, table: str) -> list[str]:
         """The names of a table's entries; an unnamed one is called ``layer2``, and so on."""

@@ -17,7 +17,7 @@ from slopecal.stability.findings import LEAST_M_ALPHA
 from slopecal.stability.lines import level_at
 from slopecal.stability.search import Found, Minimum, batches
 from slopecal.stability.section import Section
-from slopecal.stability.surfaces import arc_level
+from slopecal.stability.surfaces import arc_points
 
 STEEPEST_EXIT, STEEPEST_ENTRY = math.radians(45.0), math.radians(80.0)
 SHARPEST_BEND = math.radians(65.0)
@@ -32,7 +32,7 @@ def search_polylines(found: Found, values: Floats) -> list[Minimum]:
     best = []
     for family in (trial.family for trial in found.trials):
         circles = [m for m in found.minima if m.family is family][:3]
-        starts = [_from_circle(family, m) for m in circles] + _blocks(family, values)
+        starts = [_from_circle(m) for m in circles] + _blocks(family, values)
         if starts and (minimum := _descend(family, np.array(starts), values)):
             best.append(minimum)
     return best
@@ -47,23 +47,21 @@ def _shapes(family: CircleFamily, lines: Floats) -> Floats:
     return shapes
 
 
-def _from_circle(family: CircleFamily, minimum: Minimum) -> Floats:
-    circle = minimum.shape
-    angles = np.linspace(*np.arcsin(np.clip((circle[3:] - circle[0]) / circle[2], -1, 1)), 5)
-    x = circle[0] + circle[2] * np.sin(angles)
-    line = np.c_[x, arc_level(circle, x)]
+def _from_circle(minimum: Minimum) -> Floats:
+    line = arc_points(minimum.shape, 5)
     line[[0, -1]] = np.c_[minimum.place[:2], [0.0, 0.0]]
     return line
 
 
 def _daylight(family: CircleFamily, points: Floats, tangent: float, end: int) -> Floats:
     """The distance along the ground at which a ray rising from each point comes out."""
-    s = np.union1d(np.linspace(*family.bounds[:, end], 120), family.corners)
+    low, high = family.bounds[:, end]
+    s = np.union1d(np.linspace(low, high, 120), family.corners)
     x, y = family.point(s)
     run = (x - points[:, :1]) * (1.0 if end else -1.0)
     out = (run > 0.0) & (points[:, 1:] + run * tangent >= y - end * family.section.crack_depth)
     nearest = np.where(out, run, np.inf).argmin(axis=1)
-    return np.where(out.any(axis=1), s[nearest], s[-end]).clip(*family.bounds[:, end])
+    return np.where(out.any(axis=1), s[nearest], s[-end]).clip(low, high)
 
 
 def _blocks(family: CircleFamily, values: Floats) -> list[Floats]:
@@ -80,8 +78,8 @@ def _blocks(family: CircleFamily, values: Floats) -> list[Floats]:
         for line, angles in zip(lines, np.tan(np.radians(_WEDGES)), strict=True):
             line[:, 0, 0] = _daylight(family, a, angles[0], 0)
             line[:, -1, 0] = _daylight(family, b, angles[1], 1)
-        lines = lines.reshape(-1, 5, 2)
-        blocks.append(lines[_factors(family, lines, values).argmin()])
+        tried = lines.reshape(-1, 5, 2)
+        blocks.append(tried[_factors(family, tried, values).argmin()])
     return blocks
 
 
@@ -95,7 +93,7 @@ def _admissible(family: CircleFamily, lines: Floats, shapes: Floats) -> Flags:
     ok &= np.all((bend > -1e-9) & (bend < SHARPEST_BEND), axis=1)
     ok &= (angle[:, 0] > -STEEPEST_EXIT) & (angle[:, -1] < STEEPEST_ENTRY)
     ok &= shapes[..., 1].min(axis=1) >= section.floor
-    # Concave upward, so it is the greatest of its pieces, and under the ground if under each vertex.
+    # Being concave, it is the greatest of its pieces, and is underground if under each vertex.
     kept, (x, y) = shapes[ok], section.ground.T
     slope = np.tan(angle[ok])[..., None]
     depth = y - (kept[:, :-1, 1:] + slope * (x - kept[:, :-1, :1])).max(axis=1)

@@ -2,18 +2,20 @@
 
 import math
 import numbers
-from typing import TYPE_CHECKING, Annotated, Any, SupportsFloat
+from typing import Annotated, Any, SupportsFloat
 
-from pydantic import PlainValidator
+from pydantic import PlainSerializer, PlainValidator
 
 from slopecal.stability.inputs import InputError, not_bool
 
 _HUGE = 1e12
+#: Dump a value by what it is, not by how its field is declared.
+AS_IT_IS = PlainSerializer(lambda value: value, return_type=Any)
 
 
 def check_quantity(value: Any, low: float = 0.0, high: float = _HUGE) -> Any:
     """A plain float, or the uncertain input itself, once its mean is known to be in range."""
-    if not hasattr(not_bool(value), "__float__") or getattr(value, "ndim", 0):
+    if not hasattr(not_bool(value), "__float__") or getattr(value, "ndim", None):
         raise InputError(
             f"must be a number or a random variable such as {{ mean = 9, cov = 0.2 }}; "
             f"got {value!r:.60}"
@@ -27,22 +29,15 @@ def check_quantity(value: Any, low: float = 0.0, high: float = _HUGE) -> Any:
     return mean if isinstance(value, numbers.Number) or hasattr(value, "ndim") else value
 
 
-def _within(low: float, high: float = _HUGE) -> Any:
-    return Annotated[Any, PlainValidator(lambda value: check_quantity(value, low, high))]
+def _within(low: float, high: float = _HUGE) -> PlainValidator:
+    return PlainValidator(lambda value: check_quantity(value, low, high))
 
 
 STEEPEST_FRICTION = 89.0  # degrees
 
-if TYPE_CHECKING:
-    Amount = Signed = Fraction = Angle = Tangent = UnitWeight = SupportsFloat
-else:
-    Amount = _within(0.0)
-    Signed = _within(-_HUGE)
-    Fraction = _within(0.0, 1.0)
-    Angle = _within(0.0, STEEPEST_FRICTION)
-    Tangent = _within(0.0, 10.0)  # beyond this it is surely an angle
-    UnitWeight = _within(1e-3)
-
-
-def is_uncertain(value: object) -> bool:
-    return not isinstance(value, float)
+Amount = Annotated[SupportsFloat, _within(0.0), AS_IT_IS]
+Signed = Annotated[SupportsFloat, _within(-_HUGE), AS_IT_IS]
+Fraction = Annotated[SupportsFloat, _within(0.0, 1.0), AS_IT_IS]
+Angle = Annotated[SupportsFloat, _within(0.0, STEEPEST_FRICTION), AS_IT_IS]
+Tangent = Annotated[SupportsFloat, _within(0.0, 10.0), AS_IT_IS]  # beyond this it is an angle
+UnitWeight = Annotated[SupportsFloat, _within(1e-3), AS_IT_IS]

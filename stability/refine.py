@@ -80,7 +80,9 @@ def refine(
         candidates, circles = _poll(family, places[live], step[live], drift[live])
         real = np.flatnonzero(~np.isnan(circles[:, 2]))
         found = np.full(candidates.shape[:2], np.inf)
-        found.flat[real] = np.fmin(objective(circles[real], live[real // found.shape[1]]), np.inf)
+        found.flat[real] = np.fmin(
+            objective(circles[real], live[real // candidates.shape[1]]), np.inf
+        )
         best = np.arange(len(live)), found.argmin(axis=1)
         better = found[best] < factor[live]
         gained = found[best] < factor[live] * (1.0 - 1e-3 * step[live])

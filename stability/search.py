@@ -154,13 +154,13 @@ def _starts(family: CircleFamily, grid: Grid, factor: Floats, layer: Ints) -> li
         rivals = [c for c in chosen if layer[c] == layer[k]]
         # With c = 0 every sliver of a face has much the same F.
         twins = [c for c in rivals if face[c] == face[k] and factor[k] <= 1.002 * factor[c]]
-        close = [c for c in rivals if _overlap(grid.places[c], grid.places[k]) > 0.75]
+        close = [c for c in rivals if overlap(grid.places[c], grid.places[k]) > 0.75]
         if not rivals or (len(chosen) < _MOST_STARTS and not twins and not close):
             chosen.append(k)
     return chosen
 
 
-def _overlap(a: Floats, b: Floats) -> float:
+def overlap(a: Floats, b: Floats) -> float:
     """The share of the ground spanned by either place that both span."""
     return float((min(a[1], b[1]) - max(a[0], b[0])) / (max(a[1], b[1]) - min(a[0], b[0])))
 
@@ -172,7 +172,7 @@ def _same(a: Minimum, b: Minimum) -> bool:
         faces = np.searchsorted(a.family.corners, [a.place[:2].mean(), b.place[:2].mean()])
         if faces[0] == faces[1]:
             return True
-    return _overlap(a.place, b.place) > 0.85 and abs(a.place[2] - b.place[2]) < 0.1
+    return overlap(a.place, b.place) > 0.85 and abs(a.place[2] - b.place[2]) < 0.1
 
 
 def distinct(minima: Sequence[Minimum]) -> list[Minimum]:

@@ -45,9 +45,9 @@ SLICES = 50
 FEWEST_SLICES, MOST_SLICES = 4, 5000
 
 
-def method_name(method: str) -> str:
+def method_name(method: str, key: str = "method") -> str:
     return choose(
-        method.replace("_", "-") if isinstance(method, str) else method, METHODS, "method"
+        method.strip().replace("_", "-") if isinstance(method, str) else method, METHODS, key
     )
 
 
@@ -138,8 +138,11 @@ class Section:
         return 1.0 + b * (ratio - 1.4 * ratio**2)
 
 
-def both_facings(parameters: Parameters, method: str, slices: int) -> list[Section]:
-    return [Section(parameters, facing, method, slices) for facing in (1, -1)]
+def both_facings(parameters: Parameters, method: str, slices: int | None = None) -> list[Section]:
+    return [
+        Section(parameters, facing, method, SLICES if slices is None else slices)
+        for facing in (1, -1)
+    ]
 
 
 def warm_start(slices: Slices, mean: Floats, method: int) -> None:

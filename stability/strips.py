@@ -29,6 +29,10 @@ def cut_strips(parameters: Parameters, facing: int) -> Strips:
     strip = np.repeat(np.arange(len(x) - 1), np.diff(first_zone))
     water = np.where(np.isnan(straight[-1]), [_NO_WATER, 0.0], straight[-1])
     crack_water = slope.tension_crack.water_depth if slope.tension_crack else 0.0
+    (rows, datum, grids), (load_point, load_force) = (
+        _soils(parameters),
+        _line_loads(parameters, facing),
+    )
     return Strips(
         x,
         first_zone,
@@ -36,11 +40,37 @@ def cut_strips(parameters: Parameters, facing: int) -> Strips:
         kind,
         water,
         _surcharges(parameters, x, facing),
-        *_line_loads(parameters, facing),
+        load_point,
+        load_force,
         _weights(parameters),
-        *_soils(parameters),
+        rows,
+        datum,
+        grids,
         np.array([slope.water_unit_weight, crack_water, facing, tolerance(slope)]),
     )
+
+
+def outlines(strips: Strips, floor: float) -> tuple[Floats, Ints]:
+    """Each zone's corners (top left, top right, bottom right, bottom left), and its layer."""
+    strip = np.repeat(np.arange(len(strips.water)), np.diff(strips.first_zone))
+    x = np.c_[strips.x[strip], strips.x[strip + 1]]
+    top = strips.zone_top[:, :1] + strips.zone_top[:, 1:] * (x - x[:, :1])
+    deepest = np.r_[strip[1:] != strip[:-1], True]
+    bottom = np.where(deepest[:, None], floor, np.roll(top, -1, axis=0))
+    return np.stack(
+        [np.c_[x, x[:, ::-1]], np.c_[top, bottom[:, ::-1]]], axis=-1
+    ), strips.zone_kind // 2
+
+
+def zone_outlines(slope: Slope) -> tuple[Floats, Ints]:
+    """`outlines` in the user's frame."""
+    return outlines(cut_strips(Parameters(slope), 1), slope.geometry.floor)
+
+
+def buried_tops(corners: Floats, layer: Ints) -> list[Floats]:
+    """From `outlines`: each layer's top, as segments, where another layer lies on it."""
+    buried = np.r_[False, (corners[1:, 0, 0] == corners[:-1, 0, 0]) & (layer[1:] != layer[:-1])]
+    return [corners[buried & (layer == n), :2] for n in np.unique(layer[buried])]
 
 
 def _lines(slope: Slope) -> list[Floats]:
@@ -97,10 +127,10 @@ def _zones(levels: Floats, floor: float, slack: float) -> tuple[Ints, Ints, Ints
         below = -math.inf
         for layer in range(water - 1, -1, -1):
             line = layer if level[layer] < level[0] - slack else 0
-            if not math.isnan(level[layer]) and level[line] > below + slack:
-                if level[line] > floor + slack or line == 0:
-                    visible.append((line, layer))
-                    below = level[line]
+            above_floor = level[line] > floor + slack or line == 0
+            if not math.isnan(level[layer]) and level[line] > below + slack and above_floor:
+                visible.append((line, layer))
+                below = level[line]
         visible.reverse()
         bottoms = [level[line] for line, _ in visible[1:]] + [floor]
         for (line, layer), bottom in zip(visible, bottoms, strict=True):

@@ -1,6 +1,5 @@
 """Slip surfaces in the user's coordinates, and fitting a given one to the ground."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -30,9 +29,7 @@ class Circle:
     @property
     def points(self) -> Floats:
         """Points along the arc, from left to right."""
-        ends = (np.sort([self.exit[0], self.entry[0]]) - self.xc) / self.radius
-        angle = np.linspace(*np.arcsin(np.clip(ends, -1.0, 1.0)), 61)
-        return np.c_[self.xc + self.radius * np.sin(angle), self.yc - self.radius * np.cos(angle)]
+        return arc_points(np.array([self.xc, self.yc, self.radius, self.exit[0], self.entry[0]]))
 
 
 @dataclass(frozen=True)
@@ -60,6 +57,19 @@ Surface = Circle | Polyline
 
 def arc_level(circle: Floats, x: Floats) -> Floats:
     return circle[1] - np.sqrt(np.maximum(circle[2] ** 2 - (x - circle[0]) ** 2, 0.0))
+
+
+def arc_points(circle: Floats, count: int = 61) -> Floats:
+    """Evenly spaced points along the arc (xc, yc, radius, x, x), from left to right."""
+    ends = (np.sort(circle[3:5]) - circle[0]) / circle[2]
+    first, last = np.arcsin(np.clip(ends, -1.0, 1.0))
+    angle = np.linspace(first, last, count)
+    return circle[:2] + circle[2] * np.c_[np.sin(angle), -np.cos(angle)]
+
+
+def mirror_circles(circles: Floats, facing: int) -> Floats:
+    """Rows of (xc, yc, radius, x exit, x entry), from a section's frame to the user's."""
+    return circles * [facing, 1, 1, facing, facing]
 
 
 def to_user(shape: Floats, facing: int) -> Surface:
@@ -129,7 +139,8 @@ def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
         if lowest_at(ground, end) - arc_level(circle, end) > slack and end in reach:
             edge = end in ground[[0, -1], 0]
             raise InputError(
-                f"leaves the section at x = {section.facing * end:g}, below the ground; extend the ground"
+                f"leaves the section at x = {section.facing * end:g}, below the ground; "
+                "extend the ground"
                 if edge
                 else "has its centre below the ground at one end, so it would overhang; raise yc",
                 "circle",

@@ -134,7 +134,7 @@ def _correlation(data: SiteData, name: str, chosen: dict[str, Group]) -> list[st
 def _attainable(rho: float, *groups: Group) -> float:
     """Unlike distributions cannot reach rho = 1 or -1. Stay inside, with room for rounding."""
     variables = {
-        g.property: RandomVariable(mean=1, sd=g.design_cov, distribution=g.distribution)  # type: ignore[arg-type]
+        g.property: RandomVariable(mean=1, sd=g.design_cov, distribution=g.distribution)
         for g in groups
     }
     extreme = nataf(variables, {frozenset(variables): math.copysign(1, rho)}).correlation[0, 1]

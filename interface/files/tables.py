@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pyarrow.parquet as pq
 
 from slopecal.stability.inputs import InputError
 
-TABLE_SUFFIXES = (".csv", ".parquet")
+TABLE_SUFFIXES = (".csv", ".parquet", ".xlsx")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -24,7 +25,9 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         remedy = "close it if it is open, or choose another folder"
-        raise InputError(f"cannot be written ({error.strerror or error}); {remedy}", str(path)) from None
+        raise InputError(
+            f"cannot be written ({error.strerror or error}); {remedy}", str(path)
+        ) from None
 
 
 def check_suffix(path: Path, suffixes: tuple[str, ...]) -> str:
@@ -33,13 +36,35 @@ def check_suffix(path: Path, suffixes: tuple[str, ...]) -> str:
     return path.suffix.lower()
 
 
-def write_table(table: pa.Table, path: Path | str) -> Path:
-    """Write a table in the format that the suffix names."""
-    path = Path(path)
-    content = _csv(table) if check_suffix(path, TABLE_SUFFIXES) == ".csv" else _parquet(table)
+def write_table(table: pa.Table | Mapping[str, Any], path: Path | str) -> Path:
+    """Write a table, or named columns, in the format that the suffix names."""
+    path, formats = Path(path), {".csv": _csv, ".parquet": _parquet, ".xlsx": _workbook}
+    content = formats[check_suffix(path, TABLE_SUFFIXES)](pa.table(table))
     with writing(path):
         path.write_bytes(content)
     return path
+
+
+def _workbook(table: pa.Table) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("slopecal")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float) and not math.isfinite(value):  # a workbook has no such numbers
+            value = None if math.isnan(value) else str(value)
+        if isinstance(value, str):
+            value = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            value.data_type = "s"  # text, even if it starts like a formula
+        return value
+
+    for row in [table.column_names, *(row.values() for row in table.to_pylist())]:
+        sheet.append(list(map(cell, row)))
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def _parquet(table: pa.Table) -> bytes:

@@ -23,7 +23,10 @@ _HINTS = (
     (r"\d,\d", "write decimals with a point, and no thousands separator"),
     (r"(?<![\w.])\.\d|\d\.(?!\d)", "put a digit on both sides of a decimal point"),
     (r'"[^"]*\\', "write a path with / or in single quotes"),
-    (r"=\s*\[?\s*([A-Za-z]|[\d.]+[HhVv:])", "put text in double quotes, and write inf in lower case"),
+    (
+        r"=\s*\[?\s*([A-Za-z]|[\d.]+[HhVv:])",
+        "put text in double quotes, and write inf in lower case",
+    ),
     (r"\d\s*[A-Za-z\u00b0]", "write numbers without their units"),
 )
 
@@ -54,7 +57,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("is empty; `slopecal example` writes files to start from")
     tables = _lower_keys(tables, 0)
     if (version := tables.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"{version!r} is not one that this slopecal reads; upgrade it", "format_version")
+        raise InputError(
+            f"{version!r} is not one that this slopecal reads; upgrade it", "format_version"
+        )
     return tables
 
 

@@ -2,7 +2,7 @@
 
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -91,3 +91,12 @@ def save(figure: Figure, path: Path | str) -> Path:
         remedy = "close it if it is open, or choose another folder"
         raise InputError(f"cannot be written ({error.strerror}); {remedy}", str(path)) from None
     return path
+
+
+def save_all(figures: Mapping[str, Figure], folder: Path | str) -> list[Path]:
+    """Write each figure into `folder` under its name, as PNG and SVG."""
+    return [
+        save(figure, Path(folder, f"{name}.{suffix}"))
+        for name, figure in figures.items()
+        for suffix in ("png", "svg")
+    ]

@@ -1,0 +1,176 @@
+"""The sweep model: the tables of a sweep file, as checked objects."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from slopecal.reliability.variables import LARGEST_COV
+from slopecal.stability.consistency import check_unit_weight
+from slopecal.stability.geometry import Length, SlopeAngle
+from slopecal.stability.inputs import AnyCase, Count, Input, InputError, Number, not_bool
+from slopecal.stability.model import Slope, Units
+from slopecal.stability.section import FEWEST_SLICES, MOST_SLICES, method_name
+
+MOST_ROWS = 1_000_000
+MOST_SAMPLES = 200_000_000
+#: The report's 125 pcf.
+UNIT_WEIGHT = {"us": 125.0, "si": 19.64}
+#: The report's 25 ft.
+_HEIGHT = {"us": 25.0, "si": 7.62}
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
+        return [value]
+    if not (value := list(value)):
+        raise InputError("is an empty list; give at least one value")
+    return value
+
+
+def _once_each(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Two spellings of one slope, such as 45 and "1H:1V", are one value."""
+    return tuple(
+        {
+            round(v, 12) if isinstance(v, float) else v: v + 0.0 if isinstance(v, float) else v
+            for v in values
+        }.values()
+    )
+
+
+def _cov(value: float) -> float:
+    if value > LARGEST_COV:
+        raise InputError(f"is a ratio, not a percentage: for {value:g} % write {value / 100:g}")
+    return value
+
+
+def _probability(value: float) -> float:
+    if not 0.0 < value <= 0.5:
+        raise InputError(f"must be above 0 and at most 0.5 (write 0.01 for 1 %); got {value:g}")
+    return value
+
+
+def _lambda(value: float) -> float:
+    if not (value == 0.0 or 1e-9 <= value <= 1e9 or value == math.inf):
+        raise InputError(f"must be 0, inf or an ordinary positive number; got {value:g}")
+    return value
+
+
+_ONE_OR_MORE = BeforeValidator(_listed), AfterValidator(_once_each)
+_Lambda = Annotated[float, BeforeValidator(not_bool), AfterValidator(_lambda)]
+_Cov = Annotated[Number, Field(ge=0), AfterValidator(_cov)]
+_Ratio = Annotated[Number, Field(ge=0.1, le=10)]
+_Friction = Annotated[Literal["tan_phi", "angle"], AnyCase]
+_Distribution = Annotated[Literal["normal", "lognormal"], AnyCase]
+Covs = Annotated[tuple[_Cov, ...], *_ONE_OR_MORE]
+
+#: The axes that describe the simple slope, which a user's own slopes replace.
+SIMPLE_AXES = ("lambda_cphi", "slope", "height", "depth_ratio", "ru", "ru_cov", "surcharge")
+
+
+class SweepGrid(Input):
+    """Each key takes one value or several, and the sweep is their product.
+
+    The manual's page on file formats defines the keys.
+    """
+
+    lambda_cphi: Annotated[tuple[_Lambda, ...], *_ONE_OR_MORE] | None = None
+    slope: Annotated[tuple[SlopeAngle, ...], *_ONE_OR_MORE] | None = None
+    height: (
+        Annotated[tuple[Annotated[Length, Field(ge=1e-3, le=1e5)], ...], *_ONE_OR_MORE] | None
+    ) = None
+    depth_ratio: Annotated[tuple[Annotated[Number, Field(ge=0, le=20)], ...], *_ONE_OR_MORE] = (
+        0.0,
+    )
+    ru: Annotated[tuple[Annotated[Number, Field(ge=0, lt=1)], ...], *_ONE_OR_MORE] = (0.0,)
+    ru_cov: Covs = (0.0,)
+    surcharge: Annotated[tuple[Length, ...], *_ONE_OR_MORE] = (0.0,)
+    unit_weight_cov: Covs | None = None
+    load_factor: Annotated[tuple[_Ratio, ...], *_ONE_OR_MORE] = (1.0,)
+    friction_variable: Annotated[tuple[_Friction, ...], *_ONE_OR_MORE] | None = None
+    bias: Annotated[tuple[_Ratio, ...], *_ONE_OR_MORE] = (1.0,)
+    correlation: (
+        Annotated[tuple[Annotated[Number, Field(ge=-1, le=1)], ...], *_ONE_OR_MORE] | None
+    ) = None
+    cov_cohesion: Covs | None = None
+    cov_friction: Covs | None = None
+    cov: Covs | None = None
+    target_pf: Annotated[tuple[Annotated[Number, AfterValidator(_probability)], ...], *_ONE_OR_MORE]
+
+
+class SweepSoil(Input):
+    """The simple slope's unit weight, and the distributions that the grid's COVs belong to."""
+
+    unit_weight: Annotated[Number, Field(ge=1e-3, le=1e6)] | None = None
+    cohesion: _Distribution = "lognormal"
+    friction: _Distribution = "normal"
+
+
+class Sweep(Input):
+    """A grid of calibrations, on simple slopes or on the named `slopes`."""
+
+    title: Annotated[str, Field(max_length=2000)] = ""
+    units: Units
+    method: Annotated[str, AfterValidator(lambda word: method_name(word, key=""))] = "spencer"
+    surface: Annotated[Literal["search", "critical"], AnyCase] = "search"
+    sampler: Annotated[Literal["sobol", "lhs", "mc"], AnyCase] = "sobol"
+    samples: Annotated[Count, Field(ge=1, le=MOST_SAMPLES)] = 1_000_000
+    seed: Annotated[Count, Field(ge=0)] = 0
+    slices: Annotated[Count, Field(ge=FEWEST_SLICES, le=MOST_SLICES)] | None = None
+    separate_factors: bool = False
+    grid: SweepGrid
+    soil: SweepSoil = SweepSoil()
+    slopes: dict[str, Slope] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        grid = self.grid
+        check_unit_weight(self.unit_weight, self.units, "soil.unit_weight")
+        if self.slopes:
+            for key in SIMPLE_AXES:
+                if getattr(grid, key) != SweepGrid.model_fields[key].default:
+                    raise InputError(
+                        "describes the simple slope; remove it, or slope_file", f"grid.{key}"
+                    )
+        elif grid.lambda_cphi is None:
+            raise InputError("is missing; add it, or give slope_file", "grid.lambda_cphi")
+        both = bool(grid.cov_cohesion and grid.cov_friction)
+        if both and grid.cov:
+            raise InputError(
+                "is unused beside cov_cohesion and cov_friction; remove it", "grid.cov"
+            )
+        if not (both or grid.cov or self.slopes):
+            raise InputError("is missing; add it, or cov_cohesion and cov_friction", "grid.cov")
+        rows = math.prod(map(len, self.axes().values())) * len(grid.target_pf)
+        if rows > MOST_ROWS:
+            raise InputError(
+                f"has {rows:,} points, over the limit of {MOST_ROWS:,}; split it", "grid"
+            )
+        return self
+
+    @property
+    def unit_weight(self) -> float:
+        return self.soil.unit_weight or UNIT_WEIGHT[self.units]
+
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        """Every axis but the target, with defaults filled in. None leaves a slope file's own."""
+        axes = {key: getattr(self.grid, key) or (None,) for key in SweepGrid.model_fields}
+        del axes["target_pf"]
+        if self.slopes:
+            return {"slope_file": tuple(self.slopes), **axes, **dict.fromkeys(SIMPLE_AXES, (None,))}
+        usual = {
+            "slope": math.degrees(math.atan2(1.0, 2.5)),
+            "height": _HEIGHT[self.units],
+            "friction_variable": "tan_phi",
+            "unit_weight_cov": 0.0,
+            "correlation": 0.0,
+        }
+        axes |= {key: (value,) for key, value in usual.items() if axes[key] == (None,)}
+        return {"slope_file": (None,), **axes}
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        """The cells of the grid: each a value of every axis but the target."""
+        axes = self.axes()
+        return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))

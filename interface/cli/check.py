@@ -1,0 +1,5 @@
+"""slopecal check."""
+
+
+def check() -> None:
+    raise NotImplementedError

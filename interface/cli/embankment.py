@@ -1,0 +1,5 @@
+"""slopecal embankment."""
+
+
+def embankment() -> None:
+    raise NotImplementedError

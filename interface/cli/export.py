@@ -1,0 +1,5 @@
+"""slopecal export."""
+
+
+def export() -> None:
+    raise NotImplementedError

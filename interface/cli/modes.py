@@ -1,0 +1,5 @@
+"""slopecal modes."""
+
+
+def modes() -> None:
+    raise NotImplementedError

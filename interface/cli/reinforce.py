@@ -1,0 +1,5 @@
+"""slopecal reinforce."""
+
+
+def reinforce() -> None:
+    raise NotImplementedError

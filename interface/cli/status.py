@@ -1,0 +1,5 @@
+"""slopecal status."""
+
+
+def status() -> None:
+    raise NotImplementedError

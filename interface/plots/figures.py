@@ -1,0 +1,66 @@
+"""One entry point that draws any result."""
+
+from functools import singledispatch
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from slopecal.calibration.site_groups import SiteData
+from slopecal.calibration.store import Calibration
+from slopecal.plots.design_charts import draw_design_charts
+from slopecal.plots.histograms import histograms
+from slopecal.plots.reliability import reliability_figures
+from slopecal.plots.section import UNITS, analysis_figure
+from slopecal.plots.study import study_figure
+from slopecal.plots.style import save_all
+from slopecal.reliability.slope_failure import SlopeReliability
+from slopecal.reliability.study import Study
+from slopecal.stability.analysis import Analysis
+from slopecal.stability.inputs import InputError
+
+_AXES = {
+    "slope_file": "Slope",
+    "bias": "Bias",
+    "cov_cohesion": "COV of c",
+    "cov_friction": "COV of friction",
+    "correlation": "Correlation of c and friction",
+    "unit_weight_cov": "COV of unit weight",
+    "load_factor": "Load factor",
+    "ru_cov": "COV of ru",
+    "surcharge": "Surcharge",
+}
+_UNREMARKABLE = {"bias": 1.0, "load_factor": 1.0}
+
+
+@singledispatch
+def figures(result: object) -> dict[str, Figure]:
+    """A result's figures, by name."""
+    raise InputError(f"a {type(result).__name__} is not a result that can be drawn", "result")
+
+
+figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
+figures.register(SlopeReliability, reliability_figures)
+figures.register(Study, lambda result: {"study": study_figure(result)})
+figures.register(SiteData, lambda result: {"histograms": histograms(result)})
+
+
+def chart_axes(calibration: Calibration) -> dict[str, str]:
+    """The sweep's axes beyond the report's that it really uses, with their labels."""
+    table, stress = calibration.table, UNITS[calibration.sweep["units"]]["stress"]
+    labels = _AXES | {"surcharge": f"Surcharge ({stress})"}
+    return {
+        name: label
+        for name, label in labels.items()
+        if set(table[name].to_pylist()) - {None, _UNREMARKABLE.get(name, 0.0)}
+        and not table[name].equals(table["cov"])
+    }
+
+
+def draw(result: object, folder: Path | str) -> list[Path]:
+    """Write every figure of a result into `folder`, as PNG and SVG. Returns their paths."""
+    if isinstance(result, Calibration):
+        unit = UNITS[result.sweep["units"]]["length"]
+        return draw_design_charts(
+            result.table, Path(folder), length_unit=unit, axes=chart_axes(result)
+        )
+    return save_all(figures(result), folder)
