@@ -77,10 +77,11 @@ class _ForgivingCache(Cache):
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    if numba.config.DISABLE_JIT:  # kernels rely on division by zero being quiet
+        return numpy.errstate(all="ignore")(function)
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        with contextlib.suppress(Exception):  # these are Numba's internals: at worst, no cache
-            dispatcher._cache = _ForgivingCache(function)
+    with contextlib.suppress(Exception):  # these are Numba's internals: at worst, no cache
+        dispatcher._cache = _ForgivingCache(function)
     return dispatcher
 
 

@@ -36,6 +36,7 @@ from slopecal.kernels.layout import (
     TAN,
     TIE_HORIZONTAL,
     TIE_VERTICAL,
+    Floats,
     Lanes,
     Slices,
     Work,
@@ -65,24 +66,47 @@ def prepare(slices: Slices, s: int, by_moments: bool, work: Work, n: int) -> Non
 @inner
 def sum_terms(slices: Slices, s: int, by_moments: bool, work: Work, lo: int, hi: int) -> None:
     """One pass at each lane's F: g + D into `force`, -g' into `force_df`, g''/2 into `force_dl`."""
-    lanes, x, first = work.lanes[0], work.x, slices.first[s]
+    lanes = work.lanes[0]
     for j in span(lo, hi):
         lanes.force[j] = lanes.force_df[j] = lanes.force_dl[j] = 0.0
-    for i in range(slices.first[s + 1] - first):
-        row = slices.table[first + i]
-        tan, weight = row[TAN], row[ARM] if by_moments else row[SEC]
-        of_c = weight * work.scale[i, COHESION]
-        of_w = weight * work.scale[i, BASE_EFFECTIVE] * row[SEC]
-        c, t = x[work.at[i, COHESION]], x[work.at[i, FRICTION]]
-        w = x[work.at[i, BASE_EFFECTIVE]]
-        for j in span(lo, hi):
-            q = 1.0 / (lanes.factor[j] + t[j] * tan)
-            term = (of_c * c[j] + of_w * w[j] * t[j]) * q
-            lanes.force[j] += term
-            lanes.force_df[j] += term * q
-            lanes.force_dl[j] += term * q * q
+    if slices.loads.shape[2] == 1:
+        _add_slices(slices, s, ARM if by_moments else SEC, True, work, lo, hi)
+    else:
+        _add_slices(slices, s, ARM if by_moments else SEC, False, work, lo, hi)
     for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
         _add_tie(slices, s, tie, by_moments, work, lo, hi)
+
+
+@inlined
+def _term(
+    row: Floats, weight: float, work: Work, i: int
+) -> tuple[float, float, float, Floats, Floats, Floats]:
+    """tan(alpha), the factors on c and on (V - u b) tan(phi), and the lanes of those three."""
+    at, scale, x = work.at[i], work.scale[i], work.x
+    of_c, of_w = weight * scale[COHESION], weight * scale[BASE_EFFECTIVE] * row[SEC]
+    return row[TAN], of_c, of_w, x[at[COHESION]], x[at[BASE_EFFECTIVE]], x[at[FRICTION]]
+
+
+@inlined
+def _add_slices(
+    slices: Slices, s: int, weight: int, fixed: bool, work: Work, lo: int, hi: int
+) -> None:
+    """Two slices share each division, the slowest step. `fixed` loads need not be read."""
+    lanes, rows = work.lanes[0], slices.table[slices.first[s] : slices.first[s + 1]]
+    for i in range(0, len(rows), 2):
+        k = min(i + 1, len(rows) - 1)  # an odd slice out is paired with itself, at no weight
+        tan0, of_c0, of_w0, c0, w0, t0 = _term(rows[i], rows[i, weight], work, i)
+        tan1, of_c1, of_w1, c1, w1, t1 = _term(rows[k], rows[k, weight] * (k - i), work, k)
+        for j in span(lo, hi):
+            m0, m1 = lanes.factor[j] + t0[j] * tan0, lanes.factor[j] + t1[j] * tan1
+            both = 1.0 / (m0 * m1)
+            q0, q1 = both * m1, both * m0
+            term0 = (of_c0 * c0[j] + (of_w0 if fixed else of_w0 * w0[j]) * t0[j]) * q0
+            term1 = (of_c1 * c1[j] + (of_w1 if fixed else of_w1 * w1[j]) * t1[j]) * q1
+            slope0, slope1 = term0 * q0, term1 * q1
+            lanes.force[j] += term0 + term1
+            lanes.force_df[j] += slope0 + slope1
+            lanes.force_dl[j] += slope0 * q0 + slope1 * q1
 
 
 @inlined

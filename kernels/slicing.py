@@ -7,7 +7,7 @@ slice's centre line give its weight and water forces exactly.
 import math
 
 from slopecal.kernels.edges import RADIUS, XC, YC, strip_at
-from slopecal.kernels.jit import inlined, kernel
+from slopecal.kernels.jit import inlined, inner, kernel
 from slopecal.kernels.layout import (
     ARM,
     COS,
@@ -66,7 +66,7 @@ def _place_base(row: Floats, a: Floats, b: Floats) -> None:
     q = 1.0 / (length * dx)
     row[X], row[Y], row[LENGTH] = 0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1]), length
     row[SIN], row[COS] = dy * dx * q, dx * dx * q
-    row[TAN], row[SEC] = dy * length * q, length * length * q
+    row[TAN], row[SEC], row[SHAPE] = dy * length * q, length * length * q, 1.0
 
 
 @inlined
@@ -90,11 +90,13 @@ def _find_soil(strips: Strips, k: int, slices: Slices, p: int) -> int:
 
 
 @inlined
-def _weigh(strips: Strips, k: int, base_zone: int, slices: Slices, s: int, p: int) -> None:
+def _weigh(
+    strips: Strips, k: int, base_zone: int, forms: int, slices: Slices, s: int, p: int
+) -> None:
     """Surcharge, then each zone's weight, its share of ru, and kh at its centroid."""
     row, loads, layer = slices.table[p], slices.loads[p], slices.rows[p, LAYER]
     dx, width = row[X] - strips.x[k], row[LENGTH] * row[COS]
-    for f in range(loads.shape[1]):
+    for f in range(forms):
         pressure = strips.surcharge[k, 0, f] + strips.surcharge[k, 1, f] * dx
         loads[VERTICAL, f] = loads[EFFECTIVE, f] = pressure * width
         loads[HORIZONTAL, f] = 0.0
@@ -103,7 +105,7 @@ def _weigh(strips: Strips, k: int, base_zone: int, slices: Slices, s: int, p: in
         top = max(_along(strips.zone_top[zone], dx), bottom)
         area, weight = (top - bottom) * width, strips.weight[strips.zone_kind[zone]]
         row[WEIGHT] += area * weight[MEAN_WEIGHT, 0]
-        for f in range(loads.shape[1]):
+        for f in range(forms):
             loads[VERTICAL, f] += area * weight[UNIT_WEIGHT, f]
             loads[EFFECTIVE, f] += area * (weight[UNIT_WEIGHT, f] - weight[RU_WEIGHT + layer, f])
             push = area * weight[INERTIA, f]
@@ -158,7 +160,7 @@ def _level_and_ground(strips: Strips, k: int, x: float) -> tuple[float, float]:
     return _along(strips.water[k], dx), _along(strips.zone_top[strips.first_zone[k]], dx)
 
 
-@inlined
+@inner
 def _press_faces(strips: Strips, points: Floats, slices: Slices, s: int) -> None:
     """Water on the mass's vertical faces: steps in the ground, either end, and the crack."""
     first, count = slices.first[s], len(points) - 1
@@ -180,7 +182,7 @@ def _press_faces(strips: Strips, points: Floats, slices: Slices, s: int) -> None
             _press_face(strips, right_top, left_top, right_level, 1.0, slices, s, first + i - 1)
 
 
-@inlined
+@inner
 def _add_line_loads(strips: Strips, points: Floats, slices: Slices, s: int) -> None:
     """A line load stands on an edge, and the slices on either side share it."""
     tolerance, count = 2.0 * strips.constants[TOLERANCE], len(points) - 1
@@ -203,7 +205,7 @@ def _add_line_loads(strips: Strips, points: Floats, slices: Slices, s: int) -> N
 
 
 @inlined
-def _total(slices: Slices, s: int, circle: Floats) -> None:
+def _total(slices: Slices, s: int, forms: int, circle: Floats) -> None:
     """Sum the drives, and start lambda from the base inclination weighted by the slices' weight."""
     xc, yc, per_radius = circle[XC], circle[YC], 1.0 / circle[RADIUS]
     totals, rise, run = slices.totals[s], 0.0, 0.0
@@ -212,7 +214,7 @@ def _total(slices: Slices, s: int, circle: Floats) -> None:
         dx, dy = (row[X] - xc) * per_radius, (yc - row[Y]) * per_radius
         row[ARM] = dx * row[SIN] + dy * row[COS]
         rise, run = rise + row[WEIGHT] * row[SIN], run + row[WEIGHT] * row[COS]
-    for f in range(totals.shape[1]):
+    for f in range(forms):
         moment, force = -totals[COUPLE, f], 0.0
         for p in range(slices.first[s], slices.first[s + 1]):
             row, v, h = (
@@ -228,6 +230,25 @@ def _total(slices: Slices, s: int, circle: Floats) -> None:
     about[START_RATIO] = 0.9 * rise / run if run > 0.0 else 0.0
 
 
+@inlined
+def _fill_surface(
+    strips: Strips, points: Floats, circle: Floats, forms: int, wet: bool, slices: Slices, s: int
+) -> None:
+    k = strip_at(strips.x, points[0, 0])
+    for i in range(len(points) - 1):
+        p = slices.first[s] + i
+        _place_base(slices.table[p], points[i], points[i + 1])
+        while k + 2 < len(strips.x) and strips.x[k + 1] <= slices.table[p, X]:
+            k += 1
+        _weigh(strips, k, _find_soil(strips, k, slices, p), forms, slices, s, p)
+        if wet:
+            _add_water(strips, k, slices, s, p)
+    if wet:
+        _press_faces(strips, points, slices, s)
+    _add_line_loads(strips, points, slices, s)
+    _total(slices, s, forms, circle)
+
+
 @kernel
 def fill_slices(
     strips: Strips, edges: Floats, circles: Floats, wet: bool, half_sine: bool, slices: Slices
@@ -236,21 +257,14 @@ def fill_slices(
 
     A polyline's row of `circles` has an infinite radius.
     """
+    forms = slices.loads.shape[2]
     for s in range(len(circles)):
-        first = slices.first[s]
-        points = edges[first + s : slices.first[s + 1] + s + 1]
-        k = strip_at(strips.x, points[0, 0])
+        points = edges[slices.first[s] + s : slices.first[s + 1] + s + 1]
+        if forms == 1:  # as a constant, so that the loops over the forms vanish
+            _fill_surface(strips, points, circles[s], 1, wet, slices, s)
+        else:
+            _fill_surface(strips, points, circles[s], forms, wet, slices, s)
         turn = math.pi / (points[-1, 0] - points[0, 0])
-        for i in range(len(points) - 1):
-            row = slices.table[first + i]
-            _place_base(row, points[i], points[i + 1])
-            row[SHAPE] = math.sin(turn * (points[i + 1, 0] - points[0, 0])) if half_sine else 1.0
-            while k + 2 < len(strips.x) and strips.x[k + 1] <= row[X]:
-                k += 1
-            _weigh(strips, k, _find_soil(strips, k, slices, first + i), slices, s, first + i)
-            if wet:
-                _add_water(strips, k, slices, s, first + i)
-        if wet:
-            _press_faces(strips, points, slices, s)
-        _add_line_loads(strips, points, slices, s)
-        _total(slices, s, circles[s])
+        for i in range(len(points) - 1 if half_sine else 0):
+            shape = math.sin(turn * (points[i + 1, 0] - points[0, 0]))
+            slices.table[slices.first[s] + i, SHAPE] = shape
