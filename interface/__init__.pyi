@@ -40,6 +40,7 @@ from .stability.model import Slope as Slope
 from .stability.model import Surcharge as Surcharge
 from .stability.model import TensionCrack as TensionCrack
 from .stability.model import Water as Water
+from .stability.softening import Softening as Softening
 from .stability.surfaces import Circle as Circle
 from .stability.surfaces import Polyline as Polyline
 

@@ -71,7 +71,7 @@ class RandomSlope:
     def values(self, inputs: Inputs) -> tuple[Floats, dict[str, int]]:
         """The kernels' rows for some samples, and how many were brought within physical limits."""
         clipped, moved = clip(inputs)
-        return self.parameters.values(clipped), moved
+        return self.parameters.values(clipped), moved | self.parameters.above_peak(clipped)
 
     def at(self, u: Floats) -> Floats:
         """The kernels' rows at standard normals of shape (dimension, n)."""

@@ -147,6 +147,8 @@ def _find(slope: Slope, owner: str) -> tuple[str, int | None, Input]:
     places: dict[str, tuple[str, int | None, Input]] = {}
     for table in ("geometry", "water", "seismic", "tension_crack", "search"):
         places[table] = table, None, getattr(slope, table) or _ABSENT[table]
+    if slope.softening:
+        places["softening"] = "softening", None, slope.softening
     for i, correlation in enumerate(slope.correlations):
         places[f"correlation{i + 1}"] = "correlations", i, correlation
     for table in NAMED_TABLES:

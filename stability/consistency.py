@@ -6,6 +6,7 @@ from slopecal.stability.bars import lay_bars
 from slopecal.stability.inputs import InputError
 from slopecal.stability.lines import level_at
 from slopecal.stability.model import HEAVIEST_SI, NAMED_TABLES, WATER_UNIT_WEIGHT, Slope
+from slopecal.stability.softening import check_softening, softens
 
 
 def check_slope(slope: Slope) -> None:
@@ -13,6 +14,7 @@ def check_slope(slope: Slope) -> None:
     _check_names(slope)
     _check_layers(slope)
     _check_ranges(slope)
+    check_softening(slope)
     lay_bars(slope)
     top = max(y for _, y in slope.geometry.profile)
     for key, depth in (
@@ -85,9 +87,13 @@ def cautions(slope: Slope) -> list[str]:
         if (slope.units == "si") != (low <= weight <= high):
             unit = "kN/m3" if slope.units == "si" else "pcf"
             found.append(f"{name} weighs {weight:g} {unit}, which is unusual: check the units.")
-        if 0 < float(layer.friction_angle or 0) < 1.5:
+        for key in ("friction_angle", "residual_friction_angle"):
+            if 0 < float(getattr(layer, key) or 0) < 1.5:
+                found.append(f"{name} has a {key} under 1.5 degrees: is it tan_phi or radians?")
+        if softens(layer) and layer.cohesion_gradient and layer.residual_cohesion_gradient is None:
             found.append(
-                f"{name} has a friction_angle under 1.5 degrees: is it tan_phi or radians?"
+                f"{name} has no residual_cohesion_gradient, so only its peak cohesion grows with "
+                "depth."
             )
     if not 0.8 < slope.water_unit_weight / WATER_UNIT_WEIGHT[slope.units] < 1.25:
         found.append(

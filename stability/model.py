@@ -20,6 +20,7 @@ from slopecal.stability.quantities import (
     UnitWeight,
     check_quantity,
 )
+from slopecal.stability.softening import Softening, check_residual
 
 Units = Annotated[Literal["si", "us"], AnyCase]
 WATER_UNIT_WEIGHT = {"si": 9.81, "us": 62.4}
@@ -58,7 +59,7 @@ class Layer(Input):
 
     Strength is c + sigma' tan(phi), with c gaining `cohesion_gradient` per unit depth below
     `cohesion_datum`. With `ru`, u = ru times the weight of soil above, and the piezometric line
-    gives no pore pressure in this layer.
+    gives no pore pressure in this layer. A layer with residual strengths softens: see `Softening`.
     """
 
     name: Name | None = None
@@ -71,6 +72,10 @@ class Layer(Input):
     cohesion_gradient: Signed | None = None
     cohesion_datum: Coordinate | None = None
     ru: Fraction | None = None
+    residual_cohesion: Amount | None = None
+    residual_friction_angle: Angle | None = None
+    residual_tan_phi: Tangent | None = None
+    residual_cohesion_gradient: Signed | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -82,6 +87,7 @@ class Layer(Input):
             raise InputError(
                 "is missing; give the level below which cohesion_gradient applies", "cohesion_datum"
             )
+        check_residual(self)
         return self
 
     @property
@@ -213,6 +219,7 @@ class Slope(Input):
     reinforcement: Annotated[tuple[Reinforcement, ...], Field(max_length=MOST_BARS)] = ()
     correlations: tuple[Correlation, ...] = ()
     model_error: Amount | None = None
+    softening: Softening | None = None
     search: Search = Search()
     embankment: Embankment | None = None
 

@@ -7,17 +7,24 @@ from typing import Protocol, SupportsFloat
 import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats
+from slopecal.stability.inputs import InputError
 from slopecal.stability.model import NAMED_TABLES, Slope
 from slopecal.stability.quantities import STEEPEST_FRICTION
+from slopecal.stability.softening import FACTOR, PEAK_KEYS, RESIDUAL_KEYS, softens
 
-STRENGTH_KEYS = ("cohesion", "friction_angle", "tan_phi", "cohesion_gradient")
+STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
 _KEYS = {
     "layers": ("unit_weight", "saturated_unit_weight", *STRENGTH_KEYS, "ru"),
     "surcharges": ("pressure",),
     "line_loads": ("force",),
     "reinforcement": ("strength", "interaction"),
 }
-_CEILINGS = {"friction_angle": STEEPEST_FRICTION, "ru": 1.0}
+_CEILINGS = {
+    "friction_angle": STEEPEST_FRICTION,
+    "residual_friction_angle": STEEPEST_FRICTION,
+    "ru": 1.0,
+    "residual_factor": 1.0,
+}
 
 Product = tuple[str, ...]
 
@@ -52,6 +59,8 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
                     found[f"{name}.{key}"] = value
     if slope.seismic:
         found["seismic.kh"] = slope.seismic.kh
+    if slope.softening and not isinstance(slope.softening.residual_factor, str):
+        found[FACTOR] = slope.softening.residual_factor
     return found
 
 
@@ -63,7 +72,8 @@ class Parameters:
     """The rows of `values` (see `slopecal.kernels.layout`) for one slope.
 
     Inputs not in `varying` are folded into the slices at their means; strengths always have rows.
-    `grids` gives the cells of each varying input that is a field.
+    `grids` gives the cells of each varying input that is a field. A softening layer's rows hold
+    the blend of its peak and residual strengths.
     """
 
     def __init__(
@@ -74,6 +84,13 @@ class Parameters:
         self.means = {name: float(value) for name, value in named_inputs(slope).items()}
         self.varying = frozenset(varying)
         self.products = list(dict.fromkeys(map(self._varying_part, self._load_products())))
+        #: The residual counterpart of each row that softens.
+        self.residuals = {
+            f"{name}.{key}": f"{name}.residual_{key}"
+            for name, layer in zip(self.layers, slope.layers, strict=True)
+            for key in ("cohesion", "tan_phi", "cohesion_gradient")
+            if softens(layer) and f"{name}.{key}" in self._row_names()
+        }
         row, self.rows = len(self.products), dict[str, slice]()
         for name in self._row_names():
             grid = self.grid_of(name)
@@ -100,7 +117,15 @@ class Parameters:
         return soils + [name for name in self.means if key_of(name) in others]
 
     def grid_of(self, row: str) -> Grid | None:
-        return self.grids.get(row) or self.grids.get(row.removesuffix("tan_phi") + "friction_angle")
+        """The cells of a row, which has them if its peak or its residual strength is a field."""
+        names = (row, self.residuals.get(row, row))
+        peak, residual = (self.grids.get(n) or self.grids.get(_as_angle(n)) for n in names)
+        if peak and residual and peak != residual:
+            raise InputError(
+                "is blended with the peak's field cell by cell; give both the same autocorrelation",
+                names[1] if names[1] in self.grids else _as_angle(names[1]),
+            )
+        return peak or residual
 
     def row(self, name: str) -> int:
         """The first row of a strength; row 0 stands in for one that the slope does not have."""
@@ -130,20 +155,40 @@ class Parameters:
             values[row] = math.prod(given[name] for name in product)
         for name, rows in self.rows.items():
             values[rows] = _strength(given, name)
+            if name in self.residuals:
+                if FACTOR not in given:
+                    raise InputError('must be a number here, not "progressive"', FACTOR)
+                values[rows] *= 1.0 - given[FACTOR]
+                values[rows] += given[FACTOR] * _strength(given, self.residuals[name])
         return values
+
+    def above_peak(self, inputs: Mapping[str, Floats]) -> dict[str, int]:
+        """How many samples have a residual strength above its peak, anywhere in a field."""
+        given: dict[str, Floats | float] = {**self.means, **inputs}
+        counts = {}
+        for peak, residual in self.residuals.items():
+            above = np.atleast_2d(_strength(given, residual) > _strength(given, peak) + 1e-9)
+            if np.any(given.get(FACTOR, 1.0)) and (count := int(above.any(axis=0).sum())):
+                name = residual if residual in given else _as_angle(residual)
+                counts[f"{name} was above the peak value, and used as drawn,"] = count
+        return counts
+
+
+def _as_angle(name: str) -> str:
+    return name.removesuffix("tan_phi") + "friction_angle"
 
 
 def _strength(given: Mapping[str, Floats | float], name: str) -> Floats | float:
     if name in given:
         return given[name]
-    return np.tan(np.radians(given.get(name.removesuffix("tan_phi") + "friction_angle", 0.0)))
+    return np.tan(np.radians(given.get(_as_angle(name), 0.0)))
 
 
 def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int]]:
     """Bring samples within physical limits. Also returns how many samples each limit moved."""
     clipped, moved = dict(inputs), {}
     for name, value in inputs.items():
-        if key_of(name) == "cohesion_gradient":
+        if name.endswith("cohesion_gradient"):
             continue  # strength may fall with depth; the kernels stop it at zero
         if value.min() < 0.0:
             moved[f"{name} raised to 0"] = int(np.atleast_2d(value < 0.0).any(axis=0).sum())
