@@ -17,6 +17,7 @@ from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.parameters import STRENGTH_KEYS, Parameters, clip, key_of, named_inputs
 from slopecal.stability.section import SLICES, Section, both_facings, warm_start
+from slopecal.stability.softening_held import hold
 from slopecal.stability.strips import tolerance, zone_outlines
 
 MODEL_ERROR = "model_error"
@@ -47,9 +48,10 @@ class RandomSlope:
     """The joint distribution of a slope's inputs, and the rows that its samples become."""
 
     def __init__(self, slope: Slope) -> None:
-        self.slope = require_slope(slope)
+        held = hold(require_slope(slope))
+        self.slope = slope = held.slope
         variables = random_inputs(slope)
-        self.warnings: list[str] = []
+        self.warnings = list(held.notes)
         grids = self._lay_fields(variables)
         self.joint = Joint(variables, correlations(slope), grids)
         self.parameters = Parameters(slope, self.joint.random_names, grids)

@@ -14,6 +14,7 @@ from slopecal.reliability.estimators import (
     sorm_estimate,
 )
 from slopecal.reliability.limit_state import LimitState
+from slopecal.reliability.progressive import afresh_note
 from slopecal.reliability.random_slope import BY_BISHOP, RandomSlope
 from slopecal.reliability.sampling import SAMPLERS
 from slopecal.reliability.simulation import Run
@@ -23,8 +24,9 @@ from slopecal.reliability.slope_search import FailureGroup, SearchReport, SlopeS
 from slopecal.stability.analysis import Analysis, Located, critical, describe, locate
 from slopecal.stability.findings import about_place
 from slopecal.stability.inputs import InputError, choose
-from slopecal.stability.model import Slope
+from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.search import Minimum
+from slopecal.stability.softening_held import hold
 from slopecal.stability.surfaces import Surface, to_user
 
 SAMPLES = 100_000
@@ -92,11 +94,23 @@ def probability_of_failure(
             f"must be at most {MOST_SAMPLES:.0e}; for a tiny pf use importance", "samples"
         )
     scope = _scope(via, surface, circle is not None or polyline is not None, noncircular)
-    model = RandomSlope(slope)
+    held = hold(
+        require_slope(slope),
+        method,
+        circle=circle,
+        polyline=polyline,
+        noncircular=noncircular,
+        slices=slices,
+    )
+    model = RandomSlope(held.slope)
     check_suited(
         LimitState(lambda _: model.mean[0], model.joint), via, run
     )  # before the search, which takes seconds
     sections = model.sections(method, slices)
+    model.warnings += held.notes
+    if held.shape is not None and model.joint.dimension:
+        section = next(s for s in sections if s.facing == held.facing)
+        model.warnings.append(afresh_note(model, section, held.shape, run.seed))
     if scope == "search":
         return _whole_slope(SlopeSearch(model, sections), via, method, run, on_samples)
     located = locate(sections, model.mean, circle, polyline, noncircular)

@@ -1,12 +1,11 @@
 """The factor of safety of a slope, at the means of its inputs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import Floats
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.consistency import cautions
@@ -17,7 +16,10 @@ from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.polylines import search_polylines
 from slopecal.stability.search import CIRCLES, Found, Minimum, lay_grids, search_circles
-from slopecal.stability.section import Section, both_facings, method_name
+from slopecal.stability.section import SLICES, Section, both_facings, method_name
+from slopecal.stability.softening import FACTOR, is_progressive, with_factor
+from slopecal.stability.softening_report import ProgressiveFailure, strength_columns, trace
+from slopecal.stability.softening_rule import BrittleSection
 from slopecal.stability.surfaces import Surface, fit_circle, fit_polyline, mirror_circles, to_user
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
@@ -55,6 +57,8 @@ class Analysis:
         trial_counts: the grid's circles, by outcome.
         slices: the slice table, a column for each quantity.
         trials: a row (xc, yc, radius, x exit, x entry, F) for each circle of the grid.
+        residual_factor: the one that a softening slope's strengths were blended by.
+        progressive: where that factor came from, if it is "progressive".
     """
 
     slope: Slope = field(repr=False)
@@ -70,6 +74,8 @@ class Analysis:
     trial_counts: dict[str, int] = field(repr=False)
     slices: dict[str, np.ndarray] = field(repr=False)
     trials: Floats = field(repr=False)
+    residual_factor: float | None = None
+    progressive: ProgressiveFailure | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -96,7 +102,10 @@ def analyze(
 
     The search is over circles; `noncircular` goes on to polylines. `slices` is 50 by default.
     """
-    parameters = Parameters(require_slope(slope))
+    if is_progressive(require_slope(slope)):
+        located = locate_progressive(slope, method, circle, polyline, noncircular, slices)
+        return _describe_progressive(slope, located, method)
+    parameters = Parameters(slope)
     values, sections = parameters.values(), both_facings(parameters, method, slices)
     return describe(locate(sections, values, circle, polyline, noncircular), values, method)
 
@@ -133,6 +142,20 @@ def locate(
     return located
 
 
+def locate_progressive(
+    slope: Slope,
+    method: str,
+    circle: Sequence[float] | None,
+    polyline: Sequence[Sequence[float]] | None,
+    noncircular: bool,
+    slices: int | None,
+) -> Located:
+    """As `locate`, with each surface blended by its own progressive residual factor."""
+    peak, count = Parameters(with_factor(slope, 0.0)), SLICES if slices is None else slices
+    sections = [BrittleSection(peak, facing, method, count) for facing in (1, -1)]
+    return locate(sections, peak.values(), circle, polyline, noncircular)
+
+
 def critical(found: Found, minima: Sequence[Minimum]) -> Located:
     """The lowest of a search's minima."""
     if not minima:
@@ -158,7 +181,7 @@ def _given(
         except InputError as error:
             errors.append(error)
             continue
-        factor = solve(section.cut(shape[None]), values, section.method).factor[0, 0]
+        factor = section.solve(section.cut(shape[None]), values).factor[0, 0]
         if factor != np.inf:
             fits.append((np.fmin(factor, np.inf), Located(section, shape, notes)))
     if fits:
@@ -200,8 +223,23 @@ def describe(located: Located, values: Floats, method: str) -> Analysis:
             LocalMinimum(m.factor, to_user(m.shape, m.section.facing)) for m in located.minima
         ),
         trial_counts=counts,
-        slices=solution.table,
+        slices=solution.table | strength_columns(section, located.shape),
         trials=_trials(located.found),
+        residual_factor=section.parameters.means.get(FACTOR),
+    )
+
+
+def _describe_progressive(slope: Slope, located: Located, method: str) -> Analysis:
+    failure, columns = trace(located.section, located.shape)
+    blend = Parameters(with_factor(slope, failure.residual_factor))
+    section = Section(blend, located.section.facing, method, located.section.slices)
+    found = describe(replace(located, section=section), blend.values(), method)
+    return replace(
+        found,
+        slope=slope,
+        warnings=(*failure.warnings(found.factor_of_safety), *found.warnings),
+        slices=found.slices | columns,
+        progressive=failure,
     )
 
 

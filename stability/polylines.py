@@ -10,7 +10,6 @@ from itertools import product
 
 import numpy as np
 
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import COS, FRICTION, SIN, Flags, Floats, Slices
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.findings import LEAST_M_ALPHA
@@ -116,7 +115,7 @@ def _factors(family: CircleFamily, lines: Floats, values: Floats) -> Floats:
 
 def _sound_factors(section: Section, slices: Slices, values: Floats) -> Floats:
     """Given its freedom, a search would otherwise home in on the poles of the equations."""
-    solved = solve(slices, values, section.method, need_ratio=True)
+    solved = section.solve(slices, values, need_ratio=True)
     factor = np.fmin(solved.factor[:, 0], np.inf)
     angle = (
         np.zeros_like(factor)

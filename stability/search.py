@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.batch import solve, solve_paired
 from slopecal.kernels.layout import LAYER, Flags, Floats, Ints, Slices
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.grid import Grid, can_slide, lay_grid
@@ -66,7 +65,7 @@ def factors(
     found = np.empty(len(shapes))
     for batch in batches(section, len(shapes)):
         slices = section.cut(shapes[batch])
-        found[batch] = solve_paired(slices, values, sample[batch], section.method).factor[:, 0]
+        found[batch] = section.solve(slices, values, sample[batch]).factor[:, 0]
         if admit:
             found[batch][~admit(slices)] = np.inf
     return found
@@ -129,7 +128,7 @@ def _solve_grid(
     status, layer = np.empty((2, count), np.int64)
     for batch in batches(section, count):
         slices = section.cut(grid.circles[batch])
-        solved = solve(slices, values, section.method)
+        solved = section.solve(slices, values)
         factor[batch], status[batch] = solved.factor[:, 0], solved.status[:, 0]
         layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
         if admit:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.kernels.batch import solve
+from slopecal.kernels.batch import Solutions, solve, solve_paired
 from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, circle_edges, polyline_edges
 from slopecal.kernels.layout import (
     BISHOP,
@@ -101,6 +101,14 @@ class Section:
         if self.method == JANBU and count:
             slices.about[:, JANBU_F0] = self._janbu_correction(slices, edges)
         return slices, edges
+
+    def solve(
+        self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
+    ) -> Solutions:
+        """What a search minimises: each surface for every sample, or for its own `sample`."""
+        if sample is None:
+            return solve(slices, values, self.method, need_ratio)
+        return solve_paired(slices, values, sample, self.method, need_ratio)
 
     def _edges(self, surfaces: Floats) -> tuple[Ints, Floats]:
         circular = surfaces.ndim == 2

@@ -51,6 +51,11 @@ def is_progressive(slope: "Slope") -> bool:
     return slope.softening is not None and isinstance(slope.softening.residual_factor, str)
 
 
+def with_factor(slope: "Slope", factor: float) -> "Slope":
+    # Not checked again: the slope may be a factored one.
+    return slope.model_copy(update={"softening": Softening(residual_factor=factor)})
+
+
 def mean_strength(layer: "Layer", prefix: str = "") -> tuple[float, float, float]:
     """c, tan(phi) and the gradient of c: at the peak, or with the prefix ``residual_``."""
     c, angle, tan, gradient = (float(getattr(layer, prefix + key) or 0) for key in PEAK_KEYS)

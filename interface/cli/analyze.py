@@ -87,6 +87,7 @@ def analysis_data(found: "Analysis") -> dict[str, Any]:
         "interslice_ratio",
         "janbu_f0",
         "trial_counts",
+        "residual_factor",
     )
     return {key: getattr(found, key) for key in plain} | {
         "surface": surface_data(found.surface),
@@ -98,6 +99,7 @@ def analysis_data(found: "Analysis") -> dict[str, Any]:
         ],
         "reinforcement": [asdict(bar) for bar in found.reinforcement],
         "reinforcement_convention": found.slope.reinforcement_convention,
+        "progressive": asdict(found.progressive) if found.progressive else None,
     }
 
 
@@ -115,8 +117,27 @@ def analysis_lines(found: "Analysis") -> Iterator[str]:
         total = sum(bar.force for bar in found.reinforcement)
         cut = f"{len(found.reinforcement)} cut, total force {total:.5g}"
         yield f"Reinforcement ({found.slope.reinforcement_convention}): {cut}"
+    yield from _softening_lines(found)
     for minimum in found.minima[1:6]:
         yield f"Local minimum: F = {minimum.factor_of_safety:.3f}, {surface_text(minimum.surface)}"
     if counts := found.trial_counts:
         outcomes = ", ".join(f"{n:,} {name.replace('_', ' ')}" for name, n in counts.items() if n)
         yield f"Trial circles before refinement: {outcomes}"
+
+
+def _softening_lines(found: "Analysis") -> Iterator[str]:
+    if found.residual_factor is None:
+        return
+    failure, factor = found.progressive, f"Residual factor: {found.residual_factor:.3f}"
+    if failure is None:
+        yield f"{factor} (0 is the peak strength, and 1 the residual)"
+        return
+    share = f"{failure.softened_length:.2f} of the {failure.softening_length:.2f}"
+    unit = "m" if found.slope.units == "si" else "ft"
+    yield f"{factor}, by progressive failure ({share} {unit} of base in softening soil)"
+    if failure.softened:
+        yield "Softened: " + ", ".join(f"x = {a:z.2f} to {b:z.2f}" for a, b in failure.softened)
+    yield (
+        f"F on this surface: {number(failure.peak_factor_of_safety)} at the peak, "
+        f"{number(failure.residual_factor_of_safety)} at the residual"
+    )

@@ -16,6 +16,7 @@ from slopecal.stability.analysis import Analysis
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.lines import highest_at, level_at
 from slopecal.stability.model import Layer, Slope
+from slopecal.stability.softening import mean_strength, softens
 from slopecal.stability.strips import buried_tops, zone_outlines
 from slopecal.stability.surfaces import Surface, arc_points
 
@@ -24,7 +25,7 @@ UNITS = {
     "us": {"length": "ft", "stress": "psf", "weight": "pcf", "force": "lb/ft"},
 }
 _SOILS = ("#f1e4c3", "#cdb89a", "#dfe3d0", "#b9b3ab", "#e9cdb9", "#c3c9b4", "#ddd3e0", "#d8c78f")
-_WATER, CRITICAL = "#1f6fb5", "#c1121f"
+_WATER, CRITICAL, _SOFTENED = "#1f6fb5", "#c1121f", "#ffb000"
 _WIDTH, _MOST_TRIALS, _MOST_IN_KEY = 8.5, 500, 12
 
 
@@ -72,7 +73,13 @@ def _describe(name: str, layer: Layer, units: dict[str, str]) -> str:
     text += f", $c$ {float(layer.cohesion):.4g} {units['stress']}"
     if layer.cohesion_gradient is not None:
         text += f" {float(layer.cohesion_gradient):+.3g}/{units['length']}"
-    return text + f", $\\phi$ {phi:.3g}°" + (f", $r_u$ {float(layer.ru):g}" if layer.ru else "")
+    text += f", $\\phi$ {phi:.3g}°" + (f", $r_u$ {float(layer.ru):g}" if layer.ru else "")
+    if softens(layer):
+        c, tan, gradient = mean_strength(layer, "residual_")
+        text += f"\nresidual $c$ {c:.4g} {units['stress']}"
+        text += f" {gradient:+.3g}/{units['length']}" if gradient else ""
+        text += f", $\\phi$ {np.degrees(np.arctan(tan)):.3g}°"
+    return text
 
 
 def _draw_soil(axes: Axes, slope: Slope, ground: np.ndarray, low: float) -> None:
@@ -183,9 +190,29 @@ def _draw_trials(axes: Axes, trials: np.ndarray, lowest: float) -> None:
         )
 
 
+def draw_softened(axes: Axes, analysis: Analysis) -> None:
+    """A band under the parts of the surface that progressive failure has softened."""
+    points = analysis.surface.points
+    for k, (left, right) in enumerate(
+        analysis.progressive.softened if analysis.progressive else ()
+    ):
+        x = np.unique(np.clip(points[:, 0], left, right))
+        band: dict[str, Any] = {
+            "color": _SOFTENED,
+            "lw": 7.5,
+            "solid_capstyle": "butt",
+            "zorder": 5.5,
+        }
+        label = None if k else "Softened to the residual strength"
+        axes.plot(x, np.interp(x, *points.T), label=label, **band)
+
+
 def analysis_figure(analysis: Analysis) -> Figure:
     slope, factor, method = analysis.slope, analysis.factor_of_safety, analysis.solved_by.title()
     heading = f"{method}: no solution" if factor is None else f"F = {factor:.3f} by {method}"
+    if analysis.residual_factor is not None:
+        kind = "progressive " if analysis.progressive else ""
+        heading += f", {kind}residual factor {analysis.residual_factor:.3f}"
     others = analysis.minima[1:4]
     with print_style():
         figure, axes = section_figure(
@@ -201,6 +228,7 @@ def analysis_figure(analysis: Analysis) -> Figure:
         axes.plot(
             *outline(slope, analysis.surface).T, color=CRITICAL, lw=2.2, zorder=6, label=label
         )
+        draw_softened(axes, analysis)
         if not analysis.minima:
             x, base, top = (analysis.slices[key] for key in ("x", "y_base", "y_ground"))
             axes.vlines(x, base, top, color="0.5", lw=0.3, label="Centre lines of the slices")
