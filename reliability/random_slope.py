@@ -51,9 +51,10 @@ class RandomSlope:
         held = hold(require_slope(slope))
         self.slope = slope = held.slope
         variables = random_inputs(slope)
-        self.warnings = list(held.notes)
+        self.warnings: list[str] = []
         grids = self._lay_fields(variables)
         self.joint = Joint(variables, correlations(slope), grids)
+        self.joint.warnings += tuple(note.rstrip(".") for note in held.notes)
         self.parameters = Parameters(slope, self.joint.random_names, grids)
         self.mean = self.parameters.values()
 

@@ -15,11 +15,11 @@ from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.polylines import search_polylines
-from slopecal.stability.search import CIRCLES, Found, Minimum, lay_grids, search_circles
-from slopecal.stability.section import SLICES, Section, both_facings, method_name
-from slopecal.stability.softening import FACTOR, is_progressive, with_factor
-from slopecal.stability.softening_report import ProgressiveFailure, strength_columns, trace
-from slopecal.stability.softening_rule import BrittleSection
+from slopecal.stability.search import CIRCLES, Found, Minimum, distinct, lay_grids, search_circles
+from slopecal.stability.section import Section, both_facings, method_name
+from slopecal.stability.softening import FACTOR, is_progressive
+from slopecal.stability.softening_report import ProgressiveFailure, blended, strength_columns, trace
+from slopecal.stability.softening_search import collapses, progressive_sections
 from slopecal.stability.surfaces import Surface, fit_circle, fit_polyline, mirror_circles, to_user
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
@@ -151,9 +151,12 @@ def locate_progressive(
     slices: int | None,
 ) -> Located:
     """As `locate`, with each surface blended by its own progressive residual factor."""
-    peak, count = Parameters(with_factor(slope, 0.0)), SLICES if slices is None else slices
-    sections = [BrittleSection(peak, facing, method, count) for facing in (1, -1)]
-    return locate(sections, peak.values(), circle, polyline, noncircular)
+    sections = progressive_sections(slope, method, slices)
+    located = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
+    if located.found is None:
+        return located
+    lower = [m for m in collapses(located.found) if m.factor < located.minima[0].factor]
+    return critical(located.found, distinct([*lower, *located.minima])) if lower else located
 
 
 def critical(found: Found, minima: Sequence[Minimum]) -> Located:
@@ -231,9 +234,8 @@ def describe(located: Located, values: Floats, method: str) -> Analysis:
 
 def _describe_progressive(slope: Slope, located: Located, method: str) -> Analysis:
     failure, columns = trace(located.section, located.shape)
-    blend = Parameters(with_factor(slope, failure.residual_factor))
-    section = Section(blend, located.section.facing, method, located.section.slices)
-    found = describe(replace(located, section=section), blend.values(), method)
+    section = blended(located.section, failure.residual_factor)
+    found = describe(replace(located, section=section), section.parameters.values(), method)
     return replace(
         found,
         slope=slope,

@@ -63,7 +63,8 @@ class Section:
                 f"must be from {FEWEST_SLICES} to {MOST_SLICES}; got {slices}", "slices"
             )
         self.parameters, self.slope, self.facing = parameters, parameters.slope, facing
-        self.method, self.slices = METHODS[method_name(method)], int(slices)
+        self.method_name = method_name(method)
+        self.method, self.slices = METHODS[self.method_name], int(slices)
         self.ground = turned(np.array(self.slope.geometry.profile), facing)
         self.floor, self.tolerance = self.slope.geometry.floor, tolerance(self.slope)
         crack = self.slope.tension_crack

@@ -44,8 +44,10 @@ def hold(
     for k, (section, shape) in enumerate(surfaces):
         failure = trace(section, shape)[0]
         if failure.softening_length or not located.minima:
-            which = "critical" if located.minima else "given"
-            where = "lowest local minimum in softening soil" if k else f"{which} surface"
+            which = (
+                f"critical surface by {section.method_name}" if located.minima else "given surface"
+            )
+            where = "lowest local minimum in softening soil" if k else which
             note = (
                 f"The progressive residual factor is held at {failure.residual_factor:.3f}, its "
                 f"value on the {where} at the unfactored means. Weaker soil would soften further, "

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels import layout as col
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import Floats
+from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
-from slopecal.stability.softening import FACTOR
+from slopecal.stability.softening import FACTOR, with_factor
 from slopecal.stability.softening_rule import base_strength, extremes, in_softening_soil, progress
 
 _OVERSTATED = 1.05  # the blend's F over that with each slice at its own strength
@@ -78,10 +78,7 @@ def trace(section: Section, shape: Floats) -> tuple[ProgressiveFailure, dict[str
     found = progress(section, slices, peak, residual)
     softened, length = found.softened[:, 0], slices.table[:, col.LENGTH]
     ends = section.facing * edges[np.diff(softened, prepend=False, append=False), 0] + 0.0
-    factors = [
-        *solve(slices, np.c_[peak, residual], section.method).factor[0],
-        found.by_slices[0, 0],
-    ]
+    factors = [*(_factor_at(section, shape, r) for r in (0.0, 1.0)), found.by_slices.factor[0, 0]]
     failure = ProgressiveFailure(
         tuple((a, b) for a, b in np.sort(ends).reshape(-1, 2).tolist()),
         float(length[softened].sum()),
@@ -93,3 +90,15 @@ def trace(section: Section, shape: Floats) -> tuple[ProgressiveFailure, dict[str
         "local_peak_strength": found.strength[:, 0],
         "softened": softened,
     }
+
+
+def _factor_at(section: Section, shape: Floats, residual_factor: float) -> float:
+    # Sliced again, since Janbu's correction depends on whether any cohesion is left.
+    own = blended(section, residual_factor)
+    return float(own.solve(own.cut(shape[None]), own.parameters.values()).factor[0, 0])
+
+
+def blended(section: Section, residual_factor: float) -> Section:
+    """The same section with one residual factor for every surface."""
+    parameters = Parameters(with_factor(section.slope, residual_factor))
+    return Section(parameters, section.facing, section.method_name, section.slices)

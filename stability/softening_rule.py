@@ -16,7 +16,7 @@ import numpy as np
 
 from slopecal.kernels import layout as col
 from slopecal.kernels.batch import Solutions, solve
-from slopecal.kernels.layout import Flags, Floats, Ints, Slices
+from slopecal.kernels.layout import Flags, Floats, Slices
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
 from slopecal.stability.softening import FACTOR, softens
@@ -29,7 +29,7 @@ class Progress(NamedTuple):
     strength: Floats  # at the peak
     softened: Flags
     residual_factor: Floats  # a row for each surface
-    by_slices: Floats  # F after step 2, with each slice at its peak or its residual strength
+    by_slices: Solutions  # after step 2, with each slice at its peak or its residual strength
 
 
 def extremes(parameters: Parameters, inputs: dict[str, Floats] | None = None) -> list[Floats]:
@@ -61,8 +61,8 @@ def progress(section: Section, slices: Slices, peak: Floats, residual: Floats) -
         return np.add.reduceat(length * dropped, slices.first[:-1]) / np.where(whole, whole, 1.0)
 
     softened = soft & (shear > strength)
-    by_slices = _solve(section, slices, peak, residual, softened, share(softened)).factor
-    softened |= soft & _each_slice(slices, by_slices < 1.0)
+    by_slices = _solve(section, slices, peak, residual, softened, share(softened))
+    softened |= soft & _each_slice(slices, by_slices.factor < 1.0)
     return Progress(shear, strength, softened, np.minimum(share(softened), 1.0), by_slices)
 
 
@@ -72,16 +72,6 @@ def solve_progressive(
     """F of every surface and sample, each blended by its own residual factor."""
     factor = progress(section, slices, peak, residual).residual_factor
     return _solve(section, slices, peak, residual, _each_slice(slices, factor), factor, need_ratio)
-
-
-class BrittleSection(Section):
-    """A section on which a search, at the means, gives each trial surface its own factor."""
-
-    def solve(
-        self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
-    ) -> Solutions:
-        peak, residual = extremes(self.parameters)
-        return solve_progressive(self, slices, peak, residual, need_ratio)
 
 
 def _each_slice(slices: Slices, of_surface: np.ndarray) -> np.ndarray:
