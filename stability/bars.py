@@ -9,6 +9,8 @@ from slopecal.stability.inputs import InputError
 from slopecal.stability.lines import crossings, highest_at
 from slopecal.stability.model import MOST_BARS, Reinforcement, Slope
 
+_NEAR = 1e-3  # of a bar's length: the rounding of a point that was meant to be on the face
+
 
 @dataclass(frozen=True)
 class Bar:
@@ -44,13 +46,34 @@ def _stack(entry: Reinforcement, ground: Floats) -> list[Floats]:
     else:
         end = np.array(entry.end)
     stack = [np.array([start, end])]
-    for _ in range(entry.count - 1):
-        stack.append(_next_up(stack[-1], entry.spacing or 0.0, ground, len(stack) + 1))
+    for rise in gaps(entry):
+        stack.append(_next_up(stack[-1], rise, ground, len(stack) + 1))
     along = np.linspace(0.0, 1.0, 21)[:, None]
     for ends in stack:
         if not np.any(_cover(ground, ends[0] + along * (ends[1] - ends[0])) >= 0.0):
             raise InputError("lies wholly outside the soil; check start and end")
-    return stack
+    return [_in_soil(ends, ground) for ends in stack]
+
+
+def gaps(entry: Reinforcement) -> Floats:
+    """The rise from each layer of a stack to the next."""
+    lowest, highest = np.broadcast_to(entry.spacing or 0.0, 2)
+    return np.linspace(lowest, highest, entry.count - 1)
+
+
+def _in_soil(ends: Floats, ground: Floats) -> Floats:
+    """Cut off what sticks out, since air grips nothing, and put an end near the face on it."""
+    run, side, off = ends[1] - ends[0], np.diff(ground, axis=0), ground[:-1] - ends[0]
+    cross = run[0] * side[:, 1] - run[1] * side[:, 0]
+    cross[cross == 0.0] = np.nan
+    on_bar = (off[:, 0] * side[:, 1] - off[:, 1] * side[:, 0]) / cross
+    on_ground = (off[:, 0] * run[1] - off[:, 1] * run[0]) / cross
+    meets = on_bar[(np.abs(on_ground - 0.5) < 0.5 + 1e-9) & (np.abs(on_bar - 0.5) < 0.5 + _NEAR)]
+    in_air = highest_at(ground, ends[:, 0]) < ends[:, 1]
+    first, last = meets.min(initial=np.inf), meets.max(initial=-np.inf)
+    first = first if first < (1.0 - _NEAR if in_air[0] else _NEAR) else 0.0
+    last = last if last > (_NEAR if in_air[1] else 1.0 - _NEAR) else 1.0
+    return ends[0] + np.outer([first, last], run) if first < last else ends
 
 
 def _next_up(ends: Floats, spacing: float, ground: Floats, number: int) -> Floats:

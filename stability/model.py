@@ -50,6 +50,16 @@ def _one_or_two(value: Any) -> Any:
     return tuple(check_quantity(side) for side in value)
 
 
+def _even_or_graded(value: Any) -> Any:
+    rise = Annotated[Length, Field(gt=0)]
+    if not isinstance(value, list | tuple):
+        return TypeAdapter(rise).validate_python(value)
+    if len(value) != 2:
+        raise InputError("must be one spacing, or [lowest, highest]")
+    return tuple(map(TypeAdapter(rise).validate_python, value))
+
+
+Spacing = Annotated[float | tuple[float, float], PlainValidator(_even_or_graded), AS_IT_IS]
 Range = Annotated[Point, AfterValidator(_rising)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
@@ -145,8 +155,9 @@ class Reinforcement(Input):
     """A geosynthetic or tie from `start` to `end`, or level and `length` into the slope.
 
     `count` layers, `spacing` apart vertically, follow the face upward and share one `strength`.
-    An active force is not divided by F; a passive one is. Pull-out limits the force through
-    `anchorage_length` or through the coefficient `interaction`.
+    A `spacing` of (lowest, highest) changes evenly from gap to gap. An active force is not divided
+    by F; a passive one is. Pull-out limits the force through `anchorage_length` or through the
+    coefficient `interaction`.
     """
 
     name: Name | None = None
@@ -154,7 +165,7 @@ class Reinforcement(Input):
     end: Point | None = None
     length: Annotated[Length, Field(gt=0)] | None = None
     count: Annotated[Count, Field(ge=1, le=MOST_BARS)] = 1
-    spacing: Annotated[Length, Field(gt=0)] | None = None
+    spacing: Spacing | None = None
     strength: Amount
     mode: Annotated[Literal["active", "passive"], AnyCase] = "active"
     direction: Annotated[Literal["axial", "tangent"], AnyCase] = "axial"

@@ -8,13 +8,17 @@ does one that only crosses the tension crack.
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.edges import RADIUS, XC, YC
-from slopecal.kernels.layout import Floats, Ints, Strips
+from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
+from slopecal.kernels.layout import Flags, Floats, Ints, Strips
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.inputs import InputError
 from slopecal.stability.parameters import Parameters
 
 _STATIONS = 64  # along a bar, for the stress that grips it
+
+#: Each cut in tension: the edge before it, the bar, how far along the bar, and whether the part
+#: beyond that is the anchored one.
+_Cuts = tuple[Ints, Ints, Floats, Flags]
 
 
 class Ties:
@@ -64,7 +68,13 @@ class Ties:
             none = np.zeros((0, 7))
             return np.zeros_like(first), none, none.astype(np.int64), self._stress[:, 0]
         start = first + np.arange(len(first))
-        edge, bar, point, outward, anchored = self._crossings(start, edges)
+        circular = np.isfinite(circles[:, RADIUS]).all()
+        edge, bar, reach, forward = (
+            self._across_arcs(start, edges, circles) if circular else self._across(start, edges)
+        )
+        point = self.ends[bar, 0] + reach[:, None] * self._along[bar]
+        outward = np.where(forward[:, None], self._along[bar], -self._along[bar])
+        anchored = np.where(forward, self._length[bar] - reach, reach)
         surface = np.searchsorted(start, edge, "right") - 1
         base = edges[edge + 1] - edges[edge]
         uphill = base / np.hypot(*base.T)[:, None]
@@ -74,33 +84,59 @@ class Ties:
         ties[:, layout.GRIP] = 2.0 * anchored * self._grips[bar]
         rows = self._rows[bar]
         rows[:, layout.HOST] = edge - start[surface]
-        forward = (outward * self._along[bar]).sum(axis=1) > 0.0
         stress = self._mean_stress(bar, anchored, forward)
         return np.searchsorted(surface, np.arange(len(first))), ties, rows, stress
 
-    def _crossings(self, start: Ints, edges: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
-        """Each cut in tension: the edge before it, the bar, where, the way out, the length left."""
+    def _across_arcs(self, start: Ints, edges: Floats, circles: Floats) -> _Cuts:
+        """Cuts by the true arcs, so that the slicing does not decide whether a bar's end is hit."""
+        (ax, ay), radius = self._along.T, circles[:, RADIUS, None]
+        dx, dy = (
+            circles[:, XC, None] - self.ends[:, 0, 0],
+            circles[:, YC, None] - self.ends[:, 0, 1],
+        )
+        off = dy * ax - dx * ay
+        # A bar's line meets a circle twice. Sliding stretches it at one place: where it leaves
+        # the circle with the centre on its left.
+        half = np.sqrt(np.maximum(radius**2 - off**2, 0.0))
+        reach = dx * ax + dy * ay + np.copysign(half, off)
+        cuts = (radius - np.abs(off) > self._slack) & self._holds(reach, off > 0.0)
+        surface, bar = np.nonzero(cuts)
+        reach, circle = reach[cuts], circles[surface]
+        x, y = (self.ends[bar, 0] + reach[:, None] * self._along[bar]).T
+        # A surface that starts or ends on a bar does not cut it.
+        keep = (x > circle[:, X_EXIT] + self._slack) & (x < circle[:, X_ENTRY] - self._slack)
+        keep &= y < circle[:, YC]
+        edge = _edge_before(edges[:, 0], start, surface[keep], x[keep])
+        return edge, bar[keep], reach[keep], off[cuts][keep] > 0.0
+
+    def _across(self, start: Ints, edges: Floats) -> _Cuts:
+        """Cuts by straight bases."""
         normal = self._along[:, ::-1] * [-1.0, 1.0] * np.where(self._along[:, :1] < 0.0, -1, 1)
         height = np.outer(edges[:, 0], normal[:, 0]) + np.outer(edges[:, 1], normal[:, 1])
         height -= (self.ends[:, 0] * normal).sum(axis=1)
-        # A surface that starts on a bar, or only touches it, does not cut it.
+        # A surface that starts or ends on a bar, or only touches it, does not cut it.
         over = height > -self._slack
+        last = start[1:] - 1
+        over[last] = np.where(np.abs(height[last]) < self._slack, over[last - 1], over[last])
         cuts = over[:-1] != over[1:]
-        cuts[start[1:-1] - 1] = False
+        cuts[last[:-1]] = False
         edge, bar = np.nonzero(cuts)
-        base = edges[edge + 1] - edges[edge]
+        base, along = edges[edge + 1] - edges[edge], self._along[bar]
         share = height[edge, bar] / (height[edge, bar] - height[edge + 1, bar])
         point = edges[edge] + np.clip(share, 0.0, 1.0)[:, None] * base
-        along = self._along[bar]
         reach = ((point - self.ends[bar, 0]) * along).sum(axis=1)
         forward = base[:, 1] * along[:, 0] - base[:, 0] * along[:, 1] > 0.0
-        outward = np.where(forward[:, None], along, -along)
-        anchored = np.where(forward, self._length[bar] - reach, reach)
-        keep = (anchored > self._slack) & (anchored <= self._length[bar] + self._slack)
-        keep &= (outward * base).sum(axis=1) > 0.0
-        return edge[keep], bar[keep], point[keep], outward[keep], anchored[keep]
+        stretched = np.where(forward, 1.0, -1.0) * (along * base).sum(axis=1) > 0.0
+        keep = stretched & self._holds(reach, forward, bar)
+        return edge[keep], bar[keep], reach[keep], forward[keep]
 
-    def _mean_stress(self, bar: Ints, anchored: Floats, forward: Floats) -> Floats:
+    def _holds(self, reach: Floats, forward: Flags, bar: Ints | slice = slice(None)) -> Flags:
+        """Whether a cut is on the bar, with some of it left in the ground behind."""
+        length = self._length[bar]
+        anchored = np.where(forward, length - reach, reach)
+        return (anchored > self._slack) & (anchored <= length + self._slack)
+
+    def _mean_stress(self, bar: Ints, anchored: Floats, forward: Flags) -> Floats:
         share = np.minimum(anchored / self._length[bar], 1.0)
         place = np.where(forward, 1.0 - share, share) * _STATIONS
         k = np.minimum(place.astype(int), _STATIONS - 1)
@@ -109,6 +145,14 @@ class Ties:
         return (
             np.where(forward[:, None], self._stress[bar, -1] - to_cut, to_cut) / anchored[:, None]
         )
+
+
+def _edge_before(edges: Floats, start: Ints, surface: Ints, x: Floats) -> Ints:
+    """The edge that begins the slice holding each x, by one search through all the surfaces."""
+    stride = 2.0 * np.ptp(edges) if len(edges) else 0.0
+    keys = edges + stride * np.repeat(np.arange(len(start) - 1), np.diff(start))
+    edge = np.searchsorted(keys, x + stride * surface) - 1
+    return np.clip(edge, start[surface], start[surface + 1] - 2)
 
 
 def _unit_effects(
