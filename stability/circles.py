@@ -80,7 +80,7 @@ class CircleFamily:
         return np.stack([x[:, 0], y[:, 0], x[:, 1], y[:, 1] - self.section.crack_depth], axis=1)
 
     def limits(self, places: Floats) -> tuple[Floats, Floats, Floats]:
-        """The least and greatest half-angle, and the d that touches each layer's top or bar.
+        """The least and greatest half-angle, and each d that touches a top or bar, or clears one.
 
         All are NaN where no circle joins the two ends; a d is NaN where it cannot touch.
         """
@@ -100,7 +100,10 @@ class CircleFamily:
         long_enough = np.hypot(run, rise) > _SHORTEST * self.relief
         low[~((low < high) & long_enough & (run > 100 * self.section.tolerance))] = np.nan
         # Just short of touching, so that rounding cannot put a sliver of base in the layer below.
-        touches = (angles[:, _TOPS:, 0] * (1.0 - 1e-9) - low[:, None]) / (high - low)[:, None]
+        # F also drops where an arc first clears the buried end of a bar.
+        clears = angles[:, _TOPS + len(self.tops) :, 1] * (1.0 + 1e-9)
+        creases = np.concatenate([angles[:, _TOPS:, 0] * (1.0 - 1e-9), clears], axis=1)
+        touches = (creases - low[:, None]) / (high - low)[:, None]
         touches[~((touches > 0.0) & (touches < 1.0))] = np.nan
         return low, high, touches
 

@@ -116,5 +116,7 @@ def dense_search(slope, bars, mode=None, circles=30_000, rounds=14):
         best = places[np.argsort(f)[: max(200 >> k // 2, 10)]]
         steps = rng.normal(size=(circles // 5, 3)) * (high - low) * 0.03 * 0.65**k
         steps[::2, 0] = 0
-        places = np.r_[best, np.clip(best[rng.integers(len(best), size=len(steps))] + steps, low, high)]
+        places = np.r_[
+            best, np.clip(best[rng.integers(len(best), size=len(steps))] + steps, low, high)
+        ]
     return f.min()
