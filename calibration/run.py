@@ -1,13 +1,23 @@
-"""Run a sweep's cells over the cores."""
+"""Run a sweep: compute the cells that its folder lacks, and keep each as it finishes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
+from contextlib import AbstractContextManager, ExitStack, closing
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from joblib import Parallel, delayed
+import pyarrow as pa
 
-from slopecal.calibration.cell import calibrate_cell
-from slopecal.calibration.store import Calibration, assemble, save
-from slopecal.calibration.sweep import Sweep
+from slopecal.calibration.folder import Folder, open_folder
+from slopecal.calibration.parts import Finished, RowKey, cell_key, row_keys
+from slopecal.calibration.store import FAILED, SCHEMA, Calibration, assemble, resolved, versions
+from slopecal.calibration.sweep import Sweep, require_sweep
+from slopecal.calibration.tasks import Outcome, RunError, Task
+from slopecal.calibration.workers import Pool, Record, local_pool, run_tasks, worker_count
+from slopecal.stability.inputs import InputError
+
+#: Cells quicker than this share a part file, so it is the most finished work that a kill can lose.
+UNSAVED_SECONDS = 0.25
 
 
 def calibrate(
@@ -15,20 +25,102 @@ def calibrate(
     out: Path | str | None = None,
     *,
     jobs: int = -1,
+    scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Calibration:
     """Calibrate every point of a sweep, and store the factors in the folder `out`, if given.
 
-    The result does not depend on `jobs`, the number of processes (-1 for one a core). `progress`
-    is called with the cells done and their total.
+    Rows that the folder already holds are not computed again. The result does not depend on
+    `jobs`, the number of processes (-1 for one a core), nor on `scheduler`, the address of a Dask
+    cluster to use instead. `progress` is called with the cells done and their total, first with
+    those found done. A cell that keeps failing gets rows of status "failed": see
+    `Calibration.missing`. Raises `RunError` if the run cannot go on.
     """
-    points, rows = list(sweep.points()), []
-    tasks = (delayed(calibrate_cell)(sweep, point, sweep.grid.target_pf) for point in points)
-    for done, cell in enumerate(Parallel(jobs, return_as="generator")(tasks), 1):
-        rows += cell
-        if progress:
-            progress(done, len(points))
-    calibration = assemble(sweep, rows)
-    if out is not None:
-        save(calibration, Path(out))
-    return calibration
+    tables, workers = resolved(require_sweep(sweep)), worker_count(jobs)
+    with ExitStack() as stack:
+        folder = None if out is None else stack.enter_context(open_folder(Path(out), tables))
+        keeper = _Keeper(folder)
+        record: Record = folder.record if folder else lambda *_: None
+        tasks = {task.key: task for task in pending(sweep, keeper.finished.places)}
+        done, report = sweep.cells - len(tasks), progress or (lambda *_: None)
+        report(done, sweep.cells)
+        pool = stack.enter_context(_pool(list(tasks.values()), workers, scheduler, record))
+        if folder:
+            folder.begin(pool.workers)
+        try:
+            with closing(run_tasks(list(tasks.values()), pool, record)) as outcomes:
+                for count, outcome in enumerate(outcomes, done + 1):
+                    keeper.take(tasks[outcome.key], outcome)
+                    report(count, sweep.cells)
+        finally:
+            keeper.save()
+        if len(keeper.failures) == sweep.cells and not keeper.finished.places:
+            first = keeper.failures[0][1]
+            raise (InputError if first.bad_input else RunError)(first.reason)
+        return keeper.result(tables)
+
+
+def pending(sweep: Sweep, finished: Container[RowKey]) -> list[Task]:
+    """The cells that lack a row. Those on one slope are together, since they share its search."""
+    alone, tasks = {name: sweep.for_slope(name) for name in sweep.axes()["slope_file"]}, []
+    for point in sorted(sweep.points(), key=slope_of):
+        key = cell_key(point)
+        if targets := tuple(pf for pf in sweep.grid.target_pf if (key, pf) not in finished):
+            tasks.append(Task(key, alone[point["slope_file"]], point, targets))
+    return tasks
+
+
+def slope_of(point: Mapping[str, Any]) -> tuple[Any, ...]:
+    """What tells one slope from another when only the ratios of its strengths matter."""
+    load = point["surcharge"] and point["surcharge"] / point["height"]
+    return point["slope_file"], point["slope"], point["depth_ratio"], point["ru"], load
+
+
+def _pool(
+    tasks: list[Task], workers: int, scheduler: str | None, record: Record
+) -> AbstractContextManager[Pool]:
+    if scheduler is None or not tasks:
+        return local_pool(workers, tasks)
+    if find_spec("distributed") is None:
+        raise InputError('needs Dask; install it with pip install "slopecal[dask]"', "scheduler")
+    from slopecal.calibration.cluster import cluster_pool
+
+    return cluster_pool(scheduler, record)
+
+
+class _Keeper:
+    """Gathers outcomes into the factors table, and into the folder if there is one."""
+
+    def __init__(self, folder: Folder | None) -> None:
+        self._folder, self._unsaved = folder, list[Outcome]()
+        self.finished = folder.finished if folder else Finished(SCHEMA)
+        self.failures: list[tuple[Task, Outcome]] = []
+
+    def take(self, task: Task, outcome: Outcome) -> None:
+        if outcome.reason:
+            self.failures.append((task, outcome))
+            return
+        self._unsaved.append(outcome)
+        if sum(each.seconds for each in self._unsaved) >= UNSAVED_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        outcomes, self._unsaved = self._unsaved, []
+        keys = [(outcome.key, row["target_pf"]) for outcome in outcomes for row in outcome.rows]
+        if keys:
+            table = pa.Table.from_pylist([row for each in outcomes for row in each.rows], SCHEMA)
+            if self._folder:
+                self._folder.add(table, keys, sum(each.seconds for each in outcomes))
+            self.finished.add(table, keys)
+
+    def result(self, tables: Mapping[str, Any]) -> Calibration:
+        for task, outcome in self.failures:
+            row = {**task.point, "slope_angle": task.point["slope"], "method": task.sweep.method}
+            row |= {"samples": task.sweep.samples, "status": FAILED, "note": outcome.reason}
+            table = pa.Table.from_pylist([row | {"target_pf": pf} for pf in task.targets], SCHEMA)
+            self.finished.add(table, [(task.key, pf) for pf in task.targets])
+        made_by = self._folder.versions if self._folder else versions()
+        calibration = assemble(self.finished.select(row_keys(tables)), tables, made_by)
+        if self._folder:
+            self._folder.finish(calibration)
+        return calibration

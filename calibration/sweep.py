@@ -73,7 +73,7 @@ SIMPLE_AXES = ("lambda_cphi", "slope", "height", "depth_ratio", "ru", "ru_cov", 
 class SweepGrid(Input):
     """Each key takes one value or several, and the sweep is their product.
 
-    The manual's page on file formats defines the keys.
+    The manual's page on sweeps defines the keys.
     """
 
     lambda_cphi: Annotated[tuple[_Lambda, ...], *_ONE_OR_MORE] | None = None
@@ -143,7 +143,7 @@ class Sweep(Input):
             )
         if not (both or grid.cov or self.slopes):
             raise InputError("is missing; add it, or cov_cohesion and cov_friction", "grid.cov")
-        rows = math.prod(map(len, self.axes().values())) * len(grid.target_pf)
+        rows = self.cells * len(grid.target_pf)
         if rows > MOST_ROWS:
             raise InputError(
                 f"has {rows:,} points, over the limit of {MOST_ROWS:,}; split it", "grid"
@@ -174,3 +174,18 @@ class Sweep(Input):
         """The cells of the grid: each a value of every axis but the target."""
         axes = self.axes()
         return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+    @property
+    def cells(self) -> int:
+        return math.prod(map(len, self.axes().values()))
+
+    def for_slope(self, name: str | None) -> "Sweep":
+        """The settings and one of the slopes, without the grid: all that a worker is sent."""
+        slopes = {} if name is None else {name: self.slopes[name]}
+        return self.model_copy(update={"slopes": slopes, "grid": None})
+
+
+def require_sweep(sweep: object) -> Sweep:
+    if not isinstance(sweep, Sweep):
+        raise InputError("must be a Sweep; read a file with load_sweep(path)", "sweep")
+    return sweep

@@ -4,12 +4,17 @@ from .calibration.site_shear import shear_envelope as shear_envelope
 from .calibration.site_statistics import DesignBasis as DesignBasis
 from .calibration.site_statistics import site_statistics as site_statistics
 from .calibration.site_typical import typical_values as typical_values
+from .calibration.status import SweepStatus as SweepStatus
+from .calibration.status import dry_run as dry_run
+from .calibration.status import sweep_status as sweep_status
 from .calibration.store import Calibration as Calibration
 from .calibration.store import load_factors as load_factors
 from .calibration.sweep import Sweep as Sweep
 from .calibration.sweep import SweepGrid as SweepGrid
 from .calibration.sweep import SweepSoil as SweepSoil
+from .calibration.tasks import RunError as RunError
 from .examples import write_example as write_example
+from .files.factors import export_factors as export_factors
 from .files.lab_file import site_data as site_data
 from .files.lab_layers import layers_text as layers_text
 from .files.slope_file import load_slope as load_slope

@@ -2,18 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from slopecal.cli import options
-from slopecal.cli.output import columns, command, number
+from slopecal.cli.output import FAILURE, columns, command, note, number
 from slopecal.cli.progress import progress_bar
+from slopecal.cli.status import status_lines, status_warnings
 
 if TYPE_CHECKING:
     from slopecal.calibration.store import Calibration
+    from slopecal.calibration.sweep import Sweep
 
+_INTERRUPTED = 130  # as shells report Ctrl-C
 _MOST_ROWS, _MOST_COLUMNS = 12, 7
 #: The table shows the case nearest the report's.
 _USUAL = {"slope_angle": 21.8, "height": 25.0, "bias": 1.0, "load_factor": 1.0}
@@ -21,35 +26,93 @@ _USUAL = {"slope_angle": 21.8, "height": 25.0, "bias": 1.0, "load_factor": 1.0}
 
 def calibrate(
     sweep: Annotated[Path, typer.Argument(metavar="SWEEP", help="A sweep file (TOML).")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the results; a run there resumes."),
+    ] = None,
     jobs: options.Jobs = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:8786."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Count the cells and estimate the time.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
-    """Calibrate resistance factors over a sweep; write Parquet and design charts."""
-    with command(json) as reply:
-        from slopecal.calibration import run
+    """Calibrate resistance factors over a sweep, or resume one; write Parquet and design charts."""
+    with _resumable(), command(json) as reply:
+        from slopecal.calibration import status
         from slopecal.calibration.store import FACTORS
         from slopecal.files.sweep_file import load_sweep
+        from slopecal.stability.inputs import InputError
+
+        model, jobs = load_sweep(sweep), -1 if jobs is None else jobs
+        if dry_run:
+            plan = status.dry_run(model, out, jobs=jobs)
+            busy = [f"{out} is in use by {plan.running}."] if plan.running else []
+            reply.give(asdict(plan), status_lines(plan), [*busy, *status_warnings(plan)])
+            return
+        if out is None:
+            raise InputError("is missing; name a folder for the results", "--out")
+        found, reused = _run(model, out, jobs, scheduler)
         from slopecal.plots.figures import draw
 
-        model = load_sweep(sweep)
-        with progress_bar("cells") as progress:
-            found = run.calibrate(model, out, jobs=-1 if jobs is None else jobs, progress=progress)
-        charts = draw(found, out / "charts")
+        charts, rows = draw(found, out / "charts"), found.rows
         lines = [
             *factor_lines(found),
-            f"{len(found.table):,} factors: {out / FACTORS}",
+            f"{len(rows):,} factors: {out / FACTORS}",
             f"Charts: {out / 'charts'}",
         ]
-        data = {"rows": len(found.table), "factors": found.rows, "files": [out / FACTORS, *charts]}
-        reply.give(data, lines, factor_warnings(found))
+        data = {"rows": len(rows), "cells": model.cells, "cells_reused": reused, "factors": rows}
+        reply.give(data | {"files": [out / FACTORS, *charts]}, lines, factor_warnings(found))
+        if found.missing:
+            note(
+                f"Error: {found.missing:,} grid points failed; see {out / 'failures.jsonl'}. "
+                "The same command tries them again."
+            )
+            raise typer.Exit(FAILURE)
+
+
+def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["Calibration", int]:
+    """The result, and how many cells the folder already held."""
+    from slopecal.calibration import run
+
+    reused: list[int] = []
+    with progress_bar("cells") as bar:
+
+        def progress(done: int, total: int) -> None:
+            if not reused:
+                reused.append(done)
+                if done:
+                    note(f"Resuming: {done:,} of {total:,} cells are already in {out}")
+            bar(done, total)
+
+        found = run.calibrate(sweep, out, jobs=jobs, scheduler=scheduler, progress=progress)
+    return found, reused[0]
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    from slopecal.calibration.tasks import RunError
+
+    resume = "Finished cells are kept: run the same command to resume."
+    try:
+        yield
+    except KeyboardInterrupt:
+        note(f"Stopped. {resume}")
+        raise typer.Exit(_INTERRUPTED) from None
+    except RunError as error:
+        note(f"Error: {error}. {resume}")
+        raise typer.Exit(FAILURE) from None
 
 
 def factor_lines(found: "Calibration") -> Iterator[str]:
     """psi by COV, for each lambda and target of one case."""
     from slopecal.plots.figures import chart_axes
 
-    rows, held = found.rows, []
+    every = [row for row in found.rows if row["status"] != "failed"]
+    rows, held = every, []
     for axis in (
         "slope_angle",
         "height",
@@ -80,9 +143,7 @@ def factor_lines(found: "Calibration") -> Iterator[str]:
             for (ratio, pf), psi in table.items()
         ][:_MOST_ROWS],
     )
-    gaps = [
-        abs(r["psi"] - r["psi_quadrature"]) for r in found.rows if r["psi"] and r["psi_quadrature"]
-    ]
+    gaps = [abs(r["psi"] - r["psi_quadrature"]) for r in every if r["psi"] and r["psi_quadrature"]]
     if gaps:
         yield f"Sampling and quadrature differ by at most {max(gaps):.4f}."
 

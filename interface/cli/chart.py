@@ -16,11 +16,15 @@ def chart(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Redraw a sweep's design charts from its Parquet alone."""
+    """Redraw a sweep's design charts from its Parquet alone, finished or not."""
     with command(json, compiles=False) as reply:
         from slopecal.calibration.store import load_factors
         from slopecal.plots.figures import draw
+        from slopecal.stability.inputs import InputError
 
         out = out or (folder.parent if folder.is_file() else folder) / "charts"
-        files = draw(load_factors(folder), out)
+        found = load_factors(folder)
+        if not len(found.table):
+            raise InputError("has no finished cells yet; see `slopecal status`", str(folder))
+        files = draw(found, out)
         reply.give({"files": files}, [f"Wrote {len(files)} files to {out}"])

@@ -4,11 +4,18 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 
 from slopecal.cli.output import note
 
 _SECONDS_BETWEEN_LINES = 10.0
+
+
+def duration(seconds: float) -> str:
+    """An estimated time, no more exact than it deserves."""
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.{int(seconds < 10 * size)}f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
 
 
 @contextmanager
@@ -43,7 +50,7 @@ class _Log:
         now = time.monotonic()
         self._first = since, before = self._first or (now, done)
         if done == total or (done > before and now - self._said > _SECONDS_BETWEEN_LINES):
-            left = timedelta(seconds=round((now - since) / max(done - before, 1) * (total - done)))
+            left = duration((now - since) / max(done - before, 1) * (total - done))
             note(
                 f"{done:,} of {total:,} {self._noun} done"
                 + (f", about {left} left" if done < total else "")

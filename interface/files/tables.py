@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,11 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from slopecal.calibration.parts import write_atomically
 from slopecal.stability.inputs import InputError
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".xlsx")
+_SHEET_ROWS = 2**20
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -36,22 +38,42 @@ def check_suffix(path: Path, suffixes: tuple[str, ...]) -> str:
     return path.suffix.lower()
 
 
-def write_table(table: pa.Table | Mapping[str, Any], path: Path | str) -> Path:
-    """Write a table, or named columns, in the format that the suffix names."""
-    path, formats = Path(path), {".csv": _csv, ".parquet": _parquet, ".xlsx": _workbook}
-    content = formats[check_suffix(path, TABLE_SUFFIXES)](pa.table(table))
+def write_table(
+    table: pa.Table | Mapping[str, Any], path: Path | str, about: Mapping[str, Any] | None = None
+) -> Path:
+    """Write a table, or named columns, in the format that the suffix names.
+
+    A workbook lists `about` on a second sheet.
+    """
+    path, table = Path(path), pa.table(table)
+    suffix = check_suffix(path, TABLE_SUFFIXES)
+    if suffix == ".xlsx" and len(table) >= _SHEET_ROWS:
+        raise InputError(f"cannot hold {len(table):,} rows; write .csv instead", str(path))
     with writing(path):
-        path.write_bytes(content)
+        if suffix == ".xlsx":
+            content = _workbook(table, about or {})
+        else:
+            content = _csv(table) if suffix == ".csv" else _parquet(table)
+        write_atomically(path, content)
     return path
 
 
-def _workbook(table: pa.Table) -> bytes:
+def _rows(table: pa.Table) -> Iterator[Iterable[Any]]:
+    yield table.column_names
+    for batch in table.to_batches(10_000):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _workbook(table: pa.Table, about: Mapping[str, Any]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
     book, buffer = Workbook(write_only=True), io.BytesIO()
     sheet = book.create_sheet("slopecal")
     sheet.freeze_panes = "A2"
+    for i, name in enumerate(table.column_names, 1):
+        sheet.column_dimensions[get_column_letter(i)].width = max(len(name) + 2, 11)
 
     def cell(value: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):  # a workbook has no such numbers
@@ -61,8 +83,13 @@ def _workbook(table: pa.Table) -> bytes:
             value.data_type = "s"  # text, even if it starts like a formula
         return value
 
-    for row in [table.column_names, *(row.values() for row in table.to_pylist())]:
+    for row in _rows(table):
         sheet.append(list(map(cell, row)))
+    if about:
+        notes = book.create_sheet("about")
+        notes.column_dimensions["A"].width = 28
+        for row in about.items():
+            notes.append(list(map(cell, row)))
     book.save(buffer)
     return buffer.getvalue()
 
@@ -81,7 +108,6 @@ def _as_text(value: Any) -> Any:
 
 def _csv(table: pa.Table) -> bytes:
     buffer = io.StringIO()
-    rows = [table.column_names, *(row.values() for row in table.to_pylist())]
-    csv.writer(buffer).writerows(map(_as_text, row) for row in rows)
+    csv.writer(buffer).writerows(map(_as_text, row) for row in _rows(table))
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark

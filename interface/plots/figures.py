@@ -3,10 +3,11 @@
 from functools import singledispatch
 from pathlib import Path
 
+import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
 from slopecal.calibration.site_groups import SiteData
-from slopecal.calibration.store import Calibration
+from slopecal.calibration.store import FAILED, Calibration
 from slopecal.plots.design_charts import draw_design_charts
 from slopecal.plots.histograms import histograms
 from slopecal.plots.reliability import reliability_figures
@@ -60,7 +61,6 @@ def draw(result: object, folder: Path | str) -> list[Path]:
     """Write every figure of a result into `folder`, as PNG and SVG. Returns their paths."""
     if isinstance(result, Calibration):
         unit = UNITS[result.sweep["units"]]["length"]
-        return draw_design_charts(
-            result.table, Path(folder), length_unit=unit, axes=chart_axes(result)
-        )
+        computed = result.table.filter(pc.field("status") != FAILED)
+        return draw_design_charts(computed, Path(folder), length_unit=unit, axes=chart_axes(result))
     return save_all(figures(result), folder)
