@@ -236,9 +236,13 @@ def _describe_progressive(slope: Slope, located: Located, method: str) -> Analys
     failure, columns = trace(located.section, located.shape)
     section = blended(located.section, failure.residual_factor)
     found = describe(replace(located, section=section), section.parameters.values(), method)
+    minima = found.minima
+    if minima and found.factor_of_safety is not None:  # the search took Janbu's f0 at the peak
+        minima = (LocalMinimum(found.factor_of_safety, found.surface), *minima[1:])
     return replace(
         found,
         slope=slope,
+        minima=minima,
         warnings=(*failure.warnings(found.factor_of_safety), *found.warnings),
         slices=found.slices | columns,
         progressive=failure,

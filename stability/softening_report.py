@@ -48,8 +48,8 @@ class ProgressiveFailure:
             ]
         if own < 1.0 and self.softening_length:
             return [
-                f"Once the overstressed slices soften, F is {own:.3f}: the rest cannot carry the "
-                "shear that they shed, so the whole surface softens."
+                "Once the overstressed slices soften, the rest cannot carry the shear that they "
+                "shed, so the whole surface softens."
             ]
         if factor is not None and factor > _OVERSTATED * own:
             return [

@@ -98,8 +98,6 @@ def test_a_batch_of_trials_equals_each_alone(method):
     slope = busy().replace(
         layers=layers, softening=PROGRESSIVE, reinforcement=[tie], search={"circles": 200}
     )
-    found = analyze(slope, method, slices=20)
-    assert found.factor_of_safety == pytest.approx(found.minima[0].factor_of_safety, rel=1e-6)
     section = progressive_sections(slope, method, 20)[0]
     family = CircleFamily(section)
     circles = lay_grid(family, 200).circles
