@@ -7,93 +7,70 @@ the factor for a target pf is the pf-quantile of psi_j, and one set of samples s
 This is the procedure of Loehr, Finley & Huaco (section 5.4), without its trial and error.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from slopecal.calibration.factoring import factored, is_angle, scale_inputs
+from slopecal.calibration.scaling import scale_at_limit, scale_to_failure
+from slopecal.calibration.softened import hold_at_failure
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import Response
 from slopecal.reliability.random_slope import RandomSlope, Solver
-from slopecal.stability.analysis import analyze
+from slopecal.reliability.slope_search import SlopeSearch
+from slopecal.stability.analysis import analyze, locate
+from slopecal.stability.model import Slope
 from slopecal.stability.parameters import named_inputs
 
-_FARTHEST = 12.0  # ln of a scale beyond which strength is taken not to matter
-_MOST_STEPS = 60
+_USUAL_MARGIN = 1.3  # a calibrated design's strengths over those at F = 1, roughly
 
 
-def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], first: Floats) -> Floats:
-    """For each case, the scale on strength that gives F = 1: inf if none does, 0 if none is needed.
-
-    `factor_at(scales, which)` gives F for some of the cases, and `first` is F at a scale of 1.
-    ln F is nearly linear in ln scale, so a secant step, kept within a bracket, converges at once.
-    """
-    scale, which = np.full(len(first), np.nan), np.flatnonzero(~np.isnan(first))
-    x, slope, factor = np.zeros(len(which)), np.ones(len(which)), first[which]
-    low, high = np.full_like(x, -2.0 * _FARTHEST), np.full_like(x, 2.0 * _FARTHEST)
-    y = np.log(factor.clip(1e-12, 1e12))
-    for _ in range(_MOST_STEPS):
-        low, high = np.where(y < 0.0, x, low), np.where(y < 0.0, high, x)
-        new = x - (y / slope).clip(-4.0, 4.0)
-        new = np.where((new >= low) & (new <= high), new, 0.5 * (low + high))
-        far = np.abs(new) > _FARTHEST
-        done = (np.abs(new - x) < 1e-7) | far
-        scale[which[done]] = np.where(far, np.where(new > 0.0, np.inf, 0.0), np.exp(new))[done]
-        go = ~done & ~np.isnan(y)
-        which, low, high, step, before, x = (
-            which[go],
-            low[go],
-            high[go],
-            (new - x)[go],
-            y[go],
-            new[go],
-        )
-        if not len(which):
-            break
-        y = np.log(factor_at(np.exp(x), which).clip(1e-12, 1e12))
-        slope = ((y - before) / step).clip(1e-3, None)
-    return scale
+def _scales_with_strength(slope: Slope) -> bool:
+    """F(k c, k tan phi) = k F, unless a tie's force is a resistance too, or rests on the soil's."""
+    return not any(
+        bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement
+    )
 
 
 class Design:
     """A random slope, and the scale on its strengths at which its factored F is 1.
 
-    `scale` is infinite if no strength lets it stand, and 0 if it stands without any.
+    `scale` is infinite if no strength lets it stand, and 0 if it stands without any. `search`
+    gives F of any slope, as a check would find it. `solver` stands in for it wherever it is as
+    good: at the strengths' own ratios, or with `any_ratio` at all of them.
     """
 
     def __init__(
         self,
         model: RandomSlope,
         solver: Solver,
-        method: str,
-        slices: int | None,
+        search: Callable[[Slope], float],
         load_factor: float = 1.0,
+        *,
+        any_ratio: bool = False,
+        warnings: Sequence[str] = (),
     ) -> None:
-        self.model, self.solver = model, solver
-        self._means = model.parameters.means
-        slope = model.slope
-        # F(k c, k tan phi) = k F, unless an angle has the COV or a tie's force is a resistance too.
-        self.proportional = not any(map(is_angle, model.joint.random_names)) and not any(
-            bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement
-        )
+        self.model, self.solver, self.warnings = model, solver, (*warnings, *model.joint.warnings)
+        self._means, self._linear = model.parameters.means, _scales_with_strength(model.slope)
+        self.proportional = self._linear and not any(map(is_angle, model.joint.random_names))
+        self._search, self._load_factor, self._any_ratio = search, load_factor, any_ratio
+        self.scale = 1.0
+        self.scale = self.closing(1.0, 1.0)
 
-        self._method, self._slices, self._load_factor, self.scale = method, slices, load_factor, 1.0
+    def closing(self, cohesion: float, friction: float, bars: float = 1.0) -> float:
+        """What these multiples of the soil's strengths at `scale` need, together, for F = 1."""
+        return scale_at_limit(lambda k: self._factored_factor(k * cohesion, k * friction, bars))
 
-        def at(scale: Floats, _: Ints | None = None) -> Floats:
-            return self.factored_factor(scale[0], scale[0])
-
-        self.scale = float(scale_to_failure(at, at(np.ones(1)))[0])
-
-    def factored_factor(self, cohesion: float, friction: float, bars: float = 1.0) -> Floats:
-        """F at the means with factored loads, and strengths these multiples of those at `scale`."""
+    def _factored_factor(self, cohesion: float, friction: float, bars: float) -> float:
         c, t = self.scale * cohesion, self.scale * friction
         slope = factored(self.model.slope, c, t, reinforcement=bars, load=self._load_factor)
-        if self._load_factor != 1.0:  # fixed weights are part of the solver's slices
-            found = analyze(slope, self._method, slices=self._slices)
-            return np.array([found.factor_of_safety], float)
+        own_ratios = self._linear and c == t and bars == 1.0
+        # Fixed weights are part of the solver's slices, so it cannot take a load factor.
+        if self._load_factor != 1.0 or not (own_ratios or self._any_ratio):
+            return self._search(slope)
         means = {name: np.array([float(value)]) for name, value in named_inputs(slope).items()}
-        return self.solver(self.model.values(means)[0])[0]
+        return float(self.solver(self.model.values(means)[0])[0][0])
 
     def respond(self, inputs: Inputs, psi: Floats | float) -> Response:
         """F of some samples in the design made with factor `psi`."""
@@ -118,3 +95,36 @@ class Design:
         with np.errstate(divide="ignore"):
             psi[near] = 1.0 / scale_to_failure(factor_at, first.values[near])
         return psi, first
+
+
+def searcher(
+    method: str, slices: int | None, noncircular: bool = False
+) -> Callable[[Slope], float]:
+    def search(slope: Slope) -> float:
+        found = analyze(slope, method, noncircular=noncircular, slices=slices).factor_of_safety
+        return np.nan if found is None else found
+
+    return search
+
+
+def design_for(
+    slope: Slope, method: str, slices: int | None, surface: str, load_factor: float = 1.0
+) -> Design:
+    """The design of any slope. `surface` is "search", "critical" or "noncircular"."""
+    search, linear = searcher(method, slices, surface == "noncircular"), True
+    slope, notes = hold_at_failure(slope, search)
+    if not _scales_with_strength(slope):
+        # The critical circles now depend on the level of strength, so learn them near failure.
+        scale = scale_at_limit(lambda k: search(factored(slope, k)))
+        if 0.0 < scale < np.inf:
+            slope = factored(slope, scale * (_USUAL_MARGIN if surface == "search" else 1.0))
+            linear = False
+    model = RandomSlope(slope)
+    sections = model.sections(method, slices)
+    if surface == "search" and model.joint.dimension:
+        whole = SlopeSearch(model, sections, lower_tail=linear)
+        notes += [warning.rstrip(".") for warning in (*whole.warnings(), *model.warnings)]
+        return Design(model, whole, search, load_factor, warnings=notes)
+    located = locate(sections, model.mean, noncircular=surface == "noncircular")
+    solver = model.on_surface(located.section, located.shape)
+    return Design(model, solver, search, load_factor, warnings=notes)

@@ -6,6 +6,7 @@ multiplies unit weights. Loehr, Finley & Huaco, chapter 3.
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.variables import RandomVariable
 from slopecal.stability.model import Slope
-from slopecal.stability.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.quantities import STEEPEST_FRICTION
 
 
@@ -23,6 +24,15 @@ def is_angle(name: str) -> bool:
 
 def is_friction(name: str) -> bool:
     return is_angle(name) or name.endswith("tan_phi")
+
+
+def is_strength(name: str) -> bool:
+    """Whether psi multiplies this input."""
+    return key_of(name) in STRENGTH_KEYS
+
+
+def has_random_bars(slope: Slope) -> bool:
+    return any(getattr(bar.strength, "spread", 0.0) for bar in slope.reinforcement)
 
 
 def multiplier(name: str, mean: float, factor: Any) -> Any:
@@ -40,7 +50,7 @@ def scale_inputs(
     n = next(iter(inputs.values())).shape[-1]
     scaled = dict(inputs)
     for name, mean in means.items():
-        if key_of(name) in STRENGTH_KEYS and (mean or name in inputs):
+        if is_strength(name) and (mean or name in inputs):
             drawn = inputs[name] if name in inputs else np.full(n, mean)
             scaled[name] = drawn * multiplier(name, mean, factor)
     return scaled
@@ -66,10 +76,12 @@ def factored(
     *,
     reinforcement: float = 1.0,
     load: float = 1.0,
+    passive_only: bool = False,
 ) -> Slope:
     """The slope with factors applied to its means, and every COV kept.
 
-    `friction` is the same as `cohesion` unless given. `reinforcement` multiplies rupture strength.
+    `friction` is the same as `cohesion` unless given. `reinforcement` multiplies rupture strength,
+    and with `passive_only` that of passive reinforcement alone.
     """
     friction = cohesion if friction is None else friction
     factors = {key: friction if is_friction(key) else cohesion for key in STRENGTH_KEYS}
@@ -87,6 +99,45 @@ def factored(
     )
     bars = tuple(
         bar.model_copy(update={"strength": _times(bar.strength, "strength", reinforcement)})
+        if bar.mode == "passive" or not passive_only
+        else bar
         for bar in slope.reinforcement
     )
     return slope.model_copy(update={"layers": layers, "reinforcement": bars})
+
+
+@dataclass(frozen=True)
+class FactoredInput:
+    """An input's mean before and after its factor. An angle's factor multiplies its tangent."""
+
+    name: str
+    factor: float
+    nominal: float
+    factored: float
+
+
+@dataclass(frozen=True)
+class Factors:
+    """A full set of factors: the arguments of `factored`."""
+
+    cohesion: float
+    friction: float
+    reinforcement: float = 1.0
+    load: float = 1.0
+    passive_only: bool = False
+
+    def apply(self, slope: Slope) -> Slope:
+        return factored(slope, **vars(self))
+
+    def inputs(self, slope: Slope) -> tuple[FactoredInput, ...]:
+        """Every soil strength that is not zero, and whatever else the factors change."""
+        after, found = named_inputs(self.apply(slope)), []
+        for name, value in named_inputs(slope).items():
+            nominal, new = float(value), float(after[name])
+            if is_strength(name):
+                factor = self.friction if is_friction(name) else self.cohesion
+            else:
+                factor = self.reinforcement if key_of(name) == "strength" else self.load
+            if nominal and (is_strength(name) or new != nominal):
+                found.append(FactoredInput(name, factor, nominal, new))
+        return tuple(found)

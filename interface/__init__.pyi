@@ -1,3 +1,5 @@
+from .calibration.check import DesignCheck as DesignCheck
+from .calibration.check import check_design as check_design
 from .calibration.run import calibrate as calibrate
 from .calibration.site_groups import SiteData as SiteData
 from .calibration.site_shear import shear_envelope as shear_envelope

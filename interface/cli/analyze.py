@@ -9,10 +9,10 @@ import typer
 
 from slopecal.cli import options
 from slopecal.cli.output import command, number
+from slopecal.reports.words import surface_data, surface_text
 
 if TYPE_CHECKING:
     from slopecal.stability.analysis import Analysis
-    from slopecal.stability.surfaces import Surface
 
 
 def analyze(
@@ -62,21 +62,6 @@ def _write(found: "Analysis", plot: Path | None, table: Path | None) -> Iterator
         from slopecal.plots.style import save
 
         yield save(analysis_figure(found), plot)
-
-
-def surface_data(surface: "Surface") -> dict[str, Any]:
-    data = asdict(surface)
-    if "vertices" in data:
-        return {"polyline": data["vertices"], "exit": surface.exit, "entry": surface.entry}
-    return {"circle": [data.pop(key) for key in ("xc", "yc", "radius")], **data}
-
-
-def surface_text(surface: "Surface") -> str:
-    data = surface_data(surface)
-    if "polyline" in data:
-        return "polyline " + " ".join(f"{x:z.3f},{y:z.3f}" for x, y in data["polyline"])
-    (xc, yc, radius), (x0, _), (x1, _) = data["circle"], surface.exit, surface.entry
-    return f"circle at ({xc:z.3f}, {yc:z.3f}), radius {radius:.3f}, from x = {x0:z.2f} to {x1:z.2f}"
 
 
 def analysis_data(found: "Analysis") -> dict[str, Any]:

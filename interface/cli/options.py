@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 
-def _count(text: str | int) -> int:
+def count(text: str | int) -> int:
     try:
         if float(text).is_integer():
             return int(float(text))
@@ -15,6 +15,17 @@ def _count(text: str | int) -> int:
     raise typer.BadParameter(f"{text!r} is not a whole number such as 100000 or 1e5")
 
 
+def _page(path: Path | None) -> Path | None:
+    """Refused before the job, which may be long."""
+    if path is not None and (path.suffix.lower() not in (".html", ".htm") or path.is_dir()):
+        raise typer.BadParameter("must be a file whose name ends in .html")
+    return path
+
+
+Report = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.html", callback=_page, help="Write a page to print and file."),
+]
 SlopeFile = Annotated[Path, typer.Argument(metavar="SLOPE", help="A slope file (TOML).")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of text.")]
 Method = Annotated[
@@ -49,7 +60,7 @@ Via = Annotated[
     typer.Option(metavar="E", help="mc, lhs, sobol, fosm, pem, form, sorm, importance or subset."),
 ]
 Samples = Annotated[
-    int, typer.Option(metavar="N", parser=_count, help="Samples to draw; 1e6 will do.")
+    int, typer.Option(metavar="N", parser=count, help="Samples to draw; 1e6 will do.")
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
 Jobs = Annotated[

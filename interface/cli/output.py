@@ -31,6 +31,14 @@ class Reply:
     as_json: bool
     input_warnings: list[str] = field(default_factory=list)
 
+    def report(self, result: object, path: Path | None) -> None:
+        """Write the result's HTML page, if one was asked for."""
+        if path is not None:
+            from slopecal.reports.page import write_report
+
+            write_report(result, path, warnings=self.input_warnings)
+            note(f"Wrote {path}")
+
     def give(
         self, data: Mapping[str, Any], lines: Iterable[str], cautions: Iterable[str] = ()
     ) -> None:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from slopecal.cli import options
-from slopecal.cli.analyze import surface_data, surface_text
 from slopecal.cli.output import command, number, strict
+from slopecal.reports.words import pf_text, surface_data, surface_text
 
 if TYPE_CHECKING:
     from slopecal.reliability.estimate import Estimate
@@ -44,6 +44,7 @@ def reliability(
         Path | None,
         typer.Option(metavar="DIR", help="Write the samples, the result and plots here."),
     ] = None,
+    report: options.Report = None,
     json: options.Json = False,
 ) -> None:
     """Find the probability that a slope fails."""
@@ -73,6 +74,7 @@ def reliability(
         if out:
             data["files"] = _write(found, data, out)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
+        reply.report(found, report)
         reply.give(data, lines, found.warnings)
 
 
@@ -132,17 +134,6 @@ def reliability_data(found: "SlopeReliability") -> dict[str, Any]:
             for p, s in zip(found.design_points, found.design_surfaces, strict=False)
         ],
     }
-
-
-def pf_text(found: "Estimate") -> str:
-    if found.pf is None:
-        return "not found"
-    if found.pf_interval is None:
-        return f"{found.pf:.3g}"
-    low, high = found.pf_interval
-    if found.pf == 0:
-        return f"below {high:.2g} (no sample failed)"
-    return f"{found.pf:.3g} (95 % interval {low:.3g} to {high:.3g})"
 
 
 def reliability_lines(found: "SlopeReliability") -> Iterator[str]:
