@@ -144,5 +144,5 @@ def _bar(bar: Reinforcement, slope: Slope, stretch: _Stretch) -> Reinforcement:
     moved = [(a + stretch.x(x) - x, b + stretch.y(y) - y) for a, b in ends]
     changes: dict[str, Any] = dict(zip(("start", "end"), moved, strict=False))
     if bar.spacing is not None:
-        changes["spacing"] = bar.spacing * stretch.taller
+        changes["spacing"] = np.multiply(bar.spacing, stretch.taller).tolist()
     return bar.replace(**changes)

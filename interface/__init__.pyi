@@ -32,6 +32,7 @@ from .reliability.study import Study as Study
 from .reliability.study import parametric_study as parametric_study
 from .reliability.variables import Autocorrelation as Autocorrelation
 from .reliability.variables import RandomVariable as RandomVariable
+from .reports.page import write_report as write_report
 from .stability.analysis import Analysis as Analysis
 from .stability.analysis import analyze as analyze
 from .stability.geometry import Geometry as Geometry

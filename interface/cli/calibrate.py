@@ -38,6 +38,7 @@ def calibrate(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Count the cells and estimate the time.")
     ] = False,
+    report: options.Report = None,
     json: options.Json = False,
 ) -> None:
     """Calibrate resistance factors over a sweep, or resume one; write Parquet and design charts."""
@@ -65,6 +66,7 @@ def calibrate(
             f"Charts: {out / 'charts'}",
         ]
         data = {"rows": len(rows), "cells": model.cells, "cells_reused": reused, "factors": rows}
+        reply.report(found, report)
         reply.give(data | {"files": [out / FACTORS, *charts]}, lines, factor_warnings(found))
         if found.missing:
             note(

@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +44,13 @@ def draw_design_charts(
         figure = _figure(chart)
         paths += [save(figure, Path(folder, f"{chart.name}.{kind}")) for kind in ("png", "svg")]
     return paths
+
+
+def titled_charts(
+    table: pa.Table, length_unit: str, axes: Mapping[str, str]
+) -> Iterator[tuple[str, Figure]]:
+    """The same charts with their titles, each drawn only when it is asked for."""
+    return ((c.title, _figure(c)) for c in plan_charts(read_sweep(table, length_unit, axes)))
 
 
 def _figure(chart: Chart) -> Figure:

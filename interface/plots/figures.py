@@ -1,14 +1,16 @@
 """One entry point that draws any result."""
 
+from collections.abc import Iterator
 from functools import singledispatch
 from pathlib import Path
 
 import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
+from slopecal.calibration.check import DesignCheck
 from slopecal.calibration.site_groups import SiteData
 from slopecal.calibration.store import FAILED, Calibration
-from slopecal.plots.design_charts import draw_design_charts
+from slopecal.plots.design_charts import draw_design_charts, titled_charts
 from slopecal.plots.histograms import histograms
 from slopecal.plots.reliability import reliability_figures
 from slopecal.plots.section import UNITS, analysis_figure
@@ -41,6 +43,7 @@ def figures(result: object) -> dict[str, Figure]:
 
 figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
 figures.register(SlopeReliability, reliability_figures)
+figures.register(DesignCheck, lambda result: figures(result.factored or result.nominal))
 figures.register(Study, lambda result: {"study": study_figure(result)})
 figures.register(SiteData, lambda result: {"histograms": histograms(result)})
 
@@ -55,6 +58,11 @@ def chart_axes(calibration: Calibration) -> dict[str, str]:
         if set(table[name].to_pylist()) - {None, _UNREMARKABLE.get(name, 0.0)}
         and not table[name].equals(table["cov"])
     }
+
+
+def design_figures(calibration: Calibration) -> Iterator[tuple[str, Figure]]:
+    unit = UNITS[calibration.sweep["units"]]["length"]
+    return titled_charts(calibration.table, unit, chart_axes(calibration))
 
 
 def draw(result: object, folder: Path | str) -> list[Path]:

@@ -73,6 +73,14 @@ def plain(text: str) -> str:
     return guard + text.replace("$", r"\$")
 
 
+def render(figure: Figure, suffix: str) -> bytes:
+    """The content of a ".png", ".svg" or ".pdf" file."""
+    content = io.BytesIO()
+    with print_style():
+        figure.savefig(content, format=suffix[1:], metadata=_METADATA[suffix])
+    return content.getvalue()
+
+
 def save(figure: Figure, path: Path | str) -> Path:
     """Write `figure` as PNG, SVG or PDF, by the suffix. The same figure gives the same bytes."""
     path = Path(path)
@@ -81,12 +89,10 @@ def save(figure: Figure, path: Path | str) -> Path:
         problem = f"a figure cannot be saved as {suffix!r}" if suffix else "needs a suffix"
         raise InputError(f"{problem}; {suggest('', _METADATA)}", str(path))
     # Drawn in memory first, so that a failure leaves an earlier file whole.
-    content = io.BytesIO()
-    with print_style():
-        figure.savefig(content, format=suffix[1:], metadata=_METADATA[suffix])
+    content = render(figure, suffix)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.getvalue())
+        path.write_bytes(content)
     except OSError as error:
         remedy = "close it if it is open, or choose another folder"
         raise InputError(f"cannot be written ({error.strerror}); {remedy}", str(path)) from None

@@ -1,0 +1,61 @@
+"""One self-contained HTML page for a result, to print and put in a calculation package."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+
+from slopecal.calibration.check import DesignCheck
+from slopecal.calibration.store import Calibration, versions
+from slopecal.files.tables import check_suffix, writing
+from slopecal.reliability.slope_failure import SlopeReliability
+from slopecal.reports.calibration import calibration_page
+from slopecal.reports.check import check_page
+from slopecal.reports.parts import Page
+from slopecal.reports.reliability import reliability_page
+from slopecal.stability.inputs import InputError
+
+
+def write_report(result: object, path: Path | str, *, warnings: Iterable[str] = ()) -> Path:
+    """Write the page of a `DesignCheck`, a `SlopeReliability` or a `Calibration`.
+
+    `warnings` are listed with the result's own, such as those raised as its file was read.
+    """
+    path = Path(path)
+    check_suffix(path, (".html", ".htm"))
+    page = _page(result)
+    page = replace(page, warnings=list(dict.fromkeys([*warnings, *page.warnings])))
+    content = _render(page).encode("utf-8", "replace")
+    with writing(path):
+        path.write_bytes(content)
+    return path
+
+
+def _page(result: object) -> Page:
+    if isinstance(result, DesignCheck):
+        return check_page(result)
+    if isinstance(result, SlopeReliability):
+        return reliability_page(result)
+    if isinstance(result, Calibration):
+        return calibration_page(result)
+    raise InputError(
+        f"a {type(result).__name__} has no report; give the result of check_design, "
+        "probability_of_failure or calibrate",
+        "result",
+    )
+
+
+def _render(page: Page) -> str:
+    """Every value is escaped, and the page's own policy lets it load and run nothing."""
+    template = files("slopecal.reports").joinpath("page.html").read_text("utf-8")
+    jinja = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return jinja.from_string(template).render(
+        page=page,
+        versions=page.versions or versions(),
+        written=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
+    )
