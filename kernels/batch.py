@@ -21,8 +21,9 @@ from slopecal.kernels.layout import (
     Work,
     workspace,
 )
+from slopecal.kernels.ordinary import solve_ordinary
 from slopecal.kernels.rigorous import solve_rigorous
-from slopecal.kernels.simplified import TIGHT, solve_ordinary, solve_simplified
+from slopecal.kernels.simplified import TIGHT, solve_simplified
 
 
 class Solutions(NamedTuple):

@@ -123,6 +123,7 @@ class Work(NamedTuple):
     at: Ints
     scale: Floats
     guards: Ints  # how many, then the slices at which m-alpha can be least
+    rules: Floats  # see `condensing`
     lanes: Any
 
 
@@ -135,5 +136,6 @@ def workspace(slices: Slices, rows: int, samples: int) -> Work:
         at=np.empty((most, 5), np.int64),
         scale=np.empty((most, 5)),
         guards=np.empty(most + 1, np.int64),
+        rules=np.empty((most // 3 + 4, 4)),
         lanes=np.zeros(1, _LANE_STATE),
     )

@@ -14,7 +14,8 @@ from slopecal.kernels.binding import bind
 from slopecal.kernels.bounds import AS_DRAWN, HIGH, LOW, OVER_F, least_margin
 from slopecal.kernels.jit import inner, kernel
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices, Work, workspace
-from slopecal.kernels.simplified import LARGEST, prepare, sum_terms
+from slopecal.kernels.simplified import LARGEST, prepare
+from slopecal.kernels.terms import sum_resistance
 
 _LEAF = 192
 _DEEPEST = 64
@@ -86,7 +87,7 @@ def _beaten(slices: Slices, s: int, level: float, work: Work, n: int) -> int:
     prepare(slices, s, True, work, n)
     for j in range(n):
         lanes.factor[j] = min(lanes.best[j], LARGEST) * level
-    sum_terms(slices, s, True, work, 0, n)
+    sum_resistance(slices, s, work, n)
     for j in range(n):
         lanes.wanted[j] = (lanes.force[j] < lanes.drive[j]) & (lanes.factor[j] > lanes.floor[j])
         count += lanes.wanted[j]

@@ -1,4 +1,4 @@
-"""Methods without interslice shear: Bishop's simplified, Janbu's simplified, and the ordinary.
+"""Bishop's and Janbu's simplified methods, which have no interslice shear.
 
 Bishop (moments about the centre) and Janbu (horizontal forces) are one equation,
 
@@ -6,41 +6,31 @@ Bishop (moments about the centre) and Janbu (horizontal forces) are one equation
 
 with w the lever arm over the radius and D the driving moment over the radius, or with
 w = 1 / cos(alpha) and D = sum[V tan(alpha) + H]. Above the floor at which some m-alpha vanishes,
-g falls with F, so it has at most one root. Halley's method is exact for one term, and here it
-usually needs two passes.
+g falls with F, so it has at most one root. Halley's method is exact for one term. From the root
+of a condensed g it usually needs one pass over the slices, and from the mean's F two.
 """
 
 import math
 
-from slopecal.kernels.binding import bind_base_forces, bind_total, span, tie_row
+from slopecal.kernels.binding import bind_total, span
+from slopecal.kernels.condensing import condense, sum_condensed
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
-    ARM,
-    BASE_EFFECTIVE,
-    BASE_NORMAL,
-    COHESION,
-    COS,
     FORCE_DRIVE,
     FRICTION,
-    HOST,
     MOMENT_DRIVE,
     NO_DRIVE,
     NO_ROOT,
-    PASSIVE,
     PENDING,
-    SEC,
-    SIN,
     SKIPPED,
     SOLVED,
     START_FACTOR,
     TAN,
-    TIE_HORIZONTAL,
-    TIE_VERTICAL,
-    Floats,
     Lanes,
     Slices,
     Work,
 )
+from slopecal.kernels.terms import sum_terms
 
 TIGHT = 1e-3  # a last step of this share of F - floor leaves an error of its cube
 LARGEST = 1e6  # above this F, the drive is rounding error
@@ -63,80 +53,24 @@ def prepare(slices: Slices, s: int, by_moments: bool, work: Work, n: int) -> Non
                 lanes.floor[j] = max(lanes.floor[j], -tan * t[j])
 
 
-@inner
-def sum_terms(slices: Slices, s: int, by_moments: bool, work: Work, lo: int, hi: int) -> None:
-    """One pass at each lane's F: g + D into `force`, -g' into `force_df`, g''/2 into `force_dl`."""
-    lanes = work.lanes[0]
-    for j in span(lo, hi):
-        lanes.force[j] = lanes.force_df[j] = lanes.force_dl[j] = 0.0
-    if slices.loads.shape[2] == 1:
-        _add_slices(slices, s, ARM if by_moments else SEC, True, work, lo, hi)
-    else:
-        _add_slices(slices, s, ARM if by_moments else SEC, False, work, lo, hi)
-    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
-        _add_tie(slices, s, tie, by_moments, work, lo, hi)
-
-
 @inlined
-def _term(
-    row: Floats, weight: float, work: Work, i: int
-) -> tuple[float, float, float, Floats, Floats, Floats]:
-    """tan(alpha), the factors on c and on (V - u b) tan(phi), and the lanes of those three."""
-    at, scale, x = work.at[i], work.scale[i], work.x
-    of_c, of_w = weight * scale[COHESION], weight * scale[BASE_EFFECTIVE] * row[SEC]
-    return row[TAN], of_c, of_w, x[at[COHESION]], x[at[BASE_EFFECTIVE]], x[at[FRICTION]]
-
-
-@inlined
-def _add_slices(
-    slices: Slices, s: int, weight: int, fixed: bool, work: Work, lo: int, hi: int
-) -> None:
-    """Two slices share each division, the slowest step. `fixed` loads need not be read."""
-    lanes, rows = work.lanes[0], slices.table[slices.first[s] : slices.first[s + 1]]
-    for i in range(0, len(rows), 2):
-        k = min(i + 1, len(rows) - 1)  # an odd slice out is paired with itself, at no weight
-        tan0, of_c0, of_w0, c0, w0, t0 = _term(rows[i], rows[i, weight], work, i)
-        tan1, of_c1, of_w1, c1, w1, t1 = _term(rows[k], rows[k, weight] * (k - i), work, k)
-        for j in span(lo, hi):
-            m0, m1 = lanes.factor[j] + t0[j] * tan0, lanes.factor[j] + t1[j] * tan1
-            both = 1.0 / (m0 * m1)
-            q0, q1 = both * m1, both * m0
-            term0 = (of_c0 * c0[j] + (of_w0 if fixed else of_w0 * w0[j]) * t0[j]) * q0
-            term1 = (of_c1 * c1[j] + (of_w1 if fixed else of_w1 * w1[j]) * t1[j]) * q1
-            slope0, slope1 = term0 * q0, term1 * q1
-            lanes.force[j] += term0 + term1
-            lanes.force_df[j] += slope0 + slope1
-            lanes.force_dl[j] += slope0 * q0 + slope1 * q1
-
-
-@inlined
-def tie_terms(slices: Slices, s: int, tie: int, by_moments: bool) -> tuple[float, float, float]:
-    """For a unit force: the factor on tan(phi) in its term, tan(alpha), and what it takes off D."""
-    row = slices.table[slices.first[s] + slices.tie_rows[tie, HOST]]
-    weight = row[ARM] if by_moments else row[SEC]
-    relief = -slices.ties[tie, MOMENT_DRIVE if by_moments else FORCE_DRIVE]
-    return weight * row[SEC] * slices.ties[tie, TIE_VERTICAL], row[TAN], relief
+def _halley(lanes: Lanes, j: int) -> float:
+    g, slope = lanes.force[j] - lanes.drive[j], lanes.force_df[j]
+    return g * slope / (slope * slope - g * lanes.force_dl[j])
 
 
 @inner
-def _add_tie(
-    slices: Slices, s: int, tie: int, by_moments: bool, work: Work, lo: int, hi: int
-) -> None:
-    """A tie's vertical part presses on its base. A passive tie acts with its force over F."""
-    lanes, passive = work.lanes[0], slices.tie_rows[tie, PASSIVE]
-    press, tan, relief = tie_terms(slices, s, tie, by_moments)
-    if not passive and press == 0.0:
-        return
-    force = work.x[tie_row(slices, s, tie, work)]
-    t = work.x[work.at[slices.tie_rows[tie, HOST], FRICTION]]
-    for j in span(lo, hi):
-        q = 1.0 / (lanes.factor[j] + t[j] * tan)
-        u = passive / lanes.factor[j]
-        term = press * force[j] * t[j] * q * (u if passive else 1.0)
-        held = relief * force[j] * u
-        lanes.force[j] += term + held
-        lanes.force_df[j] += term * (q + u) + held * u
-        lanes.force_dl[j] += term * (q * q + q * u + u * u) + held * u * u
+def _approach(lanes: Lanes, tolerance: float, n: int) -> int:
+    """Halley's step on the condensed g, where it is sound. Returns how many lanes it settles."""
+    settled = 0
+    for j in range(n):
+        f, step = lanes.factor[j], _halley(lanes, j)
+        sound = (f + step > 1.05 * lanes.floor[j] + _SMALLEST) & (f + step < LARGEST)
+        done = sound & (abs(step) < tolerance * (f - lanes.floor[j])) & (lanes.status[j] == PENDING)
+        lanes.factor[j] = f + step if sound else f
+        lanes.status[j] = SOLVED if done else lanes.status[j]
+        settled += done
+    return settled
 
 
 @inner
@@ -144,11 +78,10 @@ def _step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
     """Halley's step, kept inside a bracket that shrinks. Returns how many lanes are pending."""
     pending = 0
     for j in span(lo, hi):
-        f, floor, slope = lanes.factor[j], lanes.floor[j], lanes.force_df[j]
+        f, floor, step = lanes.factor[j], lanes.floor[j], _halley(lanes, j)
         g = lanes.force[j] - lanes.drive[j]
         low = f if g > 0.0 else lanes.low[j]
         high = lanes.high[j] if g > 0.0 else f
-        step = g * slope / (slope * slope - g * lanes.force_dl[j])
         done = abs(step) < tolerance * (f - floor)
         inside = (f + step > low) & (f + step < high)
         new = f + step if done | inside else min(0.5 * (low + high), 4.0 * f)
@@ -187,6 +120,11 @@ def solve_simplified(
     lanes = work.lanes[0]
     prepare(slices, s, by_moments, work, n)
     pending, passes = _start(slices, s, lanes, n), 0
+    nodes = condense(slices, s, by_moments, work) if pending else 0
+    for last in range(2 if nodes else 0):
+        sum_condensed(slices, s, by_moments, nodes, work, n)
+        # A rough answer is only a start for another method, so the stand-in's root will do.
+        pending -= _approach(lanes, tolerance if last and tolerance > TIGHT else 0.0, n)
     while 8 * pending > n and passes < _MOST_PASSES:
         sum_terms(slices, s, by_moments, work, 0, n)
         pending, passes = _step(lanes, tolerance, 0, n), passes + 1
@@ -198,36 +136,3 @@ def solve_simplified(
             _step(lanes, tolerance, j, j + 1)
         if lanes.status[j] == PENDING:
             lanes.status[j], lanes.factor[j] = NO_ROOT, math.nan
-
-
-@inner
-def solve_ordinary(slices: Slices, s: int, work: Work, n: int) -> None:
-    """F = sum[c l + N0 tan(phi)] / D, with N0 = V cos(alpha) - H sin(alpha) - u l (Fellenius).
-
-    A passive tie, T / F, makes this the quadratic D F^2 - a F - b = 0.
-    """
-    lanes, x, first = work.lanes[0], work.x, slices.first[s]
-    bind_base_forces(slices, s, work, n)
-    bind_total(slices, s, MOMENT_DRIVE, lanes.drive, work, n)
-    for j in range(n):
-        lanes.force[j] = lanes.force_df[j] = 0.0
-    for i in range(slices.first[s + 1] - first):
-        arm = slices.table[first + i, ARM]
-        of_c, of_n = arm * work.scale[i, COHESION], arm * work.scale[i, BASE_NORMAL]
-        c, t, normal = x[work.at[i, COHESION]], x[work.at[i, FRICTION]], x[work.at[i, BASE_NORMAL]]
-        for j in range(n):
-            lanes.force[j] += of_c * c[j] + of_n * normal[j] * t[j]
-    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
-        host, unit = slices.tie_rows[tie, HOST], slices.ties[tie]
-        row, passive = slices.table[first + host], slices.tie_rows[tie, PASSIVE]
-        press = row[ARM] * (unit[TIE_VERTICAL] * row[COS] - unit[TIE_HORIZONTAL] * row[SIN])
-        force, t = x[tie_row(slices, s, tie, work)], x[work.at[host, FRICTION]]
-        for j in range(n):
-            lanes.force[j] += force[j] * (-unit[MOMENT_DRIVE] if passive else press * t[j])
-            lanes.force_df[j] += passive * force[j] * press * t[j]
-    for j in range(n):
-        a, b, drive = lanes.force[j], lanes.force_df[j], lanes.drive[j]
-        f = (a + math.sqrt(max(a * a + 4.0 * drive * b, 0.0))) / (2.0 * drive)
-        driven = (drive > 0.0) & (f < LARGEST)
-        lanes.factor[j] = max(f, 0.0) if driven else math.inf
-        lanes.status[j] = SOLVED if driven else NO_DRIVE
