@@ -45,7 +45,7 @@ def tie_row(slices: Slices, s: int, tie: int, work: Work) -> int:
 @inlined
 def _spare_row(slices: Slices, s: int, i: int, quantity: int, work: Work) -> int:
     ties = slices.first_tie[s + 1] - slices.first_tie[s]
-    return len(work.x) - 1 - ties - 4 * i - max(quantity - 1, 0)
+    return len(work.x) - 1 - ties - 4 * np.int64(i) - max(quantity - 1, 0)
 
 
 @inlined
@@ -64,11 +64,11 @@ def clear(out: Floats, n: int) -> None:
         out[j] = 0.0
 
 
-@inner
+@inlined
 def bind(slices: Slices, s: int, work: Work, n: int) -> None:
     """Point each slice at its c, tan(phi) and V - u b, and work out the tie forces."""
-    first, x = slices.first[s], work.x
-    for i in range(slices.first[s + 1] - first):
+    first, x = np.uint64(slices.first[s]), work.x
+    for i in span(0, slices.first[s + 1] - slices.first[s]):
         p = first + i
         work.at[i, FRICTION] = slices.rows[p, FRICTION]
         work.at[i, COHESION] = slices.rows[p, COHESION]
@@ -102,15 +102,14 @@ def _find_guards(slices: Slices, s: int, work: Work) -> None:
     """m-alpha over cos(alpha) is linear in tan(alpha): within one soil, only extremes matter."""
     first, last = slices.first[s], slices.first[s + 1] - 1
     table, rows, count = slices.table, slices.rows, 0
-    for p in range(first, last + 1):
-        if (
-            p in (first, last)
-            or not rows[p - 1, FRICTION] == rows[p, FRICTION] == rows[p + 1, FRICTION]
-            or not table[p - 1, TAN] < table[p, TAN] < table[p + 1, TAN]
-        ):
+    soil, tan, rising = rows[first, FRICTION], table[first, TAN], False
+    for p in span(first + 1, last + 1):
+        goes_on = rows[p, FRICTION] == soil and table[p, TAN] > tan
+        if not (rising and goes_on):
             count += 1
-            work.guards[count] = p - first
-    work.guards[0] = count
+            work.guards[count] = np.int64(p) - first - 1
+        soil, tan, rising = rows[p, FRICTION], table[p, TAN], goes_on
+    work.guards[0], work.guards[count + 1] = count + 1, last - first
 
 
 @inner
@@ -156,7 +155,7 @@ def bind_base_forces(slices: Slices, s: int, work: Work, n: int) -> None:
         add_form(shear, loads[HORIZONTAL], cos, x, n)
 
 
-@inner
+@inlined
 def bind_total(slices: Slices, s: int, which: int, out: Floats, work: Work, n: int) -> None:
     """One of the surface's totals for each lane, with the part that active ties give."""
     clear(out, n)

@@ -7,7 +7,7 @@ two-point Gauss rule for those weights has the same first four moments, so it pu
 
 import math
 
-from slopecal.kernels.jit import inlined, inner
+from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import ARM, COHESION, FRICTION, SEC, Floats, Slices, Work
 from slopecal.kernels.terms import add_pair, slice_term, start_sums
 
@@ -33,7 +33,7 @@ def _gauss(total: float, m1: float, m2: float, m3: float, column: int, i: int, o
     return 2
 
 
-@inner
+@inlined
 def condense(slices: Slices, s: int, by_moments: bool, work: Work) -> int:
     """Fill `work.rules`, after `bind`. Returns their nodes: 0 if too many to save any work."""
     rows, at = slices.table[slices.first[s] : slices.first[s + 1]], work.at
@@ -58,7 +58,7 @@ def condense(slices: Slices, s: int, by_moments: bool, work: Work) -> int:
     return nodes
 
 
-@inner
+@inlined
 def sum_condensed(slices: Slices, s: int, by_moments: bool, nodes: int, work: Work, n: int) -> None:
     """As `sum_terms`, for the stand-in."""
     start_sums(slices, s, by_moments, work, 0, n)

@@ -157,8 +157,9 @@ def _descend(
     work: Work,
     tree: _Tree,
     best: Best,
+    boxes: bool,
 ) -> None:
-    boxes, top, stack = len(values) <= MOST_ROWS, 1, tree.stack
+    top, stack = 1, tree.stack
     stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, len(tree.order), 1, tree.alive.shape[1]
     while top:
         top -= 1
@@ -170,12 +171,8 @@ def _descend(
         if boxes and count > 1 and hi - lo > _LEAF and depth < _DEEPEST:
             middle = _split(values, tree, lo, hi)
             for start, end in ((lo, middle), (middle, hi)):
-                stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3] = (
-                    start,
-                    end,
-                    depth + 1,
-                    count,
-                )
+                stack[top, 0], stack[top, 1] = start, end
+                stack[top, 2], stack[top, 3] = depth + 1, count
                 top += 1
             continue
         for start in range(lo, hi if count else lo, LANES):
@@ -219,7 +216,6 @@ def lower(
     if len(order) and count:
         work = workspace(slices, *values.shape)
         # Just under the level, so that a circle does not beat itself by rounding error.
-        _descend(
-            slices, values, levels * (1 - 1e-9), method, rigorous_flag(method), work, tree, best
-        )
+        levels, boxes = levels * (1 - 1e-9), len(values) <= MOST_ROWS
+        _descend(slices, values, levels, method, rigorous_flag(method), work, tree, best, boxes)
     return tree.tally

@@ -38,7 +38,7 @@ _SMALLEST = 1e-9
 _MOST_PASSES = 120
 
 
-@inner
+@inlined
 def prepare(slices: Slices, s: int, by_moments: bool, work: Work, n: int) -> None:
     """Set each lane's drive D, and the floor of F below which some m-alpha is not positive."""
     lanes = work.lanes[0]
@@ -59,7 +59,7 @@ def _halley(lanes: Lanes, j: int) -> float:
     return g * slope / (slope * slope - g * lanes.force_dl[j])
 
 
-@inner
+@inlined
 def _approach(lanes: Lanes, tolerance: float, n: int) -> int:
     """Halley's step on the condensed g, where it is sound. Returns how many lanes it settles."""
     settled = 0
@@ -100,7 +100,7 @@ def _step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
     return pending
 
 
-@inner
+@inlined
 def _start(slices: Slices, s: int, lanes: Lanes, n: int) -> int:
     start, pending = slices.about[s, START_FACTOR], 0
     for j in range(n):

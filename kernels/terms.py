@@ -27,10 +27,13 @@ Term = tuple[float, float, float, int]
 def sum_terms(slices: Slices, s: int, by_moments: bool, work: Work, lo: int, hi: int) -> None:
     """At each lane's F: g + D into `force`, -g' into `force_df`, and g''/2 into `force_dl`."""
     start_sums(slices, s, by_moments, work, lo, hi)
-    if slices.loads.shape[2] == 1:
-        _add_slices(slices, s, ARM if by_moments else SEC, True, True, work, lo, hi)
+    weight = ARM if by_moments else SEC
+    if hi - lo == 1:  # told of the one lane, the compiler drops the cost of starting each loop
+        _add_slices(slices, s, weight, False, True, work, lo, lo + 1)
+    elif slices.loads.shape[2] == 1:
+        _add_slices(slices, s, weight, True, True, work, lo, hi)
     else:
-        _add_slices(slices, s, ARM if by_moments else SEC, False, True, work, lo, hi)
+        _add_slices(slices, s, weight, False, True, work, lo, hi)
 
 
 @inner

@@ -12,6 +12,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.circles import CircleFamily
+from slopecal.stability.section import Section
 
 _BEHIND_CREST = (0.1, 0.3, 0.6, 1.0)  # entries of a face's own circles, in face heights
 
@@ -46,14 +47,14 @@ def lay_grid(family: CircleFamily, count: int) -> Grid:
     return Grid(places, family.circles(places, (low[pair], high[pair])), index[pair])
 
 
-def can_slide(family: CircleFamily) -> bool:
+def can_slide(section: Section) -> bool:
     """Whether the ground rises anywhere on this facing, or something else could drive it."""
-    return bool(np.any(np.diff(family.section.ground[:, 1]) > 0.0)) or _driven_on_the_level(family)
+    return bool(np.any(np.diff(section.ground[:, 1]) > 0.0)) or _driven_on_the_level(section)
 
 
-def _driven_on_the_level(family: CircleFamily) -> bool:
-    level = not np.ptp(family.section.ground[:, 1])
-    return bool(family.loads or (level and family.section.slope.seismic))
+def _driven_on_the_level(section: Section) -> bool:
+    slope, level = section.slope, not np.ptp(section.ground[:, 1])
+    return bool(slope.surcharges or slope.line_loads or (level and slope.seismic))
 
 
 def _density(family: CircleFamily) -> tuple[Floats, Floats]:
@@ -99,7 +100,7 @@ def _pairs(family: CircleFamily, density: tuple[Floats, Floats], count: int) -> 
     """Pairs of (exit, entry) distances within the limits, and their station numbers."""
     (exit_low, entry_low, _), (exit_high, entry_high, _) = family.bounds
     rising = np.flatnonzero(np.diff(family.section.ground[:, 1]) > 0.0)
-    anywhere = _driven_on_the_level(family)
+    anywhere = _driven_on_the_level(family.section)
     if not anywhere:
         exit_high = max(min(exit_high, family.distance[rising[-1] + 1]), exit_low)
         entry_low = min(max(entry_low, family.distance[rising[0]]), entry_high)
@@ -139,4 +140,4 @@ def _worth_trying(family: CircleFamily, pairs: Floats) -> Floats:
         keep |= (pairs[:, 0] < s) & (s < pairs[:, 1]) & (y > np.maximum(y0, y1))
     for x in family.section.facing * np.array(family.loads):
         keep |= (x0 <= x) & (x <= x1)
-    return keep | (_driven_on_the_level(family) and not family.loads)
+    return keep | (_driven_on_the_level(family.section) and not family.loads)

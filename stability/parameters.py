@@ -7,6 +7,7 @@ from typing import Protocol, SupportsFloat
 import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats
+from slopecal.kernels.tangent import tangent
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import NAMED_TABLES, Slope
 from slopecal.stability.quantities import STEEPEST_FRICTION
@@ -181,7 +182,7 @@ def _as_angle(name: str) -> str:
 def _strength(given: Mapping[str, Floats | float], name: str) -> Floats | float:
     if name in given:
         return given[name]
-    return np.tan(np.radians(given.get(_as_angle(name), 0.0)))
+    return tangent(given.get(_as_angle(name), 0.0))
 
 
 def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int]]:

@@ -13,7 +13,7 @@ from slopecal.stability.refine import refine
 from slopecal.stability.section import Section
 
 CIRCLES = 4000
-BATCH_SLICES = 25_000  # sliced at a time, so that the arrays stay in cache
+BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
 _MOST_STARTS = 12
 
 #: Picks the surfaces that a search may use.
@@ -91,7 +91,7 @@ def improve(
 
 def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamily, Grid]]:
     """A grid for each facing on which something can slide; [search] may set the `count`."""
-    families = [family for family in map(CircleFamily, sections) if can_slide(family)]
+    families = [CircleFamily(section) for section in sections if can_slide(section)]
     if not families:
         raise InputError("is level and unloaded, so nothing can slide", "geometry.ground")
     count = sections[0].slope.search.circles or count

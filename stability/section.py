@@ -5,6 +5,7 @@ knows which way the user's slope faces.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from slopecal.kernels.layout import (
     Floats,
     Ints,
     Slices,
+    Strips,
 )
 from slopecal.kernels.slicing import fill_slices
 from slopecal.stability.inputs import InputError, choose
@@ -69,11 +71,21 @@ class Section:
         self.floor, self.tolerance = self.slope.geometry.floor, tolerance(self.slope)
         crack = self.slope.tension_crack
         self.crack_depth = crack.depth if crack else 0.0
-        self.strips = cut_strips(parameters, facing)
-        self.ties = Ties(parameters, self.strips, facing)
         self._wet = bool(self.slope.water.piezometric_line or (crack and crack.water_depth))
-        # The most breaks that a surface can meet, up to each strip.
-        self._breaks_before = 2 * self.strips.first_zone - np.arange(len(self.strips.x))
+
+    # Made on first use, since most slopes slide only one way.
+    @cached_property
+    def strips(self) -> Strips:
+        return cut_strips(self.parameters, self.facing)
+
+    @cached_property
+    def ties(self) -> Ties:
+        return Ties(self.parameters, self.strips, self.facing)
+
+    @cached_property
+    def _breaks_before(self) -> Ints:
+        """The most breaks that a surface can meet, up to each strip."""
+        return 2 * self.strips.first_zone - np.arange(len(self.strips.x))
 
     def cut(self, surfaces: Floats) -> Slices:
         """Slice circles, as rows of (xc, yc, radius, x exit, x entry), or polylines."""
@@ -113,15 +125,13 @@ class Section:
 
     def _edges(self, surfaces: Floats) -> tuple[Ints, Floats]:
         circular = surfaces.ndim == 2
-        ends = surfaces[:, [X_EXIT, X_ENTRY]] if circular else surfaces[:, [0, -1], 0]
-        strip = np.searchsorted(self.strips.x, ends) + np.array([-2, 1])
-        breaks = np.diff(self._breaks_before.take(strip, mode="clip")).sum()
+        ends = surfaces.T[X_EXIT : X_ENTRY + 1] if circular else surfaces[:, [0, -1], 0].T
+        left, right = self.strips.x.searchsorted(ends)
+        before = self._breaks_before
+        breaks = (before.take(right + 1, mode="clip") - before.take(left - 2, mode="clip")).sum()
         per_line = 0 if circular else surfaces.shape[1] * (2 * len(self.slope.layers) + 4)
         edges = np.empty((len(surfaces) * (self.slices + 3 + per_line) + breaks, 2))
-        first, scratch = (
-            np.empty(len(surfaces) + 1, np.int64),
-            np.empty(self._breaks_before[-1] + 3),
-        )
+        first, scratch = np.empty(len(surfaces) + 1, np.int64), np.empty(before[-1] + 3)
         if circular:
             circle_edges(self.strips, surfaces, self.slices, scratch, first, edges)
         else:

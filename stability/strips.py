@@ -88,9 +88,8 @@ def _lines(slope: Slope) -> list[Floats]:
 def _levels(lines: list[Floats], x: Floats) -> tuple[Floats, Floats]:
     """Each line at the left and right of each strip; NaN where it is absent."""
     # From two inner points, so that a vertex merged into a nearby side cannot mislead.
-    near, far = (
-        np.array([level_at(n, x[:-1] + np.diff(x) * t) for n in lines]) for t in (0.4, 0.6)
-    )
+    inner = x[:-1] + np.diff(x) * [[0.4], [0.6]]
+    near, far = np.array([level_at(line, inner) for line in lines]).swapaxes(0, 1)
     return 3.0 * near - 2.0 * far, 3.0 * far - 2.0 * near
 
 

@@ -4,10 +4,11 @@ import numba
 import numpy as np
 import plain_solver as plain
 import pytest
-from slopes import BUSY_CIRCLE, METHODS, busy, simple
+from slopes import BUSY_CIRCLE, METHODS, busy, case, simple
 
 from slopecal.kernels import layout, rigorous
 from slopecal.kernels.batch import solve, solve_paired
+from slopecal.kernels.tangent import tangent
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.stability.envelope import Envelope
 from slopecal.stability.parameters import Parameters
@@ -138,3 +139,21 @@ def test_pruning_interpreted(monkeypatch):
     envelope = Envelope(model.sections("bishop", 4)[:1], model.mean)
     values = model.at(np.random.default_rng(2).standard_normal((model.joint.dimension, 20)))
     assert envelope.lowest(values).factor == pytest.approx(envelope.brute_force(values), rel=1e-8)
+
+
+def test_the_vector_tangent_is_numpys():
+    angles = np.linspace(-89, 89, 6000).reshape(3, -1)[:, ::-1]
+    assert tangent(angles) == pytest.approx(np.tan(np.radians(angles)), rel=1e-13)
+
+
+@pytest.mark.parametrize("method", ["bishop", "janbu", "spencer"])
+def test_the_condensed_start_changes_no_answer(method):
+    """Fifty slices in two soils are condensed; the same with a varying weight are not."""
+    model = RandomSlope(case("two_modes"))
+    u = 2.0 * np.random.default_rng(2).standard_normal((model.joint.dimension, SAMPLES))
+    inputs, found = model.joint.transform(u), []
+    for varying in ([], ["fill.unit_weight"]):
+        parameters = Parameters(model.slope, [*inputs, *varying])
+        slices, code = cut(parameters, method, [(10, 18, 26), (2, 22, 21.9)], 50)
+        found.append(solve(slices, parameters.values(inputs), code).factor)
+    assert found[0] == pytest.approx(found[1], rel=1e-6 if method == "spencer" else 1e-9)

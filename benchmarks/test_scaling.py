@@ -1,0 +1,74 @@
+"""More cores, more samples and more cells."""
+
+import tracemalloc
+
+import joblib
+import numpy as np
+import pytest
+from timing_slopes import CIRCLE, EXAMPLES, SIMPLE, TWO_MODES
+
+from slopecal import calibrate, load_sweep, probability_of_failure
+
+STUDY = load_sweep(EXAMPLES / "loehr_study.toml")
+two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="there is only one core")
+
+
+def peak_memory(function):
+    """The most that Python and NumPy hold at once. The kernels allocate nothing."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@two_cores
+def test_a_sweep_on_two_cores(our_time, best_time, record):
+    two = our_time(lambda: calibrate(STUDY, jobs=2), 1)
+    record("scaling", "The report's whole study, on two cores", two, "seconds")
+    one = best_time(lambda: calibrate(STUDY, jobs=1), 1, warm=False)
+    record("scaling", "That sweep, two cores against one", one / two, "times", least=1.8)
+
+
+@two_cores
+@pytest.mark.parametrize(
+    ("what", "slope", "options"),
+    [
+        ("one surface", SIMPLE, {"circle": CIRCLE, "samples": 4 * 10**7}),
+        ("a search for every sample", TWO_MODES, {"method": "bishop", "samples": 2 * 10**7}),
+    ],
+    ids=["surface", "search"],
+)
+def test_one_run_on_two_cores(what, slope, options, best_time, record):
+    probability_of_failure(slope, **options | {"samples": 10_000})
+    one, two = (
+        best_time(lambda n=n: probability_of_failure(slope, jobs=n, **options), 2, warm=False)
+        for n in (1, 2)
+    )
+    record("scaling", f"One run with {what}, two cores against one", one / two, "times", least=1.8)
+
+
+def few_and_many_samples():
+    options = {"method": "bishop", "circle": CIRCLE, "jobs": 1}
+    return [
+        lambda n=n: probability_of_failure(SIMPLE, samples=n, **options) for n in (10**7, 10**8)
+    ]
+
+
+def few_and_many_cells():
+    one = {"lambda_cphi": 10, "slope": 30, "height": 25}
+    grids = (STUDY.grid.replace(**one, cov=list(np.linspace(0.1, 0.5, n))) for n in (12, 120))
+    return [lambda grid=grid: calibrate(STUDY.replace(grid=grid), jobs=1) for grid in grids]
+
+
+@pytest.mark.parametrize(
+    ("what", "jobs"),
+    [("1e8 samples over 1e7", few_and_many_samples), ("120 cells over 12", few_and_many_cells)],
+    ids=["samples", "cells"],
+)
+def test_ten_times_the_work(what, jobs, best_time, record):
+    few, many = jobs()
+    usual = best_time(few, 3)
+    record("scaling", f"Time for {what}", best_time(many, 1, False) / usual, "times", most=11)
+    record("scaling", f"Memory for {what}", peak_memory(many) / peak_memory(few), "times", most=1.1)

@@ -1,0 +1,41 @@
+"""A search for every sample: what pruning saves, and the rates with Spencer's method and fields."""
+
+import numpy as np
+import pytest
+from timing_slopes import FIELD, TWO_MODES, samples
+
+from slopecal import probability_of_failure
+from slopecal.kernels import pruning
+from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.sampling import chunk_size
+from slopecal.reliability.slope_search import SlopeSearch
+
+
+def test_pruning_against_one_pass_over_every_circle(our_time, best_time, record, monkeypatch):
+    model = RandomSlope(TWO_MODES)
+    envelope, values = SlopeSearch(model, model.sections("bishop")).envelope, samples(model, 2**20)
+    assert len(envelope) >= 10_000
+    chunks = np.split(values, values.shape[1] // chunk_size(len(values)), axis=1)
+    pruned = our_time(lambda: [envelope.lowest(chunk) for chunk in chunks], 2) / values.shape[1]
+    lowest, some = envelope.lowest(chunks[0]).factor[:4096], values[:, :4096]
+    # Without boxes, every circle gets its sign test. That costs the same for each sample.
+    monkeypatch.setattr(pruning, "MOST_ROWS", 0)
+    assert envelope.lowest(some).factor == pytest.approx(lowest, rel=1e-8)
+    ratio = best_time(lambda: envelope.lowest(some), 3) / 4096 / pruned
+    what = "Pruning against one pass over each of 10,000 circles, for a million samples"
+    record("search", what, ratio, "times", least=30)
+
+
+@pytest.mark.parametrize(
+    ("what", "slope", "options"),
+    [
+        ("Spencer, a search for every sample", TWO_MODES, {"samples": 4 * 10**6}),
+        ("A random field, one surface", FIELD, {"surface": "critical", "samples": 10**5}),
+        ("A random field, a search for every sample", FIELD, {"samples": 10**5}),
+    ],
+    ids=["spencer", "field", "field-search"],
+)
+def test_rates(what, slope, options, our_time, record):
+    method = "bishop" if slope is FIELD else "spencer"
+    seconds = our_time(lambda: probability_of_failure(slope, "mc", method, jobs=1, **options), 1)
+    record("search", what, options["samples"] / seconds, "samples a second")
