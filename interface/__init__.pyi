@@ -24,6 +24,8 @@ from .files.sweep_file import load_sweep as load_sweep
 from .plots.figures import draw as draw
 from .reliability.estimate import Estimate as Estimate
 from .reliability.estimators import estimate as estimate
+from .reliability.failure_modes import FailureModes as FailureModes
+from .reliability.failure_modes import failure_modes as failure_modes
 from .reliability.joint import Joint as Joint
 from .reliability.limit_state import LimitState as LimitState
 from .reliability.slope_failure import SlopeReliability as SlopeReliability

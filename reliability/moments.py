@@ -21,7 +21,7 @@ def taylor_series(limit_state: LimitState) -> Estimate:
     joint = limit_state.joint
     count = _plain_variables(limit_state, "fosm")
     steps = np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)])
-    response = _respond(limit_state, steps)
+    response = respond_near_means(limit_state, steps)
     values = response.values
     if not np.isfinite(values).all():
         return _without_value("fosm", limit_state, response)
@@ -50,7 +50,7 @@ def point_estimates(limit_state: LimitState) -> Estimate:
     signs = 1.0 - 2 * ((np.arange(2**count) >> np.arange(count)[:, None]) & 1)
     cross = (signs * (np.triu(limit_state.joint.correlation, 1) @ signs)).sum(axis=0)
     weights = (1 + cross) / 2**count
-    response = _respond(limit_state, signs)
+    response = respond_near_means(limit_state, signs)
     if not np.isfinite(response.values).all():
         return _without_value("pem", limit_state, response)
     offsets = response.values - response.values[0]  # so that a constant has no variance at all
@@ -76,7 +76,7 @@ def _plain_variables(limit_state: LimitState, via: str) -> int:
     return len(joint.random_names)
 
 
-def _respond(limit_state: LimitState, steps: np.ndarray) -> Response:
+def respond_near_means(limit_state: LimitState, steps: np.ndarray) -> Response:
     """The response at `steps` standard deviations from each random variable's mean."""
     joint = limit_state.joint
     inputs = {name: np.repeat(x, steps.shape[1], axis=-1) for name, x in joint.means().items()}

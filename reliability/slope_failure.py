@@ -209,14 +209,8 @@ def _estimate_with(search: SlopeSearch, modes: list[Mode], via: str, run: Run) -
     return estimate(whole, via, **vars(run))
 
 
-def _result(
-    model: RandomSlope,
-    found: Estimate,
-    at_means: Analysis,
-    notes: list[str],
-    log: SampleLog,
-    **more: Any,
-) -> SlopeReliability:
+def estimate_warnings(model: RandomSlope, found: Estimate) -> list[str]:
+    """An estimate's warnings and notes, as sentences."""
     verbatim = (*model.joint.names, *ESTIMATORS, "pf", "beta")
     said = [f"{w if w.startswith(verbatim) else w[0].upper() + w[1:]}." for w in found.warnings]
     total = found.evaluations if found.samples else 0
@@ -225,6 +219,18 @@ def _result(
         said.append(
             f"F was {reason}, in {where}." if reason == BY_BISHOP else f"{reason} in {where}."
         )
+    return said
+
+
+def _result(
+    model: RandomSlope,
+    found: Estimate,
+    at_means: Analysis,
+    notes: list[str],
+    log: SampleLog,
+    **more: Any,
+) -> SlopeReliability:
+    said = estimate_warnings(model, found)
     warnings = dict.fromkeys([*said, *notes, *model.warnings, *at_means.warnings])
     shared = {f.name: getattr(found, f.name) for f in fields(Estimate)} | {
         "warnings": tuple(warnings)

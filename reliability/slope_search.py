@@ -61,9 +61,15 @@ class SlopeSearch:
         admit: Admit | None = None,
         *,
         lower_tail: bool = False,
+        known: Sequence[Minimum] = (),
     ) -> None:
-        """Circles are refined for samples near F = 1, or with `lower_tail` for those of low F."""
+        """Circles are refined for samples near F = 1, or with `lower_tail` for those of low F.
+
+        `known` circles of the same sections are searched as well.
+        """
         self.model, self.envelope = model, Envelope(sections, model.mean, admit)
+        if known:
+            self.envelope.add(known)
         self._rng = generator(0, _PILOT_STREAM)
         if len(model.mean) > MOST_ROWS:
             self.envelope.narrow(model.at(1.2 * self._normals(_NARROWING_PILOTS)))

@@ -1,5 +1,6 @@
 """Lay out reinforcement: each entry of the model becomes one or more straight bars."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,25 @@ def lay_bars(slope: Slope) -> list[Bar]:
         except InputError as error:
             raise error.within(f"reinforcement[{i + 1}]") from None
     return sorted(bars, key=lambda bar: bar.ends[:, 1].mean())
+
+
+def longest(slope: Slope) -> float:
+    """The length of the longest layer, as stated."""
+    return max(e.length or math.dist(e.start, e.end or e.start) for e in slope.reinforcement)
+
+
+def lengthened(slope: Slope, times: float) -> Slope:
+    """The slope with every layer `times` as long. The end nearer the ground stays where it is."""
+    ground, entries = np.array(slope.geometry.profile), []
+    for entry in slope.reinforcement:
+        if entry.length is not None:
+            entries.append(entry.replace(length=entry.length * times))
+            continue
+        ends = np.array([entry.start, entry.end])
+        fixed = ends[np.fmin(highest_at(ground, ends[:, 0]) - ends[:, 1], np.inf).argmin()]
+        start, end = (fixed + times * (ends - fixed)).tolist()
+        entries.append(entry.replace(start=start, end=end))
+    return slope.replace(reinforcement=entries)
 
 
 def _cover(ground: Floats, points: Floats) -> Floats:

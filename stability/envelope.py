@@ -122,7 +122,7 @@ class Envelope:
             np.array(
                 list(
                     dict.fromkeys(
-                        tuple(m.place) for m in self.refined_circles if m.family is family
+                        tuple(m.place) for m in self.refined_circles if m.section is family.section
                     )
                 )
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import LAYER, Flags, Floats, Ints, Slices
+from slopecal.kernels.layout import LAYER, Flags, Floats, Ints
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.grid import Grid, can_slide, lay_grid
 from slopecal.stability.inputs import InputError
@@ -16,8 +16,8 @@ CIRCLES = 4000
 BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
 _MOST_STARTS = 12
 
-#: Picks the surfaces that a search may use.
-Admit = Callable[[Slices], Flags]
+#: Picks the circles of a section that a search may use.
+Admit = Callable[[Section, Floats], Flags]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def factors(
         slices = section.cut(shapes[batch])
         found[batch] = section.solve(slices, values, sample[batch]).factor[:, 0]
         if admit:
-            found[batch][~admit(slices)] = np.inf
+            found[batch][~admit(section, shapes[batch])] = np.inf
     return found
 
 
@@ -132,7 +132,7 @@ def _solve_grid(
         factor[batch], status[batch] = solved.factor[:, 0], solved.status[:, 0]
         layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
         if admit:
-            admitted[batch] = admit(slices)
+            admitted[batch] = admit(section, grid.circles[batch])
     factor[~admitted] = np.inf
     return Trials(family, grid, factor, status, admitted), layer
 

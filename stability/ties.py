@@ -8,7 +8,7 @@ does one that only crosses the tension crack.
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
+from slopecal.kernels.edges import RADIUS, XC, YC
 from slopecal.kernels.layout import Flags, Floats, Ints, Strips
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.inputs import InputError
@@ -87,27 +87,29 @@ class Ties:
         stress = self._mean_stress(bar, anchored, forward)
         return np.searchsorted(surface, np.arange(len(first))), ties, rows, stress
 
-    def _across_arcs(self, start: Ints, edges: Floats, circles: Floats) -> _Cuts:
-        """Cuts by the true arcs, so that the slicing does not decide whether a bar's end is hit."""
-        (ax, ay), radius = self._along.T, circles[:, RADIUS, None]
-        dx, dy = (
-            circles[:, XC, None] - self.ends[:, 0, 0],
-            circles[:, YC, None] - self.ends[:, 0, 1],
-        )
-        off = dy * ax - dx * ay
-        # A bar's line meets a circle twice. Sliding stretches it at one place: where it leaves
-        # the circle with the centre on its left.
+    def on_arcs(self, circles: Floats) -> tuple[Flags, Floats, Flags]:
+        """By circle and bar: whether it is cut in tension, how far along, and anchored which way.
+
+        The true arc is used, so that the slicing does not decide whether a bar's end is hit.
+        """
+        (x0, y0), (ax, ay) = self.ends[:, 0].T, self._along.T
+        xc, yc, radius, x_exit, x_entry = circles.T[:, :, None]
+        off = (yc - y0) * ax - (xc - x0) * ay
+        # A bar's line meets a circle twice. Sliding stretches it at one of the two: where it
+        # leaves the circle with the centre on its left.
         half = np.sqrt(np.maximum(radius**2 - off**2, 0.0))
-        reach = dx * ax + dy * ay + np.copysign(half, off)
-        cuts = (radius - np.abs(off) > self._slack) & self._holds(reach, off > 0.0)
-        surface, bar = np.nonzero(cuts)
-        reach, circle = reach[cuts], circles[surface]
-        x, y = (self.ends[bar, 0] + reach[:, None] * self._along[bar]).T
+        reach = (xc - x0) * ax + (yc - y0) * ay + np.copysign(half, off)
+        x, forward = x0 + reach * ax, off > 0.0
+        cuts = (radius - np.abs(off) > self._slack) & (y0 + reach * ay < yc)
         # A surface that starts or ends on a bar does not cut it.
-        keep = (x > circle[:, X_EXIT] + self._slack) & (x < circle[:, X_ENTRY] - self._slack)
-        keep &= y < circle[:, YC]
-        edge = _edge_before(edges[:, 0], start, surface[keep], x[keep])
-        return edge, bar[keep], reach[keep], off[cuts][keep] > 0.0
+        cuts &= (x > x_exit + self._slack) & (x < x_entry - self._slack)
+        return cuts & self._holds(reach, forward), reach, forward
+
+    def _across_arcs(self, start: Ints, edges: Floats, circles: Floats) -> _Cuts:
+        cuts, reach, forward = self.on_arcs(circles)
+        surface, bar = np.nonzero(cuts)
+        x = self.ends[bar, 0, 0] + reach[cuts] * self._along[bar, 0]
+        return _edge_before(edges[:, 0], start, surface, x), bar, reach[cuts], forward[cuts]
 
     def _across(self, start: Ints, edges: Floats) -> _Cuts:
         """Cuts by straight bases."""

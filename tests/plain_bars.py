@@ -5,9 +5,8 @@ mode, direction, anchorage_length, or `grip`, the pull-out resistance per unit l
 """
 
 import numpy as np
-from scipy.optimize import brentq, fsolve
-
 import plain_solver as plain
+from scipy.optimize import brentq, fsolve
 
 
 def pulls(s, circle, ends, bars):
