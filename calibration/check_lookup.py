@@ -13,7 +13,7 @@ from typing import Any
 from slopecal.calibration.check_basis import Basis, Request, with_factor
 from slopecal.calibration.check_place import Place, beyond_simple, places
 from slopecal.calibration.factors import OK, Factor
-from slopecal.calibration.store import Calibration
+from slopecal.calibration.store import FAILED, Calibration
 from slopecal.stability.geometry import Geometry
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope
@@ -43,7 +43,8 @@ class _Reading:
 def from_sweep(slope: Slope, request: Request) -> Basis:
     """Each layer is looked up with its own lambda and larger COV, and the lowest psi governs."""
     table: Calibration = request.factors
-    rows, layers = table.rows, places(slope, request.cov)
+    rows = [row for row in table.rows if row["status"] != FAILED]
+    layers = places(slope, request.cov)
     if not rows:
         raise InputError("has no finished cells; run the sweep to its end", "factors")
     if not layers:
@@ -54,9 +55,9 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
         "load_factor": _chosen(rows, "load_factor", request.load_factor, 1.0, "load_factor"),
     }
     if table.sweep.get("slopes"):
-        readings = [_read_own(table, slope, layers, chosen)]
+        readings = [_read_own(table.sweep, rows, slope, layers, chosen)]
     else:
-        readings = [_read_simple(table, place, chosen) for place in layers]
+        readings = [_read_simple(table.sweep, rows, place, chosen) for place in layers]
     lowest = min(readings, key=lambda reading: reading.factor.psi or 0.0)
     factor, warnings = _parts_wanted(lowest.factor, request.separate), lowest.warnings
     if not table.sweep.get("slopes") and (extras := beyond_simple(slope)):
@@ -96,11 +97,13 @@ def _cov_axes(rows: list[Row], axes: Mapping[str, float | None]) -> dict[str, fl
     return {key: axes[key] for key in own} | {"cov": axes[other[0]] if other else None}
 
 
-def _read_simple(table: Calibration, place: Place, chosen: dict[str, float]) -> _Reading:
-    soil, warnings = table.sweep["soil"], list[str]()
+def _read_simple(
+    sweep: Mapping[str, Any], rows: list[Row], place: Place, chosen: dict[str, float]
+) -> _Reading:
+    soil, warnings = sweep["soil"], list[str]()
     rows = [
         row | {"surcharge_ratio": row["surcharge"] / (soil["unit_weight"] * row["height"])}
-        for row in _of_convention(table.rows, place, warnings)
+        for row in _of_convention(rows, place, warnings)
     ]
     at = {"lambda_cphi": place.axes["lambda_cphi"], **_cov_axes(rows, place.axes)}
     for kind, distribution in place.distributions.items():
@@ -114,10 +117,14 @@ def _read_simple(table: Calibration, place: Place, chosen: dict[str, float]) -> 
 
 
 def _read_own(
-    table: Calibration, slope: Slope, layers: list[Place], chosen: dict[str, float]
+    sweep: Mapping[str, Any],
+    rows: list[Row],
+    slope: Slope,
+    layers: list[Place],
+    chosen: dict[str, float],
 ) -> _Reading:
     """A sweep over slope files serves the file that has this slope's ground."""
-    stored, ground = table.sweep["slopes"], slope.geometry.profile
+    stored, ground = sweep["slopes"], slope.geometry.profile
     alike = [name for name in stored if Geometry(**stored[name]["geometry"]).profile == ground]
     own = _lists(slope.model_dump(exclude_none=True))
     same = [name for name in alike if stored[name] == own]
@@ -134,8 +141,8 @@ def _read_own(
         key: max((v for p in layers if (v := p.axes[key]) is not None), default=None)
         for key in ("cov", "cov_cohesion", "cov_friction", "unit_weight_cov", "correlation")
     }
-    rows = _of_convention([r for r in table.rows if r["slope_file"] == name], place, warnings)
-    at, grid = _cov_axes(rows, largest) if rows else {}, table.sweep["grid"]
+    rows = _of_convention([r for r in rows if r["slope_file"] == name], place, warnings)
+    at, grid = _cov_axes(rows, largest) if rows else {}, sweep["grid"]
     if "cov" not in grid and len(at) > 1:  # the other strength keeps the file's own COV
         del at["cov"]
     point = chosen | at | {key: largest[key] for key in _NEAREST[:2] if key in grid}

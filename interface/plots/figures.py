@@ -65,7 +65,8 @@ def chart_axes(calibration: Calibration) -> dict[str, str]:
 
 def design_figures(calibration: Calibration) -> Iterator[tuple[str, Figure]]:
     unit = UNITS[calibration.sweep["units"]]["length"]
-    return titled_charts(calibration.table, unit, chart_axes(calibration))
+    computed = calibration.table.filter(pc.field("status") != FAILED)
+    return titled_charts(computed, unit, chart_axes(calibration))
 
 
 def draw(result: object, folder: Path | str) -> list[Path]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from slopecal.calibration.store import Calibration
+from slopecal.calibration.store import FAILED, Calibration
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.plots.figures import chart_axes, design_figures
 from slopecal.plots.section import UNITS
@@ -24,11 +24,12 @@ _AXES = {
     "target_pf": "Target pf",
 }
 _FACTORS = {
-    "psi": "Resistance factor psi on c and tan(phi), with any reinforcement unfactored",
+    "psi": "Resistance factor psi, on c and tan(phi) and nothing else",
     "psi_cohesion": "Factor on c, in the set of separate factors",
     "psi_friction": "Factor on tan(phi), in the set of separate factors",
     "psi_reinforcement": "Factor on reinforcement strength, in the set of separate factors",
 }
+_MATHTEXT = {r"$\lambda_{c\phi}$": "lambda", "$p_f$": "pf", "$r_u$": "ru", r"$\phi$": "phi"}
 _RULE = (
     "A slope whose mean strengths, multiplied by psi, give F = 1 fails with the target "
     "probability (Loehr, Finley & Huaco 2005, chapter 5). psi multiplies c and tan(phi). Lambda is "
@@ -47,13 +48,14 @@ def calibration_page(found: Calibration) -> Page:
         slope_section(slope_from_tables(tables), f"Slope file {name}")
         for name, tables in sweep.get("slopes", {}).items()
     ]
+    unfinished = [f"The sweep lacks {found.missing:,} grid points."] if found.missing else []
     inputs = Section("Inputs", facts=list(_inputs(found)))
     return Page(
         "Calibration of resistance factors",
         sweep.get("title", ""),
         headline,
         list(_summary(found)),
-        list(_warnings(rows)),
+        [*unfinished, *_warnings(rows)],
         [inputs, *slopes, Section("Method", [_RULE]), _factors(found), _charts(found)],
         versions=found.versions,
     )
@@ -96,7 +98,8 @@ def _warnings(rows: list[Row]) -> Iterator[str]:
 
 
 def _factors(found: Calibration) -> Section:
-    rows, labels = found.rows, chart_axes(found) | _AXES
+    rows = [row for row in found.rows if row["status"] != FAILED]
+    labels = chart_axes(found) | _AXES
     axes = [a for a in labels if a == "target_pf" or len({row[a] for row in rows}) > 1]
     lines: dict[tuple[Any, ...], dict[float, Row]] = defaultdict(dict)
     for row in rows:
@@ -132,8 +135,15 @@ def _cell(row: Row | None, column: str) -> str:
     return f"{row['psi']:.3f}\N{NO-BREAK SPACE}±{error:.3f}"
 
 
+def _unset(title: str) -> str:
+    """A chart's title without its mathtext."""
+    for typeset, plain in _MATHTEXT.items():
+        title = title.replace(typeset, plain)
+    return title.replace(r"\$", "$")
+
+
 def _charts(found: Calibration) -> Section:
     charts = design_figures(found)
-    pictures = [picture(figure, title) for title, figure in islice(charts, _MOST_CHARTS)]
+    pictures = [picture(figure, _unset(title)) for title, figure in islice(charts, _MOST_CHARTS)]
     more = ["There are more charts than fit this page; `slopecal chart` draws them all."]
     return Section("Design charts", more if next(charts, None) else (), pictures=pictures)

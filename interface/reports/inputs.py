@@ -22,7 +22,9 @@ def value_text(value: Any) -> str:
         )
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:z.10g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):  # surveyed coordinates keep their millimetres
+        return f"{round(value, 4):.12g}" if abs(value) >= 10.0 else f"{value:z.6g}"
+    return str(value)
 
 
 def slope_section(slope: Slope, heading: str = "Inputs") -> Section:

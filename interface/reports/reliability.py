@@ -81,7 +81,7 @@ def estimator_facts(found: SlopeReliability) -> Iterator[tuple[str, str]]:
         yield "Surface", f"{_SCOPES[found.scope]} alone"
         return
     text = f"the lowest F of {search.circles:,} circles"
-    yield "Surface", f"{text}; refining them further lowers F by {100 * search.grid_excess:.3f} %"
+    yield "Surface", f"{text}; refining them further lowers F by {search.grid_excess:.3%}"
     if audit := search.audit:
         yield "Audit of the search", f"{audit.missed} of {audit.samples} differ from brute force"
 

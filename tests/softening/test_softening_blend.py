@@ -7,7 +7,7 @@ import pytest
 from slopes import BUSY_CIRCLE, METHODS, busy, simple
 
 from slopecal import InputError, Layer, RandomVariable, Softening, analyze, probability_of_failure
-from slopecal.calibration.design import Design
+from slopecal.calibration.design import Design, searcher
 from slopecal.calibration.factoring import factored
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.random_slope import RandomSlope
@@ -146,7 +146,7 @@ def test_a_calibrated_design_scales_both_strengths_and_not_the_factor(metya):
     model = RandomSlope(metya)
     section = model.sections("bishop")[0]
     solver = model.on_surface(section, np.array([14.436, 66.460, 68.009, 0.0, 68.35]))
-    design = Design(model, solver, "bishop", None)
+    design = Design(model, solver, searcher("bishop", None))
     assert design.respond(model.joint.means(), 0.8).values == pytest.approx(1.25)
 
 
