@@ -37,7 +37,7 @@ def cluster_pool(address: str, record: Record) -> Iterator[Pool]:
         threading.Thread(target=backend.watch, args=(stop, record), daemon=True).start()
         with parallel_config(backend):
             # A long queue keeps busy any workers that join later.
-            yield Pool(threads, partial(_compute_there, versions()), max(4 * threads, 64))
+            yield Pool(threads, partial(_compute_there, versions()), max(4 * threads, 16))
     finally:
         stop.set()
         with suppress(Exception):
@@ -82,7 +82,9 @@ def _no_workers(address: str) -> str:
     )
 
 
-def _compute_there(ours: dict[str, str], task: Task) -> Outcome:
+def _compute_there(ours: dict[str, str], task: Task | None) -> Outcome:
+    if task is None:
+        return compute(task)
     if problem := _mismatch(ours, versions()):  # it joined after the check
         return Outcome(task.key, reason=f"a worker {problem}")
     compile_kernels([task])
@@ -106,7 +108,9 @@ class _Backend(DaskDistributedBackend):
 
         def settle(result: Any) -> None:
             if isinstance(result, BaseException):  # cancelled, or it killed its workers
-                result = [Outcome(task.key, reason=f"{type(result).__name__}: {result}")]
+                result = [
+                    Outcome(task.key if task else "", reason=f"{type(result).__name__}: {result}")
+                ]
             if self._owed.pop(func, None):
                 callback(self._lost or result)
 

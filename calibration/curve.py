@@ -9,7 +9,9 @@ for the price of a look-up. Height and unit weight enter only through n.
 """
 
 import functools
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -57,8 +59,18 @@ def simple_slope(
     return Slope(units=units, geometry=geometry, layers=[soil], surcharges=loads)
 
 
+#: The arguments of `strength_curve` and its result, where another process has worked it out.
+KNOWN: ContextVar[tuple[tuple[Any, ...], Curve] | None] = ContextVar("known", default=None)
+
+
+def strength_curve(*slope: Any) -> Curve:
+    """The curve of a simple slope; see `_search` for the arguments."""
+    known = KNOWN.get()
+    return known[1] if known and known[0] == slope else _search(*slope)
+
+
 @functools.lru_cache(maxsize=64)
-def strength_curve(
+def _search(
     angle: float,
     depth_ratio: float,
     ru: float,

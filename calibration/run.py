@@ -61,19 +61,13 @@ def calibrate(
 
 
 def pending(sweep: Sweep, finished: Container[RowKey]) -> list[Task]:
-    """The cells that lack a row. Those on one slope are together, since they share its search."""
+    """The cells that lack a row."""
     alone, tasks = {name: sweep.for_slope(name) for name in sweep.axes()["slope_file"]}, []
-    for point in sorted(sweep.points(), key=slope_of):
+    for point in sweep.points():
         key = cell_key(point)
         if targets := tuple(pf for pf in sweep.grid.target_pf if (key, pf) not in finished):
             tasks.append(Task(key, alone[point["slope_file"]], point, targets))
     return tasks
-
-
-def slope_of(point: Mapping[str, Any]) -> tuple[Any, ...]:
-    """What tells one slope from another when only the ratios of its strengths matter."""
-    load = point["surcharge"] and point["surcharge"] / point["height"]
-    return point["slope_file"], point["slope"], point["depth_ratio"], point["ru"], load
 
 
 def _pool(

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 from slopecal.calibration.folder import inspect_folder, owner, read_failures
 from slopecal.calibration.parts import row_keys
-from slopecal.calibration.run import pending, slope_of
+from slopecal.calibration.run import pending
 from slopecal.calibration.store import Contents, not_results, read_folder, resolved
 from slopecal.calibration.sweep import Sweep, require_sweep
 from slopecal.calibration.tasks import Task, compute
@@ -15,7 +17,7 @@ from slopecal.calibration.workers import worker_count
 from slopecal.stability.inputs import InputError
 
 _FEW, _MANY = 2**13, 2**17  # samples in a trial
-_TRIALS, _TRIAL_SECONDS = 6, 4.0
+_TRIALS, _TRIAL_SECONDS = 6, 6.0
 _GOLDEN = 0.6180339887  # its multiples fall evenly, in step with no axis of a grid
 
 
@@ -76,7 +78,7 @@ def _status(
         cells_done=cells - len(left),
         rows=len(keys),
         rows_done=len(keys) - len(lacking),
-        seconds_left=each * -(-len(left) // workers) if timed or not left else None,
+        seconds_left=each * ceil(len(left) / workers) if timed or not left else None,
         workers=workers,
         running=owner(folder) if folder else None,
         failures={cell: why for cell, why in failures.items() if cell and cell in left},
@@ -85,24 +87,34 @@ def _status(
 
 
 def _estimate(tasks: Sequence[Task], workers: int) -> float:
-    """Each worker searches each slope once, and then takes its share of the cells."""
-    picks = dict.fromkeys(int(k * _GOLDEN % 1 * len(tasks)) for k in range(_TRIALS + 1))
+    """A search of each simple slope, and the cells, shared among the workers."""
+    picks = dict.fromkeys(int(k * _GOLDEN % 1 * len(tasks)) for k in range(_TRIALS))
     trials, spent = [tasks[pick] for pick in picks], 0.0
-    _seconds(trials[0], _FEW)  # loads or compiles the kernels
-    searches, cells = [], []
-    for task in trials[1:] or trials:
+    _load_kernels(trials[0])
+    searches, cells, searched = [], [], set[Any]()
+    for task in trials:
         samples = task.sweep.samples
         first, few = _seconds(task, _FEW), _seconds(task, _FEW)
         many = _seconds(task, _MANY) if samples > _FEW else few
         if many < 0.2:  # again, now that its random numbers are drawn, as most cells find them
             many = _seconds(task, _MANY)
-        searches.append(max(first - few, 0.0))
+        if task.slope and task.slope not in searched:
+            searched.add(task.slope)
+            searches.append(max(first - few, 0.0))
         cells.append(few + max(many - few, 0.0) * max(samples - _FEW, 0) / (_MANY - _FEW))
         if (spent := spent + first + few + many) > _TRIAL_SECONDS:
             break
-    each = -(-len(tasks) // workers)
-    slopes = min(len({slope_of(task.point) for task in tasks}), each)
-    return max(searches) * slopes + each * sum(cells) / len(cells)
+    slopes = len({task.slope for task in tasks} - {None})
+    search = mean(searches) if searches else 0.0
+    return search * ceil(slopes / workers) + mean(cells) * ceil(len(tasks) / workers)
+
+
+def _load_kernels(task: Task) -> None:
+    """With other slices, so that the trials still have their searches to do."""
+    slices = 9 if task.sweep.slices == 8 else 8
+    compute(
+        replace(task, sweep=task.sweep.model_copy(update={"slices": slices})).with_samples(2048)
+    )
 
 
 def _seconds(task: Task, most_samples: int) -> float:

@@ -4,6 +4,7 @@ A worker imports this before it can ignore Ctrl-C, so the heavy imports wait unt
 """
 
 import contextlib
+import contextvars
 import functools
 import math
 import os
@@ -16,7 +17,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from slopecal.calibration.curve import Curve
     from slopecal.calibration.sweep import Sweep
+
+_REST_SECONDS = 0.02
 
 
 class RunError(RuntimeError):
@@ -25,16 +29,28 @@ class RunError(RuntimeError):
 
 @dataclass(frozen=True)
 class Task:
-    """One cell, and those of its targets that are still wanted."""
+    """One cell, and those of its targets that are still wanted. With none, only its curve is."""
 
     key: str
     sweep: "Sweep"
     point: Mapping[str, Any]
     targets: tuple[float, ...]
+    curve: "Curve | None" = None
+
+    @property
+    def slope(self) -> tuple[Any, ...] | None:
+        """The arguments of the `strength_curve` that the cell looks up, if it is of that kind."""
+        sweep, at = self.sweep, self.point
+        if sweep.slopes or sweep.surface != "search":
+            return None
+        if at["unit_weight_cov"] or (at["ru"] and at["ru_cov"]):
+            return None
+        load = at["surcharge"] / (sweep.unit_weight * at["height"])
+        return at["slope"], at["depth_ratio"], at["ru"], load, sweep.method, sweep.slices
 
     def with_samples(self, samples: int) -> "Task":
         """A trial of this cell, with targets that so few samples can reach."""
-        targets = tuple({max(pf, min(20 / samples, 0.5)): None for pf in self.targets})
+        targets = tuple({max(pf, min(20 / samples, 0.5)): None for pf in self.targets or (0.5,)})
         return replace(
             self, sweep=self.sweep.model_copy(update={"samples": samples}), targets=targets
         )
@@ -50,23 +66,37 @@ class Outcome:
     reason: str = ""
     details: str = ""
     bad_input: bool = False
+    curve: "Curve | None" = None
 
 
-def compute(task: Task) -> Outcome:
-    """Calibrate one cell on one thread. A failure comes back as a value, and spoils no other."""
-    from slopecal.calibration.cell import calibrate_cell
+def compute(task: Task | None) -> Outcome:
+    """Do a task on one thread, or rest. A failure comes back as a value, and spoils no other."""
     from slopecal.stability.inputs import InputError
 
+    if task is None:
+        time.sleep(_REST_SECONDS)
+        return Outcome("")
     with _thread_pools().limit(limits=1):
         start = time.perf_counter()
         try:
-            rows = calibrate_cell(task.sweep, task.point, task.targets)
+            outcome = contextvars.copy_context().run(_work, task)
         except InputError as error:
             return Outcome(task.key, reason=str(error), bad_input=True)
         except Exception as error:
             reason = f"{type(error).__name__}: {error}".removesuffix(": ")
             return Outcome(task.key, reason=reason, details=traceback.format_exc())
-    return Outcome(task.key, tuple(rows), time.perf_counter() - start)
+    return replace(outcome, seconds=time.perf_counter() - start)
+
+
+def _work(task: Task) -> Outcome:
+    from slopecal.calibration.cell import calibrate_cell
+    from slopecal.calibration.curve import KNOWN, strength_curve
+
+    if task.slope and not task.targets:
+        return Outcome(task.key, curve=strength_curve(*task.slope))
+    if task.slope and task.curve:
+        KNOWN.set((task.slope, task.curve))
+    return Outcome(task.key, tuple(calibrate_cell(task.sweep, task.point, task.targets)))
 
 
 @functools.cache
@@ -102,7 +132,7 @@ def _kind(task: Task) -> str:
     sweep, point = task.sweep, task.point
     traits = (
         sweep.slopes,
-        point["ru_cov"] or point["unit_weight_cov"],
+        task.slope,
         point["load_factor"] != 1.0,
         point["lambda_cphi"] == math.inf,
     )

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from typing import Any
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
+from slopecal.calibration.feed import Feed
 from slopecal.calibration.tasks import Outcome, RunError, Task, compile_kernels, compute, serve
 from slopecal.stability.inputs import InputError
 
@@ -26,7 +27,7 @@ class Pool:
     """The joblib backend in force: its workers, what they call, and how many cells to queue."""
 
     workers: int
-    work: Callable[[Task], Outcome]
+    work: Callable[[Task | None], Outcome]
     queued: int
 
 
@@ -41,12 +42,9 @@ def worker_count(jobs: int | None) -> int:
 @contextmanager
 def local_pool(workers: int, tasks: Sequence[Task]) -> Iterator[Pool]:
     """Fresh processes, never forks. One worker means this process."""
-    if workers == 1:
-        with parallel_config("sequential"):
-            yield Pool(1, compute, 1)
-        return
-    compile_kernels(tasks)
-    workers = min(workers, max(len(tasks), 2))  # joblib would run a pool of one in this process
+    if workers > 1:
+        compile_kernels(tasks)
+        workers = min(workers, max(len(tasks), 2))  # a lone cell still must not kill this process
     with processes(workers):
         yield Pool(workers, compute, 2 * workers)
 
@@ -64,52 +62,48 @@ def run_tasks(tasks: Sequence[Task], pool: Pool, record: Record) -> Generator[Ou
     Second attempts wait for all first ones. A dead worker brings down every cell under way, so a
     last attempt runs alone: it has all the memory, and if it dies it is the one to blame.
     """
-    by_key, deaths = {task.key: task for task in tasks}, 0
-    waiting = [dict(by_key), *(dict[str, Task]() for _ in range(ATTEMPTS - 1))]
+    waiting = [
+        {task.key: task for task in tasks},
+        *(dict[str, Task]() for _ in range(ATTEMPTS - 1)),
+    ]
+    deaths = 0  # since a cell last came back
     for attempt, queue in enumerate(waiting, 1):
         last = attempt == ATTEMPTS
+
+        def settle(outcome: Outcome, attempt: int = attempt) -> Iterator[Outcome]:
+            task = waiting[attempt - 1].pop(outcome.key)
+            if outcome.reason:
+                record(outcome.key, outcome.reason, outcome.details)
+            if outcome.reason and attempt < ATTEMPTS and not outcome.bad_input:
+                waiting[attempt][task.key] = task
+            else:
+                yield outcome
+
         while queue:
             batch = [next(iter(queue.values()))] if last else list(queue.values())
-            died = False
-            with closing(_attempt(batch, pool)) as outcomes:
-                for outcome in outcomes:
-                    del queue[outcome.key]
-                    died = outcome.reason == _DIED
-                    deaths = deaths if died else 0
-                    if outcome.reason:
-                        record(outcome.key, outcome.reason, outcome.details)
-                    if outcome.reason and not (last or outcome.bad_input):
-                        waiting[attempt][outcome.key] = by_key[outcome.key]
-                    else:
-                        yield outcome
-            deaths += died and not last
-            if deaths == _MOST_DEATHS_IN_A_ROW:
-                raise RunError(
-                    f"workers died {deaths} times in a row, perhaps for want of memory; use fewer "
-                    "--jobs"
-                )
+            # If it is a shared search that kills, no cell is blamed until each makes its own.
+            feed = Feed(batch, pool.workers, share=deaths < 2)
+            try:
+                with closing(_attempt(feed, pool)) as outcomes:
+                    for outcome in outcomes:
+                        deaths = 0
+                        yield from settle(outcome)
+            except BrokenExecutor as error:
+                for key in list(feed.out):
+                    yield from settle(Outcome(key, reason=_DIED, details=str(error)))
+                if not feed.out:
+                    record(None, _DIED, str(error))
+                if (deaths := deaths + (not last)) == _MOST_DEATHS_IN_A_ROW:
+                    raise RunError(f"{_DIED}, {deaths} times in a row; use fewer --jobs") from None
 
 
-def _attempt(batch: Sequence[Task], pool: Pool) -> Generator[Outcome, None, None]:
-    """If a worker dies, the tasks under way fail and the others are left."""
-    sent, back = list[str](), set[str]()
-
-    def calls() -> Iterable[Any]:
-        for task in batch:
-            sent.append(task.key)
-            yield delayed(pool.work)(task)
-
+def _attempt(feed: Feed, pool: Pool) -> Generator[Outcome, None, None]:
+    """The outcomes of a feed's cells. Raises `BrokenExecutor` if a local worker dies."""
     parallel = Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch=pool.queued)
-    outcomes = None
+    outcomes = parallel(delayed(pool.work)(task) for task in feed)
     try:
-        for outcome in (outcomes := parallel(calls())):
-            back.add(outcome.key)
-            yield outcome
-    except BrokenExecutor as error:
-        lost = [key for key in list(sent) if key not in back]
-        yield from (Outcome(key, reason=_DIED, details=str(error)) for key in lost)
+        yield from filter(None, map(feed.receive, outcomes))
     finally:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # joblib remarks on the tasks that it cancels
-            if outcomes is not None:
-                outcomes.close()
+            outcomes.close()

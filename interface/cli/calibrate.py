@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from slopecal.calibration.sweep import Sweep
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
-_MOST_ROWS, _MOST_COLUMNS = 12, 7
+_MOST_ROWS, _MOST_COLUMNS, _MOST_DRAWING = 12, 7, 16
 #: The table shows the case nearest the report's.
 _USUAL = {"slope_angle": 21.8, "height": 25.0, "bias": 1.0, "load_factor": 1.0}
 
@@ -57,9 +57,7 @@ def calibrate(
         if out is None:
             raise InputError("is missing; name a folder for the results", "--out")
         found, reused = _run(model, out, jobs, scheduler)
-        from slopecal.plots.figures import draw
-
-        charts, rows = draw(found, out / "charts"), found.rows
+        charts, rows = _draw(found, out / "charts", jobs), found.rows
         lines = [
             *factor_lines(found),
             f"{len(rows):,} factors: {out / FACTORS}",
@@ -92,6 +90,15 @@ def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["
 
         found = run.calibrate(sweep, out, jobs=jobs, scheduler=scheduler, progress=progress)
     return found, reused[0]
+
+
+def _draw(found: "Calibration", folder: Path, jobs: int) -> list[Path]:
+    """On the workers that are still up, since the charts cost as much as a short sweep."""
+    from slopecal.calibration.workers import processes, worker_count
+    from slopecal.plots.figures import draw
+
+    with processes(min(worker_count(jobs), _MOST_DRAWING)):
+        return draw(found, folder)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from joblib import Parallel, delayed
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -39,11 +40,15 @@ def draw_design_charts(
     labels. The charts are the counterparts of figures 5.6 to 5.13 and 7.1 of Loehr, Finley &
     Huaco (2005). Returns the files written.
     """
-    paths = []
-    for chart in plan_charts(read_sweep(table, length_unit, axes)):
-        figure = _figure(chart)
-        paths += [save(figure, Path(folder, f"{chart.name}.{kind}")) for kind in ("png", "svg")]
-    return paths
+    charts = plan_charts(read_sweep(table, length_unit, axes))
+    # In this process, unless the caller's `joblib.parallel_config` names workers.
+    drawn = Parallel(batch_size=1)(delayed(_write)(chart, folder.absolute()) for chart in charts)
+    return [folder / path.name for paths in drawn for path in paths]
+
+
+def _write(chart: Chart, folder: Path) -> list[Path]:
+    figure = _figure(chart)
+    return [save(figure, Path(folder, f"{chart.name}.{kind}")) for kind in ("png", "svg")]
 
 
 def titled_charts(
