@@ -51,7 +51,8 @@ def _factors(sweep: Sweep, point: Point, slope: Slope, targets: Sequence[float])
     if _cannot_stand(point):
         why = "without cohesion, a face this steep or wet stands at no friction angle"
         return [Factor(pf, UNATTAINABLE, note=why) for pf in targets]
-    curve, load = _curve(sweep, point), point["load_factor"]
+    simple, load = curve_arguments(sweep, point), point["load_factor"]
+    curve = strength_curve(*simple) if simple else None
     if curve:
         model, search = RandomSlope(slope), searcher(sweep.method, sweep.slices)
         design = Design(model, _by_curve(curve, model), search, load, any_ratio=True)
@@ -80,16 +81,14 @@ def _cannot_stand(point: Point) -> bool:
     return math.cos(math.radians(point["slope"])) ** 2 <= point["ru"] + 1e-9
 
 
-def _curve(sweep: Sweep, point: Point) -> Curve | None:
+def curve_arguments(sweep: Sweep, point: Point) -> tuple[Any, ...] | None:
     """The look-up serves a simple slope whose loads keep their ratios from sample to sample."""
     if sweep.slopes or sweep.surface != "search":
         return None
     if (point["ru"] and point["ru_cov"]) or (point["surcharge"] and point["unit_weight_cov"]):
         return None
     surcharge = point["surcharge"] / (sweep.unit_weight * point["height"])
-    return strength_curve(
-        point["slope"], point["depth_ratio"], point["ru"], surcharge, sweep.method, sweep.slices
-    )
+    return point["slope"], point["depth_ratio"], point["ru"], surcharge, sweep.method, sweep.slices
 
 
 def _by_curve(curve: Curve, model: RandomSlope) -> Solver:

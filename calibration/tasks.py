@@ -40,13 +40,9 @@ class Task:
     @property
     def slope(self) -> tuple[Any, ...] | None:
         """The arguments of the `strength_curve` that the cell looks up, if it is of that kind."""
-        sweep, at = self.sweep, self.point
-        if sweep.slopes or sweep.surface != "search":
-            return None
-        if at["unit_weight_cov"] or (at["ru"] and at["ru_cov"]):
-            return None
-        load = at["surcharge"] / (sweep.unit_weight * at["height"])
-        return at["slope"], at["depth_ratio"], at["ru"], load, sweep.method, sweep.slices
+        from slopecal.calibration.cell import curve_arguments
+
+        return curve_arguments(self.sweep, self.point)
 
     def with_samples(self, samples: int) -> "Task":
         """A trial of this cell, with targets that so few samples can reach."""

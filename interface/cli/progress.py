@@ -44,15 +44,16 @@ def progress_bar(noun: str) -> Iterator[Callable[[int, int], None]]:
 class _Log:
     def __init__(self, noun: str) -> None:
         self._noun, self._said = noun, time.monotonic()
-        self._first: tuple[float, int] | None = None
+        self._calls, self._since, self._before = 0, self._said, 0
 
     def __call__(self, done: int, total: int) -> None:
         now = time.monotonic()
-        self._first = since, before = self._first or (now, done)
-        if done == total or (done > before and now - self._said > _SECONDS_BETWEEN_LINES):
-            left = duration((now - since) / max(done - before, 1) * (total - done))
-            note(
-                f"{done:,} of {total:,} {self._noun} done"
-                + (f", about {left} left" if done < total else "")
-            )
+        if self._calls < 2:  # the pace counts from the first step, which also bears the start-up
+            self._calls, self._since, self._before = self._calls + 1, now, done
+        steps, seconds = done - self._before, now - self._since
+        if done == total or now - self._said > _SECONDS_BETWEEN_LINES:
+            line = f"{done:,} of {total:,} {self._noun} done"
+            if steps and done < total:
+                line += f", about {duration(seconds / steps * (total - done))} left"
+            note(line)
             self._said = now

@@ -1,0 +1,23 @@
+import pytest
+from small_sweeps import expected
+
+from slopecal.calibration import cell, run
+
+
+@pytest.fixture(autouse=True)
+def a_part_for_each_cell(monkeypatch):
+    monkeypatch.setattr(run, "UNSAVED_SECONDS", 0.0)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The (lambda, cov, targets) of each cell computed in this process."""
+    calls, real = [], cell.calibrate_cell
+
+    def counted(sweep, point, targets):
+        calls.append((point["lambda_cphi"], point["cov"], tuple(targets)))
+        return real(sweep, point, targets)
+
+    expected()  # before the count starts
+    monkeypatch.setattr(cell, "calibrate_cell", counted)
+    return calls
