@@ -5,6 +5,8 @@ c + K0 sigma_v' tan(phi), at right angles to the radius. An ellipsoidal end (Bal
 narrows as r^2 = R^2 - (R^2 - r0^2) (z / e)^2, until it leaves the ground at r0 and z = e.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from slopecal.kernels.columns import solve_masses
@@ -29,7 +31,7 @@ from slopecal.stability.model import Embankment
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
 
-_RINGS, _LAYERED_RINGS = 6, 12  # in an ellipsoidal end; a layer's top puts a kink in its moments
+_RINGS, _LAYERED_RINGS = 6, 24  # in an ellipsoidal end; a layer's top puts a kink in its moments
 
 
 def _inputs(parameters: Parameters, layer: str, *endings: str) -> list[str]:
@@ -130,6 +132,17 @@ class Masses:
         cylinder = band_weights(np.c_[lengths, width - lengths], spacing, points)
         right = self.end_weights(lengths, spacing, points, width - lengths)
         return np.concatenate([cylinder, right + right[..., ::-1]], axis=1)
+
+    def solver(
+        self, section: Section, circle: Floats, width: float, length: float, points: int
+    ) -> Callable[[Floats], Floats]:
+        """F of one mass, cut once, for each sample of (rows, samples, points)."""
+        lengths = np.array([length])
+        slices = self.cut(section, circle[None], lengths[None])
+        weights, first = self.weights(width, lengths, points), np.zeros(1, np.int64)
+        return lambda values: solve_masses(
+            slices, values, weights, first, np.arange(values.shape[1])
+        )
 
     def factors(
         self,

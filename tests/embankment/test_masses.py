@@ -43,7 +43,7 @@ class Mass:
     def __init__(self, slope, circle=CIRCLE, ends="planar", varying=(), **more):
         self.parameters = Parameters(slope, varying)
         self.mean = self.parameters.values()
-        located = locate(both_facings(self.parameters, "bishop", 100), self.mean, circle)
+        located = locate(both_facings(self.parameters, "bishop", 200), self.mean, circle)
         self.section, self.shape = located.section, located.shape
         self.masses = Masses(self.parameters, Embankment(length=1e3, ends=ends, **more))
 
@@ -107,7 +107,7 @@ def test_against_plain_columns(slope, end):
     scale = 1 + 0.3 * np.sin(z / 5 + 1)
     mass = Mass(slope, ends=ends_of(end))
     plain = plain_factor(slope, mass.shape, 24, end, lambda at: np.interp(at, z, scale))
-    assert mass.factor(24, end, scale) == pytest.approx(plain, rel=4e-3 if end else 1e-3)
+    assert mass.factor(24, end, scale) == pytest.approx(plain, rel=1e-3)
 
 
 def test_the_pressure_on_planar_ends_can_be_given():
@@ -138,7 +138,7 @@ def test_a_submerged_mass_equals_its_buoyant_twin(end):
 def test_the_factor_falls_to_plane_strain(slope, end):
     mass = Mass(slope, ends=ends_of(end))
     factors = [mass.factor(width, end) for width in (12, 30, 100, 1000, 1e7)]
-    plane = analyze(slope, "bishop", circle=CIRCLE, slices=100).factor_of_safety
+    plane = analyze(slope, "bishop", circle=CIRCLE, slices=200).factor_of_safety
     assert np.all(np.diff(factors) < 0)
     assert factors[-1] == pytest.approx(plane, rel=1e-5)
 
