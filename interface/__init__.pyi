@@ -22,6 +22,8 @@ from .files.lab_layers import layers_text as layers_text
 from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .plots.figures import draw as draw
+from .reliability.embankment import EmbankmentReliability as EmbankmentReliability
+from .reliability.embankment import embankment_reliability as embankment_reliability
 from .reliability.estimate import Estimate as Estimate
 from .reliability.estimators import estimate as estimate
 from .reliability.failure_modes import FailureModes as FailureModes
@@ -41,6 +43,7 @@ from .stability.geometry import Geometry as Geometry
 from .stability.inputs import InputError as InputError
 from .stability.inputs import InputWarning as InputWarning
 from .stability.model import Correlation as Correlation
+from .stability.model import Embankment as Embankment
 from .stability.model import Layer as Layer
 from .stability.model import LineLoad as LineLoad
 from .stability.model import Reinforcement as Reinforcement

@@ -111,6 +111,35 @@ def strict(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def write_result(
+    found: Any,
+    slope: Any,
+    data: Mapping[str, Any],
+    out: Path,
+    figures: Iterable[str],
+    others: Mapping[Path, bool] | None = None,
+) -> list[Path]:
+    """Write result.json and a result's figures. Returns this run's files.
+
+    `figures` and `others` are all that the command can write; `others` says whether it has.
+    """
+    from slopecal.calibration.store import versions
+    from slopecal.files.tables import writing
+    from slopecal.plots.figures import draw
+
+    summary, others = out / "result.json", others or {}
+    record = {"format_version": 1, **data, "warnings": found.warnings, "versions": versions()}
+    record["slope"] = slope.model_dump(exclude_none=True)
+    files = [summary, *(path for path, written in others.items() if written), *draw(found, out)]
+    with writing(summary):
+        summary.write_text(json.dumps(strict(record), indent=1), encoding="utf-8")
+        # An earlier run's figure or samples would pass for this run's.
+        for path in (*others, *(out / f"{n}.{s}" for n in figures for s in ("png", "svg"))):
+            if path not in files:
+                path.unlink(missing_ok=True)
+    return files
+
+
 def number(value: float | None, form: str = ".3f") -> str:
     return "-" if value is None or math.isnan(value) else format(value, form)
 

@@ -1,6 +1,5 @@
 """slopecal reliability."""
 
-import json as json_text
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import asdict
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from slopecal.cli import options
-from slopecal.cli.output import command, number, strict
+from slopecal.cli.output import command, number, write_result
 from slopecal.reports.words import pf_text, surface_data, surface_text
 
 if TYPE_CHECKING:
@@ -87,21 +86,8 @@ def _sink(out: Path | None, seed: int) -> Any:
 
 
 def _write(found: "SlopeReliability", data: dict[str, Any], out: Path) -> list[Path]:
-    from slopecal.calibration.store import versions
-    from slopecal.files.tables import writing
-    from slopecal.plots.figures import draw
-
-    summary, samples = out / "result.json", out / "samples.parquet"
-    record = {"format_version": 1, **data, "warnings": found.warnings, "versions": versions()}
-    record["slope"] = found.at_means.slope.model_dump(exclude_none=True)
-    files = [summary, *([samples] if found.digest else []), *draw(found, out)]
-    with writing(summary):
-        summary.write_text(json_text.dumps(strict(record), indent=1), encoding="utf-8")
-        # An earlier run's figure or samples would pass for this run's.
-        for path in (samples, *(out / f"{n}.{s}" for n in _FIGURES for s in ("png", "svg"))):
-            if path not in files:
-                path.unlink(missing_ok=True)
-    return files
+    samples, slope = out / "samples.parquet", found.at_means.slope
+    return write_result(found, slope, data, out, _FIGURES, {samples: found.digest is not None})
 
 
 def _estimate_data(found: "Estimate") -> dict[str, Any]:

@@ -11,12 +11,14 @@ from slopecal.calibration.check import DesignCheck
 from slopecal.calibration.site_groups import SiteData
 from slopecal.calibration.store import FAILED, Calibration
 from slopecal.plots.design_charts import draw_design_charts, titled_charts
+from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures
 from slopecal.plots.reliability import reliability_figures
 from slopecal.plots.section import UNITS, analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
+from slopecal.reliability.embankment import EmbankmentReliability
 from slopecal.reliability.failure_modes import FailureModes
 from slopecal.reliability.slope_failure import SlopeReliability
 from slopecal.reliability.study import Study
@@ -47,6 +49,7 @@ figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
 figures.register(SlopeReliability, reliability_figures)
 figures.register(DesignCheck, lambda result: figures(result.factored or result.nominal))
 figures.register(FailureModes, mode_figures)
+figures.register(EmbankmentReliability, embankment_figures)
 figures.register(Study, lambda result: {"study": study_figure(result)})
 figures.register(SiteData, lambda result: {"histograms": histograms(result)})
 
