@@ -18,9 +18,9 @@ from slopecal.kernels.layout import PENDING, Floats, Ints, Lanes, Slices, Work, 
 from slopecal.kernels.simplified import (
     _MOST_PASSES,
     TIGHT,
+    _start,
     _step,
     prepare,
-    _start,
     sum_terms,
 )
 
@@ -119,7 +119,9 @@ def _add_end(
         for offset in range(ends.shape[2]):
             weight = ends[shape, ring, offset]
             if weight > 0.0:
-                row = margins[1 + shape * rings + ring, (joint + outward * offset) % len(margins[0])]
+                row = margins[
+                    1 + shape * rings + ring, (joint + outward * offset) % len(margins[0])
+                ]
                 for j in range(len(out)):
                     out[j] += weight * row[j]
 

@@ -23,7 +23,7 @@ from slopecal.stability.analysis import Analysis
 from slopecal.stability.ends import mass_depth
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope
-from slopecal.stability.surfaces import Surface, to_user
+from slopecal.stability.surfaces import Circle, to_user
 
 MOST_LISTED = 50  # widths, or autocorrelation distances
 _DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.0)}
@@ -58,7 +58,7 @@ class CriticalMass:
     thickness along a radius, and `factor_of_safety` its three-dimensional F at the means.
     """
 
-    surface: Surface
+    surface: Circle
     width: float
     end_length: float
     depth: float
@@ -193,7 +193,11 @@ def _listed(given: Sequence[float] | None, key: str, most: float) -> list[float]
     if len(values) > MOST_LISTED:
         raise InputError(f"lists {len(values):,}; give at most {MOST_LISTED}", key)
     for value in values:
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Real)
+            or not 0 < float(value) < math.inf
+        ):
             raise InputError(f"must be finite numbers above 0; got {value!r:.40}", key)
         if float(value) > most:
             raise InputError(f"cannot exceed the length of {most:g}; got {value:g}", key)
@@ -218,6 +222,7 @@ def _critical_mass(model: LongSlope, design: Design) -> CriticalMass:
     mass, section, shape = design.mass, design.mass.circle.section, design.mass.circle.shape
     depth = float(mass_depth(section, shape[None])[0])
     surface = to_user(shape, section.facing)
+    assert isinstance(surface, Circle)
     return CriticalMass(surface, mass.width, mass.end, depth, model.at_means(mass))
 
 
@@ -233,7 +238,7 @@ def _profile(model: LongSlope, design: Design) -> tuple[Floats, dict[str, float 
         point, beyond = design.point, 0
     limited = model.limited({n: np.array(v)[..., None] for n, v in point.values.items()})[0]
     values = {n: v[:, 0] if v.ndim == 2 else float(v[0]) for n, v in limited.items()}
-    return spacing * np.arange(-beyond, points + beyond) - 0.5 * width, values
+    return spacing * np.arange(-beyond, points + beyond, dtype=float) - 0.5 * width, values
 
 
 def _curve(
@@ -242,8 +247,9 @@ def _curve(
     circle, model = best.mass.circle, search.model
     least = search.least_width(circle)
     if widths is None:
-        widths = np.unique(np.clip(best.mass.width * _WIDTHS, least, model.embankment.length))
-    for width in map(float, widths):
+        around = np.clip(best.mass.width * _WIDTHS, least, model.embankment.length)
+        widths = [float(width) for width in np.unique(around)]
+    for width in widths:
         if width < least and not model.masses.planar:  # no room for its ends
             yield WidthPoint(width, math.nan, None)
             continue

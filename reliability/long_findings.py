@@ -22,7 +22,10 @@ def findings(
 ) -> tuple[str, ...]:
     """The warnings. `lost` are the masses on which FORM did not converge."""
     model = search.model
-    said = [*_about_sampling(search, best, sampled, spacing, excess), *_about_form(search, best, lost)]
+    said = [
+        *_about_sampling(search, best, sampled, spacing, excess),
+        *_about_form(search, best, lost),
+    ]
     if not model.fields:
         said.append(
             "No input has a longitudinal autocorrelation distance, so the soil is the same all "

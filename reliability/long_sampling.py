@@ -51,13 +51,17 @@ def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[M
     masses, pilots, weights = [mode.mass for mode in likely], [], []
     for mode in likely:
         circle = mode.mass.circle
-        widths = np.clip(mode.mass.width * np.array(_PILOT_WIDTHS), search.least_width(circle), length)
+        widths = np.clip(
+            mode.mass.width * np.array(_PILOT_WIDTHS), search.least_width(circle), length
+        )
         for design in (search.at(circle, float(width), mode) for width in np.unique(widths)):
             if design.point.converged:
                 u, alpha = design.point.u[:, None], design.point.alpha
                 noise = rng.standard_normal((len(u), _PILOTS))
                 values = search.profile(design, u + noise - np.outer(alpha, alpha @ noise))
-                masses += [replace(mode.mass, circle=c) for c in search.refined(design.mass, values)]
+                masses += [
+                    replace(mode.mass, circle=c) for c in search.refined(design.mass, values)
+                ]
                 pilots.append((design.mass, values))
                 # Likelier failures weigh more, as the normal density does.
                 weights += [-0.5 * max(design.beta, 0.0) ** 2] * _PILOTS
@@ -106,7 +110,7 @@ class WholeLength:
         return masses.cut(section, shape, lengths[None]), ends
 
     def __call__(self, inputs: Inputs) -> Response:
-        """The number of the first control point by which a mass has failed; `points` if none has."""
+        """The first control point by which a mass has failed, or `points` if none has."""
         model, level = self.model, 1.0 / self.model.error(inputs)
         limited, notes = model.limited(inputs)
         size = min(max(_BLOCK_VALUES // (self.points * model.masses.row_count), 1), LANES)
