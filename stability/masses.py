@@ -31,7 +31,7 @@ from slopecal.stability.model import Embankment
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
 
-_RINGS, _LAYERED_RINGS = 6, 24  # in an ellipsoidal end; a layer's top puts a kink in its moments
+_RINGS, _LAYERED_RINGS = 8, 24  # in an ellipsoidal end; a layer's top puts a kink in its moments
 
 
 def _inputs(parameters: Parameters, layer: str, *endings: str) -> list[str]:
