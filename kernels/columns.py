@@ -15,14 +15,8 @@ import numpy as np
 from slopecal.kernels.binding import bind, clear, load_block
 from slopecal.kernels.jit import inlined, inner, kernel
 from slopecal.kernels.layout import PENDING, Floats, Ints, Lanes, Slices, Work, workspace
-from slopecal.kernels.simplified import (
-    _MOST_PASSES,
-    TIGHT,
-    _start,
-    _step,
-    prepare,
-    sum_terms,
-)
+from slopecal.kernels.simplified import MOST_PASSES, TIGHT, halley_step, prepare, start_lanes
+from slopecal.kernels.terms import sum_resistance, sum_terms
 
 # Rows of a scan's outcome: the first control point by which a mass has failed, whether a moment
 # was not a number, and whether some m-alpha of the cylinder was not positive.
@@ -49,8 +43,8 @@ def _solve_mass(slices: Slices, first: int, weights: Floats, work: Work, whole: 
         for j in range(points):
             if weights[ring, j] > 0.0:
                 whole.floor[0] = max(whole.floor[0], lanes.floor[j])
-    _start(slices, first, whole, 1)
-    for _ in range(_MOST_PASSES):
+    start_lanes(slices, first, whole, 1)
+    for _ in range(MOST_PASSES):
         if whole.status[0] != PENDING:
             return whole.factor[0]
         whole.force[0] = whole.force_df[0] = whole.force_dl[0] = 0.0
@@ -62,7 +56,7 @@ def _solve_mass(slices: Slices, first: int, weights: Floats, work: Work, whole: 
             whole.force[0] += _weighted(weights[ring], lanes.force)
             whole.force_df[0] += _weighted(weights[ring], lanes.force_df)
             whole.force_dl[0] += _weighted(weights[ring], lanes.force_dl)
-        _step(whole, TIGHT, 0, 1)
+        halley_step(whole, TIGHT, 0, 1)
     return math.nan
 
 
@@ -100,7 +94,7 @@ def _margin(slices: Slices, s: int, work: Work, out: Floats, outcome: Ints) -> N
     lanes, n = work.lanes[0], len(out)
     bind(slices, s, work, n)
     prepare(slices, s, True, work, n)
-    sum_terms(slices, s, True, work, 0, n)
+    sum_resistance(slices, s, work, n)
     for j in range(n):
         out[j] = math.inf if lanes.factor[j] <= lanes.floor[j] else lanes.force[j] - lanes.drive[j]
     unknown, locked = outcome[NOT_A_NUMBER], outcome[LOCKED]

@@ -35,7 +35,7 @@ from slopecal.kernels.terms import sum_terms
 TIGHT = 1e-3  # a last step of this share of F - floor leaves an error of its cube
 LARGEST = 1e6  # above this F, the drive is rounding error
 _SMALLEST = 1e-9
-_MOST_PASSES = 120
+MOST_PASSES = 120
 
 
 @inlined
@@ -74,7 +74,7 @@ def _approach(lanes: Lanes, tolerance: float, n: int) -> int:
 
 
 @inner
-def _step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
+def halley_step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
     """Halley's step, kept inside a bracket that shrinks. Returns how many lanes are pending."""
     pending = 0
     for j in span(lo, hi):
@@ -101,7 +101,7 @@ def _step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
 
 
 @inlined
-def _start(slices: Slices, s: int, lanes: Lanes, n: int) -> int:
+def start_lanes(slices: Slices, s: int, lanes: Lanes, n: int) -> int:
     start, pending = slices.about[s, START_FACTOR], 0
     for j in range(n):
         driven, wanted = lanes.drive[j] > 0.0, lanes.wanted[j] != 0
@@ -119,20 +119,20 @@ def solve_simplified(
     """Bishop's or Janbu's F (without f0) and a status for each wanted lane, after `bind`."""
     lanes = work.lanes[0]
     prepare(slices, s, by_moments, work, n)
-    pending, passes = _start(slices, s, lanes, n), 0
+    pending, passes = start_lanes(slices, s, lanes, n), 0
     nodes = condense(slices, s, by_moments, work) if pending else 0
     for last in range(2 if nodes else 0):
         sum_condensed(slices, s, by_moments, nodes, work, n)
         # A rough answer is only a start for another method, so the stand-in's root will do.
         pending -= _approach(lanes, tolerance if last and tolerance > TIGHT else 0.0, n)
-    while 8 * pending > n and passes < _MOST_PASSES:
+    while 8 * pending > n and passes < MOST_PASSES:
         sum_terms(slices, s, by_moments, work, 0, n)
-        pending, passes = _step(lanes, tolerance, 0, n), passes + 1
+        pending, passes = halley_step(lanes, tolerance, 0, n), passes + 1
     for j in range(n if pending else 0):  # stragglers are cheaper one at a time
-        for _ in range(_MOST_PASSES - passes):
+        for _ in range(MOST_PASSES - passes):
             if lanes.status[j] != PENDING:
                 break
             sum_terms(slices, s, by_moments, work, j, j + 1)
-            _step(lanes, tolerance, j, j + 1)
+            halley_step(lanes, tolerance, j, j + 1)
         if lanes.status[j] == PENDING:
             lanes.status[j], lanes.factor[j] = NO_ROOT, math.nan

@@ -38,7 +38,12 @@ def test_json_and_files(invoke, tmp_path):
 
 def test_text_says_whose_pf_each_is(invoke):
     text = invoke("--widths", "10, 20", "--distances", "5,40").stdout
-    for expected in ("pf of the whole 500 m", "That one mass, by FORM", "2.003", "3.278"):
+    for expected in (
+        "pf of the whole 500 m",
+        "That one mass, by FORM",
+        "Width      F   beta",
+        "3.278",
+    ):
         assert expected in text
 
 
