@@ -4,7 +4,6 @@ Lambda, the COVs, the target, the bias and the load factor are never extrapolate
 little along the other axes, so beyond the sweep's range its nearest value serves, with a warning.
 """
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -22,8 +21,8 @@ Row = dict[str, Any]
 _SAME = 1e-5  # on an axis's own scale: room for rounding in a slope file
 _WORTH_SAYING = {"slope_angle": 0.5}
 _SCALES: dict[str, Callable[[float], float]] = {
-    # Roughly the cohesion's share of the resistance, which is what psi answers to.
-    "lambda_cphi": lambda value: -1.0 / math.sqrt(1.0 + value),
+    # psi is concave in the cohesion's share of the strength, so a chord errs on the safe side.
+    "lambda_cphi": lambda value: -1.0 / (1.0 + value),
     "target_pf": NormalDist().inv_cdf,
 }
 _NEAREST = (

@@ -51,7 +51,8 @@ def _main_angle(ground: Floats, steep: np.ndarray) -> float:
     """From foot to top of the highest unbroken face, however many points it was surveyed by."""
     step = np.diff(ground, axis=0)[steep]
     breaks = np.flatnonzero((np.diff(steep) > 1) | (step[1:, 1] * step[:-1, 1] < 0.0)) + 1
-    run, rise = max((np.abs(f.sum(axis=0)) for f in np.split(step, breaks)), key=lambda f: f[1])
+    faces = (np.abs(face.sum(axis=0)) for face in np.split(step, breaks))
+    run, rise = max(faces, key=lambda face: (round(face[1], 6), -face[0]))  # of equals, the steeper
     return math.degrees(math.atan2(rise, run))
 
 

@@ -76,25 +76,33 @@ class Design:
         """F of some samples in the design made with factor `psi`."""
         return self.model.respond(self.solver, scale_inputs(inputs, self._means, self.scale / psi))
 
-    def sample_factors(self, inputs: Inputs, below: float) -> tuple[Floats, Response]:
+    def sample_factors(
+        self, inputs: Inputs, below: float, wanted: int | None = None
+    ) -> tuple[Floats, Response]:
         """psi_j of each sample, and its response at psi = 1.
 
-        A psi_j that is not under `below` may be given as infinite. One that is unsolved is NaN.
+        A psi_j that is not under `below`, or not among the `wanted` lowest, may be given as
+        infinite. One that is unsolved is NaN.
         """
         first = self.respond(inputs, 1.0)
         if self.proportional:
             return first.values, first
         psi, near = np.full(len(first.values), np.inf), np.arange(len(first.values))
+        if below == np.inf and wanted and 2 * wanted < len(psi):
+            weakest = np.argpartition(first.values, wanted)[:wanted]
+            below = float(np.nan_to_num(self._roots(inputs, weakest, first), posinf=np.inf).max())
         if below < np.inf:
             near = np.flatnonzero(~(self.respond(inputs, max(below, 1e-9)).values > 1.0 + 1e-6))
+        psi[near] = self._roots(inputs, near, first)
+        return psi, first
 
+    def _roots(self, inputs: Inputs, some: Ints, first: Response) -> Floats:
         def factor_at(scale: Floats, which: Ints) -> Floats:
-            some = {name: value[..., near[which]] for name, value in inputs.items()}
-            return self.respond(some, 1.0 / scale).values
+            chosen = {name: value[..., some[which]] for name, value in inputs.items()}
+            return self.respond(chosen, 1.0 / scale).values
 
         with np.errstate(divide="ignore"):
-            psi[near] = 1.0 / scale_to_failure(factor_at, first.values[near])
-        return psi, first
+            return 1.0 / scale_to_failure(factor_at, first.values[some])
 
 
 def searcher(

@@ -88,7 +88,8 @@ def _sample(
 ) -> dict[float, Factor]:
     tail, notes, unsolved = LowerTail(targets, samples), Counter[str](), 0
     for u in _normals(design, sampler, samples, seed):
-        psi, response = design.sample_factors(design.model.joint.transform(u), tail.bound)
+        inputs = design.model.joint.transform(u)
+        psi, response = design.sample_factors(inputs, tail.bound, tail.keep)
         notes.update(response.notes)
         if missing := np.count_nonzero(np.isnan(psi)):
             psi, unsolved = np.fmax(psi, 0.0), unsolved + int(missing)

@@ -35,7 +35,7 @@ class LowerTail:
 
     def __init__(self, targets: Iterable[float], samples: int) -> None:
         self._ranks = {pf: _ranks(pf, samples) for pf in targets}
-        self._keep = max(high for _, _, high in self._ranks.values())
+        self.keep = max(high for _, _, high in self._ranks.values())
         self._parts: list[Floats] = []
         self._held = 0
         #: No later value at or above this can matter.
@@ -44,12 +44,12 @@ class LowerTail:
     def add(self, values: Floats) -> None:
         self._parts.append(values[values <= self.bound])
         self._held += len(self._parts[-1])
-        if self._held > 1.25 * self._keep:
+        if self._held > 1.25 * self.keep:
             self._trim()
 
     def _trim(self) -> None:
-        kept = np.partition(np.concatenate(self._parts), self._keep - 1)[: self._keep].copy()
-        self._parts, self._held, self.bound = [kept], self._keep, float(kept[-1])
+        kept = np.partition(np.concatenate(self._parts), self.keep - 1)[: self.keep].copy()
+        self._parts, self._held, self.bound = [kept], self.keep, float(kept[-1])
 
     def quantiles(self) -> dict[float, Quantile]:
         self._trim()

@@ -7,7 +7,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats, Ints
 
 _FARTHEST = 12.0  # ln of a scale beyond which strength is taken not to matter
-_MOST_STEPS = 60
+_MOST_STEPS, _SECANT_STEPS = 80, 10
 
 
 def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], first: Floats) -> Floats:
@@ -20,22 +20,17 @@ def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], first: Floats)
     x, slope, factor = np.zeros(len(which)), np.ones(len(which)), first[which]
     low, high = np.full_like(x, -2.0 * _FARTHEST), np.full_like(x, 2.0 * _FARTHEST)
     y = np.log(factor.clip(1e-12, 1e12))
-    for _ in range(_MOST_STEPS):
+    for count in range(_MOST_STEPS):
         low, high = np.where(y < 0.0, x, low), np.where(y < 0.0, high, x)
         new = x - (y / slope).clip(-4.0, 4.0)
-        new = np.where((new >= low) & (new <= high), new, 0.5 * (low + high))
+        crawls = count > _SECANT_STEPS and count % 2  # as at a kink, where an angle meets its cap
+        new = np.where((new >= low) & (new <= high) & (not crawls), new, 0.5 * (low + high))
         far = np.abs(new) > _FARTHEST
         done = (np.abs(new - x) < 1e-7) | far
         scale[which[done]] = np.where(far, np.where(new > 0.0, np.inf, 0.0), np.exp(new))[done]
         go = ~done & ~np.isnan(y)
-        which, low, high, step, before, x = (
-            which[go],
-            low[go],
-            high[go],
-            (new - x)[go],
-            y[go],
-            new[go],
-        )
+        which, low, high = which[go], low[go], high[go]
+        step, before, x = (new - x)[go], y[go], new[go]
         if not len(which):
             break
         y = np.log(factor_at(np.exp(x), which).clip(1e-12, 1e12))

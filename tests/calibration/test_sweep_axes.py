@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from slopes import simple
 
 from slopecal import RandomVariable, Slope, Sweep, analyze, calibrate, probability_of_failure
+from slopecal.calibration.design import design_for
 
 PF = 0.02
 Z = NormalDist().inv_cdf(PF)
@@ -218,3 +219,19 @@ def test_separate_factors_follow_each_strengths_own_scatter():
 def test_with_nothing_uncertain_psi_is_the_bias():
     found = rows({"lambda_cphi": 5, "cov": 0, "bias": 0.9, "correlation": 0.5})
     assert found[0]["psi"] == pytest.approx(0.9)
+
+
+def test_samples_whose_angle_meets_its_cap_are_still_solved():
+    grid = {"lambda_cphi": math.inf, "cov": 0.3, "friction_variable": "angle", "target_pf": 0.01}
+    (row,) = rows(grid, samples=200_000, seed=1)
+    assert row["unsolved"] == 0
+    assert row["psi"] == pytest.approx(row["psi_quadrature"], abs=1e-3)
+
+
+def test_screening_samples_leaves_the_lowest_factors_as_they_are():
+    soil = {"cohesion": lognormal(9, 0.3), "friction_angle": RandomVariable(mean=28, cov=0.2)}
+    design = design_for(simple(**soil), "bishop", None, "critical")
+    inputs = design.model.joint.transform(np.random.default_rng(0).standard_normal((2, 4000)))
+    every, screened = (np.sort(design.sample_factors(inputs, np.inf, k)[0]) for k in (None, 90))
+    assert np.isfinite(every).all() and np.isinf(screened[400:]).all()
+    assert screened[:90] == pytest.approx(every[:90], rel=1e-6)
