@@ -10,10 +10,11 @@ import numpy as np
 
 from slopecal.kernels.layout import Flags
 from slopecal.reliability.design_search import design_point
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.random_slope import BY_BISHOP, MODEL_ERROR, RandomSlope
 from slopecal.reliability.slope_design import Mode
 from slopecal.stability.modes import ModeSearch, with_strengths
 from slopecal.stability.search import Minimum
+from slopecal.stability.section import Section
 
 _ALTERNATIONS = 10
 _SETTLED = 3e-4  # share of F
@@ -36,9 +37,9 @@ def design_modes(
             return modes
         values = model.at(np.column_stack([mode.point.u for mode in live.values()]))
         found, circles = search.lowest(values, wanted[list(live)]), {}
-        for (k, mode), lower, column in zip(live.items(), found, values.T, strict=True):
-            held = model.on_surface(mode.circle.section, mode.circle.shape)(column[:, None])[0][0]
-            if lower and lower.factor < held * (1.0 - _SETTLED):
+        for (k, mode), lower in zip(live.items(), found, strict=True):
+            error = mode.point.values.get(MODEL_ERROR, float(model.slope.model_error or 1.0))
+            if lower and lower.factor * error < mode.point.response * (1.0 - _SETTLED):
                 circles[k] = lower
     for k in circles:
         reason = "the circle of lowest beta did not settle"
@@ -47,8 +48,15 @@ def design_modes(
 
 
 def _on_circle(model: RandomSlope, circle: Minimum, before: Mode | None) -> Mode:
-    state = model.limit_state(model.on_surface(circle.section, circle.shape))
-    return Mode(design_point(state, before.point.u if before else None), circle, state)
+    section, start = circle.section, before.point.u if before else None
+    state = model.limit_state(model.on_surface(section, circle.shape))
+    point = design_point(state, start)
+    if not point.converged and BY_BISHOP in point.notes:
+        # FORM stalls on the jump where Bishop's method takes over, and failure is on that side.
+        bishop = Section(section.parameters, section.facing, "bishop", section.slices)
+        state = model.limit_state(model.on_surface(bishop, circle.shape))
+        point = replace(design_point(state, start), notes=point.notes)
+    return Mode(point, circle, state)
 
 
 def _driven(

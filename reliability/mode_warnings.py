@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from slopecal.reliability.mode_system import System
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.random_slope import BY_BISHOP, RandomSlope
 from slopecal.reliability.slope_design import Mode
 from slopecal.reliability.slope_failure import estimate_warnings
 from slopecal.stability.consistency import cautions
@@ -58,6 +58,8 @@ def _about_mode(k: int, circle: Minimum | None, design: Mode | None, exists: boo
         yield "Nothing drives any circle against the active forces, so F has no finite value."
     if design and not design.point.converged:
         yield f"FORM gives no beta, because {design.point.reason}."
+    if design and design.point.converged and BY_BISHOP in design.point.notes:
+        yield "No interslice inclination is found at the design point, so beta is by Bishop."
     for own in filter(None, (circle, design.circle if design else None)):
         yield from about_place(own)
         if k == COMPOSITE and misses_reinforcement(own):

@@ -39,6 +39,11 @@ def longest(slope: Slope) -> float:
     return max(e.length or math.dist(e.start, e.end or e.start) for e in slope.reinforcement)
 
 
+def strongest(slope: Slope) -> float:
+    """The greatest mean rupture strength of a layer."""
+    return max(float(entry.strength) for entry in slope.reinforcement)
+
+
 def lengthened(slope: Slope, times: float) -> Slope:
     """The slope with every layer `times` as long. The end nearer the ground stays where it is."""
     ground, entries = np.array(slope.geometry.profile), []
@@ -51,6 +56,12 @@ def lengthened(slope: Slope, times: float) -> Slope:
         start, end = (fixed + times * (ends - fixed)).tolist()
         entries.append(entry.replace(start=start, end=end))
     return slope.replace(reinforcement=entries)
+
+
+def respaced(stack: Reinforcement, count: int) -> Reinforcement:
+    """A stack of 2 or more with another `count`. Its lowest and highest layers stay in place."""
+    spacing = np.array(stack.spacing) * (stack.count - 1) / (count - 1)
+    return stack.replace(count=count, spacing=(spacing.mean() if count == 2 else spacing).tolist())
 
 
 def _cover(ground: Floats, points: Floats) -> Floats:
@@ -66,7 +77,7 @@ def _stack(entry: Reinforcement, ground: Floats) -> list[Floats]:
     else:
         end = np.array(entry.end)
     stack = [np.array([start, end])]
-    for rise in gaps(entry):
+    for rise in _gaps(entry):
         stack.append(_next_up(stack[-1], rise, ground, len(stack) + 1))
     along = np.linspace(0.0, 1.0, 21)[:, None]
     for ends in stack:
@@ -75,7 +86,7 @@ def _stack(entry: Reinforcement, ground: Floats) -> list[Floats]:
     return [_in_soil(ends, ground) for ends in stack]
 
 
-def gaps(entry: Reinforcement) -> Floats:
+def _gaps(entry: Reinforcement) -> Floats:
     """The rise from each layer of a stack to the next."""
     lowest, highest = np.broadcast_to(entry.spacing or 0.0, 2)
     return np.linspace(lowest, highest, entry.count - 1)

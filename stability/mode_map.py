@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.bars import lengthened, longest
+from slopecal.stability.bars import lengthened, longest, strongest
 from slopecal.stability.model import Slope
 from slopecal.stability.modes import ModeSearch, with_strengths
 from slopecal.stability.parameters import Parameters
@@ -27,10 +27,6 @@ class ModeMap:
     strengths: Floats
     composite: Floats
     internal: Floats
-
-
-def strongest(slope: Slope) -> float:
-    return max(float(entry.strength) for entry in slope.reinforcement)
 
 
 def map_modes(

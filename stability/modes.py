@@ -1,8 +1,8 @@
 """The failure modes of a reinforced slope, and the critical circle of each.
 
-After Kitch, Gilbert & Wright. A circle that cuts more layers than it carries along uncut is
-*internal*, and its mode is the number of the lowest layer cut, from 1 at the bottom. Any other
-passes mostly outside the reinforcement and is *composite*, mode 0. So every circle has one mode.
+After Kitch, Gilbert & Wright. A circle is *internal* if it cuts the lowest layer that it reaches,
+and cuts more layers than it carries along uncut. Its mode is that layer's number, from 1 at the
+bottom. Any other passes below or mostly behind the reinforcement, and is *composite*: mode 0.
 """
 
 from collections.abc import Sequence
@@ -50,7 +50,9 @@ def engaged(section: Section, circles: Floats) -> tuple[Flags, Flags]:
 
 def mode_numbers(section: Section, circles: Floats) -> Ints:
     cut, carried = engaged(section, circles)
-    return np.where(cut.sum(axis=1) > carried.sum(axis=1), cut.argmax(axis=1) + 1, COMPOSITE)
+    lowest = cut.argmax(axis=1)
+    internal = (cut.sum(axis=1) > carried.sum(axis=1)) & (lowest == (cut | carried).argmax(axis=1))
+    return np.where(internal, lowest + 1, COMPOSITE)
 
 
 def is_composite(section: Section, circles: Floats) -> Flags:

@@ -84,20 +84,21 @@ def _bishop(slope, bars, x0, x1, angle):
     fits = (x1 > x0) & (tilt + angle < np.pi / 2) & (depths.min(axis=0) > -1e-9)
     fits &= depths.max(axis=0) >= slope.search.min_depth
     fits &= (yc - radius >= slope.geometry.floor) | (xc < x0)
-    drive, cuts, carried = (weight * np.sin(alpha)).sum(axis=0), [], 0
+    drive, cuts, carried = (weight * np.sin(alpha)).sum(axis=0), [], []
     for bar in bars:
         (front, y), back = bar["start"], bar["end"][0]
         at = xc + np.sqrt(np.maximum(radius**2 - (yc - y) ** 2, 0))
         reaches = (yc - y < radius) & (at > np.maximum(x0, front)) & (y < y1)
         cuts.append(reaches & (at < back))
-        carried = carried + (reaches & (at >= back) & (x0 < back))
+        carried.append(reaches & (at >= back) & (x0 < back) & (2 * xc - at < back))
         drive = drive - cuts[-1] * bar["strength"] * (yc - y) / radius
     t, f = float(soil.tan_phi), np.full(len(x0), 2.0)
     for _ in range(25):
         m = np.cos(alpha) + np.sin(alpha) * t / f
         f = np.abs((weight * t / m).sum(axis=0) / drive) + 1e-9
-    count = np.sum(cuts, axis=0)
-    mode = np.where(count > carried, np.argmax(cuts, axis=0) + 1, 0)
+    lowest, passed = np.argmax(cuts, axis=0), np.cumsum(carried, axis=0)
+    internal = (np.sum(cuts, axis=0) > passed[-1]) & (passed[lowest, np.arange(len(f))] == 0)
+    mode = np.where(internal, lowest + 1, 0)
     return np.where(fits & (drive > 0) & (m.min(axis=0) > 0), f, np.inf), mode
 
 

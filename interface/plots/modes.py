@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from slopecal.plots.section import CRITICAL, UNITS, colour_by, finish, outline, section_figure
 from slopecal.plots.style import plain, print_style, series_style
 from slopecal.reliability.failure_modes import FailureModes
-from slopecal.stability.bars import longest
-from slopecal.stability.mode_map import ModeMap, strongest
+from slopecal.stability.bars import longest, strongest
+from slopecal.stability.mode_map import ModeMap
 from slopecal.stability.parameters import STRENGTH_KEYS, key_of
 
 _SOIL_COVS, _FORCE_COVS = (0.1, 0.2, 0.3), np.linspace(0.0, 0.5, 26)
@@ -99,7 +99,8 @@ def _length_force(found: FailureModes, mapped: ModeMap) -> Figure:
     if (internal > composite).any() and (internal < composite).any():
         axes.contour(x, y, internal - composite, [0.0], colors=CRITICAL, linestyles="--")
     lowest = 1.0 / np.maximum(np.maximum(composite, internal), 1e-3)
-    axes.clabel(axes.contour(x, y, lowest, 10, colors="k", linewidths=0.9), fmt="F = %g")
+    levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest.min(), lowest.max())
+    axes.clabel(axes.contour(x, y, lowest, levels, colors="k", linewidths=0.9), fmt="F = %g")
     axes.fill([], [], fc="0.86", ec="0.4", label="An internal mode governs")
     axes.fill([], [], fc="white", ec="0.4", label="The composite mode governs")
     axes.plot(longest(found.slope), strongest(found.slope), "k*", ms=11, label="This slope")
