@@ -1,5 +1,7 @@
 from .calibration.check import DesignCheck as DesignCheck
 from .calibration.check import check_design as check_design
+from .calibration.reinforcement_design import ReinforcementDesign as ReinforcementDesign
+from .calibration.reinforcement_design import design_reinforcement as design_reinforcement
 from .calibration.run import calibrate as calibrate
 from .calibration.site_groups import SiteData as SiteData
 from .calibration.site_shear import shear_envelope as shear_envelope
@@ -22,6 +24,8 @@ from .files.lab_layers import layers_text as layers_text
 from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .plots.figures import draw as draw
+from .reliability.caquot_fosm import caquot_taylor as caquot_taylor
+from .reliability.caquot_study import caquot_taylor_study as caquot_taylor_study
 from .reliability.embankment import EmbankmentReliability as EmbankmentReliability
 from .reliability.embankment import embankment_reliability as embankment_reliability
 from .reliability.estimate import Estimate as Estimate

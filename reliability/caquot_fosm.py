@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimate import Estimate
@@ -10,10 +11,14 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.stability.analysis import Located, describe, locate
-from slopecal.stability.caquot_taylor import ALPHA_PER_INTERACTION, anchored, coefficients, require_simple
+from slopecal.stability.caquot_taylor import (
+    ALPHA_PER_INTERACTION,
+    anchored,
+    coefficients,
+    require_simple,
+)
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope, require_slope
-from numbers import Real
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import SLICES, Section
 from slopecal.stability.surfaces import Surface

@@ -42,20 +42,20 @@ class CaquotTaylorStudy:
 def caquot_taylor_study(slope: Slope, anchorage_length: float) -> CaquotTaylorStudy:
     """F and beta for the paper's three soils, varying one thing at a time.
 
-    The slope gives the section, the geotextiles' levels, the COVs and the correlations. Each soil
-    keeps one circle, Bishop's critical one without reinforcement, and every layer ends
-    `anchorage_length` behind it.
+    The slope gives the section, the geotextiles' levels, the COVs and the correlations. One circle
+    serves throughout: Bishop's critical one for the first soil, unreinforced (the granular soil's
+    would be a mere skin). Every layer ends `anchorage_length` behind it.
     """
     require_simple(require_reinforced(slope))
     if slope.reinforcement[0].count < 2:
         raise InputError("must be at least 2, to span the study's layers", "reinforcement[1].count")
-    caquot_taylor(slope, anchorage_length=anchorage_length)  # refuse bad input before the study
+    bare = _of_soil(slope, *SOILS["cohesive"]).replace(reinforcement=(), correlations=())
+    critical: Any = analyze(bare, "bishop").surface
+    circle = critical.xc, critical.yc, critical.radius
+    caquot_taylor(slope, circle=circle, anchorage_length=anchorage_length)  # refuses bad input
     keys, rows = ("factor_of_safety", "bishop", "beta", "pf", "warnings"), []
     for soil, strengths in SOILS.items():
-        own = _of_soil(slope, *strengths)
-        bare: Any = analyze(own.replace(reinforcement=(), correlations=()), "bishop").surface
-        circle = bare.xc, bare.yc, bare.radius
-        for varied, value, case, length in _cases(own, anchorage_length):
+        for varied, value, case, length in _cases(_of_soil(slope, *strengths), anchorage_length):
             found = caquot_taylor(case, circle=circle, anchorage_length=length)
             row = {"soil": soil, "varied": varied, "value": value}
             rows.append(row | {key: getattr(found, key) for key in keys})

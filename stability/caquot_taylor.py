@@ -99,7 +99,7 @@ def coefficients(slope: Slope, facing: int, circle: Floats) -> Coefficients:
     return Coefficients(
         cohesion=2.0 * half_angle * radius**2,
         friction=half_angle / math.sin(half_angle) * radius * area * float(run) / chord,
-        geotextile=-radius * float(grips @ slices.ties[:, layout.MOMENT_DRIVE]),
+        geotextile=0.0 - radius * float(grips @ slices.ties[:, layout.MOMENT_DRIVE]),
         drive=radius * float(slices.totals[0, layout.MOMENT_DRIVE, 0]) / gamma,
         grips=tuple(grips.tolist()),
     )

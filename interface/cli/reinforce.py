@@ -66,9 +66,11 @@ def reinforce(
 def _entries(found: "ReinforcementDesign") -> list[dict[str, Any]]:
     """What to change in each [[reinforcement]] table; `strength` is the mean."""
     entries = []
-    for name, entry in zip(found.slope.names("reinforcement"), found.slope.reinforcement, strict=True):
-        keys = ("length",) if entry.length else ("start", "end")
-        keys += ("count", "spacing") if entry.count > 1 else ()
+    for name, entry in zip(
+        found.slope.names("reinforcement"), found.slope.reinforcement, strict=True
+    ):
+        keys = ["length"] if entry.length else ["start", "end"]
+        keys += ["count", "spacing"] if entry.count > 1 else []
         sizes = {key: getattr(entry, key) for key in keys}
         entries.append({"name": name, **sizes, "strength": float(entry.strength)})
     return entries

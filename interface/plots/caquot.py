@@ -50,7 +50,9 @@ def _panels(study: CaquotTaylorStudy, across: dict[str, str], down: tuple[str, s
 def _curves(axes: Axes, study: CaquotTaylorStudy, varied: str, quantity: str) -> None:
     for k, soil in enumerate(SOILS):
         rows = [row for row in study.rows if (row["soil"], row["varied"]) == (soil, varied)]
-        x, y, bishop = (np.array([r[c] for r in rows], float) for c in ("value", quantity, "bishop"))
+        x, y, bishop = (
+            np.array([r[c] for r in rows], float) for c in ("value", quantity, "bishop")
+        )
         style = series_style(k) | {"markersize": 3.5}
         axes.plot(x, y, label=soil.capitalize(), **style)
         if quantity == "factor_of_safety":

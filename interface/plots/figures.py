@@ -8,8 +8,10 @@ import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
 from slopecal.calibration.check import DesignCheck
+from slopecal.calibration.reinforcement_design import ReinforcementDesign
 from slopecal.calibration.site_groups import SiteData
 from slopecal.calibration.store import FAILED, Calibration
+from slopecal.plots.caquot import caquot_figures
 from slopecal.plots.design_charts import draw_design_charts, titled_charts
 from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
@@ -18,6 +20,7 @@ from slopecal.plots.reliability import reliability_figures
 from slopecal.plots.section import UNITS, analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
+from slopecal.reliability.caquot_study import CaquotTaylorStudy
 from slopecal.reliability.embankment import EmbankmentReliability
 from slopecal.reliability.failure_modes import FailureModes
 from slopecal.reliability.slope_failure import SlopeReliability
@@ -50,6 +53,8 @@ figures.register(SlopeReliability, reliability_figures)
 figures.register(DesignCheck, lambda result: figures(result.factored or result.nominal))
 figures.register(FailureModes, mode_figures)
 figures.register(EmbankmentReliability, embankment_figures)
+figures.register(ReinforcementDesign, lambda result: mode_figures(result.modes))
+figures.register(CaquotTaylorStudy, caquot_figures)
 figures.register(Study, lambda result: {"study": study_figure(result)})
 figures.register(SiteData, lambda result: {"histograms": histograms(result)})
 
