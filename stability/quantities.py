@@ -17,8 +17,8 @@ def check_quantity(value: Any, low: float = 0.0, high: float = _HUGE) -> Any:
     """A plain float, or the uncertain input itself, once its mean is known to be in range."""
     if not hasattr(not_bool(value), "__float__") or getattr(value, "ndim", None):
         raise InputError(
-            f"must be a number or a random variable such as {{ mean = 9, cov = 0.2 }}; "
-            f"got {value!r:.60}"
+            f"must be a number or a random variable such as {{ mean = 9, cov = 0.2 }} "
+            f"(in Python, a RandomVariable); got {value!r:.60}"
         )
     mean = float(value)
     if not math.isfinite(mean) or abs(mean) > _HUGE:

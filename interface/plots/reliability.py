@@ -69,7 +69,7 @@ def _distribution(result: SlopeReliability) -> Figure | None:
     if result.mean and result.sd and not tail:
         _fitted(axes, result.mean, result.sd)
     axes.axvline(1.0, color=CRITICAL, lw=1.2, label="F = 1")
-    axes.legend(loc="best", fontsize=8)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, fontsize=8)
     return figure
 
 
