@@ -19,6 +19,7 @@ import numpy
 import platformdirs
 from numba.core.caching import Cache, CompileResultCacheImpl, IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,7 +63,9 @@ class _ForgivingCache(Cache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            code = super().load_overload(sig, target_context)
+            # Numba's own would first load its whole compiler, a third of a warm command's time.
+            rtsys.initialize(target_context)
+            code = self._load_overload(sig, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()  # a damaged index would otherwise block every later save

@@ -161,7 +161,7 @@ def _whole_slope(
     same_samples = replace(run, samples=found.samples, precision=None) if via in SAMPLERS else run
     groups = search.groups(dict(found.label_shares))
     governing = design[:1] + [circle for group, circle in groups if group.share > 0.1]
-    notes = search.warnings() + [
+    notes = [*search.warnings(), *search.about_failures(found.label_shares)] + [
         note.replace("The critical surface", "A failure surface")
         for circle in governing
         for note in about_place(circle)

@@ -3,7 +3,7 @@
 Pilot samples come from a stream of their own, so a run's seed does not change its circles.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from slopecal.kernels.pruning import MOST_ROWS
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.sampling import generator
 from slopecal.stability.envelope import Audit, Envelope
+from slopecal.stability.findings import on_model_edge
 from slopecal.stability.search import Admit, Minimum, overlap
 from slopecal.stability.section import Section
 from slopecal.stability.surfaces import Surface, to_user
@@ -22,6 +23,7 @@ _PILOTS, _FIELD_PILOTS, _MANY_DIMENSIONS = 4096, 1024, 50
 _ROUNDS, _NEAR_FAILURE, _ORDINARY = 6, 16, 8
 _AUDITED, _NARROWING_PILOTS = 48, 256
 _SETTLED, _COARSE = 1.5e-4, 3e-3
+_NOTABLE = 0.05  # a share of the failures
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,17 @@ class SlopeSearch:
                 f"{self._audit.samples} audited samples, by up to {100 * self._audit.worst:.2g} %."
             )
         return found
+
+    def about_failures(self, shares: Mapping[int, float]) -> list[str]:
+        """Warn if the sides of the model hold back many of the failures' circles."""
+        circles = ((self.envelope.circle(label), share) for label, share in shares.items())
+        held = sum(share for c, share in circles if on_model_edge(c, 0) or on_model_edge(c, 1))
+        if held < _NOTABLE:
+            return []
+        return [
+            f"{held:.0%} of the failures are on circles that end at the edge of the model; extend "
+            "the ground, as pf may be higher."
+        ]
 
     def groups(self, shares: dict[int, float]) -> list[tuple[FailureGroup, Minimum]]:
         """Gather circles' shares of the failures, given largest first, into kinds of failure."""

@@ -53,13 +53,15 @@ Monte Carlo with {samples:,} samples, and the 95 % interval.
 ## The report of Loehr, Finley & Huaco
 
 Their example is 30 ft high at 2.5H:1V, dry, with the hard stratum at the toe and a unit weight of
-125 pcf. They read F from stability charts; ours is Spencer's.
+125 pcf. They read F from stability charts; ours is Spencer's. The last row's strengths are 0.91 and
+0.93 of those above it, so the report's own 0.96 implies 0.87 to 0.89 there, not 0.85.
 
 {loehr_slopes}
 
 Their resistance factors came from trial and error on Monte Carlo runs, and are read from figures.
 The report does not say whether the COV is that of tan(phi) or of the angle, so both are offered;
-the angle comes closer. c is lognormal and friction normal. The slope is 2.5H:1V.
+the angle comes closer at finite lambda, and tan(phi) at infinite. c is lognormal and friction
+normal. The slope is 2.5H:1V.
 
 {loehr_factors}
 

@@ -62,15 +62,26 @@ def _about_forces(section: Section, table: dict[str, np.ndarray]) -> list[str]:
     return found
 
 
+def on_model_edge(minimum: Minimum, end: int) -> bool:
+    """Whether the exit (0) or the entry (1) is at a side of the section that has soil beyond it."""
+    family, s = minimum.family, minimum.place[end]
+    if min(s, family.distance[-1] - s) >= _near(minimum):
+        return False
+    return bool(family.point(s)[1] > family.section.floor + family.section.tolerance)
+
+
+def _near(minimum: Minimum) -> float:
+    return 2e-3 * float(minimum.place[1] - minimum.place[0])
+
+
 def about_place(minimum: Minimum) -> list[str]:
     """Where a search's answer is held by something other than the soil."""
     family, section = minimum.family, minimum.section
     limits, surface = section.slope.search, to_user(minimum.shape, section.facing)
-    near, found = 2e-3 * float(minimum.place[1] - minimum.place[0]), []
+    near, found = _near(minimum), []
     for end, name in enumerate(_ENDS):
-        s, (x, y) = minimum.place[end], getattr(surface, name)
-        on_floor = y <= section.floor + section.tolerance
-        if min(s, family.distance[-1] - s) < near and not on_floor:
+        s, x = minimum.place[end], getattr(surface, name)[0]
+        if on_model_edge(minimum, end):
             found.append(
                 f"The critical surface's {name} is on the edge of the model, at x = {x:g}; extend "
                 "the ground, as F may be lower beyond it."

@@ -203,3 +203,10 @@ def test_a_study_varies_a_mean_a_cov_or_the_geometry():
 def test_a_bad_request_names_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(("right", "warned"), [(27, True), (60, False)])
+def test_failures_held_back_by_the_side_of_the_model_are_reported(right, warned):
+    slope = CLAY.replace(geometry={"ground": [[-30, 0], [0, 0], [20, 10], [right, 10]], "base": -4})
+    found = probability_of_failure(slope, method="bishop", samples=5000)
+    assert any("end at the edge of the model" in w for w in found.warnings) == warned
