@@ -25,7 +25,7 @@ _ALTERNATIONS = 20
 _SETTLED = 1e-4  # share of F
 _WIDTH_STEP, _WIDTH_TOLERANCE = 2.0, 0.01
 _END_SHARES = 0.8 ** np.arange(24)  # of half the width
-_HOPELESS = 2.0  # beta above the lowest, beyond which narrower masses are not tried
+_HOPELESS = 2.0  # beta above the lowest, at which a run of widths stops
 
 
 @dataclass(frozen=True)
@@ -150,14 +150,16 @@ class DesignSearch:
         return design
 
     def _ladder(self, circle: Minimum) -> list[Design]:
-        """Widths from the whole length downward: beta may have a minimum at more than one."""
-        width, least = self.model.embankment.length, self.least_width(circle)
-        found = [self.at(circle, width)]
-        while width > least and not (
-            width < self.model.distance and found[-1].beta > min(map(_beta, found)) + _HOPELESS
-        ):
-            width = max(width / _WIDTH_STEP, least)
-            found.append(self.at(circle, width, found[-1]))
+        """Widths to either side of the autocorrelation distance: beta may dip more than once."""
+        least, length = self.least_width(circle), self.model.embankment.length
+        found = [self.at(circle, max(min(self.model.distance, length), least))]
+        for step, limit in ((_WIDTH_STEP, length), (1.0 / _WIDTH_STEP, least)):
+            last = found[0]
+            while last.mass.width != limit:
+                last = self.at(circle, min(max(step * last.mass.width, least), length), last)
+                found.append(last)
+                if last.beta > min(map(_beta, found)) + _HOPELESS:
+                    break
         return found
 
     def _best_width(self, tried: list[Design]) -> Design:

@@ -166,6 +166,12 @@ class Masses:
 
 def _pack(like: Slices, columns: Columns, linear: Flags, drive: Floats) -> Slices:
     """Columns as slices. A ring's terms that are `linear` in one layer's strength become one."""
+    # The kernels want a slice in every ring, even in one that misses the soil.
+    empty = np.flatnonzero(np.bincount(columns.ring, minlength=len(drive)) == 0)
+    if len(empty):
+        blank = (np.zeros((len(empty), *part.shape[1:]), part.dtype) for part in columns[1:])
+        columns = Columns(*map(np.concatenate, zip(columns, (empty, *blank), strict=True)))
+        linear = np.r_[linear, np.ones(len(empty), bool)]
     layer, count = columns.rows[:, LAYER], len(linear)
     own = np.where(linear, layer, layer.max() + 1 + np.arange(count))
     key = columns.ring * (own.max() + 1) + own
@@ -179,7 +185,7 @@ def _pack(like: Slices, columns: Columns, linear: Flags, drive: Floats) -> Slice
     table = np.zeros((len(lead), like.table.shape[1]))
     table[:, [ARM, SEC]], table[:, LENGTH] = 1.0, summed(columns.length)
     table[:, TAN] = np.where(linear, 0.0, columns.tan)[lead]
-    table[:, DEPTH] = summed(columns.length * columns.depth) / table[:, LENGTH]
+    table[:, DEPTH] = summed(columns.length * columns.depth) / np.maximum(table[:, LENGTH], 1e-300)
     loads, totals = (np.zeros((n, *like.loads.shape[1:])) for n in (len(lead), len(drive)))
     loads[:, EFFECTIVE], totals[:, MOMENT_DRIVE] = summed(columns.effective), drive
     return like._replace(
