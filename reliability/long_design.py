@@ -23,9 +23,10 @@ from slopecal.stability.search import Minimum, batches, overlap
 
 _ALTERNATIONS = 20
 _SETTLED = 1e-4  # share of F
-_WIDTH_STEP, _WIDTH_TOLERANCE = 2.0, 0.01
+_SLACK = 0.01  # of beta
+_WIDTH_STEP, _WIDTH_TOLERANCE = 2.0, 0.02
 _END_SHARES = 0.8 ** np.arange(24)  # of half the width
-_HOPELESS = 2.0  # beta above the lowest, at which a run of widths stops
+_HOPELESS = 1.0  # beta above the lowest, at which a run of widths stops
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,10 @@ class DesignSearch:
         self.lost: list[Design] = []
 
     def modes(self, circles: Sequence[Minimum]) -> list[Design]:
-        """The distinct local minima of beta that these circles lead to, lowest first."""
+        """The distinct local minima of beta that these circles lead to, lowest first.
+
+        If the first did not converge, there is no answer.
+        """
         length = self.model.embankment.length
         starts = [circle for circle in circles if self.least_width(circle) <= length]
         if not starts:
@@ -65,28 +69,50 @@ class DesignSearch:
                 f'{min(map(self.least_width, circles)):.3g} in all; use ends = "planar"',
                 "embankment.length",
             )
-        found = [self.settle(circle) for circle in starts]
+        found: list[Design] = []
+        for circle in starts:
+            found.append(self._settle(circle, found))
         if rival := self._rival(min(found, key=_beta)):
-            found.append(self.settle(rival))
+            found.append(self._settle(rival, found))
         kept: list[Design] = []
         for design in sorted(found, key=_beta):
             if not any(alike(design.mass.circle, other.mass.circle) for other in kept):
                 kept.append(design)
-        return kept
+        # No beta can stand while a search that did not converge has met failure nearer.
+        nearest = max(kept[0].beta - _SLACK, 0.0)
+        nearer = [d for d in self.lost if d.point.response < 1.0 and d.point.beta <= nearest]
+        return [*nearer[:1], *kept]
 
-    def settle(self, circle: Minimum) -> Design:
-        """Follow one circle to a local minimum of beta."""
-        design = self._best_width(self._ladder(circle))
-        for _ in range(_ALTERNATIONS):
-            if not self.grids or not design.point.converged:
+    def _settle(self, circle: Minimum, known: Sequence[Design]) -> Design:
+        """Follow one circle to a local minimum of beta, or until it is plainly not a new one."""
+        width = min(self.model.distance, self.model.embankment.length)
+        design = self.at(circle, max(width, self.least_width(circle)))
+        if better := self._better_circle(design):
+            design = self.at(better, design.mass.width, design)
+        design = min(self._ladder(design), key=_beta)
+        for round_ in range(_ALTERNATIONS):
+            rivals = [k for k in known if k.beta <= design.beta]
+            if any(alike(k.mass.circle, design.mass.circle) for k in rivals) or (
+                round_ and any(k.beta + 2 * _HOPELESS < design.beta for k in rivals)
+            ):
                 return design
-            mass, values = design.mass, self.profile(design, design.point.u[:, None])
-            (better,) = self.refined(mass, values)
-            if not better.factor < self.model.factor(mass, values)[0] * (1.0 - _SETTLED):
+            design = self._best_width(design)
+            if not (better := self._better_circle(design)):
                 return design
-            design = self._best_width([self.at(better, mass.width, design)])
+            design = self.at(better, design.mass.width, design)
         reason = "the mass of lowest beta did not settle"
-        return replace(design, point=replace(design.point, converged=False, reason=reason))
+        self.lost.append(
+            replace(design, point=replace(design.point, converged=False, reason=reason))
+        )
+        return self.lost[-1]
+
+    def _better_circle(self, design: Design) -> Minimum | None:
+        """One that has already failed at the design point, so that its beta is lower."""
+        if not self.grids or not design.point.converged:
+            return None
+        values = self.profile(design, design.point.u[:, None])
+        (better,), own = self.refined(design.mass, values), self.model.factor(design.mass, values)
+        return better if better.factor < own[0] * (1.0 - _SETTLED) else None
 
     def least_width(self, circle: Minimum) -> float:
         return max(2.0 * self._shortest_end(circle), self.model.narrowest)
@@ -149,12 +175,12 @@ class DesignSearch:
             self.lost.append(design)
         return design
 
-    def _ladder(self, circle: Minimum) -> list[Design]:
-        """Widths to either side of the autocorrelation distance: beta may dip more than once."""
+    def _ladder(self, start: Design) -> list[Design]:
+        """Widths to either side of a design's: beta may dip more than once."""
+        circle, found = start.mass.circle, [start]
         least, length = self.least_width(circle), self.model.embankment.length
-        found = [self.at(circle, max(min(self.model.distance, length), least))]
         for step, limit in ((_WIDTH_STEP, length), (1.0 / _WIDTH_STEP, least)):
-            last = found[0]
+            last = start
             while last.mass.width != limit:
                 last = self.at(circle, min(max(step * last.mass.width, least), length), last)
                 found.append(last)
@@ -162,10 +188,9 @@ class DesignSearch:
                     break
         return found
 
-    def _best_width(self, tried: list[Design]) -> Design:
-        """The lowest beta within a step of the best width tried, by Brent's method."""
-        start = min(tried, key=_beta)
-        circle, width = start.mass.circle, start.mass.width
+    def _best_width(self, start: Design) -> Design:
+        """The lowest beta within a step of a design's width, by Brent's method."""
+        circle, width, tried = start.mass.circle, start.mass.width, [start]
         low = max(width / _WIDTH_STEP, self.least_width(circle))
         high = min(width * _WIDTH_STEP, self.model.embankment.length)
         if not start.point.converged or low >= high:

@@ -44,9 +44,10 @@ def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[M
     Pilots lie about each mode's design points at several widths. Their own critical circles are
     taken greedily. They come from a stream of their own, so a run's seed does not change them.
     """
-    likely = [m for m in modes if m.beta < modes[0].beta + _RELEVANT]
-    if not search.grids or not likely:
+    if not search.grids or not modes[0].point.converged:
         return [mode.mass for mode in modes], 0.0
+    likely = [m for m in modes if m.beta < modes[0].beta + _RELEVANT]
+    unknown = [m.mass for m in modes if not m.point.converged]  # these may matter
     rng, length = generator(0, _PILOT_STREAM), search.model.embankment.length
     masses, pilots, weights = [mode.mass for mode in likely], [], []
     for mode in likely:
@@ -68,7 +69,7 @@ def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[M
     table = np.array([_on_pilots(search.model, mass, pilots) for mass in masses])
     share = np.exp(np.array(weights) - max(weights))
     chosen, excess = _cover(table, share / share.sum(), len(likely))
-    return [masses[k] for k in chosen], excess
+    return [masses[k] for k in chosen] + unknown, excess
 
 
 def _on_pilots(model: LongSlope, mass: Mass, pilots: Sequence[tuple[Mass, Floats]]) -> Floats:
