@@ -44,7 +44,7 @@ class Sizing:
             raise InputError("is 0; give a first guess to start from", "reinforcement[1].strength")
         if adjust == "strength":
             amount = round(strongest(slope) / _step(strongest(slope)))
-            self.amounts = 1, 1000 * amount
+            self.amounts = 1, max(round(_ample(slope) / _step(strongest(slope))), amount)
         elif len(slope.reinforcement) > 1 or slope.reinforcement[0].count < 2:
             raise InputError("spacing needs one [[reinforcement]] with a count above 1", "adjust")
         else:
@@ -105,6 +105,14 @@ class Sizing:
         return Size(size.length, least(surplus, size.amount, size.amount if grow else low, high))
 
 
+def _ample(slope: Slope) -> float:
+    """The strength at which the layers hold ten times the section's thrust, were it a liquid."""
+    depth = max(y for _, y in slope.geometry.profile) - slope.geometry.floor
+    thrust = 0.5 * max(float(layer.unit_weight) for layer in slope.layers) * depth**2
+    total = sum(bars.count * float(bars.strength) for bars in slope.reinforcement)
+    return 10.0 * thrust * strongest(slope) / total
+
+
 def _step(value: float) -> float:
     """The power of ten of which `value` is from 300 to 3,000."""
     return 10.0 ** math.floor(math.log10(value) - 2.5)
@@ -115,11 +123,12 @@ def least(surplus: Callable[[int], float], n: int, low: int, high: int) -> int:
 
     Secants in ln n, kept inside the bracket. A surplus within `_CLOSE` of zero is near enough.
     """
-    short, enough, gain, last = low - 1, high + 1, 2.0, None
+    short, enough, gain, slow, last = low - 1, high + 1, 2.0, 0, None
     while True:
         found = surplus(n)
         if 0.0 <= found <= _CLOSE:
             return n
+        width = enough - short
         short, enough = (n, enough) if found < 0.0 else (short, n)
         if enough - short == 1:
             return min(enough, high)
@@ -127,6 +136,7 @@ def least(surplus: Callable[[int], float], n: int, low: int, high: int) -> int:
             gain = max((found - last[1]) / math.log(n / last[0]), 1e-3)
         last = n, found
         n = round(n * math.exp(np.clip((0.5 * _CLOSE - found) / gain, -0.7, 0.7)))
-        if low <= short and enough <= high and not short < n < enough:
+        slow = slow + 1 if 2 * (enough - short) > width else 0
+        if low <= short and enough <= high and (slow > 1 or not short < n < enough):
             n = (short + enough) // 2
         n = min(max(n, short + 1), enough - 1)

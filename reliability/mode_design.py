@@ -18,7 +18,7 @@ from slopecal.stability.section import Section
 
 _ALTERNATIONS = 10
 _SETTLED = 3e-4  # share of F
-WEAKER = (0.3, 0.03)  # shares of the mean rupture strength
+WEAKER = (0.3, 0.03, 0.0)  # shares of the mean rupture strength
 
 
 def design_modes(

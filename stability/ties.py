@@ -49,8 +49,12 @@ class Ties:
         """Tabulate the integral of effective vertical stress along bar i, and note its soil."""
         share = (np.arange(_STATIONS) + 0.5)[:, None] / _STATIONS
         points = self.ends[i, 0] + share * (self.ends[i, 1] - self.ends[i, 0])
-        layers, stress = zip(*(_effective_stress(strips, x, y) for x, y in points), strict=True)
-        soils = set(layers) - {-1}
+        layers, stress = np.full(_STATIONS, -1), np.zeros_like(self._stress[i, 1:])
+        strip = np.searchsorted(strips.x, points[:, 0]) - 1
+        for k in set(strip.tolist()) - {-1, len(strips.water)}:
+            own = strip == k
+            layers[own], stress[own] = _effective_stress(strips, k, *points[own].T)
+        soils = set(layers.tolist()) - {-1}
         layer = max(soils, default=0)
         varies = strips.grids[layer].any() or not np.isnan(strips.layer_datum[layer])
         if len(soils) > 1 or varies:
@@ -171,21 +175,22 @@ def _unit_effects(
     return ties
 
 
-def _effective_stress(strips: Strips, x: float, y: float) -> tuple[int, Floats]:
-    """The layer at a point (-1 in the air), and the soil's effective weight above it."""
-    stress = np.zeros(strips.weight.shape[2])
-    k = int(np.searchsorted(strips.x, x)) - 1
-    if not 0 <= k < len(strips.water):
-        return -1, stress
-    zones = slice(*strips.first_zone[k : k + 2])
-    tops = strips.zone_top[zones] @ [1.0, x - strips.x[k]]
-    kinds = strips.zone_kind[zones][tops > y + 1e-3 * strips.constants[layout.TOLERANCE]]
-    if not len(kinds):
-        return -1, stress
-    layer, thickness = int(kinds[-1]) // 2, -np.diff(np.r_[tops[: len(kinds)], y])
-    weight = strips.weight[kinds]
-    stress += thickness @ (weight[:, layout.UNIT_WEIGHT] - weight[:, layout.RU_WEIGHT + layer])
-    if strips.layer_rows[layer, 3]:
-        head = min(strips.water[k] @ [1.0, x - strips.x[k]], tops[0]) - y
-        stress[0] -= strips.constants[layout.WATER_WEIGHT] * max(head, 0.0)
-    return layer, stress
+def _effective_stress(strips: Strips, k: int, x: Floats, y: Floats) -> tuple[Ints, Floats]:
+    """The layer at points of strip k (-1 in the air), and the effective weight above them."""
+    zones, across = (
+        slice(*strips.first_zone[k : k + 2]),
+        np.array([np.ones_like(x), x - strips.x[k]]),
+    )
+    tops, kinds = strips.zone_top[zones] @ across, strips.zone_kind[zones]
+    above = (tops > y + 1e-3 * strips.constants[layout.TOLERANCE]).sum(axis=0)
+    if not above.any():
+        return np.full(len(x), -1), np.zeros((len(x), strips.weight.shape[2]))
+    layer, weight = kinds[above - 1] // 2, strips.weight[kinds]
+    thickness = -np.diff(np.r_[np.maximum(tops, y), [y]], axis=0)
+    effective = weight[:, layout.UNIT_WEIGHT, None] - weight[:, layout.RU_WEIGHT + layer]
+    stress = (thickness[:, :, None] * effective).sum(axis=0)
+    head = np.maximum(np.minimum(strips.water[k] @ across, tops[0]) - y, 0.0)
+    stress[:, 0] -= (
+        strips.constants[layout.WATER_WEIGHT] * head * (strips.layer_rows[layer, 3] != 0)
+    )
+    return np.where(above, layer, -1), stress

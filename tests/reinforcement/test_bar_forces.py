@@ -125,6 +125,16 @@ def test_a_bar_that_sliding_would_shorten_carries_nothing():
     assert analyze(slope, "bishop", circle=CIRCLE).reinforcement == ()
 
 
+def test_pull_out_takes_the_weight_of_every_soil_above_less_ru():
+    bar = {"start": [4.5, 3], "end": [24, 3], "strength": 1e4, "interaction": 0.5}
+    cap = {"name": "cap", "unit_weight": 15, "cohesion": 40}
+    sand = {"name": "sand", "top": 6, "unit_weight": 20, "tan_phi": 0.6, "ru": 0.25}
+    (cut,) = analyze(fill([bar], layers=[cap, sand]), "bishop", circle=CIRCLE).reinforcement
+    assert cut.force == pytest.approx(
+        2 * 0.5 * (4 * 15 + 3 * 20) * 0.75 * 0.6 * (24 - 15), rel=1e-3
+    )
+
+
 def test_air_gives_no_anchorage():
     bar = {"start": [-4, 2], "end": [40, 2], "strength": 100, "anchorage_length": 20}
     slope = Slope(

@@ -53,7 +53,8 @@ def test_equations_11_to_15_by_hand():
 def test_it_is_exact_without_friction_and_either_way_round():
     clay = BARE.replace(layers=[{"unit_weight": 21, "cohesion": 25}], correlations=())
     found = caquot_taylor(clay, circle=CIRCLE)
-    assert found.factor_of_safety == pytest.approx(found.bishop, rel=3e-4)
+    fine = slopecal.analyze(clay, "bishop", circle=CIRCLE, slices=1000)
+    assert found.factor_of_safety == pytest.approx(fine.factor_of_safety, rel=1e-5)
     assert found.beta is None
     mirrored = FILL.replace(
         geometry={"ground": [[-40, 8], [-12, 8], [0, 0], [30, 0]], "base": 0},
