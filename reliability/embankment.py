@@ -12,9 +12,10 @@ from slopecal.reliability.design_search import design_point
 from slopecal.reliability.estimate import pf_from_beta
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import Response
+from slopecal.reliability.long_circles import choose_masses
 from slopecal.reliability.long_design import Design, DesignSearch
 from slopecal.reliability.long_findings import findings
-from slopecal.reliability.long_sampling import LengthPoint, WholeLength, choose_masses
+from slopecal.reliability.long_sampling import LengthPoint, WholeLength
 from slopecal.reliability.long_slope import LongSlope
 from slopecal.reliability.long_starts import PlaneStrain, plane_strain
 from slopecal.reliability.simulation import Run
@@ -155,7 +156,8 @@ def embankment_reliability(
     best, lost = modes[0], list(search.lost)
     masses, excess = choose_masses(search, modes)
     whole = WholeLength(model, masses)
-    sampled, lengths = whole.sample(replace(run, observer=_counter(progress, run.samples)))
+    outcome = whole.sample(replace(run, observer=_counter(progress, run.samples)))
+    sampled = outcome.estimate
     assert sampled.pf is not None and sampled.pf_interval is not None
     if distances is None:
         distances = _DISTANCES[slope.units] if model.fields else ()
@@ -173,7 +175,7 @@ def embankment_reliability(
         profile=profile,
         importance=best.point.importance if found else {},
         widths=tuple(_curve(search, best, widths)),
-        lengths=lengths,
+        lengths=outcome.lengths,
         study=tuple(_study(model.with_distance(d), plane, modes) for d in distances),
         samples=sampled.samples,
         seed=run.seed,
@@ -182,7 +184,7 @@ def embankment_reliability(
         control_points=whole.points,
         circles=len(masses),
         notes=sampled.notes,
-        warnings=findings(search, plane, best, lost, sampled, whole.spacing, excess),
+        warnings=findings(search, plane, best, lost, outcome, excess),
     )
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from slopecal.reliability.estimate import Estimate, pf_from_beta
+from slopecal.reliability.estimate import pf_from_beta
 from slopecal.reliability.long_design import Design, DesignSearch
+from slopecal.reliability.long_sampling import Sampled
 from slopecal.reliability.long_starts import PlaneStrain
 from slopecal.stability.findings import about_place
 
 _COARSE = 3e-3  # share of F
 _FEWEST_A_DISTANCE = 2.0
+_MATERIAL = 1.05  # times pf
 
 
 def findings(
@@ -16,14 +18,13 @@ def findings(
     plane: PlaneStrain,
     best: Design,
     lost: Sequence[Design],
-    sampled: Estimate,
-    spacing: float,
+    sampled: Sampled,
     excess: float,
 ) -> tuple[str, ...]:
     """The warnings. `lost` are the masses on which FORM did not converge."""
     model = search.model
     said = [
-        *_about_sampling(search, best, sampled, spacing, excess),
+        *_about_sampling(search, best, sampled, excess),
         *_about_form(search, best, lost),
     ]
     if not model.fields:
@@ -37,9 +38,10 @@ def findings(
 
 
 def _about_sampling(
-    search: DesignSearch, best: Design, sampled: Estimate, spacing: float, excess: float
+    search: DesignSearch, best: Design, outcome: Sampled, excess: float
 ) -> Iterator[str]:
-    model, n = search.model, sampled.samples
+    model, sampled, spacing = search.model, outcome.estimate, outcome.spacing
+    n = sampled.samples
     yield from (f"{w[0].upper()}{w[1:]}." for w in model.plane.joint.warnings)
     solved = round((sampled.pf or 0.0) * n) - sampled.unsolved
     if sampled.unsolved:
@@ -59,6 +61,11 @@ def _about_sampling(
         yield (
             f"Control points {spacing:.3g} apart are too sparse for an autocorrelation distance of "
             f"{model.distance:g}, so beta and pf depend on them; lessen embankment.spacing."
+        )
+    if outcome.denser and outcome.denser > _MATERIAL * (sampled.pf or 0.0):
+        yield (
+            f"pf is for control points {spacing:.3g} apart. As they close up (embankment.spacing), "
+            f"planar ends find weaker spots, and pf tends to about {outcome.denser:.2g}."
         )
     if excess > _COARSE:
         yield (

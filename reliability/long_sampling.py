@@ -1,31 +1,28 @@
 """The probability that any mass fails, at any position and width along the whole length."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slopecal.kernels.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
-from slopecal.kernels.layout import LANES, Floats, Slices
+from slopecal.kernels.layout import LANES, Floats, Ints, Slices
 from slopecal.reliability.estimate import Estimate
 from slopecal.reliability.estimators import estimate
 from slopecal.reliability.intervals import binomial_interval
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState, Response
-from slopecal.reliability.long_design import Design, DesignSearch
 from slopecal.reliability.long_slope import MOST_POINTS, POINTS_A_DISTANCE, LongSlope, Mass
-from slopecal.reliability.sampling import generator
 from slopecal.reliability.simulation import Run
 
 LOCKED_NOTE = "m-alpha was not positive at F = 1 on some circle, which puts its F there above 1,"
 _BLOCK_VALUES = 2**23
 _END_LENGTHS = np.array([0.6, 1.0, 1.6])  # over the design's
-_RELEVANT = 2.0  # a mode's beta above the lowest
-_PILOT_STREAM, _PILOTS = 2**32, 8
-_PILOT_WIDTHS = (0.6, 1.0, 1.7)  # over the design's
-_MOST_CIRCLES, _CLOSE_ENOUGH = 16, 1e-3
 _LENGTHS = 40
+_THINNED, _ENOUGH_FAILURES = 4, 50
+_WITH_ALL, _WITH_THINNED = "failed on all points", "failed on every fourth"
 
 
 @dataclass(frozen=True)
@@ -38,53 +35,17 @@ class LengthPoint:
     high: float
 
 
-def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[Mass], float]:
-    """A few circles that serve the likely failures, and the mean share by which they overstate F.
+@dataclass(frozen=True)
+class Sampled:
+    """pf of the whole length and of stretches from its start, from the same realisations.
 
-    Pilots lie about each mode's design points at several widths. Their own critical circles are
-    taken greedily. They come from a stream of their own, so a run's seed does not change them.
+    `denser` is what pf tends to as the control points close up; None where it was not measured.
     """
-    if not search.grids or not modes[0].point.converged:
-        return [mode.mass for mode in modes], 0.0
-    likely = [m for m in modes if m.beta < modes[0].beta + _RELEVANT]
-    unknown = [m.mass for m in modes if not m.point.converged]  # these may matter
-    rng, length = generator(0, _PILOT_STREAM), search.model.embankment.length
-    masses, pilots, weights = [mode.mass for mode in likely], [], []
-    for mode in likely:
-        circle = mode.mass.circle
-        widths = np.clip(
-            mode.mass.width * np.array(_PILOT_WIDTHS), search.least_width(circle), length
-        )
-        for design in (search.at(circle, float(width), mode) for width in np.unique(widths)):
-            if design.point.converged:
-                u, alpha = design.point.u[:, None], design.point.alpha
-                noise = rng.standard_normal((len(u), _PILOTS))
-                values = search.profile(design, u + noise - np.outer(alpha, alpha @ noise))
-                masses += [
-                    replace(mode.mass, circle=c) for c in search.refined(design.mass, values)
-                ]
-                pilots.append((design.mass, values))
-                # Likelier failures weigh more, as the normal density does.
-                weights += [-0.5 * max(design.beta, 0.0) ** 2] * _PILOTS
-    table = np.array([_on_pilots(search.model, mass, pilots) for mass in masses])
-    share = np.exp(np.array(weights) - max(weights))
-    chosen, excess = _cover(table, share / share.sum(), len(likely))
-    return [masses[k] for k in chosen] + unknown, excess
 
-
-def _on_pilots(model: LongSlope, mass: Mass, pilots: Sequence[tuple[Mass, Floats]]) -> Floats:
-    found = [model.factor(replace(like, circle=mass.circle), values) for like, values in pilots]
-    return np.clip(np.fmin(np.concatenate(found), 1e6), 1e-6, None)
-
-
-def _cover(factor: Floats, share: Floats, kept: int) -> tuple[list[int], float]:
-    """The first `kept` rows and whichever others most lower the columns' least values."""
-    excess, chosen = factor / factor.min(axis=0) - 1.0, list(range(kept))
-    left = excess[chosen].min(axis=0)
-    while left @ share > _CLOSE_ENOUGH and len(chosen) < _MOST_CIRCLES:
-        chosen.append(int((np.minimum(excess, left) @ share).argmin()))
-        left = np.minimum(left, excess[chosen[-1]])
-    return chosen, float(left @ share)
+    estimate: Estimate
+    lengths: tuple[LengthPoint, ...]
+    spacing: float
+    denser: float | None
 
 
 class WholeLength:
@@ -100,6 +61,7 @@ class WholeLength:
         self.points = min(max(math.ceil(self.length / wanted - 1e-9), 2) + 1, MOST_POINTS)
         self.spacing = self.length / (self.points - 1)
         self._circles = [self._cut(mass) for mass in masses]
+        self._thins = model.masses.planar and bool(model.fields) and self.points > 2 * _THINNED
 
     def _cut(self, mass: Mass) -> tuple[Slices, Floats]:
         masses, section, shape = self.model.masses, mass.circle.section, mass.circle.shape[None]
@@ -115,25 +77,41 @@ class WholeLength:
         model, level = self.model, 1.0 / self.model.error(inputs)
         limited, notes = model.limited(inputs)
         size = min(max(_BLOCK_VALUES // (self.points * model.masses.row_count), 1), LANES)
-        outcomes = []
+        outcomes, counts = [], Counter[str]()
         for start in range(0, len(level), size):
             block = slice(start, start + size)
             shape = self.points, len(level[block])
             values = model.rows({name: v[..., block] for name, v in limited.items()}, shape)
-            outcome = np.zeros((3, shape[1]), np.int64)
-            outcome[FIRST_FAILURE] = self.points
-            for slices, ends in self._circles:
-                scan(slices, values, level[block], self.spacing, ends, outcome)
-            outcomes.append(outcome)
+            outcomes.append(self._scan(values, level[block], 1))
+            if self._thins:
+                thinned = self._scan(values, level[block], _THINNED)[FIRST_FAILURE]
+                last = (self.points - 1) // _THINNED
+                counts[_WITH_THINNED] += int(np.sum(thinned <= last))
+                counts[_WITH_ALL] += int(np.sum(outcomes[-1][FIRST_FAILURE] <= last * _THINNED))
         outcome = np.hstack(outcomes)
         first, unknown = outcome[FIRST_FAILURE], outcome[NOT_A_NUMBER] > 0
-        notes[LOCKED_NOTE] = int(outcome[LOCKED].sum())
-        return Response(np.where(unknown, np.nan, first), first, notes)
+        counts[LOCKED_NOTE] = int(outcome[LOCKED].sum())
+        return Response(np.where(unknown, np.nan, first), first, notes | counts)
 
-    def sample(self, run: Run) -> tuple[Estimate, tuple[LengthPoint, ...]]:
-        """pf of the whole length, and of stretches from its start, from the same realisations."""
+    def _scan(self, values: Floats, level: Floats, step: int) -> Ints:
+        values, outcome = (
+            np.ascontiguousarray(values[:, ::step]),
+            np.zeros((3, len(level)), np.int64),
+        )
+        outcome[FIRST_FAILURE] = self.points
+        for slices, ends in self._circles:
+            scan(slices, values, level, step * self.spacing, ends, outcome)
+        return outcome
+
+    def sample(self, run: Run) -> Sampled:
         state = LimitState(self, self.model.joint(self.spacing, self.points), self.points - 0.5)
         found = estimate(state, "mc", **vars(run))
+        notes = dict(found.notes)
+        every, thinned = (notes.pop(key, 0) for key in (_WITH_ALL, _WITH_THINNED))
+        denser = _extrapolated(found, every, thinned)
+        return Sampled(replace(found, notes=notes), self._by_length(found), self.spacing, denser)
+
+    def _by_length(self, found: Estimate) -> tuple[LengthPoint, ...]:
         n, unsolved = found.samples, found.unsolved
         solved = round((found.pf or 0.0) * n) - unsolved
         counts = np.zeros(self.points)
@@ -143,7 +121,19 @@ class WholeLength:
             hits, length = float(failed[k]), self.length * int(k) / (self.points - 1)
             low, high = binomial_interval(hits, n)[0], binomial_interval(hits + unsolved, n)[1]
             curve.append(LengthPoint(length, (hits + unsolved) / n, low, high))
-        return found, tuple(curve)
+        return tuple(curve)
+
+
+def _extrapolated(found: Estimate, every: int, thinned: int) -> float | None:
+    """pf with no spacing, from the failures seen with `every` control point and with a quarter.
+
+    A planar end seeks the weakest point of a rough field, so the rate of failures along the
+    length errs as the root of the spacing: by as much as a fourfold spacing takes off it.
+    """
+    if not found.pf or every < _ENOUGH_FAILURES or max(every, thinned) == found.samples:
+        return None
+    rate, thinned_rate = (math.log1p(-count / found.samples) for count in (every, thinned))
+    return 1.0 - (1.0 - found.pf) ** (2.0 - thinned_rate / rate)
 
 
 def _spacing(model: LongSlope, mass: Mass) -> float:

@@ -47,7 +47,7 @@ class Columns(NamedTuple):
     def stretched(self, ring: Ints, weight: Floats, stretch: Floats) -> "Columns":
         """Renumbered, weighted, and on bases tilted across the slide to `stretch` times the area.
 
-        Hungr's (1987) m-alpha is cos(alpha) / stretch + sin(alpha) tan(phi) / F, which gives the
+        A column's m-alpha is cos(alpha) / stretch + sin(alpha) tan(phi) / F, which gives the
         term of a plane slice with both its weight and its tan(alpha) multiplied by the stretch.
         """
         tilt = stretch[self.ring]

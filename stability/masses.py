@@ -1,7 +1,7 @@
 """Sliding masses of finite width, as the rings and weights that the column kernels read.
 
 A mass is a cylinder with two ends. A planar end is a vertical plane that shears at
-c + K0 sigma_v' tan(phi), at right angles to the radius. An ellipsoidal end (Baligh & Azzouz 1975)
+c + K0 sigma_v' tan(phi), at right angles to the radius. An ellipsoidal end
 narrows as r^2 = R^2 - (R^2 - r0^2) (z / e)^2, until it leaves the ground at r0 and z = e.
 """
 

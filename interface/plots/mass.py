@@ -51,7 +51,7 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     cells = np.lib.stride_tricks.sliding_window_view(top - level, (2, 2)).max(axis=(2, 3))
     scale = ScalarMappable(Normalize(0.0, cells.max()), colormaps["YlOrRd"])
     colours = np.where(cells[..., None] > 0.0, scale.to_rgba(cells), to_rgba(_GROUND))
-    figure = Figure((7.4, 4.8))
+    figure = Figure((7.4, 4.4))
     axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     facing = np.sign(mass.surface.entry[0] - mass.surface.exit[0])
     look = {"rstride": 1, "cstride": 1, "lw": 0, "antialiased": False, "rasterized": True}
@@ -64,7 +64,9 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     ):
         axes.plot(x[row], z[row], y[row], label=label, zorder=3, **style)
     breadth = np.ptp(x)
-    axes.set_box_aspect((breadth, min(np.ptp(z), _LONGEST * breadth), np.ptp([top, level])))
+    axes.set_box_aspect(
+        (breadth, min(np.ptp(z), _LONGEST * breadth), np.ptp([top, level])), zoom=1.05
+    )
     axes.view_init(elev=32, azim=-90 - 62 * facing)
     axes.set(xlabel=f"x ({unit})", zlabel=f"y ({unit})")
     axes.set_ylabel(f"Along the embankment ({unit})", labelpad=10)
@@ -72,7 +74,7 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     ends = "ellipsoidal" if mass.end_length else "planar"
     heading = f"The critical mass, lifted out: {mass.width:.1f} {unit} wide, with {ends} ends"
     title = plain(shorten(slope.title, 80))
-    figure.suptitle(f"{title}\n{heading}" if title else heading, y=0.9, fontsize=10.5)
+    figure.suptitle(f"{title}\n{heading}" if title else heading, y=0.93, fontsize=10.5)
     figure.colorbar(scale, ax=axes, shrink=0.5, pad=0.08, label=f"Thickness of the mass ({unit})")
     figure.legend(loc="lower center", ncols=2, fontsize=8)
     return figure

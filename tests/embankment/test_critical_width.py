@@ -138,6 +138,13 @@ def test_an_embankment_that_fails_at_the_means_has_a_negative_beta():
     assert any("whole length" in warning for warning in found.warnings)
 
 
+def test_a_mode_that_form_cannot_follow_still_counts():
+    """A skin with no strength fails in every realisation, and F has no gradient there."""
+    skin, below = {"unit_weight": 20, "cohesion": 0}, clay().layers[0].replace(name="clay", top=4)
+    found = run(clay(length=40).replace(layers=[skin, below]), circle=None)
+    assert (found.beta, found.pf) == (None, 1)
+
+
 def test_no_beta_is_given_where_form_finds_no_failure():
     bounded = along(25, 0.25).replace(min=20)
     found = run(clay(length=60, soil={"cohesion": bounded}))

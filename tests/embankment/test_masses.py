@@ -11,6 +11,7 @@ from slopes import simple
 
 from slopecal import Slope, analyze
 from slopecal.kernels.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
+from slopecal.kernels.layout import LENGTH
 from slopecal.stability.analysis import locate
 from slopecal.stability.masses import Masses, band_weights
 from slopecal.stability.model import Embankment
@@ -141,6 +142,15 @@ def test_the_factor_falls_to_plane_strain(slope, end):
     plane = analyze(slope, "bishop", circle=CIRCLE, slices=200).factor_of_safety
     assert np.all(np.diff(factors) < 0)
     assert factors[-1] == pytest.approx(plane, rel=1e-5)
+
+
+def test_a_ring_too_short_to_slice_adds_nothing():
+    """In so wide a section, the last ring of an end is within rounding of a point."""
+    ground = [[-5e4, 0], [0, 0], [10, 5], [5e4, 5]]
+    mass = Mass(CLAY.replace(geometry={"ground": ground, "base": -2}), ends="ellipsoidal")
+    slices = mass.masses.cut(mass.section, mass.shape[None], np.array([[8.0]]))
+    assert np.diff(slices.first).min() > 0 and slices.table[-1, LENGTH] == 0
+    assert mass.factor(20, 8) == pytest.approx(Mass(CLAY, ends="ellipsoidal").factor(20, 8), 1e-3)
 
 
 def test_an_end_shorter_than_the_mass_is_deep_is_not_admitted():

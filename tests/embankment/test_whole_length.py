@@ -66,8 +66,18 @@ def test_pf_settles_as_control_points_get_denser():
     assert pf[1] == pytest.approx(pf[2], rel=0.1)
 
 
+def test_the_limit_of_dense_control_points_is_estimated_and_stated():
+    coarse, fine = (
+        whole_length(clay(spacing=spacing)).sample(Run(40_000, 0, None, 1, None))
+        for spacing in (2.5, 0.3125)
+    )
+    assert coarse.estimate.pf < 0.93 * fine.estimate.pf
+    assert coarse.denser == pytest.approx(fine.denser, rel=0.06)
+    assert any("pf tends to about 0.1" in w for w in run(clay(), samples=4000).warnings)
+
+
 def test_results_do_not_depend_on_jobs_but_do_on_the_seed():
-    slope = clay(5, 1000, soil={"cohesion": along(8, 0.4, 5), "friction_angle": along(12, 0.2, 5)})
+    slope = clay(5, 1000, soil={"cohesion": along(20, 0.2, 5), "friction_angle": along(2, 0.2, 5)})
     done = []
     one = run(slope, samples=2500, progress=lambda *counts: done.append(counts))
     two, other = run(slope, samples=2500, jobs=2), run(slope, samples=2500, seed=1)
@@ -78,7 +88,7 @@ def test_results_do_not_depend_on_jobs_but_do_on_the_seed():
 
 def test_unsolved_realisations_count_as_failed_and_widen_the_interval(monkeypatch):
     scan = whole_length(clay())
-    sound, _ = scan.sample(Run(1000, 0, None, 1, None))
+    sound = scan.sample(Run(1000, 0, None, 1, None)).estimate
     rows = scan.model.rows
 
     def spoilt(inputs, shape):
@@ -87,7 +97,8 @@ def test_unsolved_realisations_count_as_failed_and_widen_the_interval(monkeypatc
         return values
 
     monkeypatch.setattr(scan.model, "rows", spoilt)
-    found, curve = scan.sample(Run(1000, 0, None, 1, None))
+    sampled = scan.sample(Run(1000, 0, None, 1, None))
+    found, curve = sampled.estimate, sampled.lengths
     assert found.unsolved == 40
     assert found.pf > sound.pf and found.pf_interval[0] <= sound.pf_interval[0]
     assert (curve[-1].pf, (curve[-1].low, curve[-1].high)) == (found.pf, found.pf_interval)
