@@ -11,7 +11,6 @@ from slopecal.calibration.check_lookup import from_sweep
 from slopecal.calibration.design import searcher
 from slopecal.calibration.factoring import FactoredInput, Factors, factored
 from slopecal.calibration.factors import NO_FACTOR_NEEDED
-from slopecal.calibration.quantiles import LEAST_FAILURES
 from slopecal.calibration.softened import hold_at_failure
 from slopecal.calibration.store import Calibration, load_factors
 from slopecal.reliability.random_slope import random_inputs
@@ -21,7 +20,7 @@ from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope, require_slope
 
 _ROUNDING = 1e-9
-_TAIL_SAMPLES = 20_000
+_FEW_FAILURES, _TAIL_SAMPLES = 50, 20_000
 
 
 @dataclass(frozen=True)
@@ -175,8 +174,12 @@ def _check(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
     factor = analysis.factor_of_safety if analysis else None
     inputs = factors.inputs(slope) if factors else ()
     bars = [entry.factor for entry in inputs if entry.name.endswith(".strength")]
+    achieved = _achieved(slope if basis.bias == 1.0 else factored(slope, basis.bias), request)
+    acceptable = (factor or 0.0) >= 1.0 - _ROUNDING
+    if basis.status == NO_FACTOR_NEEDED and achieved and achieved.pf is not None:
+        acceptable = achieved.pf <= (basis.target_pf or 0.0)  # the reinforcement may still fail
     found = DesignCheck(
-        acceptable=(factor or 0.0) >= 1.0 - _ROUNDING or basis.status == NO_FACTOR_NEEDED,
+        acceptable=acceptable,
         factored_factor_of_safety=factor,
         psi=basis.psi,
         psi_interval=basis.psi_interval,
@@ -194,7 +197,7 @@ def _check(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
         inputs=inputs,
         nominal=nominal,
         factored=analysis,
-        achieved=_achieved(slope if basis.bias == 1.0 else factored(slope, basis.bias), request),
+        achieved=achieved,
     )
     said = [*_cautions(found, basis), *basis.warnings, *(analysis or nominal).warnings]
     said += found.achieved.warnings if found.achieved else []
@@ -225,7 +228,7 @@ def _achieved(slope: Slope, request: Request) -> SlopeReliability | None:
     found = by(request.via or "sobol", request.sample_count)
     # FORM, which importance sampling starts from, is slow and unsure among a field's cells.
     fields = any(variable.autocorrelation for variable in random_inputs(slope).values())
-    if request.via or fields or (found.pf or 0.0) * found.samples >= LEAST_FAILURES:
+    if request.via or fields or (found.pf or 0.0) * found.samples >= _FEW_FAILURES:
         return found
     tail = by("importance", min(request.sample_count, _TAIL_SAMPLES))
     low, high = found.pf_interval or (0.0, math.inf)
@@ -235,7 +238,7 @@ def _achieved(slope: Slope, request: Request) -> SlopeReliability | None:
 def _cautions(found: DesignCheck, basis: Basis) -> Iterator[str]:
     slope, target, required = found.nominal.slope, found.target_pf, basis.required_factor_of_safety
     if found.psi is None:
-        yield f"There is no resistance factor ({found.status.replace('_', ' ')})."
+        yield f"There is no resistance factor ({found.status.replace('_', ' ')}); go by the pf."
     if found.achieved and found.pf is not None and target:
         low, high = found.achieved.pf_interval or (found.pf, found.pf)
         # A design at the limit has the target pf only to within the error of psi.

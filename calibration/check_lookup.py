@@ -46,7 +46,7 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
     layers = places(slope, request.cov)
     if not rows:
         raise InputError("has no finished cells; run the sweep to its end", "factors")
-    if not layers:
+    if not layers and {"cov", "cov_cohesion", "cov_friction"} & table.sweep["grid"].keys():
         raise InputError("no strength has a COV to look psi up by; add them, or give cov", "layers")
     chosen = {
         "target_pf": _chosen(rows, "target_pf", request.pf, None, "pf"),
@@ -64,6 +64,8 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
             f"The sweep's slopes are simple, and this one has {', '.join(extras)}; go by the pf "
             "achieved, or calibrate on this slope."
         )
+    if table.sweep["surface"] != "search":
+        warnings.append("The sweep held one surface for all its samples, which overstates psi.")
     text = f"from the sweep, for pf = {chosen['target_pf']:g}, at {lowest.where}"
     if len(readings) > 1:
         text += f", the lowest of {len(readings)} layers"
@@ -135,7 +137,7 @@ def _read_own(
         )
     name = (same or alike)[0]
     warnings = [] if same else [f"This slope has the ground of {name}, but differs from it."]
-    place = max(layers, key=lambda place: place.axes["cov"] or 0.0)
+    place = max(layers, key=lambda p: p.axes["cov"] or 0.0, default=Place(name, {}, None, {}))
     largest = {
         key: max((v for p in layers if (v := p.axes[key]) is not None), default=None)
         for key in ("cov", "cov_cohesion", "cov_friction", "unit_weight_cov", "correlation")
@@ -146,7 +148,7 @@ def _read_own(
         del at["cov"]
     point = chosen | at | {key: largest[key] for key in _NEAREST[:2] if key in grid}
     factor = _interpolate(rows, point, "the slope", warnings)
-    return _Reading(factor, f"{_describe(at)} ({name})", warnings)
+    return _Reading(factor, f"{_describe(at) or 'its own COVs'} ({name})", warnings)
 
 
 def _lists(value: Any) -> Any:

@@ -64,8 +64,8 @@ def calibrate(
             f"Charts: {out / 'charts'}",
         ]
         data = {"rows": len(rows), "cells": model.cells, "cells_reused": reused, "factors": rows}
-        reply.report(found, report)
         reply.give(data | {"files": [out / FACTORS, *charts]}, lines, factor_warnings(found))
+        reply.report(found, report)
         if found.missing:
             note(
                 f"Error: {found.missing:,} grid points failed; see {out / 'failures.jsonl'}. "

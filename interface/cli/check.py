@@ -109,8 +109,8 @@ def check(
                 seed=seed,
                 jobs=-1 if jobs is None else jobs,
             )
-        reply.report(found, report)
         reply.give(check_data(found), check_lines(found), found.all_warnings())
+        reply.report(found, report)
 
 
 def check_data(found: "DesignCheck") -> dict[str, Any]:

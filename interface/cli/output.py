@@ -32,7 +32,7 @@ class Reply:
     input_warnings: list[str] = field(default_factory=list)
 
     def report(self, result: object, path: Path | None) -> None:
-        """Write the result's HTML page, if one was asked for."""
+        """Write the result's HTML page, if asked for. Call it last: a failure loses nothing."""
         if path is not None:
             from slopecal.reports.page import write_report
 

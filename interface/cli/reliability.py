@@ -73,8 +73,8 @@ def reliability(
         if out:
             data["files"] = _write(found, data, out)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
-        reply.report(found, report)
         reply.give(data, lines, found.warnings)
+        reply.report(found, report)
 
 
 def _sink(out: Path | None, seed: int) -> Any:
