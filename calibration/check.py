@@ -200,7 +200,8 @@ def _check(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
         achieved=achieved,
     )
     said = [*_cautions(found, basis), *basis.warnings, *(analysis or nominal).warnings]
-    said += found.achieved.warnings if found.achieved else []
+    # The factored search has already said how many slices are in tension.
+    said += [w for w in (achieved.warnings if achieved else ()) if not w.startswith("Tension")]
     return replace(found, warnings=tuple(dict.fromkeys(said)))
 
 
