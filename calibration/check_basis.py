@@ -11,7 +11,7 @@ from slopecal.calibration.factoring import Factors, has_random_bars
 from slopecal.calibration.factors import OK, Factor, sample_factors
 from slopecal.calibration.quantiles import samples_needed
 from slopecal.calibration.separate import split_factor
-from slopecal.calibration.sweep import MOST_SAMPLES
+from slopecal.calibration.sweep import MOST_SAMPLES, TargetPf
 from slopecal.reliability.estimators import ESTIMATORS
 from slopecal.reliability.variables import LARGEST_COV
 from slopecal.stability.inputs import AnyCase, Count, Input, InputError, Number, choose
@@ -30,12 +30,6 @@ def _psi(value: float) -> float:
     return value
 
 
-def _probability(value: float) -> float:
-    if not 0.0 < value <= 0.5:
-        raise InputError(f"must be above 0 and at most 0.5 (write 0.01 for 1 %); got {value:g}")
-    return value
-
-
 _Psi = Annotated[Number, AfterValidator(_psi)] | None
 _Ratio = Annotated[Number, Field(ge=0.1, le=10)] | None
 
@@ -45,7 +39,7 @@ class Request(Input):
 
     psi: _Psi = None
     preset: Any = None
-    pf: Annotated[Number, AfterValidator(_probability)] | None = None
+    pf: TargetPf | None = None
     factors: Any = None
     psi_cohesion: _Psi = None
     psi_reinforcement: _Psi = None

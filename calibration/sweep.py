@@ -64,6 +64,7 @@ _Cov = Annotated[Number, Field(ge=0), AfterValidator(_cov)]
 _Ratio = Annotated[Number, Field(ge=0.1, le=10)]
 _Friction = Annotated[Literal["tan_phi", "angle"], AnyCase]
 _Distribution = Annotated[Literal["normal", "lognormal"], AnyCase]
+TargetPf = Annotated[Number, AfterValidator(_probability)]
 Covs = Annotated[tuple[_Cov, ...], *_ONE_OR_MORE]
 
 #: The axes that describe the simple slope, which a user's own slopes replace.
@@ -97,7 +98,7 @@ class SweepGrid(Input):
     cov_cohesion: Covs | None = None
     cov_friction: Covs | None = None
     cov: Covs | None = None
-    target_pf: Annotated[tuple[Annotated[Number, AfterValidator(_probability)], ...], *_ONE_OR_MORE]
+    target_pf: Annotated[tuple[TargetPf, ...], *_ONE_OR_MORE]
 
 
 class SweepSoil(Input):
