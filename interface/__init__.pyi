@@ -26,7 +26,6 @@ from .files.sweep_file import load_sweep as load_sweep
 from .plots.figures import draw as draw
 from .reliability.caquot_fosm import caquot_taylor as caquot_taylor
 from .reliability.caquot_study import caquot_taylor_study as caquot_taylor_study
-from .reliability.embankment import EmbankmentReliability as EmbankmentReliability
 from .reliability.embankment import embankment_reliability as embankment_reliability
 from .reliability.estimate import Estimate as Estimate
 from .reliability.estimators import estimate as estimate
@@ -34,6 +33,7 @@ from .reliability.failure_modes import FailureModes as FailureModes
 from .reliability.failure_modes import failure_modes as failure_modes
 from .reliability.joint import Joint as Joint
 from .reliability.limit_state import LimitState as LimitState
+from .reliability.long_result import EmbankmentReliability as EmbankmentReliability
 from .reliability.slope_failure import SlopeReliability as SlopeReliability
 from .reliability.slope_failure import probability_of_failure as probability_of_failure
 from .reliability.study import Study as Study

@@ -1,8 +1,8 @@
 """The reliability of a long embankment whose strength varies along it (Ji & Chan 2014)."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -15,12 +15,17 @@ from slopecal.reliability.limit_state import Response
 from slopecal.reliability.long_circles import choose_masses
 from slopecal.reliability.long_design import Design, DesignSearch
 from slopecal.reliability.long_findings import findings
-from slopecal.reliability.long_sampling import LengthPoint, WholeLength
+from slopecal.reliability.long_result import (
+    CriticalMass,
+    DistancePoint,
+    EmbankmentReliability,
+    WidthPoint,
+)
+from slopecal.reliability.long_sampling import WholeLength
 from slopecal.reliability.long_slope import LongSlope
 from slopecal.reliability.long_starts import PlaneStrain, plane_strain
 from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_failure import MOST_SAMPLES, SAMPLES
-from slopecal.stability.analysis import Analysis
 from slopecal.stability.ends import mass_depth
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope
@@ -30,90 +35,6 @@ MOST_LISTED = 50  # widths, or autocorrelation distances
 _DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.0)}
 _WIDTHS = 2.0 ** (np.arange(-4, 7) / 2)  # over the critical one
 _BEYOND, _MOST_BEYOND = 3.0, 200  # the profile past the mass: distances, and control points
-
-
-@dataclass(frozen=True)
-class WidthPoint:
-    """The critical circle at one `width`: F at the means, and beta (None if FORM found none)."""
-
-    width: float
-    factor_of_safety: float
-    beta: float | None
-
-
-@dataclass(frozen=True)
-class DistancePoint:
-    """FORM's answer with every field at one autocorrelation `distance`."""
-
-    distance: float
-    critical_width: float | None
-    beta: float | None
-    widths: tuple[WidthPoint, ...] = field(repr=False)
-
-
-@dataclass(frozen=True)
-class CriticalMass:
-    """The mass of lowest beta.
-
-    `width` includes both ends, each `end_length` long (0 if planar). `depth` is its greatest
-    thickness along a radius, and `factor_of_safety` its three-dimensional F at the means.
-    """
-
-    surface: Circle
-    width: float
-    end_length: float
-    depth: float
-    factor_of_safety: float
-
-
-@dataclass(frozen=True, eq=False)
-class EmbankmentReliability:
-    """The probability of failure of a whole embankment, and its likeliest failure.
-
-    Attributes:
-        pf, pf_interval: that some mass fails somewhere along the whole length, by sampling, with
-            its 95 % interval. Unsolved realisations count as failed.
-        beta, critical_pf: FORM's, for the one `mass` of lowest beta at one given position. pf is
-            higher, as a slide may happen anywhere. None, with `mass`, if FORM did not converge.
-        plane_strain_beta: FORM's, for a mass with no ends and no variation along it.
-        plane_strain: the plane-strain analysis at the means, by Bishop's method.
-        profile: the design point's values by name. Those of a field are at `positions`, measured
-            from the middle of the mass.
-        importance: each input's share of the design point.
-        widths: beta against width, on the critical circle.
-        lengths: pf against length, from the same realisations as `pf`.
-        study: the critical width and beta against the autocorrelation distance.
-        spacing, control_points, circles: what each realisation was drawn on and tried with.
-        notes: numbers of realisations, by anything that is reported about them.
-    """
-
-    slope: Slope = field(repr=False)
-    pf: float
-    pf_interval: tuple[float, float]
-    beta: float | None
-    critical_pf: float | None
-    mass: CriticalMass | None
-    plane_strain_beta: float | None
-    plane_strain: Analysis = field(repr=False)
-    positions: Floats = field(repr=False)
-    profile: Mapping[str, float | Floats] = field(repr=False)
-    importance: Mapping[str, float]
-    widths: tuple[WidthPoint, ...] = field(repr=False)
-    lengths: tuple[LengthPoint, ...] = field(repr=False)
-    study: tuple[DistancePoint, ...] = field(repr=False)
-    samples: int
-    seed: int
-    unsolved: int
-    spacing: float
-    control_points: int
-    circles: int
-    notes: Mapping[str, int]
-    warnings: tuple[str, ...]
-
-    @property
-    def critical_width(self) -> float | None:
-        """The width of the mass of lowest beta, ends included."""
-        return self.mass.width if self.mass else None
 
 
 def embankment_reliability(
@@ -161,6 +82,13 @@ def embankment_reliability(
     assert sampled.pf is not None and sampled.pf_interval is not None
     if distances is None:
         distances = _DISTANCES[slope.units] if model.fields else ()
+    study = tuple(_study(model.with_distance(d), plane, modes) for d in distances)
+    gaps = (
+        f"The study has no answer at a distance of {row.distance:g}: FORM did not converge, or "
+        "the control points are too sparse for it."
+        for row in study
+        if row.beta is None
+    )
     found, (positions, profile) = best.point.converged, _profile(model, best)
     return EmbankmentReliability(
         slope=slope,
@@ -176,7 +104,7 @@ def embankment_reliability(
         importance=best.point.importance if found else {},
         widths=tuple(_curve(search, best, widths)),
         lengths=outcome.lengths,
-        study=tuple(_study(model.with_distance(d), plane, modes) for d in distances),
+        study=study,
         samples=sampled.samples,
         seed=run.seed,
         unsolved=sampled.unsolved,
@@ -184,7 +112,7 @@ def embankment_reliability(
         control_points=whole.points,
         circles=len(masses),
         notes=sampled.notes,
-        warnings=findings(search, plane, best, lost, outcome, excess),
+        warnings=(*findings(search, plane, best, lost, outcome, excess), *gaps),
     )
 
 
@@ -256,12 +184,14 @@ def _curve(
             yield WidthPoint(width, math.nan, None)
             continue
         design = best if width == best.mass.width else search.at(circle, width, best)
-        beta = design.beta if design.point.converged else None
+        trusted = model.resolves(width) or model.embankment.spacing or design is best
+        beta = design.beta if design.point.converged and trusted else None
         yield WidthPoint(width, model.at_means(design.mass), beta)
 
 
 def _study(model: LongSlope, plane: PlaneStrain, modes: Sequence[Design]) -> DistancePoint:
     search = DesignSearch(model, plane.grids)
     best = search.modes([mode.mass.circle for mode in modes])[0]
-    width, beta = (best.mass.width, best.beta) if best.point.converged else (None, None)
-    return DistancePoint(model.distance, width, beta, tuple(_curve(search, best)))
+    if not best.point.converged or not model.resolves(best.mass.width):
+        return DistancePoint(model.distance, None, None, ())
+    return DistancePoint(model.distance, best.mass.width, best.beta, tuple(_curve(search, best)))

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from slopecal.reliability.estimate import pf_from_beta
 from slopecal.reliability.long_design import Design, DesignSearch
 from slopecal.reliability.long_sampling import Sampled
+from slopecal.reliability.long_slope import FEWEST_A_DISTANCE
 from slopecal.reliability.long_starts import PlaneStrain
 from slopecal.stability.findings import about_place
 
 _COARSE = 3e-3  # share of F
-_FEWEST_A_DISTANCE = 2.0
 _MATERIAL = 1.05  # times pf
 
 
@@ -57,7 +57,7 @@ def _about_sampling(
         )
     for reason, count in sampled.notes.items():
         yield f"{reason} somewhere along {count:,} of {n:,} realisations."
-    if spacing > model.distance / _FEWEST_A_DISTANCE:
+    if spacing > model.distance / FEWEST_A_DISTANCE:
         yield (
             f"Control points {spacing:.3g} apart are too sparse for an autocorrelation distance of "
             f"{model.distance:g}, so beta and pf depend on them; lessen embankment.spacing."
@@ -95,8 +95,7 @@ def _about_form(search: DesignSearch, best: Design, lost: Sequence[Design]) -> I
             f"The critical width is the least that is searched, {mass.width:.3g}; a narrower mass "
             "may have a lower beta."
         )
-    spacing = mass.width / (model.points(mass.width) - 1)
-    if spacing > model.distance / _FEWEST_A_DISTANCE and not model.embankment.spacing:
+    if not model.resolves(mass.width) and not model.embankment.spacing:
         yield (
             "The critical mass spans so many autocorrelation distances that FORM overstates the "
             "spread of its mean strength; beta is nearer 0 than it should be."

@@ -16,10 +16,12 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.long_slope import MOST_POINTS, POINTS_A_DISTANCE, LongSlope, Mass
 from slopecal.reliability.simulation import Run
+from slopecal.stability.inputs import InputError
 
 LOCKED_NOTE = "m-alpha was not positive at F = 1 on some circle, which puts its F there above 1,"
 _BLOCK_VALUES = 2**23
 _END_LENGTHS = np.array([0.6, 1.0, 1.6])  # over the design's
+_MOST_IN_AN_END = 2000
 _LENGTHS = 40
 _THINNED, _ENOUGH_FAILURES = 4, 50
 _WITH_ALL, _WITH_THINNED = "failed on all points", "failed on every fourth"
@@ -68,6 +70,12 @@ class WholeLength:
         least = np.ceil(masses.shortest_end(section, shape) / self.spacing - 1e-9)
         reach = np.maximum(np.rint(mass.end * _END_LENGTHS / self.spacing), least)
         reach = np.unique(np.minimum(reach, (self.points - 1) // 2))
+        if reach[-1] > _MOST_IN_AN_END:
+            raise InputError(
+                f"{self.spacing:.3g} puts more than {_MOST_IN_AN_END:,} control points in one "
+                "ellipsoidal end; set a wider one",
+                "embankment.spacing",
+            )
         lengths = reach * self.spacing
         ends = masses.end_weights(lengths, self.spacing, int(reach[-1]) + 1, 0.0 * lengths)
         return masses.cut(section, shape, lengths[None]), ends

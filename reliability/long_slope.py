@@ -24,6 +24,7 @@ MOST_POINTS = 100_000  # control points along the whole length
 #: Control points to an autocorrelation distance when sampling. A planar end feels the strength
 #: at one point, so it needs more than an ellipsoidal one, which averages.
 POINTS_A_DISTANCE = {"planar": 16, "ellipsoidal": 8}
+FEWEST_A_DISTANCE = 2.0
 _FEWEST_INTERVALS, _MOST_INTERVALS, _INTERVALS_A_DISTANCE = 32, 192, 6  # across one mass
 _NARROWEST = 1 / 64  # of the autocorrelation distance, or of the length
 
@@ -93,6 +94,10 @@ class LongSlope:
             return min(max(round(width / self.embankment.spacing), 1), _MOST_INTERVALS) + 1
         wanted = math.ceil(_INTERVALS_A_DISTANCE * width / self.distance)
         return min(max(wanted, _FEWEST_INTERVALS), _MOST_INTERVALS) + 1
+
+    def resolves(self, width: float) -> bool:
+        """Whether FORM's control points across a mass are close enough to follow the fields."""
+        return width / (self.points(width) - 1) <= self.distance / FEWEST_A_DISTANCE
 
     def joint(self, spacing: float, points: int) -> Joint:
         grid = FieldGrid(-0.5 * spacing, spacing, points, longitudinal=True)

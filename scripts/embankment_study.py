@@ -36,11 +36,11 @@ def print_and_draw(slope: Slope) -> None:
                 drawn[name].savefig(path, dpi=100, metadata={"Software": None})
 
 
-def print_convergence(slope: Slope, samples: int = 50_000) -> None:
+def print_convergence(slope: Slope, ends: str, samples: int = 50_000) -> None:
     """Coarser control points are subsets of the finest, so that sampling noise cancels."""
     scans, betas = [], []
     for spacing in SPACINGS:
-        case = slope.replace(embankment=Embankment(length=200, spacing=spacing))
+        case = slope.replace(embankment=Embankment(length=200, ends=ends, spacing=spacing))
         model = LongSlope(case, CIRCLE, None)
         (mode,) = DesignSearch(model).modes(plane_strain(model, CIRCLE, None).circles)
         scans.append(WholeLength(model, [mode.mass]))
@@ -51,7 +51,7 @@ def print_convergence(slope: Slope, samples: int = 50_000) -> None:
             step = round(scan.spacing / SPACINGS[-1])
             first = scan({name: field[::step] for name, field in fields.items()}).values
             failed[k] += np.sum(first < scan.points)
-    print("\nspacing | beta | pf of 200 m")
+    print(f"\n{ends} ends: spacing | beta | pf of 200 m")
     for spacing, beta, count in zip(SPACINGS, betas, failed, strict=True):
         print(f"{spacing:.2f} | {beta:.3f} | {count / samples:.4f}")
 
@@ -60,7 +60,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         slope = load_slope(write_example("long_embankment", folder)[0])
     print_and_draw(slope)
-    print_convergence(slope)
+    for ends in DRAWN:
+        print_convergence(slope, ends)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from slopecal.cli.progress import progress_bar
 from slopecal.reports.words import pf_text, surface_data, surface_text
 
 if TYPE_CHECKING:
-    from slopecal.reliability.embankment import EmbankmentReliability
+    from slopecal.reliability.long_result import EmbankmentReliability
 
 _FIGURES = ("beta_width", "profile", "mass", "distances", "pf_length")
 

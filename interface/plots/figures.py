@@ -21,8 +21,8 @@ from slopecal.plots.section import UNITS, analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
 from slopecal.reliability.caquot_study import CaquotTaylorStudy
-from slopecal.reliability.embankment import EmbankmentReliability
 from slopecal.reliability.failure_modes import FailureModes
+from slopecal.reliability.long_result import EmbankmentReliability
 from slopecal.reliability.slope_failure import SlopeReliability
 from slopecal.reliability.study import Study
 from slopecal.stability.analysis import Analysis

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from slopecal.kernels.layout import Floats
 from slopecal.plots.section import CRITICAL, UNITS
 from slopecal.plots.style import plain
-from slopecal.reliability.embankment import CriticalMass
+from slopecal.reliability.long_result import CriticalMass
 from slopecal.stability.lines import level_at
 from slopecal.stability.model import Slope
 
-_CELLS, _LONGEST = 110, 3.0  # a longer scene is squeezed to this many times its breadth
+_CELLS, _LONGEST = 110, 2.0  # a longer scene is squeezed to this many times its breadth
 _GROUND = "#e4dcc6"
 
 
@@ -51,8 +51,8 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     cells = np.lib.stride_tricks.sliding_window_view(top - level, (2, 2)).max(axis=(2, 3))
     scale = ScalarMappable(Normalize(0.0, cells.max()), colormaps["YlOrRd"])
     colours = np.where(cells[..., None] > 0.0, scale.to_rgba(cells), to_rgba(_GROUND))
-    figure = Figure((7.4, 4.4))
-    axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
+    figure = Figure((7.4, 5.0))
+    axes: Any = figure.add_axes((0.1, 0.2, 0.8, 0.72), projection="3d", computed_zorder=False)
     facing = np.sign(mass.surface.entry[0] - mass.surface.exit[0])
     look = {"rstride": 1, "cstride": 1, "lw": 0, "antialiased": False, "rasterized": True}
     light = LightSource(270 if facing > 0 else 90, 60)
@@ -65,16 +65,18 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
         axes.plot(x[row], z[row], y[row], label=label, zorder=3, **style)
     breadth = np.ptp(x)
     axes.set_box_aspect(
-        (breadth, min(np.ptp(z), _LONGEST * breadth), np.ptp([top, level])), zoom=1.05
+        (breadth, min(np.ptp(z), _LONGEST * breadth), np.ptp([top, level])), zoom=1.15
     )
     axes.view_init(elev=32, azim=-90 - 62 * facing)
     axes.set(xlabel=f"x ({unit})", zlabel=f"y ({unit})")
-    axes.set_ylabel(f"Along the embankment ({unit})", labelpad=10)
+    axes.set_ylabel(f"Along the embankment ({unit})", labelpad=18)
     axes.locator_params(axis="z", nbins=3)
+    axes.locator_params(axis="x", nbins=5)
     ends = "ellipsoidal" if mass.end_length else "planar"
     heading = f"The critical mass, lifted out: {mass.width:.1f} {unit} wide, with {ends} ends"
     title = plain(shorten(slope.title, 80))
     figure.suptitle(f"{title}\n{heading}" if title else heading, y=0.93, fontsize=10.5)
-    figure.colorbar(scale, ax=axes, shrink=0.5, pad=0.08, label=f"Thickness of the mass ({unit})")
-    figure.legend(loc="lower center", ncols=2, fontsize=8)
+    bar, label = figure.add_axes((0.2, 0.11, 0.3, 0.025)), f"Thickness of the mass ({unit})"
+    figure.colorbar(scale, cax=bar, orientation="horizontal", label=label)
+    figure.legend(loc="center left", bbox_to_anchor=(0.54, 0.09), fontsize=8)
     return figure

@@ -74,6 +74,7 @@ def test_bad_input_exits_with_its_cause(invoke, more, edit, message):
     [
         ({"embankment": None}, "add .embankment."),
         ({"embankment": Embankment(length=8, ends="ellipsoidal")}, "no room for two"),
+        ({"embankment": Embankment(length=90, ends="ellipsoidal", spacing=1e-3)}, "in one ellip"),
         ({"reinforcement": [{"start": (2, 1), "length": 9, "strength": 30}]}, "not modelled"),
         ({"model_error": along(1, 0.1)}, "whole mass"),
     ],
@@ -92,6 +93,10 @@ def test_a_field_cannot_be_correlated_with_a_constant():
 
 def test_sparse_control_points_are_warned_of():
     assert any("too sparse" in warning for warning in run(clay(spacing=25)).warnings)
+    found = run(clay(spacing=5), distances=[5, 20])
+    assert [row.beta is None for row in found.study] == [True, False]
+    assert "no answer at a distance of 5" in found.warnings[-1]
+    assert run(clay(length=5000), samples=1, widths=[5000]).widths[0].beta is None
 
 
 def test_the_drawn_mass_has_the_width_and_ends_that_were_solved():
