@@ -6,7 +6,7 @@ import numpy as np
 
 from slopecal import RandomVariable, Slope, load_slope
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.analysis import locate
+from slopecal.stability.locating import locate
 from slopecal.stability.section import warm_start
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

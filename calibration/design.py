@@ -19,7 +19,8 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import Response
 from slopecal.reliability.random_slope import RandomSlope, Solver
 from slopecal.reliability.slope_search import SlopeSearch
-from slopecal.stability.analysis import analyze, locate
+from slopecal.stability.analysis import analyze
+from slopecal.stability.locating import locate
 from slopecal.stability.model import Slope
 from slopecal.stability.parameters import named_inputs
 

@@ -10,7 +10,7 @@ from slopecal.reliability.estimators import estimate
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.analysis import Located, describe, locate
+from slopecal.stability.analysis import describe
 from slopecal.stability.caquot_taylor import (
     ALPHA_PER_INTERACTION,
     anchored,
@@ -18,6 +18,7 @@ from slopecal.stability.caquot_taylor import (
     require_simple,
 )
 from slopecal.stability.inputs import InputError
+from slopecal.stability.locating import Located, locate
 from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import SLICES, Section

@@ -21,9 +21,10 @@ from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_design import Mode, find_modes
 from slopecal.reliability.slope_samples import SampleDigest, SampleLog, SampleSink
 from slopecal.reliability.slope_search import FailureGroup, SearchReport, SlopeSearch
-from slopecal.stability.analysis import Analysis, Located, critical, describe, locate
+from slopecal.stability.analysis import Analysis, describe
 from slopecal.stability.findings import about_place
 from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.locating import Located, critical, locate
 from slopecal.stability.model import Slope, require_slope
 from slopecal.stability.search import Minimum
 from slopecal.stability.softening_held import hold
@@ -103,9 +104,8 @@ def probability_of_failure(
         slices=slices,
     )
     model = RandomSlope(held.slope)
-    check_suited(
-        LimitState(lambda _: model.mean[0], model.joint), via, run
-    )  # before the search, which takes seconds
+    # Before the search, which takes seconds.
+    check_suited(LimitState(lambda _: model.mean[0], model.joint), via, run)
     sections = model.sections(method, slices)
     model.warnings += held.notes
     if held.shape is not None and model.joint.dimension:
@@ -114,8 +114,14 @@ def probability_of_failure(
     if scope == "search":
         return _whole_slope(SlopeSearch(model, sections), via, method, run, on_samples)
     located = locate(sections, model.mean, circle, polyline, noncircular)
-    at_means = describe(located, model.mean, method)
-    log = SampleLog(at_means.factor_of_safety or 1.0, None, on_samples)
+    return _one_surface(model, located, scope, via, run, on_samples)
+
+
+def _one_surface(
+    model: RandomSlope, located: Located, scope: str, via: str, run: Run, sink: SampleSink | None
+) -> SlopeReliability:
+    at_means = describe(located, model.mean, located.section.method_name)
+    log = SampleLog(at_means.factor_of_safety or 1.0, None, sink)
     found = _on_surface(model, located, via, replace(run, observer=log))
     notes = [
         "This pf is that of one surface; the slope's, with surface = search, may be much higher."

@@ -98,12 +98,8 @@ class SlopeSearch:
         u *= self._rng.choice([1.0, 1.2] if wide else [1.0, 1.6, 2.5], u.shape[1])
         factor = self.model.respond(self, self.model.joint.transform(u)).values
         level = np.sort(factor)[len(factor) // 10] if lower_tail else 1.0
-        close = u[
-            :,
-            np.argsort(np.abs(np.minimum(factor, 1e9) - level), kind="stable")[
-                : 24 * _NEAR_FAILURE
-            ],
-        ]
+        nearest = np.argsort(np.abs(np.minimum(factor, 1e9) - level), kind="stable")
+        close = u[:, nearest[: 24 * _NEAR_FAILURE]]
         likeliest = np.argsort((close**2).sum(axis=0), kind="stable")
         return close[:, self._rng.permutation(likeliest[: 12 * _NEAR_FAILURE])]
 

@@ -67,7 +67,8 @@ normal. The slope is 2.5H:1V.
 
 `tests/cases/psi.csv` holds {count} factors from an independent NumPy solver (400 slices, a search
 for each of 2^20 Sobol samples). Ours differ from them by at most {worst:.4f}, and from our own
-quadrature by at most {noise:.4f}. {agreed} of the {unattainable} that it finds unattainable are so here.
+quadrature by at most {noise:.4f}.
+{agreed} of the {unattainable} that it finds unattainable are so here.
 
 ## Sources
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels.batch import solve
-from slopecal.kernels.bounds import AS_DRAWN, OVER_F
 from slopecal.kernels.layout import (
     BISHOP,
     LANES,
@@ -20,19 +19,17 @@ from slopecal.kernels.layout import (
     NO_ROOT,
     Floats,
     Ints,
-    Slices,
 )
 from slopecal.kernels.pruning import Best, lower
-from slopecal.stability.circles import CircleFamily
+from slopecal.stability.held_circles import HeldCircles, check_room
 from slopecal.stability.inputs import InputError
-from slopecal.stability.search import Admit, Minimum, batches, improve, lay_grids, search_circles
-from slopecal.stability.section import Section, join, warm_start
-from slopecal.stability.surfaces import Surface, mirror_circles, to_user
+from slopecal.stability.leverage import measure_leverage
+from slopecal.stability.search import Admit, Minimum, improve, lay_grids, search_circles
+from slopecal.stability.section import Section, warm_start
+from slopecal.stability.surfaces import Surface, to_user
 
 CIRCLES = 10_000
-MOST_SLICES_HELD = 20_000_000  # about 3 GB
 _MARGIN = 0.002
-_RIVAL = 1.1  # a circle's ratio is learnt where its F is within this factor of the lowest
 SCREEN_TOLERANCE = 1e-4
 
 
@@ -50,32 +47,6 @@ class Audit:
     margin: float
 
 
-class _Circles:
-    """Circles with their slices, and the level at which each is screened."""
-
-    def __init__(self, families: Sequence[CircleFamily], places: Sequence[Floats]) -> None:
-        parts = list(zip(families, places, strict=True))
-        self.families = [family for family, some in parts for _ in some]
-        self.places = np.concatenate(places)
-        circles = [family.circles(some) for family, some in parts]
-        self.shapes = np.concatenate(circles)
-        self.user_shapes = np.concatenate(
-            [
-                mirror_circles(some, f.section.facing)
-                for f, some in zip(families, circles, strict=True)
-            ]
-        )
-        self.slices: Slices = join(
-            [
-                family.section.cut(some[batch])
-                for family, some in zip(families, circles, strict=True)
-                for batch in batches(family.section, max(len(some), 1))
-            ]
-        )
-        self.ratio = np.ones(len(self.places))
-        self.in_play = np.ones(len(self.places), bool)
-
-
 class Envelope:
     """A search for every sample. Circles are numbered through the grid, then the pool."""
 
@@ -83,13 +54,7 @@ class Envelope:
         self, sections: Sequence[Section], mean: Floats, admit: Admit | None = None
     ) -> None:
         grids = lay_grids(sections, CIRCLES)
-        held = sum(len(grid.places) for _, grid in grids) * sections[0].slices
-        if held * (5 + len(sections[0].parameters.products)) / 6 > MOST_SLICES_HELD:
-            raise InputError(
-                f"{held:,} slices in all are too many to hold for every sample; use fewer circles "
-                "or slices",
-                "search.circles",
-            )
+        check_room(sections[0], sum(len(grid.places) for _, grid in grids))
         self.found = search_circles(grids, mean, admit)
         if not self.found.minima:
             raise InputError(
@@ -103,14 +68,16 @@ class Envelope:
         kept = [
             t.grid.places[o[t.admitted[o]]] for t, o in zip(self.found.trials, orders, strict=True)
         ]
-        self._grid = _Circles(self._families, kept)
+        self._grid = HeldCircles(self._families, kept)
         warm_start(self._grid.slices, mean, self.method)
         self.refined_circles: list[Minimum] = []
         self.margin = 0.0 if self.method == BISHOP else _MARGIN
         self._probes = mean
-        self._fit_screen(self._grid)
+        self._grid.fit_screen(self._probes, self.method)
         self.add(self.found.minima)
-        self._leverage = self._measure_leverage()
+        self._leverage = measure_leverage(
+            self._parameters, self._pool.slices, mean, self.found.minima[0].factor
+        )
 
     def __len__(self) -> int:
         return len(self._grid.places) + len(self._pool.places)
@@ -118,21 +85,15 @@ class Envelope:
     def add(self, minima: Sequence[Minimum]) -> None:
         """Put circles in the pool. This renumbers the pool."""
         self.refined_circles += minima
-        places = [
-            np.array(
-                list(
-                    dict.fromkeys(
-                        tuple(m.place) for m in self.refined_circles if m.section is family.section
-                    )
-                )
-            )
-            for family in self._families
-        ]
-        self._pool = _Circles(self._families, [some.reshape(-1, 3) for some in places])
+        places = []
+        for family in self._families:
+            own = (tuple(m.place) for m in self.refined_circles if m.section is family.section)
+            places.append(np.array(list(dict.fromkeys(own))).reshape(-1, 3))
+        self._pool = HeldCircles(self._families, places)
         warm_start(self._pool.slices, self._mean, self.method)
-        self._fit_screen(self._pool)
+        self._pool.fit_screen(self._probes, self.method)
 
-    def _locate(self, number: int) -> tuple[_Circles, int]:
+    def _locate(self, number: int) -> tuple[HeldCircles, int]:
         in_grid = len(self._grid.places)
         return (self._grid, number) if number < in_grid else (self._pool, number - in_grid)
 
@@ -146,9 +107,8 @@ class Envelope:
 
     def user_circles(self, numbers: Ints) -> Floats:
         """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
-        return np.r_[self._grid.user_shapes, self._pool.user_shapes, np.full((1, 5), np.nan)][
-            numbers
-        ]
+        shapes = np.r_[self._grid.user_shapes, self._pool.user_shapes, np.full((1, 5), np.nan)]
+        return shapes[numbers]
 
     def deepest_layer(self, number: int) -> int:
         """The last listed layer that a circle's base reaches."""
@@ -178,7 +138,7 @@ class Envelope:
             self._parameters.force_rows()[:, None], values * scale.clip(0.1, 10), values
         )
 
-    def _lower(self, circles: _Circles, values: Floats, best: Best) -> Ints:
+    def _lower(self, circles: HeldCircles, values: Floats, best: Best) -> Ints:
         levels = circles.in_play / (circles.ratio * (1.0 - self.margin))
         return lower(circles.slices, values, levels, self._leverage, self.method, best)
 
@@ -229,19 +189,8 @@ class Envelope:
     def fit_screen(self, probes: Floats) -> None:
         """Learn each circle's ratio of the method's F to Bishop's from these samples too."""
         self._probes = np.c_[self._probes, probes]
-        self._fit_screen(self._grid)
-        self._fit_screen(self._pool)
-
-    def _fit_screen(self, circles: _Circles) -> None:
-        if self.method == BISHOP or not len(circles.places):
-            return
-        own, bishop = (solve(circles.slices, self._probes, m).factor for m in (self.method, BISHOP))
-        known = np.isfinite(own) & np.isfinite(bishop) & (bishop > 0.0)
-        ratio = np.divide(own, bishop, out=np.full_like(own, np.inf), where=known)
-        rival = own <= _RIVAL * np.fmin.reduce(own, axis=0)
-        ratio = np.where(rival | ~rival.any(axis=1, keepdims=True), ratio, np.inf).min(axis=1)
-        # Never above 1: a circle that the method fails to solve falls back to Bishop's F.
-        circles.ratio = ratio.clip(0.05, 1.0)
+        self._grid.fit_screen(self._probes, self.method)
+        self._pool.fit_screen(self._probes, self.method)
 
     def narrow(self, pilots: Floats) -> None:
         """Set aside the circles that pilot samples put far from the lowest. For fields only.
@@ -274,27 +223,3 @@ class Envelope:
             self._grid.in_play[:] = True
             self.fit_screen(values)
         return self.audit(samples[-1])
-
-    def _measure_leverage(self) -> Floats:
-        """The greatest change in ln F for a unit of each row, over the mean's minima."""
-        leverage, parameters = np.zeros((2, len(self._mean))), self._parameters
-        load_rows = len(parameters.products)
-        if len(self._mean) > LANES:
-            return leverage
-        step = 0.01 * np.abs(self._mean[:, 0])
-        nudged = np.c_[self._mean, self._mean + np.diag(step)]
-        factor = solve(self._pool.slices, nudged, BISHOP).factor.clip(1e-9, 1e9)
-        change = np.nan_to_num(np.abs(np.log(factor[:, 1:] / factor[:, :1]))).max(axis=0)
-        # Every row counts a little, since it may matter on a circle that is not a minimum.
-        per_unit = np.divide(change + 1e-3, step, out=np.zeros_like(step), where=step > 0.0)
-        lowest = max(self.found.minima[0].factor, 0.1)
-        leverage[AS_DRAWN, :load_rows] = per_unit[:load_rows]
-        leverage[OVER_F, load_rows:] = per_unit[load_rows:] * lowest
-        slope = parameters.slope
-        for name, entry in zip(slope.names("reinforcement"), slope.reinforcement, strict=True):
-            if entry.mode == "active":
-                row = parameters.row(f"{name}.strength")
-                leverage[:, row] = per_unit[row], 0.0
-            row = parameters.row(f"{name}.interaction")
-            leverage[:, row] = per_unit[row], 0.0
-        return leverage

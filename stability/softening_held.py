@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.analysis import locate_progressive
+from slopecal.stability.locating import locate_progressive
 from slopecal.stability.model import Slope
 from slopecal.stability.softening import is_progressive, with_factor
 from slopecal.stability.softening_report import trace

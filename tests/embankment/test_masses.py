@@ -12,7 +12,7 @@ from slopes import simple
 from slopecal import Slope, analyze
 from slopecal.kernels.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
 from slopecal.kernels.layout import LENGTH
-from slopecal.stability.analysis import locate
+from slopecal.stability.locating import locate
 from slopecal.stability.masses import Masses, band_weights
 from slopecal.stability.model import Embankment
 from slopecal.stability.parameters import Parameters

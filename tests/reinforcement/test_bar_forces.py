@@ -9,9 +9,9 @@ from slopes import METHODS, busy
 from slopecal import InputError, Slope, analyze
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.analysis import locate
 from slopecal.stability.bars import lay_bars, lengthened, respaced
 from slopecal.stability.envelope import Envelope
+from slopecal.stability.locating import locate
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
 
