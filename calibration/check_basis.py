@@ -148,6 +148,11 @@ def calibrated(slope: Slope, request: Request) -> Basis:
         f"(seed {request.seed}) {how}"
     )
     notes = [f"In the calibration, {found.note}."] * bool(found.note)
+    if found.unsolved and found.status == OK:
+        notes.append(
+            f"In the calibration, {found.unsolved:,} samples have no F; psi counts them as "
+            "failures, and the high end of its interval as safe."
+        )
     notes += [f"{note[0].upper()}{note[1:]}." for note in design.warnings]
     basis = Basis("calibrated", text, None, None, None, pf, None, bias, found.status, tuple(notes))
     return with_factor(basis, found, load) if found.status == OK else basis

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopecal.calibration.design import Design
-from slopecal.calibration.quantiles import LowerTail, samples_needed
+from slopecal.calibration.quantiles import MOST_UNSOLVED, LowerTail, samples_needed
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.sampling import chunk_draws
 
@@ -22,7 +22,7 @@ class Factor:
     """The resistance factor for one target, with its 95 % interval.
 
     psi is None unless `status` is "ok", and `note` then says why. `unsolved` samples count as
-    failures. The last three are the separate factors, when asked for.
+    failures, but as safe in `psi_high`. The last three are the separate factors, when asked for.
     """
 
     target_pf: float
@@ -96,9 +96,9 @@ def _sample(
         tail.add(psi)
     note = "; ".join(f"{reason} in {count:,} samples" for reason, count in sorted(notes.items()))
     factors = {}
-    for pf, (value, low, high) in tail.quantiles().items():
+    for pf, (value, low, high) in tail.quantiles(unsolved).items():
         factor = Factor(pf, OK, value, low, high, unsolved=unsolved, note=note)
-        if unsolved > 0.01 * pf * samples:
+        if unsolved > MOST_UNSOLVED * pf * samples:
             factor = Factor(pf, UNSOLVED, unsolved=unsolved, note=f"{unsolved:,} samples have no F")
         elif value <= 1e-9:
             why = "more than that share of samples fail however strong the means are"

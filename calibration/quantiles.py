@@ -10,6 +10,8 @@ from slopecal.kernels.layout import Floats
 
 #: A target needs this many expected failures; fewer fix psi too loosely to design with.
 LEAST_FAILURES = 10
+#: Unsolved samples count as failures. Beyond this share of those expected, they would set psi.
+MOST_UNSOLVED = 0.25
 
 
 class Quantile(NamedTuple):
@@ -35,7 +37,8 @@ class LowerTail:
 
     def __init__(self, targets: Iterable[float], samples: int) -> None:
         self._ranks = {pf: _ranks(pf, samples) for pf in targets}
-        self.keep = max(high for _, _, high in self._ranks.values())
+        most = max(high + MOST_UNSOLVED * pf * samples for pf, (*_, high) in self._ranks.items())
+        self.keep = min(math.ceil(most), samples)
         self._parts: list[Floats] = []
         self._held = 0
         #: No later value at or above this can matter.
@@ -51,12 +54,15 @@ class LowerTail:
         kept = np.partition(np.concatenate(self._parts), self.keep - 1)[: self.keep].copy()
         self._parts, self._held, self.bound = [kept], self.keep, float(kept[-1])
 
-    def quantiles(self) -> dict[float, Quantile]:
+    def quantiles(self, unsolved: int = 0) -> dict[float, Quantile]:
+        """`unsolved` values were added as the lowest of all; the high end takes them as highest."""
         self._trim()
         ordered = np.sort(self._parts[0])
         return {
             pf: Quantile(
-                *map(float, (ordered[k - 1 : k + 1].mean(), ordered[low - 1], ordered[high - 1]))
+                float(ordered[k - 1 : k + 1].mean()),
+                float(ordered[low - 1]),
+                float(ordered[min(high + unsolved, self.keep) - 1]),
             )
             for pf, (k, low, high) in self._ranks.items()
         }

@@ -3,7 +3,9 @@
 import json
 import math
 
+import numpy as np
 import pytest
+from scipy.stats import norm
 from slopes import busy, case, simple
 from typer.testing import CliRunner
 
@@ -17,7 +19,9 @@ from slopecal import (
     write_example,
 )
 from slopecal.calibration.check_presets import PRESETS
+from slopecal.calibration.design import design_for
 from slopecal.calibration.factoring import factored
+from slopecal.calibration.factors import sample_factors
 from slopecal.cli import app
 
 QUICK = {"method": "bishop", "samples": 2**15, "jobs": 1}
@@ -129,7 +133,7 @@ BARS = {
     "strength": lognormal(18, 0.2),
 }
 ROUND_TRIPS = {
-    "layers, water and loads": (busy(True, search=FEW_CIRCLES), {}),
+    "layers, water and loads": (busy(True, search={"circles": 300}), {}),
     "two modes, with bias": (case("two_modes"), {"bias": 0.9, "separate": True}),
     "model error": (
         simple(cohesion=9, tan_phi=0.5).replace(model_error=lognormal(1.05, 0.15)),
@@ -167,11 +171,24 @@ def test_progressive_failure_is_sampled_as_it_is_near_failure():
     found = check_design(slope, pf=0.05, **QUICK)
     spread = math.sqrt(math.log(1.04))
     assert found.psi == pytest.approx(math.exp(-1.6449 * spread - spread**2 / 2), abs=0.002)
-    from scipy.stats import norm
-
     critical = math.exp(norm.ppf(found.pf) * spread - spread**2 / 2)
     below, above = (analyze(factored(slope, k * critical), "bishop") for k in (0.99, 1.01))
     assert below.factor_of_safety < 1 < above.factor_of_safety
+
+
+def test_unsolved_samples_lower_psi_and_widen_its_interval():
+    design = design_for(simple(cohesion=lognormal(40, 0.2)), "bishop", None, "critical")
+    whole, solver = sample_factors(design, [0.1], "sobol", 2**14, 0)[0], design.solver
+
+    def strongest_unsolved(values):
+        factor, *rest = solver(values)
+        return np.where(factor > np.quantile(factor, 0.98), np.nan, factor), *rest
+
+    design.solver = strongest_unsolved
+    some, too_many = sample_factors(design, [0.1, 0.01], "sobol", 2**14, 0)
+    assert some.unsolved == pytest.approx(0.02 * 2**14, abs=2)
+    assert some.psi < whole.psi_low and some.psi_high == whole.psi_high
+    assert (too_many.status, too_many.psi) == ("unsolved_samples", None)
 
 
 def test_a_tiny_pf_is_a_number_and_not_zero():

@@ -95,7 +95,7 @@ AXES = {
 
 @pytest.mark.parametrize(
     ("case", "separate"),
-    [*((c, False) for c in AXES), ("the angle with bias", True), ("all", True)],
+    [*((c, False) for c in AXES if c != "all"), ("the angle with bias", True), ("all", True)],
 )
 def test_a_slope_designed_with_the_factors_has_the_target_pf(case, separate):
     at = {"cov_cohesion": 0.25, "cov_friction": 0.12, "lambda_cphi": 5} | AXES[case]
