@@ -87,6 +87,8 @@ class FailureModes:
     @property
     def pf_sum(self) -> float | None:
         """The paper's system pf: FORM's for the composite plus the governing internal mode."""
+        if any(m.beta is None and m.surface and m._margin < 0.0 for m in self.modes):
+            return None  # a mode that has failed already is missing from the sum
         pfs = [m.pf for m in (self.modes[0], self.governing_internal) if m and m.pf is not None]
         return min(sum(pfs), 1.0) if pfs else None
 
@@ -117,7 +119,7 @@ def failure_modes(
 
     Args:
         via: how the system is sampled: "importance" around every mode's design point, "mc",
-            "lhs" or "sobol". Where the medians fail, "importance" gives way to "sobol".
+            "lhs" or "sobol". Where the slope fails at the means, it is "sobol".
         length_force_map: also search over a range of reinforcement lengths and strengths.
     """
     via, run = choose(via, SYSTEM_ESTIMATORS, "via"), Run(samples, seed, None, jobs, None)

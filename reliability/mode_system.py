@@ -61,7 +61,8 @@ def sample_system(
     kinds = [model.limit_state(search) for search in searches if search]
     points = [mode.point for mode in modes if mode and mode.point.converged]
     # Importance sampling needs a design point, and failure to be the rarer outcome.
-    if via == "importance" and not min((p.beta for p in points), default=0.0) > 0.0:
+    stands = all(circle.factor > 1.0 for circle in at_means if circle)
+    if via == "importance" and not (stands and min((p.beta for p in points), default=0.0) > 0.0):
         via = "sobol"
 
     def sample(state: LimitState) -> Estimate:

@@ -15,6 +15,7 @@ from slopecal.stability.circles import CircleFamily
 from slopecal.stability.section import Section
 
 _BEHIND_CREST = (0.1, 0.3, 0.6, 1.0)  # entries of a face's own circles, in face heights
+_MANY_BARS = 24
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,10 @@ def _pairs(family: CircleFamily, density: tuple[Floats, Floats], count: int) -> 
         entry_low = min(max(entry_low, family.distance[rising[0]]), entry_high)
     exits = _stations(family, density, exit_low, exit_high, count)
     entries = _stations(family, density, entry_low, entry_high, count)
+    if len(family.section.ties.ends) > _MANY_BARS:  # a station at each, both ways, is too many
+        thinned = entries[:: 1 + len(family.section.ties.ends) // _MANY_BARS]
+        on_bars = np.isin(entries, family.features) & ~np.isin(entries, family.corners)
+        entries = np.union1d(entries[~on_bars], thinned)
     i, j = np.nonzero(exits[:, None] < entries)
     pairs, index = np.c_[exits[i], entries[j]], np.c_[i, j]
     local, face = _face_pairs(family)

@@ -153,6 +153,13 @@ def test_modes_that_cannot_fail_at_the_means_still_get_a_beta():
     assert found.system.internal.pf > 0
 
 
+def test_a_mode_that_always_fails_is_not_left_out_of_the_system():
+    slope = vary(small(), "sand.tan_phi.cov", 0).replace(search={"circles": 500})  # a bare face
+    found = failure_modes(slope, "bishop", samples=2000, jobs=1)
+    assert found.modes[0].factor_of_safety < 1 and found.pf_sum is None
+    assert found.system.either.pf_interval[0] > 0.99
+
+
 def test_a_slope_with_nothing_random_gets_factors_alone():
     slope = case("duncan_wright_geogrid")
     found = failure_modes(slope, "bishop")
