@@ -20,8 +20,9 @@ from slopecal.reliability.slope_design import Mode
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.inputs import InputError, choose, suggest
 from slopecal.stability.mode_map import ModeMap, map_modes
+from slopecal.stability.mode_numbers import engaged
 from slopecal.stability.model import Slope
-from slopecal.stability.modes import ModeSearch, engaged, require_reinforced
+from slopecal.stability.modes import ModeSearch, require_reinforced
 from slopecal.stability.search import Minimum
 from slopecal.stability.section import method_name
 from slopecal.stability.surfaces import Surface, to_user

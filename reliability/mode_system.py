@@ -17,7 +17,8 @@ from slopecal.reliability.sampling import SAMPLERS, generator
 from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_design import Mode
 from slopecal.reliability.slope_search import SlopeSearch
-from slopecal.stability.modes import is_composite, is_internal, with_strengths
+from slopecal.stability.mode_numbers import is_composite, is_internal
+from slopecal.stability.modes import with_strengths
 from slopecal.stability.search import Minimum
 from slopecal.stability.section import Section
 

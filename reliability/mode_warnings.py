@@ -9,7 +9,8 @@ from slopecal.reliability.slope_design import Mode
 from slopecal.reliability.slope_failure import estimate_warnings
 from slopecal.stability.consistency import cautions
 from slopecal.stability.findings import about_place
-from slopecal.stability.modes import COMPOSITE, ModeSearch, engaged
+from slopecal.stability.mode_numbers import COMPOSITE, engaged
+from slopecal.stability.modes import ModeSearch
 from slopecal.stability.search import Minimum
 
 _BY_BISHOP = "No interslice inclination balances the critical circle, so F is Bishop's."

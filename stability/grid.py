@@ -43,7 +43,9 @@ def lay_grid(family: CircleFamily, count: int) -> Grid:
         pair, level = np.nonzero(~np.isnan(d + low[:, None]))
         if last or not len(pair) or 1.0 <= len(pair) / count < 1.15:
             break
-        stations *= min(math.sqrt(1.05 * count / len(pair)), 4.0)
+        # Circles along many bars would otherwise use up the count, and leave the rest bare.
+        least = 0.7 if family.section.slope.reinforcement else 0.0
+        stations *= min(max(math.sqrt(1.05 * count / len(pair)), least), 4.0)
     places = np.c_[pairs[pair], d[pair, level]]
     return Grid(places, family.circles(places, (low[pair], high[pair])), index[pair])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from slopecal.kernels.layout import LAYER, Flags, Floats, Ints
 from slopecal.stability.circles import CircleFamily
+from slopecal.stability.cliffs import refine_over_cliffs, starts_of_each_kind
 from slopecal.stability.grid import Grid, can_slide, lay_grid
 from slopecal.stability.inputs import InputError
 from slopecal.stability.refine import refine
@@ -82,7 +83,8 @@ def improve(
         return factors(family.section, circles, values, sample[start], admit)
 
     start = objective(family.circles(places), np.arange(len(places)))
-    places, factor = refine(family, places, start, objective, sample)
+    descend = refine_over_cliffs if family.section.slope.reinforcement else refine
+    places, factor = descend(family, places, start, objective, sample)
     circles = family.circles(places)
     return [
         Minimum(float(f), c, family, p) for f, c, p in zip(factor, circles, places, strict=True)
@@ -114,7 +116,11 @@ def search_circles(
     for family, grid in grids:
         trial, layer = _solve_grid(family, grid, values, admit)
         trials.append(trial)
-        starts = grid.places[_starts(family, grid, trial.factor, layer)]
+        chosen = _starts(family, grid, trial.factor, layer)
+        if family.section.slope.reinforcement:
+            more = starts_of_each_kind(family.section, grid.circles, trial.factor, _MOST_STARTS)
+            chosen = list(dict.fromkeys([*chosen, *more]))
+        starts = grid.places[chosen]
         minima += improve(family, starts, values, np.zeros(len(starts), np.int64), admit)
     return Found(distinct(minima), trials)
 

@@ -69,11 +69,18 @@ def small_modes(mode="active"):
         (70, {}),
         (70, {"length": 5.4, "strength": 84, "spacing": 0.625}),
         (70, {"spacing": 0.625}),
+        (70, {"count": 60, "spacing": 11 / 60, "strength": 500 / 60}),
     ],
 )
 def test_the_default_search_is_as_low_as_a_dense_independent_one(angle, bar):
     slope = example(angle, **bar)
     assert analyze(slope, "bishop").factor_of_safety == pytest.approx(dense(slope), rel=0.002)
+
+
+def test_the_search_reaches_a_cliff_on_the_hard_stratum():
+    bar = {"start": (1.23, 0.86), "length": 9, "count": 10, "spacing": 1.16, "strength": 40}
+    slope = example(45).replace(geometry={"height": 12, "slope": 35}, reinforcement=[bar])
+    assert analyze(slope, "bishop").factor_of_safety < 1.002 * dense(slope)
 
 
 def test_each_mode_is_as_low_as_a_dense_independent_search():
