@@ -20,6 +20,7 @@ MOST_SAMPLES = 200_000_000
 UNIT_WEIGHT = {"us": 125.0, "si": 19.64}
 #: The report's 25 ft.
 _HEIGHT = {"us": 25.0, "si": 7.62}
+_FLATTEST_USUAL = 5.0  # degrees
 
 
 def _listed(value: Any) -> Any:
@@ -118,7 +119,7 @@ class Sweep(Input):
     surface: Annotated[Literal["search", "critical"], AnyCase] = "search"
     sampler: Annotated[Literal["sobol", "lhs", "mc"], AnyCase] = "sobol"
     samples: Annotated[Count, Field(ge=1, le=MOST_SAMPLES)] = 1_000_000
-    seed: Annotated[Count, Field(ge=0)] = 0
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
     slices: Annotated[Count, Field(ge=FEWEST_SLICES, le=MOST_SLICES)] | None = None
     separate_factors: bool = False
     grid: SweepGrid
@@ -184,6 +185,25 @@ class Sweep(Input):
         """The settings and one of the slopes, without the grid: all that a worker is sent."""
         slopes = {} if name is None else {name: self.slopes[name]}
         return self.model_copy(update={"slopes": slopes, "grid": None})
+
+
+def cautions(sweep: Sweep) -> list[str]:
+    """Input that is allowed but is more often a slip."""
+    grid, found = sweep.grid, []
+    if flat := [angle for angle in grid.slope or () if angle <= _FLATTEST_USUAL]:
+        found.append(
+            f'grid.slope {flat[0]:g} is an angle in degrees; for a ratio write "{flat[0]:g}H:1V".'
+        )
+    for key in ("cov", "cov_cohesion", "cov_friction", "unit_weight_cov", "ru_cov"):
+        if (most := max(getattr(grid, key) or (0.0,))) >= 1.0:
+            found.append(
+                f"grid.{key} {most:g} means {100 * most:g} %; for {most:g} % write {most / 100:g}."
+            )
+    if sweep.units == "us" and sweep.unit_weight < 30.0:
+        found.append(
+            f'soil.unit_weight {sweep.unit_weight:g} is in pcf; for kN/m3 set units = "si".'
+        )
+    return found
 
 
 def require_sweep(sweep: object) -> Sweep:

@@ -8,9 +8,12 @@ from slopecal.stability.lines import level_at
 from slopecal.stability.model import HEAVIEST_SI, NAMED_TABLES, WATER_UNIT_WEIGHT, Slope
 from slopecal.stability.softening import check_softening, softens
 
+MOST_SECTION_VERTICES = 20_000
+
 
 def check_slope(slope: Slope) -> None:
     """Raise an `InputError` for the first fault that no single table shows."""
+    _check_size(slope)
     _check_names(slope)
     _check_layers(slope)
     _check_ranges(slope)
@@ -29,6 +32,16 @@ def check_unit_weight(value: float, units: str, key: str) -> None:
     if units == "si" and value > HEAVIEST_SI:
         raise InputError(
             f'{value:g} kN/m3 is heavier than any ground; if it is in pcf, set units = "us"', key
+        )
+
+
+def _check_size(slope: Slope) -> None:
+    lines = [slope.geometry.profile, slope.water.piezometric_line, *(x.top for x in slope.layers)]
+    if (count := sum(len(p) for p in lines if isinstance(p, tuple))) > MOST_SECTION_VERTICES:
+        raise InputError(
+            f"the section's lines have {count:,} points in all; thin them to at most "
+            f"{MOST_SECTION_VERTICES:,}",
+            "layers",
         )
 
 

@@ -54,7 +54,7 @@ class Envelope:
         self, sections: Sequence[Section], mean: Floats, admit: Admit | None = None
     ) -> None:
         grids = lay_grids(sections, CIRCLES)
-        check_room(sections[0], sum(len(grid.places) for _, grid in grids))
+        check_room([(family.section, grid.circles) for family, grid in grids])
         self.found = search_circles(grids, mean, admit)
         if not self.found.minima:
             raise InputError(

@@ -12,8 +12,10 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.circles import CircleFamily
+from slopecal.stability.inputs import InputError
 from slopecal.stability.section import Section
 
+MOST_TRIALS = 10_000_000  # pairs of stations, times the tops and bars that a circle may touch
 _BEHIND_CREST = (0.1, 0.3, 0.6, 1.0)  # entries of a face's own circles, in face heights
 _MANY_BARS = 24
 
@@ -113,6 +115,14 @@ def _pairs(family: CircleFamily, density: tuple[Floats, Floats], count: int) -> 
         thinned = entries[:: 1 + len(family.section.ties.ends) // _MANY_BARS]
         on_bars = np.isin(entries, family.features) & ~np.isin(entries, family.corners)
         entries = np.union1d(entries[~on_bars], thinned)
+    lines = len(family.tops) + len(family.section.ties.ends)
+    if (trials := int(np.searchsorted(exits, entries).sum()) * max(lines, 1)) > MOST_TRIALS:
+        raise InputError(
+            f"layers and bars meet the ground at {len(family.features):,} points, and would need "
+            f"{trials:,} trial circles (the limit is {MOST_TRIALS:,}); merge or smooth some, or "
+            "limit entry and exit",
+            "search",
+        )
     i, j = np.nonzero(exits[:, None] < entries)
     pairs, index = np.c_[exits[i], entries[j]], np.c_[i, j]
     local, face = _face_pairs(family)

@@ -20,12 +20,16 @@ MOST_SLICES_HELD = 20_000_000  # about 3 GB
 _RIVAL = 1.1  # a circle's ratio is learnt where its F is within this factor of the lowest
 
 
-def check_room(section: Section, circles: int) -> None:
-    held = circles * section.slices
+def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
+    """Before slicing these circles. Each vertex above one begins a slice; a bar costs as much."""
+    held = 0
+    for section, circles in trials:
+        strips = np.diff(np.searchsorted(section.strips.x, circles[:, 3:]))
+        held += int((np.maximum(strips, section.slices) + len(section.ties.ends)).sum())
     if held * (5 + len(section.parameters.products)) / 6 > MOST_SLICES_HELD:
         raise InputError(
             f"{held:,} slices in all are too many to hold for every sample; use fewer circles "
-            "or slices",
+            "or slices, or thin the section's lines",
             "search.circles",
         )
 

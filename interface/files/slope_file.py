@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from slopecal.files.toml import naming, read_toml
+from slopecal.files.toml import check_places, naming, read_toml
 from slopecal.reliability.variables import RandomVariable
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import Slope
@@ -17,6 +17,7 @@ def load_slope(path: Path | str) -> Slope:
         tables = read_toml(Path(path))
         if "grid" in tables:
             raise InputError("is a sweep file, for `slopecal calibrate`; give a slope file")
+        check_places(tables, {"": ("title", "units", "model_error")})
         return slope_from_tables(tables)
 
 

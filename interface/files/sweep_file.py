@@ -1,15 +1,16 @@
 """Sweep files."""
 
+import warnings
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from slopecal.calibration.sweep import Sweep
+from slopecal.calibration.sweep import Sweep, SweepGrid, SweepSoil, cautions
 from slopecal.files.slope_file import load_slope
-from slopecal.files.toml import naming, read_toml
-from slopecal.stability.inputs import InputError
+from slopecal.files.toml import check_places, naming, read_toml
+from slopecal.stability.inputs import InputError, InputWarning
 from slopecal.stability.model import Slope
 
-_MOST_SLOPE_FILES = 1000
+MOST_SLOPE_FILES = 1000
 
 
 def load_sweep(path: Path | str) -> Sweep:
@@ -20,17 +21,28 @@ def load_sweep(path: Path | str) -> Sweep:
             raise InputError("is a slope file; give a sweep file, which has a [grid]")
         if "slopes" in tables:
             raise InputError("unknown key; name slope files with slope_file under [grid]", "slopes")
+        check_places(
+            tables,
+            {
+                "": Sweep.model_fields.keys() - {"grid", "soil", "slopes"},
+                "grid": {*SweepGrid.model_fields, "slope_file"},
+                "soil": SweepSoil.model_fields,
+            },
+        )
         grid = tables.get("grid")
         if isinstance(grid, dict) and "slope_file" in grid:
             tables["slopes"] = _slopes(grid.pop("slope_file"), Path(path).parent)
-        return Sweep(**tables)
+        sweep = Sweep(**tables)
+    for caution in cautions(sweep):
+        warnings.warn(caution, InputWarning, stacklevel=2)
+    return sweep
 
 
 def _slopes(names: Any, folder: Path) -> dict[str, Slope]:
     names = names if isinstance(names, list) else [names]
-    if not 0 < len(names) <= _MOST_SLOPE_FILES or not all(
+    if not 0 < len(names) <= MOST_SLOPE_FILES or not all(
         isinstance(n, str) and "\0" not in n for n in names
     ):
-        wanted = f"must be a file's name, or a list of up to {_MOST_SLOPE_FILES:,}"
+        wanted = f"must be a file's name, or a list of up to {MOST_SLOPE_FILES:,}"
         raise InputError(wanted, "grid.slope_file")
     return {name: load_slope(folder / PureWindowsPath(name).as_posix()) for name in names}

@@ -59,6 +59,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_unicode(content: bytes) -> bool:
+    """False where `decode` would have to guess a code page."""
+    return bool(_marked(content)) or content.decode(errors="ignore").encode() == content
+
+
 def _marked(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
