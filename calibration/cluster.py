@@ -78,7 +78,7 @@ def _mismatch(ours: dict[str, str], theirs: dict[str, str]) -> str | None:
 def _no_workers(address: str) -> str:
     return (
         f"the cluster has had no workers for {WORKER_SECONDS:g} s; start some with "
-        f"`dask worker {address} --nworkers auto --nthreads 1`"
+        f"`dask worker {address} --nworkers -1 --nthreads 1`"
     )
 
 

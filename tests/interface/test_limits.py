@@ -1,0 +1,110 @@
+"""The stated limits are the code's, and input past one is refused before it takes memory."""
+
+import importlib
+import re
+import tracemalloc
+from pathlib import Path
+
+import pytest
+from small_sweeps import small
+
+from slopecal import InputError, analyze, load_slope, load_sweep, probability_of_failure
+from slopecal.files.slope_file import slope_from_tables
+
+LIMITS = {
+    "Size of a slope or sweep file, in MB": "files.toml.MOST_MEGABYTES",
+    "Points in one line": "stability.geometry.MOST_VERTICES",
+    "Points in all the lines of a section": "stability.consistency.MOST_SECTION_VERTICES",
+    "Layers": "stability.model.MOST_LAYERS",
+    "Surcharges, and likewise line loads": "stability.model.MOST_LOADS",
+    "Layers of reinforcement": "stability.model.MOST_BARS",
+    "Slices to a surface": "stability.section.MOST_SLICES",
+    "Circles in a search": "stability.model.MOST_CIRCLES",
+    "Pairs of entry and exit points, times the layer tops and bars": "stability.grid.MOST_TRIALS",
+    "Samples in a run": "reliability.slope_failure.MOST_SAMPLES",
+    "Slices held for a search of every sample": "stability.envelope.MOST_SLICES_HELD",
+    "Cells in a random field": "reliability.random_slope.MOST_CELLS",
+    "Variables for point estimates": "reliability.moments.MOST_PEM_VARIABLES",
+    "Dimensions for SORM": "reliability.sorm.MOST_DIMENSIONS",
+    "Values in a parametric study": "reliability.study.MOST_VALUES",
+    "Control points along an embankment": "reliability.long_slope.MOST_POINTS",
+    "Widths or distances in an embankment study": "reliability.embankment.MOST_LISTED",
+    "Rows in a sweep": "calibration.sweep.MOST_ROWS",
+    "Samples in a cell": "calibration.sweep.MOST_SAMPLES",
+    "Slope files in a sweep": "files.sweep_file.MOST_SLOPE_FILES",
+    "Size of a laboratory file, in MB": "files.lab_file.MOST_MEGABYTES",
+    "Size of a workbook unpacked, in MB": "files.lab_sheets.MOST_UNPACKED_MEGABYTES",
+    "Rows in a sheet": "files.lab_sheets.MOST_ROWS",
+    "Columns in a sheet": "files.lab_sheets.MOST_COLUMNS",
+    "Test results": "files.lab_ledger.MOST_VALUES",
+    "Groups of results": "calibration.site_groups.MOST_GROUPS",
+}
+
+
+def constant(path):
+    module, _, name = path.rpartition(".")
+    return getattr(importlib.import_module(f"slopecal.{module}"), name)
+
+
+def test_the_page_states_the_limits_of_the_code():
+    page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text("utf-8")
+    stated = re.findall(r"^\| (.+) \| ([\d,]+) \|$", page, re.MULTILINE)
+    assert dict(stated) == {label: f"{constant(path):,}" for label, path in LIMITS.items()}
+
+
+SOIL = {"unit_weight": 19, "cohesion": {"mean": 20, "cov": 0.2}}
+BARS = {"start": [30.2, 0.01], "length": 12, "spacing": 0.019, "strength": 1}
+FINE = {"mean": 20, "cov": 0.2, "autocorrelation": {"horizontal": 1e-4, "vertical": 1e-4}}
+
+
+def line(points, level=0):
+    xs = (100 * i / (points - 1) for i in range(points))
+    return [[x, min(max((x - 30) / 2, 0), 10) + level] for x in xs]
+
+
+def slope(points=11, **tables):
+    geometry = {"ground": line(points), "base": -10}
+    return slope_from_tables({"units": "si", "geometry": geometry, "layers": [SOIL]} | tables)
+
+
+def pf(model, **options):
+    return probability_of_failure(model, method="bishop", **options)
+
+
+PAST = {
+    "thin it to at most 5,000": lambda: slope(5001),
+    "thin them to at most 20,000": lambda: slope(
+        layers=[SOIL, *(SOIL | {"top": line(4000, -k)} for k in range(1, 6))]
+    ),
+    "layers: .*at most 100": lambda: slope(layers=[SOIL] + [SOIL | {"top": 0}] * 100),
+    "line_loads: .*at most 100": lambda: slope(line_loads=[{"x": 60, "force": 1}] * 101),
+    "reinforcement.*500": lambda: slope(reinforcement=[BARS | {"count": 251}] * 2),
+    "limit is 10,000,000": lambda: analyze(slope(reinforcement=[BARS | {"count": 500}])),
+    "slices: .*5000": lambda: analyze(slope(), slices=10**9),
+    "circles: .*200000": lambda: slope(search={"circles": 10**9}),
+    "samples: .*at most 1e\\+10": lambda: pf(slope(), samples=10**11),
+    "too many to hold": lambda: pf(slope(), slices=5000),
+    "thin the section's lines": lambda: pf(slope(2000, search={"circles": 30_000})),
+    "20,000 cells": lambda: pf(slope(layers=[SOIL | {"cohesion": FINE}])),
+    "samples: .*200000000": lambda: small(samples=10**9),
+    "limit of 1,000,000": lambda: small(dict.fromkeys(["height", "surcharge"], range(1, 5000))),
+}
+
+
+@pytest.mark.parametrize("message", PAST)
+def test_past_a_limit_is_refused_in_little_memory(message):
+    analyze(slope(), slices=4)  # loading the kernels is not the refusal's cost
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=message):
+            PAST[message]()
+        assert tracemalloc.get_traced_memory()[1] < 50e6
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("load", [load_slope, load_sweep])
+def test_a_file_that_is_too_large(tmp_path, load):
+    (tmp_path / "big.toml").write_bytes(b"#" * 5_000_001)
+    with pytest.raises(InputError, match="limit of 5 MB"):
+        load(tmp_path / "big.toml")
