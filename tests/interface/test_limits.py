@@ -53,7 +53,7 @@ def test_the_page_states_the_limits_of_the_code():
 
 
 SOIL = {"unit_weight": 19, "cohesion": {"mean": 20, "cov": 0.2}}
-BARS = {"start": [30.2, 0.01], "length": 12, "spacing": 0.019, "strength": 1}
+BARS = {"start": [30.02, 0.01], "length": 12, "spacing": 0.019, "strength": 1}
 FINE = {"mean": 20, "cov": 0.2, "autocorrelation": {"horizontal": 1e-4, "vertical": 1e-4}}
 
 
@@ -84,7 +84,7 @@ PAST = {
     "circles: .*200000": lambda: slope(search={"circles": 10**9}),
     "samples: .*at most 1e\\+10": lambda: pf(slope(), samples=10**11),
     "too many to hold": lambda: pf(slope(), slices=5000),
-    "thin the section's lines": lambda: pf(slope(2000, search={"circles": 30_000})),
+    "thin the section's lines": lambda: pf(slope(5000, search={"circles": 30_000})),
     "20,000 cells": lambda: pf(slope(layers=[SOIL | {"cohesion": FINE}])),
     "samples: .*200000000": lambda: small(samples=10**9),
     "limit of 1,000,000": lambda: small(dict.fromkeys(["height", "surcharge"], range(1, 5000))),
