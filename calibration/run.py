@@ -54,7 +54,7 @@ def calibrate(
                     report(count, sweep.cells)
         finally:
             keeper.save()
-        if len(keeper.failures) == sweep.cells and not keeper.finished.places:
+        if not any(key in keeper.finished.places for key in row_keys(tables)):
             first = keeper.failures[0][1]
             raise (InputError if first.bad_input else RunError)(first.reason)
         return keeper.result(tables)

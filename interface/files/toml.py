@@ -16,7 +16,9 @@ _DEEPEST = 8
 
 _QUOTED_OR_COMMENT = re.compile(r'"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#[^\n]*')
 _FENCE = re.compile(r"^```(?:toml)?[ \t]*$", re.MULTILINE | re.IGNORECASE)  # copied with the text
-_PASTED = str.maketrans({"\N{NO-BREAK SPACE}": " ", "\N{MINUS SIGN}": "-", "\u202f": " ", "\u3000": " ", "\u200b": ""})
+_PASTED = str.maketrans(
+    {"\N{NO-BREAK SPACE}": " ", "\N{MINUS SIGN}": "-", "\u202f": " ", "\u3000": " ", "\u200b": ""}
+)
 _HINTS = (
     ("[\u201c\u201d\u2018\u2019]", 'use straight quotes, "like this"'),
     ("[\u2013\u2014]", "write a minus sign as a plain hyphen"),

@@ -22,7 +22,7 @@ LIMITS = {
     "Circles in a search": "stability.model.MOST_CIRCLES",
     "Pairs of entry and exit points, times the layer tops and bars": "stability.grid.MOST_TRIALS",
     "Samples in a run": "reliability.slope_failure.MOST_SAMPLES",
-    "Slices held for a search of every sample": "stability.envelope.MOST_SLICES_HELD",
+    "Slices held for a search of every sample": "stability.held_circles.MOST_SLICES_HELD",
     "Cells in a random field": "reliability.random_slope.MOST_CELLS",
     "Variables for point estimates": "reliability.moments.MOST_PEM_VARIABLES",
     "Dimensions for SORM": "reliability.sorm.MOST_DIMENSIONS",

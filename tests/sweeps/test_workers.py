@@ -103,6 +103,8 @@ def test_input_that_no_cell_can_use_is_an_error_and_leaves_the_folder_free(tmp_p
     with pytest.raises(InputError, match="too many"):
         calibrate(small(slices=5000), tmp_path, jobs=1)
     assert calibrate(small(), tmp_path, jobs=1).rows == expected()
+    with pytest.raises(InputError, match=r"correlation|rho"):
+        calibrate(small({"lambda_cphi": 10, "correlation": -0.999}), tmp_path, jobs=1)
 
 
 def test_the_cell_that_kills_its_worker_is_the_only_one_lost(tmp_path, monkeypatch):
