@@ -62,6 +62,11 @@ def line(points, level=0):
     return [[x, min(max((x - 30) / 2, 0), 10) + level] for x in xs]
 
 
+def weaving(points):
+    """A layer whose top crosses the ground between every two points."""
+    return SOIL | {"top": [[x, y + (-1) ** i] for i, (x, y) in enumerate(line(points))]}
+
+
 def slope(points=11, **tables):
     geometry = {"ground": line(points), "base": -10}
     return slope_from_tables({"units": "si", "geometry": geometry, "layers": [SOIL]} | tables)
@@ -79,7 +84,7 @@ PAST = {
     "layers: .*at most 100": lambda: slope(layers=[SOIL] + [SOIL | {"top": 0}] * 100),
     "line_loads: .*at most 100": lambda: slope(line_loads=[{"x": 60, "force": 1}] * 101),
     "reinforcement.*500": lambda: slope(reinforcement=[BARS | {"count": 251}] * 2),
-    "limit is 10,000,000": lambda: analyze(slope(reinforcement=[BARS | {"count": 500}])),
+    "limit is 10,000,000": lambda: analyze(slope(layers=[SOIL, *map(weaving, (1500, 1700, 1900))])),
     "slices: .*5000": lambda: analyze(slope(), slices=10**9),
     "circles: .*200000": lambda: slope(search={"circles": 10**9}),
     "samples: .*at most 1e\\+10": lambda: pf(slope(), samples=10**11),
