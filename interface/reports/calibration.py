@@ -13,7 +13,7 @@ from slopecal.reports.inputs import slope_section, value_text
 from slopecal.reports.parts import Page, Section, Table, picture
 
 Row = dict[str, Any]
-_MOST_CHARTS, _MOST_LINES, _MOST_NOTES, _COVS_ACROSS = 24, 1500, 20, 6
+_MOST_CHARTS, _MOST_LINES, _MOST_NOTES, _COLUMNS = 24, 1500, 20, 10
 _AXES = {
     "friction_variable": "Friction variable",
     "slope_angle": "Slope (deg)",
@@ -105,7 +105,8 @@ def _factors(found: Calibration) -> Section:
     for row in rows:
         lines[tuple(row[axis] for axis in axes)][row["cov"]] = row
     covs, tables = sorted({row["cov"] for row in rows}), []
-    blocks = [covs[k : k + _COVS_ACROSS] for k in range(0, len(covs), _COVS_ACROSS)]
+    across = min(max(_COLUMNS - len(axes), 2), 6)  # a wider table would shrink the printed page
+    blocks = [covs[k : k + across] for k in range(0, len(covs), across)]
     shown = dict(islice(lines.items(), max(_MOST_LINES // max(len(blocks), 1), 1)))
     for column, caption in _FACTORS.items():
         for block in blocks if any(row[column] is not None for row in rows) else ():
@@ -113,7 +114,7 @@ def _factors(found: Calibration) -> Section:
             body = [
                 [*map(_label, case), *(_cell(by_cov.get(cov), column) for cov in block)]
                 for case, by_cov in shown.items()
-                if by_cov.keys() & set(block)
+                if any(column == "psi" or by_cov[v][column] for v in by_cov.keys() & set(block))
             ]
             tables.append(Table(caption, header, body, len(axes)))
     said = ["After ± stands the farther end of the 95 % interval. A dash marks no factor."]
@@ -132,7 +133,7 @@ def _cell(row: Row | None, column: str) -> str:
     if column != "psi":
         return f"{row[column]:.3f}"
     error = max(row["psi_high"] - row["psi"], row["psi"] - row["psi_low"])
-    return f"{row['psi']:.3f}\N{NO-BREAK SPACE}±{error:.3f}"
+    return f"{row['psi']:.3f} ±{error:.3f}"
 
 
 def _unset(title: str) -> str:
