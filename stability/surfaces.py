@@ -128,9 +128,11 @@ def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
     masses = _masses(x, level_at(ground, middle) - arc_level(circle, middle), slack)
     if not masses:
         raise InputError("misses the slope: it does not pass below the ground", "circle")
+    # By the ground's drop: a flat arc may run on under level ground, and never come out.
+    levels = np.maximum(arc_level(circle, np.array(masses)), lowest_at(ground, np.array(masses)))
     drop = [
-        (round(abs(np.diff(arc_level(circle, np.array(m)))[0]) / slack), m[1] - m[0])
-        for m in masses
+        (round(abs(y1 - y0) / slack), b - a)
+        for (a, b), (y0, y1) in zip(masses, levels, strict=True)
     ]
     ends = np.array(masses[drop.index(max(drop))])
     ends[1], notes = _crack(section, ends, _arc_meets(circle, ground - [0, section.crack_depth]))

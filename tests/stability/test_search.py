@@ -141,6 +141,16 @@ def test_the_printed_circle_gives_the_same_f_again(slope):
     )
 
 
+@pytest.mark.parametrize(("angle", "c"), [(25, 0), (35, 0.01), (70, 1)])
+def test_a_flat_circle_that_runs_on_under_level_ground_can_be_given_back(angle, c):
+    slope = simple(angle, cohesion=c, friction_angle=35)
+    found = analyze(slope, "bishop")
+    again = analyze(
+        slope, "bishop", circle=(found.surface.xc, found.surface.yc, found.surface.radius)
+    )
+    assert again.factor_of_safety == pytest.approx(found.factor_of_safety, rel=1e-5)
+
+
 def test_a_polyline_may_overshoot_the_ground_or_run_either_way():
     slope, line = simple(depth=5, **SOIL), [(-2, 0), (4, -2), (16, 1), (25, 10)]
     expected = analyze(slope, polyline=line).factor_of_safety
