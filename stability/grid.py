@@ -115,11 +115,12 @@ def _pairs(family: CircleFamily, density: tuple[Floats, Floats], count: int) -> 
         thinned = entries[:: 1 + len(family.section.ties.ends) // _MANY_BARS]
         on_bars = np.isin(entries, family.features) & ~np.isin(entries, family.corners)
         entries = np.union1d(entries[~on_bars], thinned)
-    lines = len(family.tops) + len(family.section.ties.ends)
+    # Each pair is tested against every segment too, so a hundred of them count as a line.
+    lines = len(family.tops) + len(family.section.ties.ends) + len(family.section.strips.x) // 100
     if (trials := int(np.searchsorted(exits, entries).sum()) * max(lines, 1)) > MOST_TRIALS:
         raise InputError(
-            f"layers and bars meet the ground at {len(family.features):,} points, and would need "
-            f"{trials:,} trial circles (the limit is {MOST_TRIALS:,}); merge or smooth some, or "
+            f"layers and bars meet the ground at {len(family.features):,} points, which makes "
+            f"{trials:,} trials (the limit is {MOST_TRIALS:,}); merge or smooth some, or "
             "limit entry and exit",
             "search",
         )
