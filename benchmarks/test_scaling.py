@@ -5,11 +5,12 @@ import tracemalloc
 import joblib
 import numpy as np
 import pytest
-from timing_slopes import CIRCLE, EXAMPLES, SIMPLE, TWO_MODES
+from timing_slopes import CIRCLE, EXAMPLES, SIMPLE, TWO_MODES, python
 
 from slopecal import calibrate, load_sweep, probability_of_failure
 
-STUDY = load_sweep(EXAMPLES / "loehr_study.toml")
+STUDY_FILE = EXAMPLES / "loehr_study.toml"
+STUDY = load_sweep(STUDY_FILE)
 two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="there is only one core")
 
 
@@ -24,11 +25,25 @@ def peak_memory(function):
 
 
 @two_cores
-def test_a_sweep_on_two_cores(our_time, best_time, record):
-    two = our_time(lambda: calibrate(STUDY, jobs=2), 1)
-    record("scaling", "The report's whole study, on two cores", two, "seconds")
-    one = best_time(lambda: calibrate(STUDY, jobs=1), 1, warm=False)
-    record("scaling", "That sweep, two cores against one", one / two, "times", least=1.8)
+def test_a_sweep_on_two_cores(best_time, record):
+    """Each run is a new process, so that neither inherits the other's searches or workers."""
+    code = (
+        "import slopecal, sys; "
+        "sweep = slopecal.load_sweep(sys.argv[1]).replace(samples=3_000_000); "
+        "slopecal.calibrate(sweep, jobs=int(sys.argv[2]))"
+    )
+    one, two = (best_time(lambda n=n: python("-c", code, STUDY_FILE, n), 1, False) for n in (1, 2))
+    record("scaling", "A sweep, two cores against one", one / two, "times", least=1.8)
+
+
+@two_cores
+def test_the_whole_study(best_time, record, tmp_path):
+    calibrate(
+        STUDY.replace(grid=STUDY.grid.replace(cov=0.2, slope=30, height=25)), jobs=1
+    )  # compiles
+    command = "-m", "slopecal", "calibrate", STUDY_FILE, "--out", tmp_path, "--jobs", 2
+    seconds = best_time(lambda: python(*command), 1, warm=False)
+    record("scaling", "The report's whole study with its charts, on two cores", seconds, "seconds")
 
 
 @two_cores

@@ -1,17 +1,9 @@
 """Whole commands, in a new process each."""
 
-import os
-import subprocess
-import sys
 
-from timing_slopes import EXAMPLES
+from timing_slopes import EXAMPLES, python
 
 ANALYZE = ("-m", "slopecal", "analyze", str(EXAMPLES / "two_modes.toml"))
-
-
-def python(*arguments, **variables):
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, env=os.environ | variables, capture_output=True, check=True)
 
 
 def test_help(our_time, record):

@@ -1,5 +1,8 @@
-"""The slopes that are timed. All have 50 slices."""
+"""The slopes that are timed, all with 50 slices, and ways to run them."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +43,11 @@ BUSY = SIMPLE.replace(
 )
 TWO_MODES = load_slope(EXAMPLES / "two_modes.toml")
 FIELD = load_slope(EXAMPLES / "clay_field.toml")
+
+
+def python(*arguments, **variables):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, env=os.environ | variables, capture_output=True, check=True)
 
 
 def samples(model, count):

@@ -16,6 +16,7 @@ from slopecal.kernels.layout import (
     FRICTION,
     IS_CIRCLE,
     NO_ROOT,
+    PASSIVE,
     PENDING,
     SOLVED,
     START_RATIO,
@@ -141,8 +142,10 @@ def solve_rigorous(
     lanes, circle = work.lanes[0], slices.about[s, IS_CIRCLE] != 0.0
     # Where F is determinate the simplified equation has one pole, so a rough step is exact,
     # unless passive ties add a second.
-    has_ties = slices.first_tie[s + 1] > slices.first_tie[s]
-    solve_simplified(slices, s, circle, TIGHT if has_ties else _ROUGH, work, n)
+    tolerance = _ROUGH
+    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
+        tolerance = TIGHT if slices.tie_rows[tie, PASSIVE] else tolerance
+    solve_simplified(slices, s, circle, tolerance, work, n)
     pending = _start(slices, s, need_ratio, work, n)
     if not pending:
         return

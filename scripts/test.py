@@ -8,12 +8,13 @@ import sys
 import _check_python  # noqa: F401
 from _environment import prepare, say
 
+ON_ALL_CORES = ("-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "-p", "no:benchmark")
 CHECKS = (
     ("ruff", "check", "."),
     ("ruff", "format", "--check", "."),
     ("mypy", "-p", "slopecal"),
     ("lint-imports", "--no-cache"),
-    ("pytest",) + tuple(sys.argv[1:]),  # noqa: RUF005 (an old Python must parse this file)
+    ("pytest",) + (tuple(sys.argv[1:]) or ON_ALL_CORES),
 )
 
 if __name__ == "__main__":

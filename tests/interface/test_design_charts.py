@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import sys
+from pathlib import Path
 from statistics import NormalDist
 from xml.etree import ElementTree
 
@@ -93,7 +94,7 @@ def draw(rows, **axes):
     figures = {}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(design_charts, "save", lambda figure, path: figures.update({path: figure}))
-        draw_design_charts(pa.Table.from_pylist(rows), "out", length_unit="ft", axes=axes)
+        draw_design_charts(pa.Table.from_pylist(rows), Path("out"), length_unit="ft", axes=axes)
     return {path.stem: Drawn(figure) for path, figure in figures.items()}
 
 
