@@ -84,6 +84,8 @@ def few_and_many_cells():
 )
 def test_ten_times_the_work(what, jobs, best_time, record):
     few, many = jobs()
-    usual = best_time(few, 3)
+    few()
+    # Ten short runs in a row meet as much of the machine's noise as one long one.
+    usual = best_time(lambda: [few() for _ in range(10)], 1, False) / 10
     record("scaling", f"Time for {what}", best_time(many, 1, False) / usual, "times", most=11)
     record("scaling", f"Memory for {what}", peak_memory(many) / peak_memory(few), "times", most=1.1)
