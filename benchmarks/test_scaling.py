@@ -1,5 +1,6 @@
 """More cores, more samples and more cells."""
 
+import time
 import tracemalloc
 
 import joblib
@@ -11,6 +12,12 @@ from slopecal import calibrate, load_sweep, probability_of_failure
 
 STUDY_FILE = EXAMPLES / "loehr_study.toml"
 STUDY = load_sweep(STUDY_FILE)
+SWEEP = """
+import slopecal, sys, time
+sweep, times = slopecal.load_sweep(sys.argv[1]).replace(samples=3_000_000), []
+slopecal.calibrate(sweep, jobs=int(sys.argv[2]), progress=lambda *_: times.append(time.time()))
+print(times[-1] - times[len(times) // 2])
+"""
 two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="there is only one core")
 
 
@@ -25,15 +32,16 @@ def peak_memory(function):
 
 
 @two_cores
-def test_a_sweep_on_two_cores(best_time, record):
+def test_a_sweep_on_two_cores(record):
     """Each run is a new process, so that neither inherits the other's searches or workers."""
-    code = (
-        "import slopecal, sys; "
-        "sweep = slopecal.load_sweep(sys.argv[1]).replace(samples=3_000_000); "
-        "slopecal.calibrate(sweep, jobs=int(sys.argv[2]))"
-    )
-    one, two = (best_time(lambda n=n: python("-c", code, STUDY_FILE, n), 1, False) for n in (1, 2))
-    record("scaling", "A sweep, two cores against one", one / two, "times", least=1.8)
+    whole, second_half = [], []
+    for jobs in (1, 2):
+        start = time.perf_counter()
+        second_half.append(float(python("-c", SWEEP, STUDY_FILE, jobs).stdout))
+        whole.append(time.perf_counter() - start)
+    what = "A sweep, two cores against one"
+    record("scaling", f"{what}, over its second half", second_half[0] / second_half[1], "times")
+    record("scaling", f"{what}, with starting up", whole[0] / whole[1], "times", least=1.8)
 
 
 @two_cores
@@ -85,7 +93,8 @@ def few_and_many_cells():
 def test_ten_times_the_work(what, jobs, best_time, record):
     few, many = jobs()
     few()
-    # Ten short runs in a row meet as much of the machine's noise as one long one.
-    usual = best_time(lambda: [few() for _ in range(10)], 1, False) / 10
-    record("scaling", f"Time for {what}", best_time(many, 1, False) / usual, "times", most=11)
+    # Short runs on both sides of the long one meet the same drift in the machine's speed.
+    jobs = (lambda: [few() for _ in range(5)]), many
+    before, long, after = (best_time(jobs[k], 1, warm=False) for k in (0, 1, 0))
+    record("scaling", f"Time for {what}", 10 * long / (before + after), "times", most=11)
     record("scaling", f"Memory for {what}", peak_memory(many) / peak_memory(few), "times", most=1.1)

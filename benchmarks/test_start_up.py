@@ -1,6 +1,5 @@
 """Whole commands, in a new process each."""
 
-
 from timing_slopes import EXAMPLES, python
 
 ANALYZE = ("-m", "slopecal", "analyze", str(EXAMPLES / "two_modes.toml"))
