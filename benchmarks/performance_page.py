@@ -69,7 +69,10 @@ def _draw_rates(rates: list[Figure], path: Path) -> None:
         tasks[task][tool] = figure.value
     names = list(dict.fromkeys(figure.what.partition("|")[0] for figure in rates))
     with print_style():
-        canvas, heights = Canvas((7.0, 4.4)), [len(tasks[name]) for name in names]
+        canvas, heights = (
+            Canvas((7.0, 4.6), layout="constrained"),
+            [len(tasks[name]) for name in names],
+        )
         panels = canvas.subplots(len(names), sharex=True, height_ratios=heights, squeeze=False)[
             :, 0
         ]
