@@ -92,8 +92,13 @@ class Drawn:
 def draw(rows, **axes):
     """The charts of `rows` by name, caught on their way to the disk."""
     figures = {}
+
+    def catch(figure, path):
+        figures[path] = figure
+        return path
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(design_charts, "save", lambda figure, path: figures.update({path: figure}))
+        patch.setattr(design_charts, "save", catch)
         draw_design_charts(pa.Table.from_pylist(rows), Path("out"), length_unit="ft", axes=axes)
     return {path.stem: Drawn(figure) for path, figure in figures.items()}
 
