@@ -101,7 +101,7 @@ def _sample(
         if unsolved > MOST_UNSOLVED * pf * samples:
             factor = Factor(pf, UNSOLVED, unsolved=unsolved, note=f"{unsolved:,} samples have no F")
         elif value <= 1e-9:
-            why = "more than that share of samples fail however strong the means are"
+            why = "pf stays above the target however strong the means are"
             factor = Factor(pf, UNATTAINABLE, unsolved=unsolved, note=why)
         elif high == np.inf:
             factor = Factor(
