@@ -30,7 +30,7 @@ def calibrate(
         Path | None,
         typer.Option(metavar="DIR", help="The folder for the results; a run there resumes."),
     ] = None,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     scheduler: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:8786."),
@@ -48,7 +48,7 @@ def calibrate(
         from slopecal.files.sweep_file import load_sweep
         from slopecal.stability.inputs import InputError
 
-        model, jobs = load_sweep(sweep), -1 if jobs is None else jobs
+        model = load_sweep(sweep)
         if dry_run:
             plan = status.dry_run(model, out, jobs=jobs)
             busy = [f"{out} is in use by {plan.running}."] if plan.running else []

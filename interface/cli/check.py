@@ -71,7 +71,7 @@ def check(
         ),
     ] = None,
     seed: options.Seed = 0,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     report: options.Report = None,
     presets: Annotated[
         bool,
@@ -107,7 +107,7 @@ def check(
                 via=via,
                 samples=samples,
                 seed=seed,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
             )
         reply.give(check_data(found), check_lines(found), found.all_warnings())
         reply.report(found, report)

@@ -35,7 +35,7 @@ def embankment(
             help='Study these autocorrelation distances: "5 10 20 40" (m) with --out.',
         ),
     ] = None,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the result and plots here.")
     ] = None,
@@ -56,7 +56,7 @@ def embankment(
                 slices=slices,
                 samples=samples,
                 seed=seed,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
                 widths=listed,
                 distances=studied,
                 progress=progress,
@@ -73,9 +73,8 @@ def _numbers(text: str | None, key: str) -> list[float] | None:
 
     if text is None:
         return None
-    words = [word.rstrip(",") for word in text.split()]
     try:
-        return [float(word) for word in (words if len(words) > 1 else text.split(","))]
+        return [float(word) for word in options.split_list(text)]
     except ValueError:
         raise InputError('must be numbers with spaces between, such as "5 10 20"', key) from None
 

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from slopecal.cli import options
-from slopecal.cli.analyze import surface_data
 from slopecal.cli.output import columns, command, number
-from slopecal.cli.reliability import pf_text
+from slopecal.reports.words import pf_text, surface_data
 
 if TYPE_CHECKING:
     from slopecal.reliability.failure_modes import FailureMode, FailureModes
@@ -26,7 +25,7 @@ def modes(
     slices: options.Slices = None,
     samples: options.Samples = 20_000,
     seed: options.Seed = 0,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -50,7 +49,7 @@ def modes(
                 slices=slices,
                 samples=samples,
                 seed=seed,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
                 length_force_map=out is not None,
             )
         data, lines = modes_data(found), [*_table(found), *system_lines(found)]

@@ -64,9 +64,17 @@ Samples = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
 Jobs = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Cores to use; all by default. Results do not change."),
+    int,
+    typer.Option(
+        metavar="N", show_default=False, help="Cores to use; all by default. Results do not change."
+    ),
 ]
+
+
+def split_list(text: str) -> list[str]:
+    """The items of a LIST option: between its spaces, or between its commas if it has none."""
+    words = [word.rstrip(",") for word in text.split()]
+    return words if len(words) > 1 else text.split(",")
 
 
 def parse_polyline(text: str | None) -> list[tuple[float, float]] | None:

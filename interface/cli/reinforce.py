@@ -29,7 +29,7 @@ def reinforce(
     slices: options.Slices = None,
     samples: options.Samples = 20_000,
     seed: options.Seed = 0,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the design's modes and plots here.")
     ] = None,
@@ -52,7 +52,7 @@ def reinforce(
                 slices=slices,
                 samples=samples,
                 seed=seed,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
             )
         keys = ("length", "strength", "layers", "target_beta", "share", "confirmed")
         data = {key: getattr(found, key) for key in keys} | {"reinforcement": _entries(found)}

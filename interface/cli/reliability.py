@@ -38,7 +38,7 @@ def reliability(
             help="Stop once pf is known to this share, such as 0.05; --samples is the cap.",
         ),
     ] = None,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write the samples, the result and plots here."),
@@ -66,7 +66,7 @@ def reliability(
                 samples=samples,
                 seed=seed,
                 precision=precision,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
                 on_samples=sink,
             )
         data, lines = reliability_data(found), list(reliability_lines(found))

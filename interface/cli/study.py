@@ -29,7 +29,7 @@ def study(
     slices: options.Slices = None,
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
-    jobs: options.Jobs = None,
+    jobs: options.Jobs = -1,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the table and its plot here.")
     ] = None,
@@ -55,7 +55,7 @@ def study(
                 slices=slices,
                 samples=samples,
                 seed=seed,
-                jobs=-1 if jobs is None else jobs,
+                jobs=jobs,
             )
         rows, files = found.rows, []
         lines = columns([vary, "F", "beta", "pf", "95 % low", "95 % high"], map(_cells, rows))
@@ -80,8 +80,7 @@ def _parse_values(text: str) -> list[float | str]:
     from slopecal.stability.inputs import InputError
 
     if text.count(":") != 2 or "H" in text.upper():
-        words = [word.rstrip(",") for word in text.split()]
-        return list(words if len(words) > 1 else text.split(","))
+        return list(options.split_list(text))
     try:
         first, last, count = (
             kind(word) for kind, word in zip((float, float, int), text.split(":"), strict=True)
