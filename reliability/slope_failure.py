@@ -238,7 +238,6 @@ def _result(
 ) -> SlopeReliability:
     said = estimate_warnings(model, found)
     warnings = dict.fromkeys([*said, *notes, *model.warnings, *at_means.warnings])
-    shared = {f.name: getattr(found, f.name) for f in fields(Estimate)} | {
-        "warnings": tuple(warnings)
-    }
+    shared = {f.name: getattr(found, f.name) for f in fields(Estimate)}
+    shared["warnings"] = tuple(warnings)
     return SlopeReliability(**shared, at_means=at_means, digest=log.digest(found.samples), **more)

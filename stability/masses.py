@@ -170,7 +170,7 @@ def _pack(like: Slices, columns: Columns, linear: Flags, drive: Floats) -> Slice
     empty = np.flatnonzero(np.bincount(columns.ring, minlength=len(drive)) == 0)
     if len(empty):
         blank = (np.zeros((len(empty), *part.shape[1:]), part.dtype) for part in columns[1:])
-        columns = Columns(*map(np.concatenate, zip(columns, (empty, *blank), strict=True)))
+        columns = Columns._make(map(np.concatenate, zip(columns, (empty, *blank), strict=True)))
         linear = np.r_[linear, np.ones(len(empty), bool)]
     layer, count = columns.rows[:, LAYER], len(linear)
     own = np.where(linear, layer, layer.max() + 1 + np.arange(count))

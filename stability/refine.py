@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Flags, Floats, Ints
 from slopecal.stability.circles import CircleFamily
 
 #: F for circles (NaN where unsolved), given the index of the start that each belongs to.
@@ -53,7 +53,7 @@ def _poll(
     return candidates, circles
 
 
-def _overtaken(places: Floats, factor: Floats, step: Floats, group: Ints) -> Floats:
+def _overtaken(places: Floats, factor: Floats, step: Floats, group: Ints) -> Flags:
     """Starts that have come within a step of a better one of their group."""
     scale = np.ones_like(places)
     scale[:, :2] = places[:, 1:2] - places[:, :1]

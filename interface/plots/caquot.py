@@ -53,7 +53,7 @@ def _curves(axes: Axes, study: CaquotTaylorStudy, varied: str, quantity: str) ->
         x, y, bishop = (
             np.array([r[c] for r in rows], float) for c in ("value", quantity, "bishop")
         )
-        style = series_style(k) | {"markersize": 3.5}
+        style = series_style(k, markersize=3.5)
         axes.plot(x, y, label=soil.capitalize(), **style)
         if quantity == "factor_of_safety":
             axes.plot(x, bishop, color=style["color"], lw=3, alpha=0.25, label="  by Bishop")

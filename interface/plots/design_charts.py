@@ -117,7 +117,7 @@ def _rulings(largest: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 def _draw_curve(axes: Axes, curve: Curve, index: int, marker_size: float, shade: float) -> Line2D:
     """The curve and its interval. NaN breaks both, so neither crosses a gap."""
     cov, psi, low, high = np.array([(p.cov, p.psi, p.low, p.high) for p in curve.points]).T
-    style = series_style(index) | {"markersize": marker_size}
+    style = series_style(index, markersize=marker_size)
     colour = style["color"]
     known = np.isfinite(low + high)
     axes.fill_between(cov, low, high, color=colour, alpha=shade, linewidth=0, gid=f"band-{index}")

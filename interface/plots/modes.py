@@ -117,13 +117,12 @@ def _against_covs(found: FailureModes, soil: list[str], force: list[str]) -> Fig
     for k, soil_cov in enumerate(_SOIL_COVS):
         covs = [dict.fromkeys(soil, soil_cov) | dict.fromkeys(force, c) for c in _FORCE_COVS]
         beta = np.array([[found.beta_at(m.mode, c) for c in covs] for m in found.modes], float)
-        style = series_style(k) | {"markevery": 5}
         for kind, y, dashes in (
             ("Composite", beta[0], "-"),
             ("Lowest internal", np.fmin.reduce(beta[1:]), "--"),
         ):
             label = f"{kind}, soil COV {soil_cov:g}"
-            axes.plot(_FORCE_COVS, y, label=label, **style | {"linestyle": dashes})
+            axes.plot(_FORCE_COVS, y, label=label, **series_style(k, markevery=5, linestyle=dashes))
     axes.set(xlabel="COV of reinforcement strength", ylabel=r"Mean-value $\beta$")
     axes.grid(alpha=0.5)
     figure.legend(loc="outside lower center", ncols=3, fontsize=7.5, handlelength=2.6)

@@ -104,7 +104,7 @@ def _fitted(axes: Axes, mean: float, sd: float) -> None:
         "Lognormal": (np.log(x / mean) / spread + spread / 2, spread * x),
     }
     for k, (name, (z, width)) in enumerate(scores.items()):
-        style = series_style(k) | {"marker": None, "lw": 1.0}
+        style = series_style(k, marker=None, lw=1.0)
         density = np.exp(-0.5 * z**2) / (width * math.sqrt(2 * math.pi))
         axes.plot(x, density, label=f"{name}, mean {mean:.3g}, sd {sd:.3g}", **style)
 
@@ -115,7 +115,7 @@ def _convergence(result: SlopeReliability) -> Figure | None:
     figure, axes = _new(headline(result), "Samples", "Probability of failure, $p_f$")
     n, pf, low, high = np.array(result.history).T
     axes.fill_between(n, low, high, color="0.8", label="95 % interval")
-    axes.plot(n, pf, label="Estimate", **series_style(0) | {"markersize": 3})
+    axes.plot(n, pf, label="Estimate", **series_style(0, markersize=3))
     if result.critical_surface and result.critical_surface.pf:
         axes.axhline(
             result.critical_surface.pf, color=CRITICAL, ls="--", label="Critical surface alone"

@@ -49,8 +49,8 @@ def print_style() -> Iterator[None]:
         yield
 
 
-def series_style(index: int) -> dict[str, Any]:
-    """Keywords of `Axes.plot` for series number `index`, from 0.
+def series_style(index: int, **changes: Any) -> dict[str, Any]:
+    """Keywords of `Axes.plot` for series number `index`, from 0, with any `changes`.
 
     Markers are hollow, so that series on top of one another all show.
     """
@@ -61,6 +61,7 @@ def series_style(index: int) -> dict[str, Any]:
         "markersize": 5.0,
         "markerfacecolor": "none",
         "markeredgewidth": 0.9,
+        **changes,
     }
 
 
