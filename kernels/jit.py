@@ -37,7 +37,7 @@ if hasattr(CPUTargetOptions, "_nrt"):
 def cache_folder() -> Path:
     """Where this exact kernel source keeps its machine code."""
     digest = hashlib.sha256(f"{numba.__version__} {numpy.__version__} {sys.version}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("SLOPECAL_CACHE_DIR") or numba.config.CACHE_DIR
     return Path(root or platformdirs.user_cache_dir("slopecal", False), digest.hexdigest()[:16])

@@ -13,7 +13,7 @@ import slopecal.kernels.jit
 
 CALLEE = "from probe.jit import inner\n\n@inner\ndef value():\n    return {}\n"
 CALLER = """
-from probe.callee import value
+from probe.methods.callee import value
 from probe.jit import kernel
 
 @kernel
@@ -38,12 +38,12 @@ def test_solvers_with_the_jit_off():
 def run(tmp_path):
     """Runs a small package of kernels that uses our `jit`; gives (answer, cache hits)."""
     package = tmp_path / "probe"
-    package.mkdir()
+    (package / "methods").mkdir(parents=True)
     shutil.copy(slopecal.kernels.jit.__file__, package)
     (package / "caller.py").write_text(CALLER, "utf-8")
 
     def run(value=1, cache=tmp_path / "cache"):
-        (package / "callee.py").write_text(CALLEE.format(value), "utf-8")
+        (package / "methods" / "callee.py").write_text(CALLEE.format(value), "utf-8")
         env = os.environ | {"SLOPECAL_CACHE_DIR": str(cache), "NUMBA_DISABLE_JIT": "0"}
         done = subprocess.run(
             [sys.executable, "-B", "-c", RUN], cwd=tmp_path, env=env, capture_output=True, text=True
@@ -54,7 +54,7 @@ def run(tmp_path):
     return run
 
 
-def test_the_cache_is_reused_until_a_callee_changes(run):
+def test_the_cache_is_reused_until_a_callee_in_any_folder_changes(run):
     assert [run(1), run(1), run(2)] == [(1, 0), (1, 1), (2, 0)]
 
 
