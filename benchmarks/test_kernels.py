@@ -8,9 +8,9 @@ import pytest
 from timing_slopes import BUSY, SIMPLE, on_the_circle
 
 from slopecal.kernels import layout
-from slopecal.kernels.batch import solve
-from slopecal.kernels.residuals import residuals
-from slopecal.kernels.terms import sum_resistance, sum_terms
+from slopecal.kernels.methods.batch import solve
+from slopecal.kernels.methods.residuals import residuals
+from slopecal.kernels.methods.terms import sum_resistance, sum_terms
 
 SAMPLES = 2**16
 PACKED_DIVISION = re.compile(r"\bv?divpd\b|\bfdiv(\.2d|\s+[vz]\d)")

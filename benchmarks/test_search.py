@@ -5,7 +5,7 @@ import pytest
 from timing_slopes import FIELD, TWO_MODES, samples
 
 from slopecal import probability_of_failure
-from slopecal.kernels import pruning
+from slopecal.kernels.screening import pruning
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.sampling import chunk_size
 from slopecal.reliability.slope_search import SlopeSearch

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopecal.kernels.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices
+from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
 from slopecal.reliability.estimate import Estimate
 from slopecal.reliability.estimators import estimate
 from slopecal.reliability.intervals import binomial_interval

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.fields import FieldGrid
 from slopecal.reliability.joint import Inputs, Joint
 from slopecal.reliability.limit_state import LimitState, Response

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.kernels.pruning import MOST_ROWS
+from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.sampling import generator
 from slopecal.stability.envelope import Audit, Envelope

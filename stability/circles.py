@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from slopecal.kernels.arcs import touch_angles
+from slopecal.kernels.geometry.arcs import touch_angles
 from slopecal.kernels.layout import Floats
 from slopecal.stability.lines import corners, segments
 from slopecal.stability.section import Section

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
+from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
 from slopecal.kernels.layout import (
     ARM,
     COS,

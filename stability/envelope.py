@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import (
     BISHOP,
     LANES,
@@ -20,7 +19,8 @@ from slopecal.kernels.layout import (
     Floats,
     Ints,
 )
-from slopecal.kernels.pruning import Best, lower
+from slopecal.kernels.methods.batch import solve
+from slopecal.kernels.screening.pruning import Best, lower
 from slopecal.stability.held_circles import HeldCircles, check_room
 from slopecal.stability.inputs import InputError
 from slopecal.stability.leverage import measure_leverage

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels import layout as col
-from slopecal.kernels.batch import solve, tie_forces
 from slopecal.kernels.layout import Floats, Slices
+from slopecal.kernels.methods.batch import solve, tie_forces
 from slopecal.stability.lines import level_at
 from slopecal.stability.section import Section
 
@@ -89,7 +89,7 @@ def _tie_columns(slices: Slices, ties: Floats, factor: float) -> dict[str, np.nd
 def _equilibrium(
     section: Section, slices: Slices, table: dict[str, np.ndarray], f: float, ratio: float
 ) -> dict[str, np.ndarray]:
-    """March from the exit with the equations of `slopecal.kernels.residuals`."""
+    """March from the exit with the equations of `slopecal.kernels.methods.residuals`."""
     sin, cos, length = (slices.table[:, k] for k in (col.SIN, col.COS, col.LENGTH))
     t, cohesive = np.tan(np.radians(table["friction_angle"])), table["cohesion"] * length
     v = table["weight"] + table["surface_load"] + table["reinforcement_vertical"]

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import (
     BISHOP,
     Floats,
     Slices,
 )
+from slopecal.kernels.methods.batch import solve
 from slopecal.stability.circles import CircleFamily
 from slopecal.stability.inputs import InputError
 from slopecal.stability.search import batches

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from slopecal.kernels.batch import solve
-from slopecal.kernels.bounds import AS_DRAWN, OVER_F
 from slopecal.kernels.layout import (
     BISHOP,
     LANES,
     Floats,
     Slices,
 )
+from slopecal.kernels.methods.batch import solve
+from slopecal.kernels.screening.bounds import AS_DRAWN, OVER_F
 from slopecal.stability.parameters import Parameters
 
 

@@ -9,8 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slopecal.kernels.columns import solve_masses
-from slopecal.kernels.edges import RADIUS
+from slopecal.kernels.geometry.edges import RADIUS
 from slopecal.kernels.layout import (
     ARM,
     DEPTH,
@@ -26,6 +25,7 @@ from slopecal.kernels.layout import (
     Ints,
     Slices,
 )
+from slopecal.kernels.methods.columns import solve_masses
 from slopecal.stability.ends import Columns, base_columns, mass_depth, plane_columns, ring_columns
 from slopecal.stability.model import Embankment
 from slopecal.stability.parameters import Parameters

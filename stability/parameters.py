@@ -7,7 +7,7 @@ from typing import Protocol, SupportsFloat
 import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats
-from slopecal.kernels.tangent import tangent
+from slopecal.kernels.random.tangent import tangent
 from slopecal.stability.inputs import InputError
 from slopecal.stability.model import NAMED_TABLES, Slope
 from slopecal.stability.quantities import STEEPEST_FRICTION

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from slopecal.kernels.batch import Solutions, solve, solve_paired
-from slopecal.kernels.edges import RADIUS, X_ENTRY, X_EXIT, circle_edges, polyline_edges
+from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, circle_edges, polyline_edges
+from slopecal.kernels.geometry.slicing import fill_slices
 from slopecal.kernels.layout import (
     BISHOP,
     COHESION,
@@ -29,7 +29,7 @@ from slopecal.kernels.layout import (
     Slices,
     Strips,
 )
-from slopecal.kernels.slicing import fill_slices
+from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
 from slopecal.stability.inputs import InputError, choose
 from slopecal.stability.lines import turned
 from slopecal.stability.parameters import Parameters

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels import layout as col
-from slopecal.kernels.batch import Solutions, solve
 from slopecal.kernels.layout import Flags, Floats, Slices
+from slopecal.kernels.methods.batch import Solutions, solve
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.section import Section
 from slopecal.stability.softening import FACTOR, softens

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slopecal.kernels.batch import Solutions
 from slopecal.kernels.layout import Floats, Ints, Slices
+from slopecal.kernels.methods.batch import Solutions
 from slopecal.stability.model import Slope
 from slopecal.stability.parameters import Parameters
 from slopecal.stability.search import CIRCLES, Found, Minimum, improve, lay_grids, search_circles

@@ -8,7 +8,7 @@ does one that only crosses the tension crack.
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.edges import RADIUS, XC, YC
+from slopecal.kernels.geometry.edges import RADIUS, XC, YC
 from slopecal.kernels.layout import Flags, Floats, Ints, Strips
 from slopecal.stability.bars import lay_bars
 from slopecal.stability.inputs import InputError

@@ -10,8 +10,8 @@ from scipy.integrate import quad
 from slopes import simple
 
 from slopecal import Slope, analyze
-from slopecal.kernels.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
 from slopecal.kernels.layout import LENGTH
+from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
 from slopecal.stability.locating import locate
 from slopecal.stability.masses import Masses, band_weights
 from slopecal.stability.model import Embankment

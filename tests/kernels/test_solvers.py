@@ -6,9 +6,10 @@ import plain_solver as plain
 import pytest
 from slopes import BUSY_CIRCLE, METHODS, busy, case, simple
 
-from slopecal.kernels import layout, rigorous
-from slopecal.kernels.batch import solve, solve_paired
-from slopecal.kernels.tangent import tangent
+from slopecal.kernels import layout
+from slopecal.kernels.methods import rigorous
+from slopecal.kernels.methods.batch import solve, solve_paired
+from slopecal.kernels.random.tangent import tangent
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.stability.envelope import Envelope
 from slopecal.stability.parameters import Parameters
@@ -133,7 +134,7 @@ def test_bishop_stands_in_only_where_spencer_has_no_root():
 
 @pytest.mark.skipif(not INTERPRETED, reason="tests/stability/test_envelope.py covers compiled code")
 def test_pruning_interpreted(monkeypatch):
-    monkeypatch.setattr("slopecal.kernels.pruning._LEAF", 8)
+    monkeypatch.setattr("slopecal.kernels.screening.pruning._LEAF", 8)
     monkeypatch.setattr("slopecal.stability.refine._MOST_POLLS", 1)
     model = RandomSlope(busy(random=True, search={"circles": 20}))
     envelope = Envelope(model.sections("bishop", 4)[:1], model.mean)

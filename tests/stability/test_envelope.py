@@ -5,8 +5,8 @@ import pytest
 from slopes import METHODS, busy, case, simple
 
 from slopecal import RandomVariable, analyze
-from slopecal.kernels.batch import solve
 from slopecal.kernels.layout import BISHOP
+from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.slope_search import SlopeSearch
 from slopecal.reliability.study import vary

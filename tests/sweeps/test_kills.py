@@ -21,7 +21,9 @@ slopecal.calibrate(slopecal.load_sweep(sys.argv[1]), sys.argv[2], jobs=1)
 #: The command line, with cells at COV 0.3 that never end.
 STALLS = """
 import signal, time
-from slopecal.calibration import run, tasks, workers
+from slopecal.calibration import run
+from slopecal.calibration import tasks
+from slopecal.calibration import workers
 from slopecal.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def stall(task):

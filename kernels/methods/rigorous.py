@@ -6,8 +6,6 @@ inclination. A lane that it loses goes to a bracketing search over the interslic
 
 import math
 
-from slopecal.kernels.binding import bind_base_forces, bind_total, span
-from slopecal.kernels.bracketing import bracket_lost_lanes, is_admissible
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import (
     BY_BISHOP,
@@ -25,8 +23,10 @@ from slopecal.kernels.layout import (
     Slices,
     Work,
 )
-from slopecal.kernels.residuals import residuals
-from slopecal.kernels.simplified import TIGHT, solve_simplified
+from slopecal.kernels.methods.binding import bind_base_forces, bind_total, span
+from slopecal.kernels.methods.bracketing import bracket_lost_lanes, is_admissible
+from slopecal.kernels.methods.residuals import residuals
+from slopecal.kernels.methods.simplified import TIGHT, solve_simplified
 
 _ROUGH = 0.3  # one of Halley's steps this long already gives a start within about 0.1 %
 # A last Newton step leaves an error of its square, and F hardly feels an error in lambda.

@@ -1,6 +1,5 @@
 """One pass over the terms of g (see `simplified`), for a block of samples."""
 
-from slopecal.kernels.binding import span, tie_row
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     ARM,
@@ -18,6 +17,7 @@ from slopecal.kernels.layout import (
     Slices,
     Work,
 )
+from slopecal.kernels.methods.binding import span, tie_row
 
 #: tan(alpha), the factors on c and on (V - u b) tan(phi), and the slice whose rows hold those.
 Term = tuple[float, float, float, int]

@@ -2,7 +2,6 @@
 
 import math
 
-from slopecal.kernels.binding import bind_base_forces, bind_total, tie_row
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import (
     ARM,
@@ -21,7 +20,8 @@ from slopecal.kernels.layout import (
     Slices,
     Work,
 )
-from slopecal.kernels.simplified import LARGEST
+from slopecal.kernels.methods.binding import bind_base_forces, bind_total, tie_row
+from slopecal.kernels.methods.simplified import LARGEST
 
 
 @inner

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from slopecal.kernels.binding import bind, load_block
 from slopecal.kernels.jit import inner, kernel
 from slopecal.kernels.layout import (
     BISHOP,
@@ -21,9 +20,10 @@ from slopecal.kernels.layout import (
     Work,
     workspace,
 )
-from slopecal.kernels.ordinary import solve_ordinary
-from slopecal.kernels.rigorous import solve_rigorous
-from slopecal.kernels.simplified import TIGHT, solve_simplified
+from slopecal.kernels.methods.binding import bind, load_block
+from slopecal.kernels.methods.ordinary import solve_ordinary
+from slopecal.kernels.methods.rigorous import solve_rigorous
+from slopecal.kernels.methods.simplified import TIGHT, solve_simplified
 
 
 class Solutions(NamedTuple):

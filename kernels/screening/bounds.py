@@ -31,7 +31,7 @@ from slopecal.kernels.layout import (
     Floats,
     Slices,
 )
-from slopecal.kernels.terms import tie_terms
+from slopecal.kernels.methods.terms import tie_terms
 
 LOW, HIGH = 0, 1
 AS_DRAWN, OVER_F = 0, 1

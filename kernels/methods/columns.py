@@ -12,11 +12,17 @@ import math
 
 import numpy as np
 
-from slopecal.kernels.binding import bind, clear, load_block
 from slopecal.kernels.jit import inlined, inner, kernel
 from slopecal.kernels.layout import PENDING, Floats, Ints, Lanes, Slices, Work, workspace
-from slopecal.kernels.simplified import MOST_PASSES, TIGHT, halley_step, prepare, start_lanes
-from slopecal.kernels.terms import sum_resistance, sum_terms
+from slopecal.kernels.methods.binding import bind, clear, load_block
+from slopecal.kernels.methods.simplified import (
+    MOST_PASSES,
+    TIGHT,
+    halley_step,
+    prepare,
+    start_lanes,
+)
+from slopecal.kernels.methods.terms import sum_resistance, sum_terms
 
 # Rows of a scan's outcome: the first control point by which a mass has failed, whether a moment
 # was not a number, and whether some m-alpha of the cylinder was not positive.

@@ -6,7 +6,7 @@ slice's centre line give its weight and water forces exactly.
 
 import math
 
-from slopecal.kernels.edges import RADIUS, XC, YC, strip_at
+from slopecal.kernels.geometry.edges import RADIUS, XC, YC, strip_at
 from slopecal.kernels.jit import inlined, inner, kernel
 from slopecal.kernels.layout import (
     ARM,

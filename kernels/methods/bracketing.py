@@ -8,8 +8,8 @@ import math
 
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import PENDING, SOLVED, START_RATIO, Lanes, Slices, Work
-from slopecal.kernels.residuals import residuals
-from slopecal.kernels.simplified import LARGEST
+from slopecal.kernels.methods.residuals import residuals
+from slopecal.kernels.methods.simplified import LARGEST
 
 _LEAST_ANGLE, _GREATEST_ANGLE = math.radians(-35.0), math.radians(85.0)
 _LEAST_SHARE = 0.8  # of Bishop's F on a circle, or Janbu's on a polyline

@@ -8,7 +8,6 @@ where dE and dX are the changes across it. The force residual is E past the last
 residual is sum[x dX - y dE] over the middles of the bases, plus the loads' couples about them.
 """
 
-from slopecal.kernels.binding import span, tie_row
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     BASE_NORMAL,
@@ -30,6 +29,7 @@ from slopecal.kernels.layout import (
     X,
     Y,
 )
+from slopecal.kernels.methods.binding import span, tie_row
 
 
 @inner

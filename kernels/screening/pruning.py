@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.batch import rigorous_flag, solve_block
-from slopecal.kernels.binding import bind
-from slopecal.kernels.bounds import AS_DRAWN, HIGH, LOW, OVER_F, least_margin
 from slopecal.kernels.jit import inner, kernel
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices, Work, workspace
-from slopecal.kernels.simplified import LARGEST, prepare
-from slopecal.kernels.terms import sum_resistance
+from slopecal.kernels.methods.batch import rigorous_flag, solve_block
+from slopecal.kernels.methods.binding import bind
+from slopecal.kernels.methods.simplified import LARGEST, prepare
+from slopecal.kernels.methods.terms import sum_resistance
+from slopecal.kernels.screening.bounds import AS_DRAWN, HIGH, LOW, OVER_F, least_margin
 
 _LEAF = 192
 _DEEPEST = 64

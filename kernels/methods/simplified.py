@@ -12,8 +12,6 @@ of a condensed g it usually needs one pass over the slices, and from the mean's 
 
 import math
 
-from slopecal.kernels.binding import bind_total, span
-from slopecal.kernels.condensing import condense, sum_condensed
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     FORCE_DRIVE,
@@ -30,7 +28,9 @@ from slopecal.kernels.layout import (
     Slices,
     Work,
 )
-from slopecal.kernels.terms import sum_terms
+from slopecal.kernels.methods.binding import bind_total, span
+from slopecal.kernels.methods.condensing import condense, sum_condensed
+from slopecal.kernels.methods.terms import sum_terms
 
 TIGHT = 1e-3  # a last step of this share of F - floor leaves an error of its cube
 LARGEST = 1e6  # above this F, the drive is rounding error

@@ -9,7 +9,7 @@ import math
 
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import ARM, COHESION, FRICTION, SEC, Floats, Slices, Work
-from slopecal.kernels.terms import add_pair, slice_term, start_sums
+from slopecal.kernels.methods.terms import add_pair, slice_term, start_sums
 
 # Columns of Work.rules: a node's tan(alpha), its factors on c and on tan(phi), and its slice.
 _TAN, _OF_C, _OF_W, _SLICE = range(4)
