@@ -9,8 +9,8 @@ import numpy as np
 
 from slopecal import RandomVariable, Slope, load_slope
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.locating import locate
-from slopecal.stability.section import warm_start
+from slopecal.stability.search.locating import locate
+from slopecal.stability.slices.section import warm_start
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 GROUND, BASE, CIRCLE = [(-30, 0), (0, 0), (20, 10), (60, 10)], -10, (2.0, 22.0, 22.1)

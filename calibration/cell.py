@@ -17,8 +17,8 @@ from slopecal.calibration.separate import split_factor
 from slopecal.calibration.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.random_slope import RandomSlope, Solver, random_inputs
-from slopecal.stability.model import Slope
-from slopecal.stability.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.slope import Slope
 
 Row = dict[str, Any]
 

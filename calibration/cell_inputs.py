@@ -12,8 +12,8 @@ from typing import Any
 from slopecal.calibration.curve import simple_slope
 from slopecal.calibration.sweep import Sweep
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.model import Correlation, Layer, Slope
-from slopecal.stability.softening import mean_strength
+from slopecal.stability.model.slope import Correlation, Layer, Slope
+from slopecal.stability.model.softening import mean_strength
 
 Point = Mapping[str, Any]
 _COHESION = ("cohesion", "cohesion_gradient", "residual_cohesion", "residual_cohesion_gradient")

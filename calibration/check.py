@@ -16,8 +16,8 @@ from slopecal.calibration.store import Calibration, load_factors
 from slopecal.reliability.random_slope import random_inputs
 from slopecal.reliability.slope_failure import SlopeReliability, probability_of_failure
 from slopecal.stability.analysis import Analysis, analyze
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope, require_slope
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope, require_slope
 
 _ROUNDING = 1e-9
 _FEW_FAILURES, _TAIL_SAMPLES = 50, 20_000

@@ -14,9 +14,9 @@ from slopecal.calibration.separate import split_factor
 from slopecal.calibration.sweep import MOST_SAMPLES, TargetPf
 from slopecal.reliability.estimators import ESTIMATORS
 from slopecal.reliability.variables import LARGEST_COV
-from slopecal.stability.inputs import AnyCase, Count, Input, InputError, Number, choose
-from slopecal.stability.model import Slope
-from slopecal.stability.section import method_name
+from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.slices.section import method_name
 
 _GREATEST_PSI = 2.0
 _SAMPLES, _FAILURES, _MOST_UNASKED = 100_000, 500, 20_000_000

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from slopecal.calibration.check_basis import Basis
 from slopecal.calibration.check_reshape import Face, reshaped
 from slopecal.calibration.factoring import Factors
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope
 
 _FLATTEST, _REACH, _STEP = 1.0, 30.0, 1.35
 _ROUNDS, _SETTLED = 12, 1e-3

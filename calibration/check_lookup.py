@@ -13,9 +13,9 @@ from slopecal.calibration.check_basis import Basis, Request, with_factor
 from slopecal.calibration.check_place import Place, beyond_simple, places
 from slopecal.calibration.factors import OK, Factor
 from slopecal.calibration.store import FAILED, Calibration
-from slopecal.stability.geometry import Geometry
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
+from slopecal.stability.model.geometry import Geometry
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope
 
 Row = dict[str, Any]
 _SAME = 1e-5  # on an axis's own scale: room for rounding in a slope file

@@ -7,7 +7,7 @@ Each presumes its own way of finding the strengths, and some of those hold a mar
 import re
 from dataclasses import dataclass
 
-from slopecal.stability.inputs import InputError, suggest
+from slopecal.stability.model.inputs import InputError, suggest
 
 _LEAST_F, _GREATEST_F = 1.0, 10.0
 _TESTED = "effective strengths from direct shear tests on tube samples"

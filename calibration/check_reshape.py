@@ -13,9 +13,9 @@ from typing import Any, Self
 import numpy as np
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.geometry import Geometry
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Reinforcement, Slope
+from slopecal.stability.model.geometry import Geometry
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Reinforcement, Slope
 
 Points = tuple[tuple[float, float], ...]
 _FACE = 1 / 3  # of the ground's mean inclination, weighted by rise; gentler ground is not a face

@@ -14,7 +14,7 @@ from joblib._dask import DaskDistributedBackend
 from slopecal.calibration.store import versions
 from slopecal.calibration.tasks import Outcome, RunError, Task, compile_kernels, compute
 from slopecal.calibration.workers import Pool, Record
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 #: Seconds to wait for the scheduler to answer, and for a cluster without workers to get one.
 CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0

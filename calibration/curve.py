@@ -16,11 +16,11 @@ from typing import Any
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.envelope import Audit, Envelope
-from slopecal.stability.geometry import Geometry
-from slopecal.stability.model import Layer, Slope, Surcharge
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.section import both_facings
+from slopecal.stability.model.geometry import Geometry
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Layer, Slope, Surcharge
+from slopecal.stability.per_sample.lowest_factor import Audit, Envelope
+from slopecal.stability.slices.section import both_facings
 
 _NODES = 2048  # intervals, even in sqrt(r): h is steepest as the cohesion vanishes
 _PROBES = 40

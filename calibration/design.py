@@ -20,9 +20,9 @@ from slopecal.reliability.limit_state import Response
 from slopecal.reliability.random_slope import RandomSlope, Solver
 from slopecal.reliability.slope_search import SlopeSearch
 from slopecal.stability.analysis import analyze
-from slopecal.stability.locating import locate
-from slopecal.stability.model import Slope
-from slopecal.stability.parameters import named_inputs
+from slopecal.stability.model.parameters import named_inputs
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.search.locating import locate
 
 _USUAL_MARGIN = 1.3  # a calibrated design's strengths over those at F = 1, roughly
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.model import Slope
-from slopecal.stability.parameters import STRENGTH_KEYS, key_of, named_inputs
-from slopecal.stability.quantities import STEEPEST_FRICTION
+from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
+from slopecal.stability.model.quantities import STEEPEST_FRICTION
+from slopecal.stability.model.slope import Slope
 
 
 def is_angle(name: str) -> bool:

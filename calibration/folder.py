@@ -27,7 +27,7 @@ from slopecal.calibration.store import (
     versions,
 )
 from slopecal.calibration.tasks import RunError
-from slopecal.stability.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 FAILURES = "failures.jsonl"
 _LOCK, _OWNER = ".slopecal-lock", ".slopecal-owner"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from slopecal.calibration.store import FORMAT_VERSION, Contents
-from slopecal.stability.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 
 def origin(sweep: Mapping[str, Any], versions: Mapping[str, str]) -> dict[str, Any]:

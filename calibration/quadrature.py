@@ -16,7 +16,7 @@ from slopecal.calibration.curve import Curve
 from slopecal.calibration.design import Design
 from slopecal.calibration.factoring import multiplier
 from slopecal.kernels.layout import Floats
-from slopecal.stability.quantities import STEEPEST_FRICTION
+from slopecal.stability.model.quantities import STEEPEST_FRICTION
 
 _Z = np.linspace(-8.0, 8.0, 3201)
 _WEIGHT = np.exp(-0.5 * _Z**2) / np.exp(-0.5 * _Z**2).sum()

@@ -12,10 +12,10 @@ from slopecal.reliability.estimate import Estimate, beta_from_pf, pf_from_beta
 from slopecal.reliability.failure_modes import SAMPLES, FailureModes, failure_modes
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.simulation import Run
-from slopecal.stability.bars import lay_bars, longest, strongest
-from slopecal.stability.inputs import InputError, choose
-from slopecal.stability.model import Slope
-from slopecal.stability.modes import require_reinforced
+from slopecal.stability.model.bars import lay_bars, longest, strongest
+from slopecal.stability.model.inputs import InputError, choose
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.reinforced.modes import require_reinforced
 
 _CONFIRMATIONS = 4
 _SPARE = 0.01  # in beta: about the noise of the sampling

@@ -10,11 +10,11 @@ import numpy as np
 from slopecal.calibration.factoring import factored
 from slopecal.reliability.mode_design import design_modes
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.bars import lengthened, longest, respaced, strongest
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
-from slopecal.stability.modes import ModeSearch
-from slopecal.stability.search import CIRCLES
+from slopecal.stability.model.bars import lengthened, longest, respaced, strongest
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.reinforced.modes import ModeSearch
+from slopecal.stability.search.minima import CIRCLES
 
 COMPOSITE, INTERNAL = range(2)
 MOST_LAYERS = 100

@@ -14,7 +14,7 @@ from slopecal.calibration.store import FAILED, SCHEMA, Calibration, assemble, re
 from slopecal.calibration.sweep import Sweep, require_sweep
 from slopecal.calibration.tasks import Outcome, RunError, Task
 from slopecal.calibration.workers import Pool, Record, local_pool, run_tasks, worker_count
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 #: Cells quicker than this share a part file, so it is the most finished work that a kill can lose.
 UNSAVED_SECONDS = 0.25

@@ -22,7 +22,7 @@ from slopecal.calibration.factoring import (
 from slopecal.calibration.factors import Factor
 from slopecal.reliability.estimators import find_design_points, form_estimate
 from slopecal.reliability.limit_state import LimitState
-from slopecal.stability.parameters import key_of
+from slopecal.stability.model.parameters import key_of
 
 Named = dict[str, float]
 _NO_PART = 0.01  # of the variance

@@ -15,7 +15,7 @@ from slopecal.calibration.site_statistics import (
     Statistics,
     site_statistics,
 )
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 POOLED = "all"
 MOST_GROUPS = 2000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 #: With fewer pairs a correlation is too uncertain to design with, whatever its p-value.
 FEWEST_PAIRS = 6

@@ -9,7 +9,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from slopecal.stability.inputs import Input, InputError, Number, choose
+from slopecal.stability.model.inputs import Input, InputError, Number, choose
 
 MAIN_PROPERTIES = ("cohesion", "friction_angle", "su", "unit_weight")
 PROPERTIES = (

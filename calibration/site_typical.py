@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from slopecal.stability.inputs import choose
+from slopecal.stability.model.inputs import choose
 
 KPA_PER_PSF = 0.04788025898
 KN_M3_PER_PCF = 0.15708746385

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 from slopecal.calibration.factoring import factored
 from slopecal.calibration.scaling import scale_at_limit
-from slopecal.stability.model import Slope
-from slopecal.stability.softening import is_progressive, with_factor
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.softening import is_progressive, with_factor
 
 
 def hold_at_failure(slope: Slope, search: Callable[[Slope], float]) -> tuple[Slope, list[str]]:

@@ -14,7 +14,7 @@ from slopecal.calibration.store import Contents, not_results, read_folder, resol
 from slopecal.calibration.sweep import Sweep, require_sweep
 from slopecal.calibration.tasks import Task, compute
 from slopecal.calibration.workers import worker_count
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _FEW, _MANY = 2**13, 2**17  # samples in a trial
 _TRIALS, _TRIAL_SECONDS = 6, 6.0

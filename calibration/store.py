@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from slopecal.calibration.parts import Finished, RowKey, conform, keys_of, read_parts, row_keys
 from slopecal.calibration.sweep import Sweep
-from slopecal.stability.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 FORMAT_VERSION = 1
 FACTORS, MANIFEST = "factors.parquet", "slopecal.json"

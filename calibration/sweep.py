@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slopecal.reliability.variables import LARGEST_COV
-from slopecal.stability.consistency import check_unit_weight
-from slopecal.stability.geometry import Length, SlopeAngle
-from slopecal.stability.inputs import AnyCase, Count, Input, InputError, Number, not_bool
-from slopecal.stability.model import Slope, Units
-from slopecal.stability.section import FEWEST_SLICES, MOST_SLICES, method_name
+from slopecal.stability.model.consistency import check_unit_weight
+from slopecal.stability.model.geometry import Length, SlopeAngle
+from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, not_bool
+from slopecal.stability.model.slope import Slope, Units
+from slopecal.stability.slices.section import FEWEST_SLICES, MOST_SLICES, method_name
 
 MOST_ROWS = 1_000_000
 MOST_SAMPLES = 200_000_000

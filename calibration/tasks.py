@@ -67,7 +67,7 @@ class Outcome:
 
 def compute(task: Task | None) -> Outcome:
     """Do a task on one thread, or rest. A failure comes back as a value, and spoils no other."""
-    from slopecal.stability.inputs import InputError
+    from slopecal.stability.model.inputs import InputError
 
     if task is None:
         time.sleep(_REST_SECONDS)

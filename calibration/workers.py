@@ -12,7 +12,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from slopecal.calibration.feed import Feed
 from slopecal.calibration.tasks import Outcome, RunError, Task, compile_kernels, compute, serve
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 ATTEMPTS = 3
 _MOST_DEATHS_IN_A_ROW = 10

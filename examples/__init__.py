@@ -5,7 +5,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.model.inputs import InputError, choose
 
 
 def _shipped() -> dict[str, Traversable]:

@@ -11,18 +11,18 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.stability.analysis import describe
-from slopecal.stability.caquot_taylor import (
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.reinforced.caquot_taylor import (
     ALPHA_PER_INTERACTION,
     anchored,
     coefficients,
     require_simple,
 )
-from slopecal.stability.inputs import InputError
-from slopecal.stability.locating import Located, locate
-from slopecal.stability.model import Slope, require_slope
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.section import SLICES, Section
-from slopecal.stability.surfaces import Surface
+from slopecal.stability.search.locating import Located, locate
+from slopecal.stability.slices.section import SLICES, Section
+from slopecal.stability.slices.surfaces import Surface
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from slopecal.reliability.caquot_fosm import caquot_taylor
 from slopecal.reliability.study import vary
 from slopecal.reliability.variables import RandomVariable
 from slopecal.stability.analysis import analyze
-from slopecal.stability.bars import respaced
-from slopecal.stability.caquot_taylor import require_simple
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
-from slopecal.stability.modes import require_reinforced
-from slopecal.stability.parameters import named_inputs
+from slopecal.stability.model.bars import respaced
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.parameters import named_inputs
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.reinforced.caquot_taylor import require_simple
+from slopecal.stability.reinforced.modes import require_reinforced
 
 #: Their table IV: c in kPa, and phi in degrees.
 SOILS = {"cohesive": (9.0, 27.0), "granular": (0.0, 37.0), "purely cohesive": (25.0, 0.0)}

@@ -16,7 +16,7 @@ from slopecal.reliability.estimate import DesignPoint
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.margin import STEP, Margin, Plane
 from slopecal.reliability.marginals import LARGEST_SCORE
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 #: How far out rays look for a start, in u.
 REACH = 9.0

@@ -26,10 +26,10 @@ from slopecal.reliability.long_slope import LongSlope
 from slopecal.reliability.long_starts import PlaneStrain, plane_strain
 from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_failure import MOST_SAMPLES, SAMPLES
-from slopecal.stability.ends import mass_depth
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
-from slopecal.stability.surfaces import Circle, to_user
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.slices.surfaces import Circle, to_user
+from slopecal.stability.three_d.ends import mass_depth
 
 MOST_LISTED = 50  # widths, or autocorrelation distances
 _DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.0)}

@@ -14,7 +14,7 @@ from slopecal.reliability.sampling import SAMPLERS
 from slopecal.reliability.simulation import Run, direct_sampling
 from slopecal.reliability.sorm import require_small, sorm_estimate
 from slopecal.reliability.subset import subset_simulation
-from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.model.inputs import InputError, choose
 
 __all__ = [
     "ESTIMATORS",

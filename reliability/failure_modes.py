@@ -17,15 +17,15 @@ from slopecal.reliability.moments import respond_near_means
 from slopecal.reliability.random_slope import RandomSlope, Solver
 from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_design import Mode
-from slopecal.stability.bars import lay_bars
-from slopecal.stability.inputs import InputError, choose, suggest
-from slopecal.stability.mode_map import ModeMap, map_modes
-from slopecal.stability.mode_numbers import engaged
-from slopecal.stability.model import Slope
-from slopecal.stability.modes import ModeSearch, require_reinforced
-from slopecal.stability.search import Minimum
-from slopecal.stability.section import method_name
-from slopecal.stability.surfaces import Surface, to_user
+from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.model.inputs import InputError, choose, suggest
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.reinforced.mode_map import ModeMap, map_modes
+from slopecal.stability.reinforced.modes import ModeSearch, require_reinforced
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.search.mode_numbers import engaged
+from slopecal.stability.slices.section import method_name
+from slopecal.stability.slices.surfaces import Surface, to_user
 
 SAMPLES = 20_000
 _STEP = 0.02  # of a standard deviation, for derivatives

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.reliability.variables import Autocorrelation
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 
 @dataclass(frozen=True)

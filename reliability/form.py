@@ -12,7 +12,7 @@ from slopecal.reliability.estimate import DesignPoint, Estimate, not_converged, 
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.margin import Margin
 from slopecal.reliability.marginals import LARGEST_SCORE
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _EXTRA_STARTS = 10
 #: Design points closer than this, in u, are one.

@@ -8,7 +8,7 @@ import numpy as np
 from slopecal.reliability.fields import FieldGrid, NormalField
 from slopecal.reliability.nataf import nataf
 from slopecal.reliability.variables import Autocorrelation, RandomVariable
-from slopecal.stability.inputs import InputError, suggest
+from slopecal.stability.model.inputs import InputError, suggest
 
 #: Values by name: shape (n,) for a variable, (cells, n) for a field.
 Inputs = dict[str, np.ndarray]

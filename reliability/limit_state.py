@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from slopecal.reliability.joint import Inputs, Joint
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 
 @dataclass(frozen=True)

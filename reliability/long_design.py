@@ -15,11 +15,11 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.design_search import design_point
 from slopecal.reliability.estimate import DesignPoint
 from slopecal.reliability.long_slope import LongSlope, Mass
-from slopecal.stability.circles import CircleFamily
-from slopecal.stability.grid import Grid
-from slopecal.stability.inputs import InputError
-from slopecal.stability.refine import refine
-from slopecal.stability.search import Minimum, batches, overlap
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.grid import Grid
+from slopecal.stability.search.minima import Minimum, batches, overlap
+from slopecal.stability.search.refine import refine
 
 _ALTERNATIONS = 20
 _SETTLED = 1e-4  # share of F

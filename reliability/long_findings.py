@@ -7,7 +7,7 @@ from slopecal.reliability.long_design import Design, DesignSearch
 from slopecal.reliability.long_sampling import Sampled
 from slopecal.reliability.long_slope import FEWEST_A_DISTANCE
 from slopecal.reliability.long_starts import PlaneStrain
-from slopecal.stability.findings import about_place
+from slopecal.stability.search.findings import about_place
 
 _COARSE = 3e-3  # share of F
 _MATERIAL = 1.05  # times pf

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.long_sampling import LengthPoint
 from slopecal.stability.analysis import Analysis
-from slopecal.stability.model import Slope
-from slopecal.stability.surfaces import Circle
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.slices.surfaces import Circle
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.long_slope import MOST_POINTS, POINTS_A_DISTANCE, LongSlope, Mass
 from slopecal.reliability.simulation import Run
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 LOCKED_NOTE = "m-alpha was not positive at F = 1 on some circle, which puts its F there above 1,"
 _BLOCK_VALUES = 2**23

@@ -13,12 +13,12 @@ from slopecal.reliability.joint import Inputs, Joint
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.random_slope import MODEL_ERROR, RandomSlope, correlations, random_inputs
 from slopecal.reliability.variables import Autocorrelation
-from slopecal.stability.inputs import InputError
-from slopecal.stability.masses import Masses
-from slopecal.stability.model import Embankment, Slope, require_slope
-from slopecal.stability.parameters import clip
-from slopecal.stability.search import Minimum
-from slopecal.stability.softening_held import hold
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.parameters import clip
+from slopecal.stability.model.slope import Embankment, Slope, require_slope
+from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.three_d.masses import Masses
 
 MOST_POINTS = 100_000  # control points along the whole length
 #: Control points to an autocorrelation distance when sampling. A planar end feels the strength

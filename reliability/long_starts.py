@@ -11,10 +11,10 @@ from slopecal.reliability.long_slope import LongSlope
 from slopecal.reliability.slope_design import find_modes
 from slopecal.reliability.slope_search import SlopeSearch
 from slopecal.stability.analysis import Analysis, describe
-from slopecal.stability.circles import CircleFamily
-from slopecal.stability.grid import Grid, lay_grid
-from slopecal.stability.locating import critical, locate
-from slopecal.stability.search import Minimum
+from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.grid import Grid, lay_grid
+from slopecal.stability.search.locating import critical, locate
+from slopecal.stability.search.minima import Minimum
 
 _MOST_STARTS = 6
 _COARSE_GRID = 500

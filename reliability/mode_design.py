@@ -12,9 +12,9 @@ from slopecal.kernels.layout import Flags
 from slopecal.reliability.design_search import design_point
 from slopecal.reliability.random_slope import BY_BISHOP, MODEL_ERROR, RandomSlope
 from slopecal.reliability.slope_design import Mode
-from slopecal.stability.modes import ModeSearch, with_strengths
-from slopecal.stability.search import Minimum
-from slopecal.stability.section import Section
+from slopecal.stability.reinforced.modes import ModeSearch, with_strengths
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.section import Section
 
 _ALTERNATIONS = 10
 _SETTLED = 3e-4  # share of F

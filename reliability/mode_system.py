@@ -17,10 +17,10 @@ from slopecal.reliability.sampling import SAMPLERS, generator
 from slopecal.reliability.simulation import Run
 from slopecal.reliability.slope_design import Mode
 from slopecal.reliability.slope_search import SlopeSearch
-from slopecal.stability.mode_numbers import is_composite, is_internal
-from slopecal.stability.modes import with_strengths
-from slopecal.stability.search import Minimum
-from slopecal.stability.section import Section
+from slopecal.stability.reinforced.modes import with_strengths
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.search.mode_numbers import is_composite, is_internal
+from slopecal.stability.slices.section import Section
 
 SYSTEM_ESTIMATORS = ("importance", *SAMPLERS)
 _BOTH = 2  # the label of a sample in which both kinds of mode fail

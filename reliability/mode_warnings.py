@@ -7,11 +7,11 @@ from slopecal.reliability.mode_system import System
 from slopecal.reliability.random_slope import BY_BISHOP, RandomSlope
 from slopecal.reliability.slope_design import Mode
 from slopecal.reliability.slope_failure import estimate_warnings
-from slopecal.stability.consistency import cautions
-from slopecal.stability.findings import about_place
-from slopecal.stability.mode_numbers import COMPOSITE, engaged
-from slopecal.stability.modes import ModeSearch
-from slopecal.stability.search import Minimum
+from slopecal.stability.model.consistency import cautions
+from slopecal.stability.reinforced.modes import ModeSearch
+from slopecal.stability.search.findings import about_place
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.search.mode_numbers import COMPOSITE, engaged
 
 _BY_BISHOP = "No interslice inclination balances the critical circle, so F is Bishop's."
 

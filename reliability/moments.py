@@ -7,7 +7,7 @@ import numpy as np
 
 from slopecal.reliability.estimate import Estimate, not_converged, pf_from_beta
 from slopecal.reliability.limit_state import LimitState, Response
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 MOST_PEM_VARIABLES = 16
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from slopecal.reliability.marginals import score_quadrature
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _TERMS = 120
 #: A rho this near the edge of the possible is moved onto it: room for rounding to three places.

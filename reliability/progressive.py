@@ -7,9 +7,9 @@ from slopecal.reliability.estimators import estimate
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.random_slope import MODEL_ERROR, RandomSlope
-from slopecal.stability.parameters import clip
-from slopecal.stability.section import Section
-from slopecal.stability.softening_rule import extremes, solve_progressive
+from slopecal.stability.model.parameters import clip
+from slopecal.stability.progressive.rule import extremes, solve_progressive
+from slopecal.stability.slices.section import Section
 
 SAMPLES = 20_000
 _BLOCK = 100_000  # slices times samples, so that the rule's arrays stay small

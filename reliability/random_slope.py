@@ -13,12 +13,18 @@ from slopecal.reliability.fields import FieldGrid
 from slopecal.reliability.joint import Inputs, Joint
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.variables import Autocorrelation, RandomVariable
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope, require_slope
-from slopecal.stability.parameters import STRENGTH_KEYS, Parameters, clip, key_of, named_inputs
-from slopecal.stability.section import SLICES, Section, both_facings, warm_start
-from slopecal.stability.softening_held import hold
-from slopecal.stability.strips import tolerance, zone_outlines
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.parameters import (
+    STRENGTH_KEYS,
+    Parameters,
+    clip,
+    key_of,
+    named_inputs,
+)
+from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.slices.section import SLICES, Section, both_facings, warm_start
+from slopecal.stability.slices.strips import tolerance, zone_outlines
 
 MODEL_ERROR = "model_error"
 BY_BISHOP = "solved by Bishop's method, for want of an interslice inclination"

@@ -10,7 +10,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.model.inputs import InputError, choose
 
 SAMPLERS = ("mc", "lhs", "sobol")
 REPLICATES = 16

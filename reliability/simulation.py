@@ -14,7 +14,7 @@ from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import LimitState, Observer, Response
 from slopecal.reliability.sampling import Draw, chunk_draws, whole_number
 from slopecal.reliability.tally import Progress, Tally
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -13,7 +13,7 @@ from slopecal.reliability.design_search import design_point
 from slopecal.reliability.estimate import DesignPoint
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.slope_search import SlopeSearch
-from slopecal.stability.search import Minimum, overlap
+from slopecal.stability.search.minima import Minimum, overlap
 
 _ALTERNATIONS = 10
 _SETTLED = 1e-4  # share of F; slicing alone moves F by a few parts in 100,000

@@ -22,13 +22,13 @@ from slopecal.reliability.slope_design import Mode, find_modes
 from slopecal.reliability.slope_samples import SampleDigest, SampleLog, SampleSink
 from slopecal.reliability.slope_search import FailureGroup, SearchReport, SlopeSearch
 from slopecal.stability.analysis import Analysis, describe
-from slopecal.stability.findings import about_place
-from slopecal.stability.inputs import InputError, choose
-from slopecal.stability.locating import Located, critical, locate
-from slopecal.stability.model import Slope, require_slope
-from slopecal.stability.search import Minimum
-from slopecal.stability.softening_held import hold
-from slopecal.stability.surfaces import Surface, to_user
+from slopecal.stability.model.inputs import InputError, choose
+from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.search.findings import about_place
+from slopecal.stability.search.locating import Located, critical, locate
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.surfaces import Surface, to_user
 
 SAMPLES = 100_000
 MOST_SAMPLES = 10**10

@@ -8,8 +8,8 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.joint import Inputs
 from slopecal.reliability.limit_state import Response
-from slopecal.stability.envelope import Envelope
-from slopecal.stability.parameters import clip
+from slopecal.stability.model.parameters import clip
+from slopecal.stability.per_sample.lowest_factor import Envelope
 
 #: Receives each chunk of samples in order, as named columns.
 SampleSink = Callable[[Mapping[str, np.ndarray]], object]

@@ -12,11 +12,11 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.sampling import generator
-from slopecal.stability.envelope import Audit, Envelope
-from slopecal.stability.findings import on_model_edge
-from slopecal.stability.search import Admit, Minimum, overlap
-from slopecal.stability.section import Section
-from slopecal.stability.surfaces import Surface, to_user
+from slopecal.stability.per_sample.lowest_factor import Audit, Envelope
+from slopecal.stability.search.findings import on_model_edge
+from slopecal.stability.search.minima import Admit, Minimum, overlap
+from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.surfaces import Surface, to_user
 
 _PILOT_STREAM = 2**32  # beyond any chunk's number
 _PILOTS, _FIELD_PILOTS, _MANY_DIMENSIONS = 4096, 1024, 50

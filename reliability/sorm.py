@@ -16,7 +16,7 @@ from slopecal.reliability.estimate import (
 from slopecal.reliability.form import gather, with_union
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.margin import Margin
-from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.model.inputs import InputError, choose
 
 MOST_DIMENSIONS = 200
 #: Second differences need a long step: noise of 1e-8 in the function is then about 1e-5 in them.

@@ -10,9 +10,9 @@ from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.slope_failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.variables import Autocorrelation, RandomVariable
 from slopecal.stability.analysis import analyze
-from slopecal.stability.geometry import slope_angle
-from slopecal.stability.inputs import Input, InputError, suggest
-from slopecal.stability.model import NAMED_TABLES, Seismic, Slope, TensionCrack, require_slope
+from slopecal.stability.model.geometry import slope_angle
+from slopecal.stability.model.inputs import Input, InputError, suggest
+from slopecal.stability.model.slope import NAMED_TABLES, Seismic, Slope, TensionCrack, require_slope
 
 MOST_VALUES = 1000
 _SURFACE_OPTIONS = ("method", "circle", "polyline", "noncircular", "slices")

@@ -18,7 +18,7 @@ from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.sampling import chunk_size, generator
 from slopecal.reliability.simulation import Run, conclude, in_order
 from slopecal.reliability.tally import Tally
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _RUNS = 20
 _CHAIN = 10  # states in a chain: a level keeps one sample in this many

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, model_validator
 
 from slopecal.reliability.marginals import Marginal, score_quadrature
-from slopecal.stability.inputs import Input, InputError, Number, choose, not_bool
+from slopecal.stability.model.inputs import Input, InputError, Number, choose, not_bool
 
 DISTRIBUTIONS = ("normal", "lognormal", "uniform", "beta", "gamma")
 #: No soil property scatters this much, so a larger COV is taken for a percentage.

@@ -22,7 +22,7 @@ from slopecal.plots.section import CRITICAL, draw_softened, finish, section_figu
 from slopecal.plots.style import print_style, series_style
 from slopecal.reliability.progressive import progressive_state
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.softening_held import hold
+from slopecal.stability.progressive.fixed_factor import hold
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PAPERS_FACTOR, RHOS, SAMPLES = 0.392, (0.0, 0.25, 0.5, 0.75, 1.0), 2**22

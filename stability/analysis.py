@@ -7,18 +7,23 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
-from slopecal.stability.bars import lay_bars
-from slopecal.stability.consistency import cautions
-from slopecal.stability.findings import about_solution
-from slopecal.stability.forces import Solution, solve_surface
-from slopecal.stability.locating import Located, locate, locate_progressive
-from slopecal.stability.model import Slope, require_slope
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.search import Found
-from slopecal.stability.section import both_facings, method_name
-from slopecal.stability.softening import FACTOR, is_progressive
-from slopecal.stability.softening_report import ProgressiveFailure, blended, strength_columns, trace
-from slopecal.stability.surfaces import Surface, mirror_circles, to_user
+from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.model.consistency import cautions
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.model.softening import FACTOR, is_progressive
+from slopecal.stability.progressive.report import (
+    ProgressiveFailure,
+    blended,
+    strength_columns,
+    trace,
+)
+from slopecal.stability.search.findings import about_solution
+from slopecal.stability.search.locating import Located, locate, locate_progressive
+from slopecal.stability.search.minima import Found
+from slopecal.stability.slices.forces import Solution, solve_surface
+from slopecal.stability.slices.section import both_facings, method_name
+from slopecal.stability.slices.surfaces import Surface, mirror_circles, to_user
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 import slopecal
 from slopecal.cli import app
 from slopecal.examples import descriptions
-from slopecal.stability import inputs
+from slopecal.stability.model import inputs
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -46,7 +46,7 @@ def calibrate(
         from slopecal.calibration import status
         from slopecal.calibration.store import FACTORS
         from slopecal.files.sweep_file import load_sweep
-        from slopecal.stability.inputs import InputError
+        from slopecal.stability.model.inputs import InputError
 
         model = load_sweep(sweep)
         if dry_run:

@@ -20,7 +20,7 @@ def chart(
     with command(json, compiles=False) as reply:
         from slopecal.calibration.store import load_factors
         from slopecal.plots.figures import draw
-        from slopecal.stability.inputs import InputError
+        from slopecal.stability.model.inputs import InputError
 
         out = out or (folder.parent if folder.is_file() else folder) / "charts"
         found = load_factors(folder)

@@ -69,7 +69,7 @@ def embankment(
 
 
 def _numbers(text: str | None, key: str) -> list[float] | None:
-    from slopecal.stability.inputs import InputError
+    from slopecal.stability.model.inputs import InputError
 
     if text is None:
         return None

@@ -78,7 +78,7 @@ def split_list(text: str) -> list[str]:
 
 
 def parse_polyline(text: str | None) -> list[tuple[float, float]] | None:
-    from slopecal.stability.inputs import InputError
+    from slopecal.stability.model.inputs import InputError
 
     if text is None:
         return None

@@ -53,7 +53,7 @@ class Reply:
 @contextmanager
 def command(as_json: bool = False, compiles: bool = True) -> Iterator[Reply]:
     """Run a command's job. Bad input ends it with one message and exit status 2."""
-    from slopecal.stability.inputs import InputError, InputWarning
+    from slopecal.stability.model.inputs import InputError, InputWarning
 
     reply, show = Reply(as_json), warnings.showwarning
 

@@ -55,7 +55,7 @@ def site_data(
         from slopecal.calibration.site_statistics import DesignBasis
         from slopecal.files import lab_file
         from slopecal.files.lab_layers import layers_text
-        from slopecal.stability.inputs import InputError
+        from slopecal.stability.model.inputs import InputError
 
         if typical == (file is not None):
             raise InputError("give either a laboratory file or --typical")
@@ -152,7 +152,7 @@ def _write(data: "SiteData", layers: str, out: Path, source: Path) -> list[Path]
     from slopecal.files.tables import write_table, writing
     from slopecal.plots.histograms import histograms
     from slopecal.plots.style import save
-    from slopecal.stability.inputs import InputError
+    from slopecal.stability.model.inputs import InputError
 
     table, text, picture = paths = [out / name for name in _OUTPUTS]
     if source.resolve() in (path.resolve() for path in paths):

@@ -77,7 +77,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
 
 def _parse_values(text: str) -> list[float | str]:
     from slopecal.reliability.study import MOST_VALUES
-    from slopecal.stability.inputs import InputError
+    from slopecal.stability.model.inputs import InputError
 
     if text.count(":") != 2 or "H" in text.upper():
         return list(options.split_list(text))

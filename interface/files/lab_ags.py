@@ -13,7 +13,7 @@ from slopecal.calibration.site_groups import Specimen
 from slopecal.files.lab_headings import SHEAR_BOX, UNCONFINED, UNDRAINED_TRIAXIAL, Heading, unit_of
 from slopecal.files.lab_ledger import UNASSIGNED, Ledger, Source
 from slopecal.files.lab_numbers import Notation
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _TESTS = {
     "SHBG": SHEAR_BOX,

@@ -18,7 +18,7 @@ from slopecal.files.lab_headings import (
 from slopecal.files.lab_ledger import Ledger
 from slopecal.files.lab_numbers import is_absent, is_number
 from slopecal.files.lab_sheets import HEAD_ROWS, Row, Sheet, check_widths, header_score
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _CONDITIONS = {"peak", "residual", "softened", "effective", "total", "undrained"}
 _SHEAR_RESULTS = ("cohesion", "friction_angle", "tan_phi", "shear_stress")

@@ -11,7 +11,7 @@ from slopecal.files.lab_rows import read_sheets
 from slopecal.files.lab_sheets import csv_sheet, workbook_sheets
 from slopecal.files.text import decode, read_bytes
 from slopecal.files.toml import naming
-from slopecal.stability.inputs import InputError, choose
+from slopecal.stability.model.inputs import InputError, choose
 
 MOST_MEGABYTES = 50
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

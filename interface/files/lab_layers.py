@@ -8,7 +8,7 @@ from slopecal.calibration.site_groups import Group, SiteData
 from slopecal.files.lab_headings import SHEAR_BOX
 from slopecal.reliability.nataf import nataf
 from slopecal.reliability.variables import LARGEST_COV, RandomVariable
-from slopecal.stability.inputs import choose
+from slopecal.stability.model.inputs import choose
 
 _LONGEST_NAME = 190
 _RESERVED = ("seismic", "softening")

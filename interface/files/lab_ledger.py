@@ -11,7 +11,7 @@ from slopecal.calibration.site_statistics import dimension
 from slopecal.files.lab_headings import Heading, property_of, unit_of
 from slopecal.files.lab_numbers import Cell, Notation, is_absent, split_number, text_of
 from slopecal.files.lab_units import PLAUSIBLE_WEIGHT, Unit, standard_unit, unit_names, weight_unit
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 UNASSIGNED = "unassigned"
 MOST_VALUES = 500_000

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 #: A workbook's cell is a float if it was stored as a number.
 Cell = str | float

@@ -22,7 +22,7 @@ from slopecal.files.lab_headings import (
 from slopecal.files.lab_ledger import UNASSIGNED, UNCOMPUTED, Ledger, Source
 from slopecal.files.lab_numbers import Cell, Notation, is_absent, is_number, split_number
 from slopecal.files.lab_sheets import Row, Sheet, header_score
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 UNSPECIFIED = "unspecified"
 _LABELS = ("stratum", "location", "sample", "id", "depth", "test")

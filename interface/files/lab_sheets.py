@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from slopecal.files.lab_headings import heading, role, unit_of
 from slopecal.files.lab_ledger import UNCOMPUTED, Ledger
 from slopecal.files.lab_numbers import Cell, is_number, split_number, text_of
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 500

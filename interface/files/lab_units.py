@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from slopecal.calibration.site_statistics import dimension
 from slopecal.calibration.site_typical import KN_M3_PER_PCF, KPA_PER_PSF
-from slopecal.stability.model import WATER_UNIT_WEIGHT
+from slopecal.stability.model.slope import WATER_UNIT_WEIGHT
 
 
 class Unit(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 
 from slopecal.files.toml import check_places, naming, read_toml
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
-from slopecal.stability.model import Slope
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope
 
 _RANDOM_KEYS = {"mean", "cov", "sd", "distribution", "autocorrelation"}
 

@@ -7,8 +7,8 @@ from typing import Any
 from slopecal.calibration.sweep import Sweep, SweepGrid, SweepSoil, cautions
 from slopecal.files.slope_file import load_slope
 from slopecal.files.toml import check_places, naming, read_toml
-from slopecal.stability.inputs import InputError, InputWarning
-from slopecal.stability.model import Slope
+from slopecal.stability.model.inputs import InputError, InputWarning
+from slopecal.stability.model.slope import Slope
 
 MOST_SLOPE_FILES = 1000
 

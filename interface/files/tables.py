@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.calibration.parts import write_atomically
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".xlsx")
 _SHEET_ROWS = 2**20

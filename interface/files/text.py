@@ -4,7 +4,7 @@ import codecs
 import warnings
 from pathlib import Path
 
-from slopecal.stability.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from slopecal.files.text import decode, is_unicode, read_bytes
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 MOST_MEGABYTES = 5
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from slopecal.plots.style import plain
-from slopecal.stability.inputs import InputError, suggest
+from slopecal.stability.model.inputs import InputError, suggest
 
 Value = float | str | None
 

@@ -13,7 +13,7 @@ from slopecal.plots.mass import mass_figure
 from slopecal.plots.section import CRITICAL, UNITS
 from slopecal.plots.style import plain, print_style, series_style
 from slopecal.reliability.long_result import CriticalMass, EmbankmentReliability, WidthPoint
-from slopecal.stability.parameters import named_inputs
+from slopecal.stability.model.parameters import named_inputs
 
 _BETA, _MOST_FIELDS = r"Reliability index, $\beta$", 4
 _GUIDE: dict[str, Any] = {"color": "0.35", "lw": 0.9, "ls": ":"}

@@ -26,7 +26,7 @@ from slopecal.reliability.long_result import EmbankmentReliability
 from slopecal.reliability.slope_failure import SlopeReliability
 from slopecal.reliability.study import Study
 from slopecal.stability.analysis import Analysis
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _AXES = {
     "slope_file": "Slope",

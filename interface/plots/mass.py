@@ -13,8 +13,8 @@ from slopecal.kernels.layout import Floats
 from slopecal.plots.section import CRITICAL, UNITS
 from slopecal.plots.style import plain
 from slopecal.reliability.long_result import CriticalMass
-from slopecal.stability.lines import level_at
-from slopecal.stability.model import Slope
+from slopecal.stability.model.lines import level_at
+from slopecal.stability.model.slope import Slope
 
 _CELLS, _LONGEST = 110, 2.0  # a longer scene is squeezed to this many times its breadth
 _GROUND = "#e4dcc6"

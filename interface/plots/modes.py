@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from slopecal.plots.section import CRITICAL, UNITS, colour_by, finish, outline, section_figure
 from slopecal.plots.style import plain, print_style, series_style
 from slopecal.reliability.failure_modes import FailureModes
-from slopecal.stability.bars import longest, strongest
-from slopecal.stability.mode_map import ModeMap
-from slopecal.stability.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.bars import longest, strongest
+from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.reinforced.mode_map import ModeMap
 
 _SOIL_COVS, _FORCE_COVS = (0.1, 0.2, 0.3), np.linspace(0.0, 0.5, 26)
 

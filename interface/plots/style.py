@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from slopecal.stability.inputs import InputError, suggest
+from slopecal.stability.model.inputs import InputError, suggest
 
 _PRINT: dict[str, Any] = {
     "font.size": 9,

@@ -6,8 +6,8 @@ from typing import Any
 from slopecal.plots.section import UNITS
 from slopecal.reliability.variables import RandomVariable
 from slopecal.reports.parts import Section, Table
-from slopecal.stability.model import NAMED_TABLES, Slope
-from slopecal.stability.parameters import key_of, named_inputs
+from slopecal.stability.model.parameters import key_of, named_inputs
+from slopecal.stability.model.slope import NAMED_TABLES, Slope
 
 _SHOWN_ELSEWHERE = ("title", "units", "correlations", "model_error")
 

@@ -16,7 +16,7 @@ from slopecal.reports.calibration import calibration_page
 from slopecal.reports.check import check_page
 from slopecal.reports.parts import Page
 from slopecal.reports.reliability import reliability_page
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 
 def write_report(result: object, path: Path | str, *, warnings: Iterable[str] = ()) -> Path:

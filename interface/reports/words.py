@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from slopecal.calibration.check import DesignCheck, DesignLimit
     from slopecal.calibration.factoring import FactoredInput
     from slopecal.reliability.estimate import Estimate
-    from slopecal.stability.surfaces import Surface
+    from slopecal.stability.slices.surfaces import Surface
 
 
 def surface_data(surface: "Surface") -> dict[str, Any]:

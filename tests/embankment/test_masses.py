@@ -12,11 +12,11 @@ from slopes import simple
 from slopecal import Slope, analyze
 from slopecal.kernels.layout import LENGTH
 from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
-from slopecal.stability.locating import locate
-from slopecal.stability.masses import Masses, band_weights
-from slopecal.stability.model import Embankment
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.section import both_facings
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Embankment
+from slopecal.stability.search.locating import locate
+from slopecal.stability.slices.section import both_facings
+from slopecal.stability.three_d.masses import Masses, band_weights
 
 CLAY, CIRCLE = simple(height=5, depth=2, cohesion=25), (4.996, 9.017, 11.017)
 SILT = simple(height=5, depth=2, cohesion=6, friction_angle=24)

@@ -20,7 +20,7 @@ from matplotlib.legend import Legend
 from slopecal.plots import design_charts
 from slopecal.plots.design_charts import draw_design_charts
 from slopecal.plots.style import plain, print_style, save, series_style
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 ANGLES = [math.degrees(math.atan(1 / run)) for run in (3.5, 2.5, 1.5)]
 COVS = [0.1, 0.2, 0.3, 0.4, 0.5]

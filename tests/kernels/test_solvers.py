@@ -11,10 +11,10 @@ from slopecal.kernels.methods import rigorous
 from slopecal.kernels.methods.batch import solve, solve_paired
 from slopecal.kernels.random.tangent import tangent
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.envelope import Envelope
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.section import Section
-from slopecal.stability.surfaces import fit_circle
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.surfaces import fit_circle
 
 INTERPRETED = numba.config.DISABLE_JIT
 SAMPLES = 5 if INTERPRETED else layout.LANES + 45  # a full block and a ragged one
@@ -135,7 +135,7 @@ def test_bishop_stands_in_only_where_spencer_has_no_root():
 @pytest.mark.skipif(not INTERPRETED, reason="tests/stability/test_envelope.py covers compiled code")
 def test_pruning_interpreted(monkeypatch):
     monkeypatch.setattr("slopecal.kernels.screening.pruning._LEAF", 8)
-    monkeypatch.setattr("slopecal.stability.refine._MOST_POLLS", 1)
+    monkeypatch.setattr("slopecal.stability.search.refine._MOST_POLLS", 1)
     model = RandomSlope(busy(random=True, search={"circles": 20}))
     envelope = Envelope(model.sections("bishop", 4)[:1], model.mean)
     values = model.at(np.random.default_rng(2).standard_normal((model.joint.dimension, 20)))

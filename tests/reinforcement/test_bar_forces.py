@@ -9,11 +9,11 @@ from slopes import METHODS, busy
 from slopecal import InputError, Slope, analyze
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.random_slope import RandomSlope
-from slopecal.stability.bars import lay_bars, lengthened, respaced
-from slopecal.stability.envelope import Envelope
-from slopecal.stability.locating import locate
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.section import Section
+from slopecal.stability.model.bars import lay_bars, lengthened, respaced
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.search.locating import locate
+from slopecal.stability.slices.section import Section
 
 GROUND = [[-30, 0], [0, 0], [15, 10], [60, 10]]
 CIRCLE = (3.0, 19.0, 20.0)

@@ -18,8 +18,8 @@ from slopecal.calibration.reinforcement_sizing import least
 from slopecal.cli import app
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.study import vary
-from slopecal.stability.bars import lay_bars
-from slopecal.stability.mode_map import map_modes
+from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.reinforced.mode_map import map_modes
 
 QUICK = {"samples": 8000, "jobs": 1}
 SMALL = """units = "si"

@@ -10,7 +10,7 @@ from slopecal.reliability.estimators import design_point, estimate, form_estimat
 from slopecal.reliability.joint import Joint
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 MARGINALS = {
     "c": (

@@ -6,7 +6,7 @@ import pytest
 from slopecal.reliability.fields import FieldGrid
 from slopecal.reliability.joint import Joint
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 NORMAL = RandomVariable(mean=10, sd=2)
 SKEWED = RandomVariable(mean=5, cov=1, distribution="lognormal")

@@ -8,7 +8,7 @@ from slopecal.reliability.fields import FieldGrid
 from slopecal.reliability.joint import Joint
 from slopecal.reliability.limit_state import LimitState
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 VARIABLES = {
     "a": RandomVariable(mean=2, sd=0.3, distribution="lognormal"),

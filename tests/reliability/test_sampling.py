@@ -11,7 +11,7 @@ from slopecal.reliability.sampling import (
     normal_chunks,
     normal_scores,
 )
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 
 def pooled(*arguments):

@@ -13,7 +13,7 @@ from slopecal.reliability.intervals import binomial_interval
 from slopecal.reliability.joint import Joint
 from slopecal.reliability.limit_state import LimitState, Response
 from slopecal.reliability.variables import RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 DIRECT = ["mc", "lhs", "sobol"]
 SAMPLING = [*DIRECT, "importance", "subset"]

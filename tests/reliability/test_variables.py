@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from slopecal.reliability.variables import Autocorrelation, RandomVariable
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 Z = np.concatenate([np.linspace(-8, 8, 161), np.random.default_rng(0).normal(0, 2, 500)])
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 _TABLES = """GROUP,ABBR
 HEADING,ABBR_HDNG,ABBR_CODE,ABBR_DESC

@@ -13,7 +13,7 @@ from slopecal.files import lab_sheets
 from slopecal.files.lab_file import site_data
 from slopecal.files.lab_headings import heading, property_of
 from slopecal.files.lab_layers import layers_text
-from slopecal.stability.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 PHI, GAMMA, PRIME = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER GAMMA}", "\N{PRIME}"
 CLEAN = "stratum,sample,c (kPa),phi (deg)\nclay,A,10.5,24\nclay,B,0,26.5\nsand,C,2,35\n"

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, stats
 from slopecal.calibration.site_shear import correlate, shear_envelope
 from slopecal.calibration.site_statistics import DesignBasis, site_statistics
 from slopecal.calibration.site_typical import typical_values
-from slopecal.stability.inputs import InputError
+from slopecal.stability.model.inputs import InputError
 
 
 def test_moments():

@@ -15,11 +15,11 @@ from slopecal.plots.section import analysis_figure
 from slopecal.reliability.progressive import progressive_state
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.study import vary
-from slopecal.stability.circles import CircleFamily
-from slopecal.stability.grid import lay_grid
-from slopecal.stability.search import factors
-from slopecal.stability.softening_held import hold
-from slopecal.stability.softening_search import progressive_sections
+from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.progressive.search import progressive_sections
+from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.grid import lay_grid
+from slopecal.stability.search.minima import factors
 
 PROGRESSIVE = {"residual_factor": "progressive"}
 CIRCLE = (15.4, 64.8, 66.6)

@@ -10,7 +10,7 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.random_slope import RandomSlope
 from slopecal.reliability.slope_search import SlopeSearch
 from slopecal.reliability.study import vary
-from slopecal.stability.envelope import Envelope
+from slopecal.stability.per_sample.lowest_factor import Envelope
 
 WIDE = {
     "cohesion": RandomVariable(mean=30, cov=0.7),

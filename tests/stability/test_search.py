@@ -5,10 +5,10 @@ import pytest
 from slopes import busy, case, simple
 
 from slopecal import InputError, Slope, analyze
-from slopecal.stability.circles import CircleFamily
-from slopecal.stability.parameters import Parameters
-from slopecal.stability.search import factors
-from slopecal.stability.section import both_facings
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.minima import factors
+from slopecal.stability.slices.section import both_facings
 
 SOIL = {"cohesion": 10, "friction_angle": 25}
 

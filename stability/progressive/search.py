@@ -1,0 +1,60 @@
+"""Let the usual searches give each trial surface its own progressive residual factor."""
+
+import numpy as np
+
+from slopecal.kernels.layout import Floats, Ints, Slices
+from slopecal.kernels.methods.batch import Solutions
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.softening import with_factor
+from slopecal.stability.progressive.rule import extremes, progress, solve_progressive
+from slopecal.stability.search.minima import (
+    CIRCLES,
+    Found,
+    Minimum,
+    improve,
+    lay_grids,
+    search_circles,
+)
+from slopecal.stability.slices.section import SLICES, Section
+
+
+class _Progressive(Section):
+    """F at the means, whatever the `values`, with each surface blended by its own factor."""
+
+    def solve(
+        self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
+    ) -> Solutions:
+        peak, residual = extremes(self.parameters)
+        return solve_progressive(self, slices, peak, residual, need_ratio)
+
+
+class _BySlices(Section):
+    """F at the means with each slice at its own strength, which decides if softening spreads."""
+
+    def solve(
+        self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
+    ) -> Solutions:
+        peak, residual = extremes(self.parameters)
+        return progress(self, slices, peak, residual).by_slices
+
+
+def progressive_sections(slope: Slope, method: str, slices: int | None) -> list[Section]:
+    peak, count = Parameters(with_factor(slope, 0.0)), SLICES if slices is None else slices
+    return [_Progressive(peak, facing, method, count) for facing in (1, -1)]
+
+
+def collapses(found: Found) -> list[Minimum]:
+    """The lowest circles that soften from end to end.
+
+    F drops by a step onto them, so a search on F has no slope to follow and may pass them by. F by
+    slices leads to them.
+    """
+    minima = []
+    for trial in found.trials:
+        own, values = trial.family.section, trial.family.section.parameters.values()
+        twin = _BySlices(own.parameters, own.facing, own.method_name, own.slices)
+        grids = lay_grids([twin], CIRCLES)
+        places = np.array([m.place for m in search_circles(grids, values).minima if m.factor < 1.0])
+        minima += improve(trial.family, places, values, np.zeros(len(places), np.int64))
+    return minima
