@@ -6,9 +6,9 @@ from timing_slopes import FIELD, TWO_MODES, samples
 
 from slopecal import probability_of_failure
 from slopecal.kernels.screening import pruning
-from slopecal.reliability.random_slope import RandomSlope
-from slopecal.reliability.sampling import chunk_size
-from slopecal.reliability.slope_search import SlopeSearch
+from slopecal.reliability.estimators.sampling import chunk_size
+from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.search import SlopeSearch
 
 
 def test_pruning_against_one_pass_over_every_circle(our_time, best_time, record, monkeypatch):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from slopecal import RandomVariable, Slope, load_slope
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import warm_start
 

@@ -16,7 +16,7 @@ from slopecal.calibration.quadrature import psi_by_quadrature
 from slopecal.calibration.separate import split_factor
 from slopecal.calibration.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.reliability.random_slope import RandomSlope, Solver, random_inputs
+from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random_inputs
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
 from slopecal.stability.model.slope import Slope
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from slopecal.calibration.curve import simple_slope
 from slopecal.calibration.sweep import Sweep
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.slope import Correlation, Layer, Slope
 from slopecal.stability.model.softening import mean_strength
 

@@ -13,8 +13,8 @@ from slopecal.calibration.factoring import FactoredInput, Factors, factored
 from slopecal.calibration.factors import NO_FACTOR_NEEDED
 from slopecal.calibration.softened import hold_at_failure
 from slopecal.calibration.store import Calibration, load_factors
-from slopecal.reliability.random_slope import random_inputs
-from slopecal.reliability.slope_failure import SlopeReliability, probability_of_failure
+from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
+from slopecal.reliability.slopes.random_slope import random_inputs
 from slopecal.stability.analysis import Analysis, analyze
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope, require_slope

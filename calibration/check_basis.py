@@ -12,8 +12,8 @@ from slopecal.calibration.factors import OK, Factor, sample_factors
 from slopecal.calibration.quantiles import samples_needed
 from slopecal.calibration.separate import split_factor
 from slopecal.calibration.sweep import MOST_SAMPLES, TargetPf
-from slopecal.reliability.estimators import ESTIMATORS
-from slopecal.reliability.variables import LARGEST_COV
+from slopecal.reliability.estimators.dispatch import ESTIMATORS
+from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices.section import method_name

@@ -7,8 +7,8 @@ from typing import Any
 
 from slopecal.calibration.check_reshape import Face
 from slopecal.calibration.factoring import is_angle, is_friction, is_strength
-from slopecal.reliability.random_slope import correlations
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.slopes.random_slope import correlations
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.parameters import key_of, named_inputs
 from slopecal.stability.model.slope import Layer, Slope
 from slopecal.stability.model.softening import mean_strength

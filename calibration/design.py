@@ -15,10 +15,10 @@ from slopecal.calibration.factoring import factored, is_angle, scale_inputs
 from slopecal.calibration.scaling import scale_at_limit, scale_to_failure
 from slopecal.calibration.softened import hold_at_failure
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.reliability.joint import Inputs
-from slopecal.reliability.limit_state import Response
-from slopecal.reliability.random_slope import RandomSlope, Solver
-from slopecal.reliability.slope_search import SlopeSearch
+from slopecal.reliability.estimators.limit_state import Response
+from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
+from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import analyze
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.slope import Slope

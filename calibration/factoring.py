@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from slopecal.kernels.layout import Floats
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import Slope

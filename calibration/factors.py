@@ -10,7 +10,7 @@ import numpy as np
 from slopecal.calibration.design import Design
 from slopecal.calibration.quantiles import MOST_UNSOLVED, LowerTail, samples_needed
 from slopecal.kernels.layout import Floats
-from slopecal.reliability.sampling import chunk_draws
+from slopecal.reliability.estimators.sampling import chunk_draws
 
 OK, UNATTAINABLE, TOO_FEW, UNSOLVED = "ok", "unattainable", "too_few_samples", "unsolved_samples"
 NO_FACTOR_NEEDED = "no_factor_needed"

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from slopecal.calibration.reinforcement_sizing import COMPOSITE, INTERNAL, Size, Sizing
-from slopecal.reliability.estimate import Estimate, beta_from_pf, pf_from_beta
-from slopecal.reliability.failure_modes import SAMPLES, FailureModes, failure_modes
-from slopecal.reliability.random_slope import RandomSlope
-from slopecal.reliability.simulation import Run
+from slopecal.reliability.estimators.estimate import Estimate, beta_from_pf, pf_from_beta
+from slopecal.reliability.estimators.simulation import Run
+from slopecal.reliability.reinforced.failure_modes import SAMPLES, FailureModes, failure_modes
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars, longest, strongest
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 from slopecal.calibration.factoring import factored
-from slopecal.reliability.mode_design import design_modes
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.reinforced.design_points import design_modes
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lengthened, longest, respaced, strongest
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope

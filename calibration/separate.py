@@ -20,8 +20,8 @@ from slopecal.calibration.factoring import (
     scale_inputs,
 )
 from slopecal.calibration.factors import Factor
-from slopecal.reliability.estimators import find_design_points, form_estimate
-from slopecal.reliability.limit_state import LimitState
+from slopecal.reliability.estimators.dispatch import find_design_points, form_estimate
+from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.stability.model.parameters import key_of
 
 Named = dict[str, float]

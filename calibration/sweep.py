@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from slopecal.reliability.variables import LARGEST_COV
+from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.consistency import check_unit_weight
 from slopecal.stability.model.geometry import Length, SlopeAngle
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, not_bool

@@ -8,11 +8,11 @@ import numpy as np
 from slopecal import Embankment, Slope, embankment_reliability, load_slope, write_example
 from slopecal.plots.figures import figures
 from slopecal.plots.style import print_style
-from slopecal.reliability.long_design import DesignSearch
-from slopecal.reliability.long_sampling import WholeLength
-from slopecal.reliability.long_slope import LongSlope
-from slopecal.reliability.long_starts import plane_strain
-from slopecal.reliability.sampling import normal_chunks
+from slopecal.reliability.embankments.design_points import DesignSearch
+from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.sampling import WholeLength
+from slopecal.reliability.embankments.starts import plane_strain
+from slopecal.reliability.estimators.sampling import normal_chunks
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 CIRCLE = (4.996, 9.017, 11.017)

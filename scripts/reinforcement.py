@@ -6,7 +6,7 @@ from pathlib import Path
 import slopecal
 from slopecal.plots.figures import figures
 from slopecal.plots.style import print_style
-from slopecal.reliability.study import vary
+from slopecal.reliability.slopes.study import vary
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

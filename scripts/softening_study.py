@@ -20,8 +20,8 @@ from slopecal import (
 )
 from slopecal.plots.section import CRITICAL, draw_softened, finish, section_figure
 from slopecal.plots.style import print_style, series_style
-from slopecal.reliability.progressive import progressive_state
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.slopes.progressive import progressive_state
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.progressive.fixed_factor import hold
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import integrate, stats
 
-from slopecal.reliability.joint import Joint
-from slopecal.reliability.limit_state import LimitState
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 
 
 def standard(function, dimension):

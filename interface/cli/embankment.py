@@ -13,7 +13,7 @@ from slopecal.cli.progress import progress_bar
 from slopecal.reports.words import pf_text, surface_data, surface_text
 
 if TYPE_CHECKING:
-    from slopecal.reliability.long_result import EmbankmentReliability
+    from slopecal.reliability.embankments.result import EmbankmentReliability
 
 _FIGURES = ("beta_width", "profile", "mass", "distances", "pf_length")
 
@@ -45,7 +45,7 @@ def embankment(
     with command(json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
-        from slopecal.reliability.embankment import embankment_reliability
+        from slopecal.reliability.embankments.analysis import embankment_reliability
 
         model, listed = load_slope(slope), _numbers(widths, "widths")
         studied = _numbers(distances, "distances") if distances or out else ()
@@ -99,7 +99,7 @@ def embankment_data(found: "EmbankmentReliability") -> dict[str, Any]:
 
 
 def _summary(found: "EmbankmentReliability") -> Iterator[str]:
-    from slopecal.reliability.estimate import Estimate
+    from slopecal.reliability.estimators.estimate import Estimate
 
     slope, mass, unit = found.slope, found.mass, "m" if found.slope.units == "si" else "ft"
     assert slope.embankment is not None

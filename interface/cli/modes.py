@@ -11,7 +11,7 @@ from slopecal.cli.output import columns, command, number
 from slopecal.reports.words import pf_text, surface_data
 
 if TYPE_CHECKING:
-    from slopecal.reliability.failure_modes import FailureMode, FailureModes
+    from slopecal.reliability.reinforced.failure_modes import FailureMode, FailureModes
 
 _COLUMNS = ("mode", "level", "layers_cut", "factor_of_safety", "beta_mean_value", "beta", "pf")
 
@@ -38,7 +38,7 @@ def modes(
     with command(json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
-        from slopecal.reliability.failure_modes import failure_modes
+        from slopecal.reliability.reinforced.failure_modes import failure_modes
 
         model = load_slope(slope)
         with naming(slope):

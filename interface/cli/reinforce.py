@@ -81,7 +81,7 @@ def _text(value: float | tuple[float, ...]) -> str:
 
 
 def _lines(found: "ReinforcementDesign") -> Iterator[str]:
-    from slopecal.reliability.estimate import pf_from_beta
+    from slopecal.reliability.estimators.estimate import pf_from_beta
 
     yield (
         f"Design by {found.modes.method.title()} for a composite beta of {found.target_beta:g} (pf "

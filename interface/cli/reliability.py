@@ -13,8 +13,8 @@ from slopecal.cli.output import command, number, write_result
 from slopecal.reports.words import pf_text, surface_data, surface_text
 
 if TYPE_CHECKING:
-    from slopecal.reliability.estimate import Estimate
-    from slopecal.reliability.slope_failure import SlopeReliability
+    from slopecal.reliability.estimators.estimate import Estimate
+    from slopecal.reliability.slopes.failure import SlopeReliability
 
 _SCOPES = {"search": "the slope", "critical": "the critical surface", "given": "the given surface"}
 _FIGURES = ("distribution", "convergence", "sensitivity", "failure_surfaces")
@@ -50,7 +50,7 @@ def reliability(
     with command(json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
-        from slopecal.reliability.slope_failure import probability_of_failure
+        from slopecal.reliability.slopes.failure import probability_of_failure
 
         model, points = load_slope(slope), options.parse_polyline(polyline)
         with _sink(out, seed) as sink, naming(slope):

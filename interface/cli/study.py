@@ -39,7 +39,7 @@ def study(
     with command(json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
-        from slopecal.reliability.study import parametric_study
+        from slopecal.reliability.slopes.study import parametric_study
 
         model, numbers = load_slope(slope), _parse_values(values)
         with naming(slope), progress_bar("values") as progress:
@@ -76,7 +76,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
 
 
 def _parse_values(text: str) -> list[float | str]:
-    from slopecal.reliability.study import MOST_VALUES
+    from slopecal.reliability.slopes.study import MOST_VALUES
     from slopecal.stability.model.inputs import InputError
 
     if text.count(":") != 2 or "H" in text.upper():

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from slopecal.calibration.site_groups import Group, SiteData
 from slopecal.files.lab_headings import SHEAR_BOX
-from slopecal.reliability.nataf import nataf
-from slopecal.reliability.variables import LARGEST_COV, RandomVariable
+from slopecal.reliability.variables.nataf import nataf
+from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose
 
 _LONGEST_NAME = 190

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.files.tables import writing
-from slopecal.reliability.slope_samples import SampleSink
+from slopecal.reliability.slopes.samples import SampleSink
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from slopecal.files.toml import check_places, naming, read_toml
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from slopecal.plots.section import UNITS
 from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.caquot_study import SOILS, CaquotTaylorStudy
+from slopecal.reliability.reinforced.caquot.study import SOILS, CaquotTaylorStudy
 
 _COVS = {
     "cov_cohesion": "COV of $c$",

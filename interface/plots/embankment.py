@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from slopecal.plots.mass import mass_figure
 from slopecal.plots.section import CRITICAL, UNITS
 from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.long_result import CriticalMass, EmbankmentReliability, WidthPoint
+from slopecal.reliability.embankments.result import CriticalMass, EmbankmentReliability, WidthPoint
 from slopecal.stability.model.parameters import named_inputs
 
 _BETA, _MOST_FIELDS = r"Reliability index, $\beta$", 4

@@ -20,11 +20,11 @@ from slopecal.plots.reliability import reliability_figures
 from slopecal.plots.section import UNITS, analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
-from slopecal.reliability.caquot_study import CaquotTaylorStudy
-from slopecal.reliability.failure_modes import FailureModes
-from slopecal.reliability.long_result import EmbankmentReliability
-from slopecal.reliability.slope_failure import SlopeReliability
-from slopecal.reliability.study import Study
+from slopecal.reliability.embankments.result import EmbankmentReliability
+from slopecal.reliability.reinforced.caquot.study import CaquotTaylorStudy
+from slopecal.reliability.reinforced.failure_modes import FailureModes
+from slopecal.reliability.slopes.failure import SlopeReliability
+from slopecal.reliability.slopes.study import Study
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.model.inputs import InputError
 

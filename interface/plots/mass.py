@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from slopecal.kernels.layout import Floats
 from slopecal.plots.section import CRITICAL, UNITS
 from slopecal.plots.style import plain
-from slopecal.reliability.long_result import CriticalMass
+from slopecal.reliability.embankments.result import CriticalMass
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.model.slope import Slope
 

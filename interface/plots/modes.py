@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from slopecal.plots.section import CRITICAL, UNITS, colour_by, finish, outline, section_figure
 from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.failure_modes import FailureModes
+from slopecal.reliability.reinforced.failure_modes import FailureModes
 from slopecal.stability.model.bars import longest, strongest
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
 from slopecal.stability.reinforced.mode_map import ModeMap

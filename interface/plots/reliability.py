@@ -10,9 +10,9 @@ from matplotlib.ticker import PercentFormatter
 
 from slopecal.plots.section import CRITICAL, colour_by, finish, outline, section_figure
 from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.sampling import SAMPLERS
-from slopecal.reliability.slope_failure import SlopeReliability
-from slopecal.reliability.slope_samples import SampleDigest
+from slopecal.reliability.estimators.sampling import SAMPLERS
+from slopecal.reliability.slopes.failure import SlopeReliability
+from slopecal.reliability.slopes.samples import SampleDigest
 
 _SIZE = (6.2, 3.8)
 _MOST_BARS, _MOST_CIRCLES = 15, 300

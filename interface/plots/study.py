@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.study import Study
+from slopecal.reliability.slopes.study import Study
 
 
 def study_figure(study: Study) -> Figure:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from slopecal.plots.section import UNITS
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.reports.parts import Section, Table
 from slopecal.stability.model.parameters import key_of, named_inputs
 from slopecal.stability.model.slope import NAMED_TABLES, Slope

@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from slopecal.calibration.check import DesignCheck
 from slopecal.calibration.store import Calibration, versions
 from slopecal.files.tables import check_suffix, writing
-from slopecal.reliability.slope_failure import SlopeReliability
+from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.calibration import calibration_page
 from slopecal.reports.check import check_page
 from slopecal.reports.parts import Page

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from slopecal.plots.reliability import reliability_figures
-from slopecal.reliability.slope_failure import SlopeReliability
+from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.inputs import slope_section
 from slopecal.reports.parts import Page, Section, Table, picture
 from slopecal.reports.words import pf_text, surface_text

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from slopecal.calibration.check import DesignCheck, DesignLimit
     from slopecal.calibration.factoring import FactoredInput
-    from slopecal.reliability.estimate import Estimate
+    from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.stability.slices.surfaces import Surface
 
 

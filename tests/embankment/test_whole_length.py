@@ -5,11 +5,11 @@ import pytest
 from embankments import CIRCLE, along, clay, run
 
 from slopecal import RandomVariable
-from slopecal.reliability.long_design import DesignSearch
-from slopecal.reliability.long_sampling import WholeLength
-from slopecal.reliability.long_slope import LongSlope
-from slopecal.reliability.long_starts import plane_strain
-from slopecal.reliability.simulation import Run
+from slopecal.reliability.embankments.design_points import DesignSearch
+from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.sampling import WholeLength
+from slopecal.reliability.embankments.starts import plane_strain
+from slopecal.reliability.estimators.simulation import Run
 
 
 def whole_length(slope):

@@ -10,7 +10,7 @@ from slopecal.kernels import layout
 from slopecal.kernels.methods import rigorous
 from slopecal.kernels.methods.batch import solve, solve_paired
 from slopecal.kernels.random.tangent import tangent
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.per_sample.lowest_factor import Envelope
 from slopecal.stability.slices.section import Section

@@ -8,7 +8,7 @@ from slopes import METHODS, busy
 
 from slopecal import InputError, Slope, analyze
 from slopecal.files.slope_file import slope_from_tables
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars, lengthened, respaced
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.per_sample.lowest_factor import Envelope

@@ -17,7 +17,7 @@ from slopecal import InputError, analyze, design_reinforcement, failure_modes
 from slopecal.calibration.reinforcement_sizing import least
 from slopecal.cli import app
 from slopecal.files.slope_file import slope_from_tables
-from slopecal.reliability.study import vary
+from slopecal.reliability.slopes.study import vary
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.reinforced.mode_map import map_modes
 

@@ -11,7 +11,11 @@ import pytest
 from scipy import stats
 from standard_normal import parabola, plane, two_modes
 
-from slopecal.reliability.estimators import estimate, find_design_points, importance_sampling
+from slopecal.reliability.estimators.dispatch import (
+    estimate,
+    find_design_points,
+    importance_sampling,
+)
 
 SEEDS = int(os.environ.get("SLOPECAL_COVERAGE_SEEDS", "60"))
 

@@ -6,10 +6,15 @@ import pytest
 from scipy import optimize, stats
 from standard_normal import parabola, standard, two_modes
 
-from slopecal.reliability.estimators import design_point, estimate, form_estimate, sorm_estimate
-from slopecal.reliability.joint import Joint
-from slopecal.reliability.limit_state import LimitState, Response
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.estimators.dispatch import (
+    design_point,
+    estimate,
+    form_estimate,
+    sorm_estimate,
+)
+from slopecal.reliability.estimators.limit_state import LimitState, Response
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 
 MARGINALS = {

@@ -3,9 +3,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from slopecal.reliability.fields import FieldGrid
-from slopecal.reliability.joint import Joint
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.variables.fields import FieldGrid
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 
 NORMAL = RandomVariable(mean=10, sd=2)

@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 from standard_normal import standard
 
-from slopecal.reliability.estimators import estimate
-from slopecal.reliability.fields import FieldGrid
-from slopecal.reliability.joint import Joint
-from slopecal.reliability.limit_state import LimitState
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.estimators.dispatch import estimate
+from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.variables.fields import FieldGrid
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 
 VARIABLES = {

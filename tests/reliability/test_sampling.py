@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from slopecal.reliability.sampling import (
+from slopecal.reliability.estimators.sampling import (
     REPLICATES,
     SAMPLERS,
     chunk_draws,

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 from standard_normal import parabola, plane, standard, two_modes
 
-from slopecal.reliability.estimators import design_point, estimate, importance_sampling
-from slopecal.reliability.fields import FieldGrid
-from slopecal.reliability.intervals import binomial_interval
-from slopecal.reliability.joint import Joint
-from slopecal.reliability.limit_state import LimitState, Response
-from slopecal.reliability.variables import RandomVariable
+from slopecal.reliability.estimators.dispatch import design_point, estimate, importance_sampling
+from slopecal.reliability.estimators.intervals import binomial_interval
+from slopecal.reliability.estimators.limit_state import LimitState, Response
+from slopecal.reliability.variables.fields import FieldGrid
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 
 DIRECT = ["mc", "lhs", "sobol"]

@@ -9,8 +9,8 @@ from slopes import case, simple
 
 from slopecal import InputError, RandomVariable, analyze, parametric_study, probability_of_failure
 from slopecal.kernels.layout import COHESION, X, Y
-from slopecal.reliability.random_slope import RandomSlope
-from slopecal.reliability.study import vary
+from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.study import vary
 from slopecal.stability.slices.surfaces import fit_circle
 
 CLAY = simple(depth=4, cohesion=RandomVariable(mean=45, cov=0.2, distribution="lognormal"))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from slopecal.reliability.variables import Autocorrelation, RandomVariable
+from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
 from slopecal.stability.model.inputs import InputError
 
 Z = np.concatenate([np.linspace(-8, 8, 161), np.random.default_rng(0).normal(0, 2, 500)])
@@ -141,5 +141,5 @@ def test_bad_input_names_the_key_and_the_remedy(keys, message):
 
 
 def test_importing_does_not_load_scipy_stats():
-    code = "import sys, slopecal.reliability.estimators; sys.exit('scipy.stats' in sys.modules)"
+    code = "import sys, slopecal.reliability.estimators.dispatch; sys.exit('scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -17,7 +17,7 @@ from slopecal.files.lab_layers import layers_text
 from slopecal.files.slope_file import load_slope
 from slopecal.plots.histograms import histograms
 from slopecal.plots.style import save
-from slopecal.reliability.nataf import nataf
+from slopecal.reliability.variables.nataf import nataf
 from slopecal.stability.model.inputs import InputError
 
 EXAMPLE = str(files("slopecal.examples") / "site_lab.csv")

@@ -10,7 +10,7 @@ from slopecal import InputError, Layer, RandomVariable, Softening, analyze, prob
 from slopecal.calibration.design import Design, searcher
 from slopecal.calibration.factoring import factored
 from slopecal.files.slope_file import slope_from_tables
-from slopecal.reliability.random_slope import RandomSlope
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.per_sample.lowest_factor import Envelope
 
 #: For the fill and the clay of `busy`; the silt does not soften.

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 from slopecal import Slope, analyze, probability_of_failure, write_example
 from slopecal.cli import app
 from slopecal.plots.section import analysis_figure
-from slopecal.reliability.progressive import progressive_state
-from slopecal.reliability.random_slope import RandomSlope
-from slopecal.reliability.study import vary
+from slopecal.reliability.slopes.progressive import progressive_state
+from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.study import vary
 from slopecal.stability.progressive.fixed_factor import hold
 from slopecal.stability.progressive.search import progressive_sections
 from slopecal.stability.search.circles import CircleFamily

@@ -7,9 +7,9 @@ from slopes import METHODS, busy, case, simple
 from slopecal import RandomVariable, analyze
 from slopecal.kernels.layout import BISHOP
 from slopecal.kernels.methods.batch import solve
-from slopecal.reliability.random_slope import RandomSlope
-from slopecal.reliability.slope_search import SlopeSearch
-from slopecal.reliability.study import vary
+from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.reliability.slopes.study import vary
 from slopecal.stability.per_sample.lowest_factor import Envelope
 
 WIDE = {
