@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 
 import slopecal
 from slopecal import Calibration, RandomVariable, Slope, check_design
-from slopecal.calibration.cell_inputs import cell_slope
-from slopecal.calibration.check_basis import Request
-from slopecal.calibration.check_lookup import from_sweep
-from slopecal.calibration.factoring import factored
+from slopecal.calibration.checks.basis import Request
+from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.psi.factoring import factored
+from slopecal.calibration.sweeps.inputs import cell_slope
 from slopecal.plots.style import print_style, save, series_style
 
 ROOT = Path(__file__).resolve().parents[1]

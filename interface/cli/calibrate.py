@@ -15,8 +15,8 @@ from slopecal.cli.progress import progress_bar
 from slopecal.cli.status import status_lines, status_warnings
 
 if TYPE_CHECKING:
-    from slopecal.calibration.store import Calibration
-    from slopecal.calibration.sweep import Sweep
+    from slopecal.calibration.results.store import Calibration
+    from slopecal.calibration.sweeps.sweep import Sweep
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
 _MOST_ROWS, _MOST_COLUMNS, _MOST_DRAWING = 12, 7, 16
@@ -43,8 +43,8 @@ def calibrate(
 ) -> None:
     """Calibrate resistance factors over a sweep, or resume one; write Parquet and design charts."""
     with _resumable(), command(json) as reply:
-        from slopecal.calibration import status
-        from slopecal.calibration.store import FACTORS
+        from slopecal.calibration.results.store import FACTORS
+        from slopecal.calibration.runner import status
         from slopecal.files.sweep_file import load_sweep
         from slopecal.stability.model.inputs import InputError
 
@@ -76,7 +76,7 @@ def calibrate(
 
 def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["Calibration", int]:
     """The result, and how many cells the folder already held."""
-    from slopecal.calibration import run
+    from slopecal.calibration.runner import run
 
     reused: list[int] = []
     with progress_bar("cells") as bar:
@@ -94,7 +94,7 @@ def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["
 
 def _draw(found: "Calibration", folder: Path, jobs: int) -> list[Path]:
     """On the workers that are still up, since the charts cost as much as a short sweep."""
-    from slopecal.calibration.workers import processes, worker_count
+    from slopecal.calibration.runner.workers import processes, worker_count
     from slopecal.plots.figures import draw
 
     with processes(min(worker_count(jobs), _MOST_DRAWING)):
@@ -103,7 +103,7 @@ def _draw(found: "Calibration", folder: Path, jobs: int) -> list[Path]:
 
 @contextmanager
 def _resumable() -> Iterator[None]:
-    from slopecal.calibration.tasks import RunError
+    from slopecal.calibration.runner.tasks import RunError
 
     resume = "Finished cells are kept: run the same command to resume."
     try:

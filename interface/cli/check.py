@@ -12,7 +12,7 @@ from slopecal.cli.output import columns, command, number
 from slopecal.reports import words
 
 if TYPE_CHECKING:
-    from slopecal.calibration.check import DesignCheck
+    from slopecal.calibration.checks.check import DesignCheck
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -22,7 +22,7 @@ def _option(metavar: str, text: str) -> Any:
 def _list_presets(wanted: bool) -> None:
     if not wanted:
         return
-    from slopecal.calibration.check_presets import PRESETS
+    from slopecal.calibration.checks.presets import PRESETS
 
     rows = [[p.name, f"{p.required_factor_of_safety:.2f}", f"{p.psi:.2f}"] for p in PRESETS]
     cases = ["case", *(preset.case for preset in PRESETS)]
@@ -81,8 +81,8 @@ def check(
 ) -> None:
     """Check a design by LRFD: factor the strengths, search again, and compare F with 1."""
     with command(json) as reply:
-        from slopecal.calibration.check import check_design
-        from slopecal.calibration.store import load_factors
+        from slopecal.calibration.checks.check import check_design
+        from slopecal.calibration.results.store import load_factors
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
 

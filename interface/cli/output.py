@@ -123,7 +123,7 @@ def write_result(
 
     `figures` and `others` are all that the command can write; `others` says whether it has.
     """
-    from slopecal.calibration.store import versions
+    from slopecal.calibration.results.store import versions
     from slopecal.files.tables import writing
     from slopecal.plots.figures import draw
 

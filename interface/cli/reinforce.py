@@ -11,7 +11,7 @@ from slopecal.cli.modes import modes_data, system_lines, write_modes
 from slopecal.cli.output import command
 
 if TYPE_CHECKING:
-    from slopecal.calibration.reinforcement_design import ReinforcementDesign
+    from slopecal.calibration.reinforcement.design import ReinforcementDesign
 
 
 def reinforce(
@@ -37,7 +37,7 @@ def reinforce(
 ) -> None:
     """Size reinforcement for a target beta, and confirm it by sampling."""
     with command(json) as reply:
-        from slopecal.calibration.reinforcement_design import design_reinforcement
+        from slopecal.calibration.reinforcement.design import design_reinforcement
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
 

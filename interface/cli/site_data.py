@@ -11,7 +11,7 @@ from slopecal.cli.options import Json
 from slopecal.cli.output import Reply, columns, command, number
 
 if TYPE_CHECKING:
-    from slopecal.calibration.site_groups import Group, SiteData
+    from slopecal.calibration.site.groups import Group, SiteData
 
 _OUTPUTS = ("statistics.csv", "layers.toml", "histograms.png")
 _MOST_ENVELOPES = 40
@@ -52,7 +52,7 @@ def site_data(
 ) -> None:
     """Statistics, design COVs and [[layers]] from laboratory results."""
     with command(as_json, compiles=False) as reply:
-        from slopecal.calibration.site_statistics import DesignBasis
+        from slopecal.calibration.site.statistics import DesignBasis
         from slopecal.files import lab_file
         from slopecal.files.lab_layers import layers_text
         from slopecal.stability.model.inputs import InputError
@@ -166,7 +166,7 @@ def _write(data: "SiteData", layers: str, out: Path, source: Path) -> list[Path]
 
 
 def _give_typical(reply: Reply, units: str) -> None:
-    from slopecal.calibration.site_typical import typical_values
+    from slopecal.calibration.site.typical import typical_values
 
     values = typical_values(units)
     rows = [

@@ -12,7 +12,7 @@ from slopecal.cli.output import command
 from slopecal.cli.progress import duration
 
 if TYPE_CHECKING:
-    from slopecal.calibration.status import SweepStatus
+    from slopecal.calibration.runner.status import SweepStatus
 
 _FAILURES_SHOWN = 5
 
@@ -23,7 +23,7 @@ def status(
 ) -> None:
     """Show how far a sweep has got, while it runs or after it has stopped."""
     with command(json, compiles=False) as reply:
-        from slopecal.calibration.status import sweep_status
+        from slopecal.calibration.runner.status import sweep_status
 
         found = sweep_status(folder)
         if found.running:

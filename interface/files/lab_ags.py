@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from slopecal.calibration.site_groups import Specimen
+from slopecal.calibration.site.groups import Specimen
 from slopecal.files.lab_headings import SHEAR_BOX, UNCONFINED, UNDRAINED_TRIAXIAL, Heading, unit_of
 from slopecal.files.lab_ledger import UNASSIGNED, Ledger, Source
 from slopecal.files.lab_numbers import Notation

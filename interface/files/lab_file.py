@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from slopecal.calibration.site_groups import Reading, SiteData, summarise
-from slopecal.calibration.site_statistics import DesignBasis
+from slopecal.calibration.site.groups import Reading, SiteData, summarise
+from slopecal.calibration.site.statistics import DesignBasis
 from slopecal.files.lab_ags import is_ags, read_ags
 from slopecal.files.lab_ledger import Ledger
 from slopecal.files.lab_rows import read_sheets

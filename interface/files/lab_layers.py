@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 
-from slopecal.calibration.site_groups import Group, SiteData
+from slopecal.calibration.site.groups import Group, SiteData
 from slopecal.files.lab_headings import SHEAR_BOX
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from slopecal.calibration.site_groups import POOLED, Specimen
+from slopecal.calibration.site.groups import POOLED, Specimen
 from slopecal.files.lab_columns import Table, find_tables
 from slopecal.files.lab_headings import (
     SHEAR_BOX,

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from slopecal.calibration.site_statistics import dimension
-from slopecal.calibration.site_typical import KN_M3_PER_PCF, KPA_PER_PSF
+from slopecal.calibration.site.statistics import dimension
+from slopecal.calibration.site.typical import KN_M3_PER_PCF, KPA_PER_PSF
 from slopecal.stability.model.slope import WATER_UNIT_WEIGHT
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from slopecal.calibration.parts import write_atomically
+from slopecal.calibration.results.parts import write_atomically
 from slopecal.stability.model.inputs import InputError
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".xlsx")

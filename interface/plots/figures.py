@@ -7,10 +7,10 @@ from pathlib import Path
 import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
-from slopecal.calibration.check import DesignCheck
-from slopecal.calibration.reinforcement_design import ReinforcementDesign
-from slopecal.calibration.site_groups import SiteData
-from slopecal.calibration.store import FAILED, Calibration
+from slopecal.calibration.checks.check import DesignCheck
+from slopecal.calibration.reinforcement.design import ReinforcementDesign
+from slopecal.calibration.results.store import FAILED, Calibration
+from slopecal.calibration.site.groups import SiteData
 from slopecal.plots.caquot import caquot_figures
 from slopecal.plots.design_charts import draw_design_charts, titled_charts
 from slopecal.plots.embankment import embankment_figures

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from slopecal.calibration.site_groups import Group, SiteData
+from slopecal.calibration.site.groups import Group, SiteData
 from slopecal.files.lab_units import standard_unit
 from slopecal.plots.style import plain, print_style, series_style
 

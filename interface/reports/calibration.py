@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from slopecal.calibration.store import FAILED, Calibration
+from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.plots.figures import chart_axes, design_figures
 from slopecal.plots.section import UNITS

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from slopecal.calibration.check import DesignCheck
-from slopecal.calibration.store import Calibration, versions
+from slopecal.calibration.checks.check import DesignCheck
+from slopecal.calibration.results.store import Calibration, versions
 from slopecal.files.tables import check_suffix, writing
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.calibration import calibration_page

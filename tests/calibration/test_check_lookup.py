@@ -8,8 +8,8 @@ import pytest
 from slopes import case, simple
 
 from slopecal import InputError, RandomVariable, Sweep, calibrate, check_design
-from slopecal.calibration.check_basis import Request
-from slopecal.calibration.check_lookup import from_sweep
+from slopecal.calibration.checks.basis import Request
+from slopecal.calibration.checks.lookup import from_sweep
 
 Z = NormalDist().inv_cdf
 

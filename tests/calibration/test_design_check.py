@@ -18,10 +18,10 @@ from slopecal import (
     probability_of_failure,
     write_example,
 )
-from slopecal.calibration.check_presets import PRESETS
-from slopecal.calibration.design import design_for
-from slopecal.calibration.factoring import factored
-from slopecal.calibration.factors import sample_factors
+from slopecal.calibration.checks.presets import PRESETS
+from slopecal.calibration.psi.design import design_for
+from slopecal.calibration.psi.factoring import factored
+from slopecal.calibration.psi.factors import sample_factors
 from slopecal.cli import app
 
 QUICK = {"method": "bishop", "samples": 2**15, "jobs": 1}

@@ -9,8 +9,8 @@ import pytest
 from slopes import CASES, simple
 
 from slopecal import RandomVariable, Sweep, analyze, calibrate, probability_of_failure
-from slopecal.calibration.curve import strength_curve
-from slopecal.calibration.quantiles import LowerTail
+from slopecal.calibration.psi.curve import strength_curve
+from slopecal.calibration.psi.quantiles import LowerTail
 
 KEYS = ("friction_variable", "lambda_cphi", "cov", "target_pf")
 

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from slopes import simple
 
 from slopecal import RandomVariable, Slope, Sweep, analyze, calibrate, probability_of_failure
-from slopecal.calibration.design import design_for
+from slopecal.calibration.psi.design import design_for
 
 PF = 0.02
 Z = NormalDist().inv_cdf(PF)

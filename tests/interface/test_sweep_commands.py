@@ -18,7 +18,9 @@ from typer.testing import CliRunner
 
 import slopecal
 from slopecal import Sweep, calibrate, export_factors, load_factors, load_slope
-from slopecal.calibration import cell, factors, store, sweep
+from slopecal.calibration.psi import factors
+from slopecal.calibration.results import store
+from slopecal.calibration.sweeps import cell, sweep
 from slopecal.cli import app, progress
 from slopecal.plots import design_charts
 

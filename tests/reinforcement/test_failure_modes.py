@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import slopecal
 from slopecal import InputError, analyze, design_reinforcement, failure_modes
-from slopecal.calibration.reinforcement_sizing import least
+from slopecal.calibration.reinforcement.sizing import least
 from slopecal.cli import app
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.slopes.study import vary

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from slopecal.calibration.site_statistics import DesignBasis
+from slopecal.calibration.site.statistics import DesignBasis
 from slopecal.cli import app
 from slopecal.files.lab_file import site_data
 from slopecal.files.lab_layers import layers_text

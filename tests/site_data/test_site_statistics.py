@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from slopecal.calibration.site_shear import correlate, shear_envelope
-from slopecal.calibration.site_statistics import DesignBasis, site_statistics
-from slopecal.calibration.site_typical import typical_values
+from slopecal.calibration.site.shear import correlate, shear_envelope
+from slopecal.calibration.site.statistics import DesignBasis, site_statistics
+from slopecal.calibration.site.typical import typical_values
 from slopecal.stability.model.inputs import InputError
 
 

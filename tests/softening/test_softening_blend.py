@@ -7,8 +7,8 @@ import pytest
 from slopes import BUSY_CIRCLE, METHODS, busy, simple
 
 from slopecal import InputError, Layer, RandomVariable, Softening, analyze, probability_of_failure
-from slopecal.calibration.design import Design, searcher
-from slopecal.calibration.factoring import factored
+from slopecal.calibration.psi.design import Design, searcher
+from slopecal.calibration.psi.factoring import factored
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.per_sample.lowest_factor import Envelope

@@ -1,7 +1,8 @@
 import pytest
 from small_sweeps import expected
 
-from slopecal.calibration import cell, run
+from slopecal.calibration.runner import run
+from slopecal.calibration.sweeps import cell
 
 
 @pytest.fixture(autouse=True)

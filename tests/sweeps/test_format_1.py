@@ -19,7 +19,7 @@ from slopecal import (
     load_sweep,
     sweep_status,
 )
-from slopecal.calibration import folder
+from slopecal.calibration.results import folder
 
 KEPT = Path(__file__).with_name("format_1")
 # In closed form: lognormal su at lambda 0, and 1 - z COV at infinity, where 0.5 is out of reach.

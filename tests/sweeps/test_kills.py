@@ -13,7 +13,7 @@ from slopecal import InputError, calibrate, load_factors, sweep_status
 #: Kills itself at the nth flush to disk: a file is then written, and not yet in its place.
 DIES = """
 import itertools, os, sys, psutil, slopecal
-from slopecal.calibration import run
+from slopecal.calibration.runner import run
 run.UNSAVED_SECONDS, count = 0, itertools.count(1)
 os.fsync = lambda _: next(count) == int(sys.argv[3]) and psutil.Process().kill()
 slopecal.calibrate(slopecal.load_sweep(sys.argv[1]), sys.argv[2], jobs=1)
@@ -21,9 +21,9 @@ slopecal.calibrate(slopecal.load_sweep(sys.argv[1]), sys.argv[2], jobs=1)
 #: The command line, with cells at COV 0.3 that never end.
 STALLS = """
 import signal, time
-from slopecal.calibration import run
-from slopecal.calibration import tasks
-from slopecal.calibration import workers
+from slopecal.calibration.runner import run
+from slopecal.calibration.runner import tasks
+from slopecal.calibration.runner import workers
 from slopecal.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def stall(task):

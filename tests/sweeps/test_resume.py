@@ -19,7 +19,8 @@ from slopecal import (
     load_slope,
     sweep_status,
 )
-from slopecal.calibration import folder, run
+from slopecal.calibration.results import folder
+from slopecal.calibration.runner import run
 
 
 def stop_after(cells):

@@ -8,7 +8,9 @@ import pytest
 from small_sweeps import expected, small
 
 from slopecal import InputError, InputWarning, RunError, calibrate, load_factors, sweep_status
-from slopecal.calibration import cell, curve, tasks, workers
+from slopecal.calibration.psi import curve
+from slopecal.calibration.runner import tasks, workers
+from slopecal.calibration.sweeps import cell
 from slopecal.kernels import jit
 
 
@@ -52,7 +54,7 @@ def test_workers_have_one_thread_compile_nothing_and_search_a_slope_once(monkeyp
 def test_kernels_are_compiled_here_once_and_only_if_workers_can_share_them(
     tmp_path, monkeypatch, computed
 ):
-    from slopecal.calibration.run import pending
+    from slopecal.calibration.runner.run import pending
 
     cells = pending(small(), ())
     (tmp_path / "file").touch()

@@ -10,8 +10,15 @@ from typing import Any
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
-from slopecal.calibration.feed import Feed
-from slopecal.calibration.tasks import Outcome, RunError, Task, compile_kernels, compute, serve
+from slopecal.calibration.runner.feed import Feed
+from slopecal.calibration.runner.tasks import (
+    Outcome,
+    RunError,
+    Task,
+    compile_kernels,
+    compute,
+    serve,
+)
 from slopecal.stability.model.inputs import InputError
 
 ATTEMPTS = 3

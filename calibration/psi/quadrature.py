@@ -12,9 +12,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slopecal.calibration.curve import Curve
-from slopecal.calibration.design import Design
-from slopecal.calibration.factoring import multiplier
+from slopecal.calibration.psi.curve import Curve
+from slopecal.calibration.psi.design import Design
+from slopecal.calibration.psi.factoring import multiplier
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from slopecal.calibration.check_basis import Basis, Request, calibrated, from_preset, given
-from slopecal.calibration.check_limit import solve_limit
-from slopecal.calibration.check_lookup import from_sweep
-from slopecal.calibration.design import searcher
-from slopecal.calibration.factoring import FactoredInput, Factors, factored
-from slopecal.calibration.factors import NO_FACTOR_NEEDED
-from slopecal.calibration.softened import hold_at_failure
-from slopecal.calibration.store import Calibration, load_factors
+from slopecal.calibration.checks.basis import Basis, Request, calibrated, from_preset, given
+from slopecal.calibration.checks.limit import solve_limit
+from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.psi.design import searcher
+from slopecal.calibration.psi.factoring import FactoredInput, Factors, factored
+from slopecal.calibration.psi.factors import NO_FACTOR_NEEDED
+from slopecal.calibration.psi.softened import hold_at_failure
+from slopecal.calibration.results.store import Calibration, load_factors
 from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.slopes.random_slope import random_inputs
 from slopecal.stability.analysis import Analysis, analyze

@@ -14,9 +14,15 @@ from typing import Any
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from slopecal.calibration.origin import check_origins, origin
-from slopecal.calibration.parts import PARTS, UNFINISHED, RowKey, write_atomically, write_part
-from slopecal.calibration.store import (
+from slopecal.calibration.results.origin import check_origins, origin
+from slopecal.calibration.results.parts import (
+    PARTS,
+    UNFINISHED,
+    RowKey,
+    write_atomically,
+    write_part,
+)
+from slopecal.calibration.results.store import (
     FACTORS,
     FORMAT_VERSION,
     MANIFEST,
@@ -26,7 +32,7 @@ from slopecal.calibration.store import (
     read_folder,
     versions,
 )
-from slopecal.calibration.tasks import RunError
+from slopecal.calibration.runner.tasks import RunError
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 FAILURES = "failures.jsonl"

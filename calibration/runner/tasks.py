@@ -17,8 +17,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from slopecal.calibration.curve import Curve
-    from slopecal.calibration.sweep import Sweep
+    from slopecal.calibration.psi.curve import Curve
+    from slopecal.calibration.sweeps.sweep import Sweep
 
 _REST_SECONDS = 0.02
 
@@ -40,7 +40,7 @@ class Task:
     @property
     def slope(self) -> tuple[Any, ...] | None:
         """The arguments of the `strength_curve` that the cell looks up, if it is of that kind."""
-        from slopecal.calibration.cell import curve_arguments
+        from slopecal.calibration.sweeps.cell import curve_arguments
 
         return curve_arguments(self.sweep, self.point)
 
@@ -85,8 +85,8 @@ def compute(task: Task | None) -> Outcome:
 
 
 def _work(task: Task) -> Outcome:
-    from slopecal.calibration.cell import calibrate_cell
-    from slopecal.calibration.curve import KNOWN, strength_curve
+    from slopecal.calibration.psi.curve import KNOWN, strength_curve
+    from slopecal.calibration.sweeps.cell import calibrate_cell
 
     if task.slope and not task.targets:
         return Outcome(task.key, curve=strength_curve(*task.slope))

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from itertools import combinations, product
 from typing import Any
 
-from slopecal.calibration.curve import simple_slope
-from slopecal.calibration.sweep import Sweep
+from slopecal.calibration.psi.curve import simple_slope
+from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.slope import Correlation, Layer, Slope
 from slopecal.stability.model.softening import mean_strength

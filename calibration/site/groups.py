@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-from slopecal.calibration.site_shear import FEWEST_PAIRS, Envelope, correlate, shear_envelope
-from slopecal.calibration.site_statistics import (
+from slopecal.calibration.site.shear import FEWEST_PAIRS, Envelope, correlate, shear_envelope
+from slopecal.calibration.site.statistics import (
     MAIN_PROPERTIES,
     PROPERTIES,
     SIGNIFICANCE,

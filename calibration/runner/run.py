@@ -8,12 +8,19 @@ from typing import Any
 
 import pyarrow as pa
 
-from slopecal.calibration.folder import Folder, open_folder
-from slopecal.calibration.parts import Finished, RowKey, cell_key, row_keys
-from slopecal.calibration.store import FAILED, SCHEMA, Calibration, assemble, resolved, versions
-from slopecal.calibration.sweep import Sweep, require_sweep
-from slopecal.calibration.tasks import Outcome, RunError, Task
-from slopecal.calibration.workers import Pool, Record, local_pool, run_tasks, worker_count
+from slopecal.calibration.results.folder import Folder, open_folder
+from slopecal.calibration.results.parts import Finished, RowKey, cell_key, row_keys
+from slopecal.calibration.results.store import (
+    FAILED,
+    SCHEMA,
+    Calibration,
+    assemble,
+    resolved,
+    versions,
+)
+from slopecal.calibration.runner.tasks import Outcome, RunError, Task
+from slopecal.calibration.runner.workers import Pool, Record, local_pool, run_tasks, worker_count
+from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
 from slopecal.stability.model.inputs import InputError
 
 #: Cells quicker than this share a part file, so it is the most finished work that a kill can lose.
@@ -77,7 +84,7 @@ def _pool(
         return local_pool(workers, tasks)
     if find_spec("distributed") is None:
         raise InputError('needs Dask; install it with pip install "slopecal[dask]"', "scheduler")
-    from slopecal.calibration.cluster import cluster_pool
+    from slopecal.calibration.runner.cluster import cluster_pool
 
     return cluster_pool(scheduler, record)
 

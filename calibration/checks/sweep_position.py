@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from slopecal.calibration.check_reshape import Face
-from slopecal.calibration.factoring import is_angle, is_friction, is_strength
+from slopecal.calibration.checks.reshape import Face
+from slopecal.calibration.psi.factoring import is_angle, is_friction, is_strength
 from slopecal.reliability.slopes.random_slope import correlations
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.parameters import key_of, named_inputs

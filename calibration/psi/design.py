@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from slopecal.calibration.factoring import factored, is_angle, scale_inputs
-from slopecal.calibration.scaling import scale_at_limit, scale_to_failure
-from slopecal.calibration.softened import hold_at_failure
+from slopecal.calibration.psi.factoring import factored, is_angle, scale_inputs
+from slopecal.calibration.psi.scaling import scale_at_limit, scale_to_failure
+from slopecal.calibration.psi.softened import hold_at_failure
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver

@@ -7,8 +7,8 @@ rule does, when all strengths fall together.
 
 from collections.abc import Callable
 
-from slopecal.calibration.factoring import factored
-from slopecal.calibration.scaling import scale_at_limit
+from slopecal.calibration.psi.factoring import factored
+from slopecal.calibration.psi.scaling import scale_at_limit
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.softening import is_progressive, with_factor
 

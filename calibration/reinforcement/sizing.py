@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from slopecal.calibration.factoring import factored
+from slopecal.calibration.psi.factoring import factored
 from slopecal.reliability.reinforced.design_points import design_modes
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lengthened, longest, respaced, strongest

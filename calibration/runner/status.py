@@ -7,13 +7,13 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from slopecal.calibration.folder import inspect_folder, owner, read_failures
-from slopecal.calibration.parts import row_keys
-from slopecal.calibration.run import pending
-from slopecal.calibration.store import Contents, not_results, read_folder, resolved
-from slopecal.calibration.sweep import Sweep, require_sweep
-from slopecal.calibration.tasks import Task, compute
-from slopecal.calibration.workers import worker_count
+from slopecal.calibration.results.folder import inspect_folder, owner, read_failures
+from slopecal.calibration.results.parts import row_keys
+from slopecal.calibration.results.store import Contents, not_results, read_folder, resolved
+from slopecal.calibration.runner.run import pending
+from slopecal.calibration.runner.tasks import Task, compute
+from slopecal.calibration.runner.workers import worker_count
+from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
 from slopecal.stability.model.inputs import InputError
 
 _FEW, _MANY = 2**13, 2**17  # samples in a trial

@@ -9,9 +9,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from slopecal.calibration.check_basis import Basis
-from slopecal.calibration.check_reshape import Face, reshaped
-from slopecal.calibration.factoring import Factors
+from slopecal.calibration.checks.basis import Basis
+from slopecal.calibration.checks.reshape import Face, reshaped
+from slopecal.calibration.psi.factoring import Factors
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 

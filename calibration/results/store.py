@@ -14,8 +14,15 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from slopecal.calibration.parts import Finished, RowKey, conform, keys_of, read_parts, row_keys
-from slopecal.calibration.sweep import Sweep
+from slopecal.calibration.results.parts import (
+    Finished,
+    RowKey,
+    conform,
+    keys_of,
+    read_parts,
+    row_keys,
+)
+from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ strength or spacing, then makes the internal modes too unlikely to matter.
 from dataclasses import dataclass, field
 from numbers import Real
 
-from slopecal.calibration.reinforcement_sizing import COMPOSITE, INTERNAL, Size, Sizing
+from slopecal.calibration.reinforcement.sizing import COMPOSITE, INTERNAL, Size, Sizing
 from slopecal.reliability.estimators.estimate import Estimate, beta_from_pf, pf_from_beta
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.reinforced.failure_modes import SAMPLES, FailureModes, failure_modes

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopecal.calibration.design import Design
-from slopecal.calibration.quantiles import MOST_UNSOLVED, LowerTail, samples_needed
+from slopecal.calibration.psi.design import Design
+from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, samples_needed
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.sampling import chunk_draws
 

@@ -11,9 +11,9 @@ from distributed import Client
 from joblib import parallel_config
 from joblib._dask import DaskDistributedBackend
 
-from slopecal.calibration.store import versions
-from slopecal.calibration.tasks import Outcome, RunError, Task, compile_kernels, compute
-from slopecal.calibration.workers import Pool, Record
+from slopecal.calibration.results.store import versions
+from slopecal.calibration.runner.tasks import Outcome, RunError, Task, compile_kernels, compute
+from slopecal.calibration.runner.workers import Pool, Record
 from slopecal.stability.model.inputs import InputError
 
 #: Seconds to wait for the scheduler to answer, and for a cluster without workers to get one.

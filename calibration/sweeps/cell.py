@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from slopecal.calibration.cell_inputs import Point, cell_slope
-from slopecal.calibration.curve import Curve, strength_curve
-from slopecal.calibration.design import Design, design_for, searcher
-from slopecal.calibration.factoring import has_random_bars, is_angle, is_friction
-from slopecal.calibration.factors import OK, UNATTAINABLE, Factor, sample_factors
-from slopecal.calibration.quadrature import psi_by_quadrature
-from slopecal.calibration.separate import split_factor
-from slopecal.calibration.sweep import Sweep
+from slopecal.calibration.psi.curve import Curve, strength_curve
+from slopecal.calibration.psi.design import Design, design_for, searcher
+from slopecal.calibration.psi.factoring import has_random_bars, is_angle, is_friction
+from slopecal.calibration.psi.factors import OK, UNATTAINABLE, Factor, sample_factors
+from slopecal.calibration.psi.quadrature import psi_by_quadrature
+from slopecal.calibration.psi.separate import split_factor
+from slopecal.calibration.sweeps.inputs import Point, cell_slope
+from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random_inputs
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of

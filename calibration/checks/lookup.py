@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
-from slopecal.calibration.check_basis import Basis, Request, with_factor
-from slopecal.calibration.check_place import Place, beyond_simple, places
-from slopecal.calibration.factors import OK, Factor
-from slopecal.calibration.store import FAILED, Calibration
+from slopecal.calibration.checks.basis import Basis, Request, with_factor
+from slopecal.calibration.checks.sweep_position import Place, beyond_simple, places
+from slopecal.calibration.psi.factors import OK, Factor
+from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope

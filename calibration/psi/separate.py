@@ -11,15 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from slopecal.calibration.design import Design
-from slopecal.calibration.factoring import (
+from slopecal.calibration.psi.design import Design
+from slopecal.calibration.psi.factoring import (
     has_random_bars,
     is_angle,
     is_friction,
     is_strength,
     scale_inputs,
 )
-from slopecal.calibration.factors import Factor
+from slopecal.calibration.psi.factors import Factor
 from slopecal.reliability.estimators.dispatch import find_design_points, form_estimate
 from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.stability.model.parameters import key_of

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from slopecal.calibration.tasks import Outcome, Task
+from slopecal.calibration.runner.tasks import Outcome, Task
 
 
 class Feed:

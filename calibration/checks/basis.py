@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slopecal.calibration.check_presets import find_preset
-from slopecal.calibration.design import design_for
-from slopecal.calibration.factoring import Factors, has_random_bars
-from slopecal.calibration.factors import OK, Factor, sample_factors
-from slopecal.calibration.quantiles import samples_needed
-from slopecal.calibration.separate import split_factor
-from slopecal.calibration.sweep import MOST_SAMPLES, TargetPf
+from slopecal.calibration.checks.presets import find_preset
+from slopecal.calibration.psi.design import design_for
+from slopecal.calibration.psi.factoring import Factors, has_random_bars
+from slopecal.calibration.psi.factors import OK, Factor, sample_factors
+from slopecal.calibration.psi.quantiles import samples_needed
+from slopecal.calibration.psi.separate import split_factor
+from slopecal.calibration.sweeps.sweep import MOST_SAMPLES, TargetPf
 from slopecal.reliability.estimators.dispatch import ESTIMATORS
 from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose
