@@ -19,8 +19,8 @@ from .calibration.sweeps.sweep import SweepGrid as SweepGrid
 from .calibration.sweeps.sweep import SweepSoil as SweepSoil
 from .examples import write_example as write_example
 from .files.factors import export_factors as export_factors
-from .files.lab_file import site_data as site_data
-from .files.lab_layers import layers_text as layers_text
+from .files.lab.layers import layers_text as layers_text
+from .files.lab.reader import site_data as site_data
 from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .plots.figures import draw as draw

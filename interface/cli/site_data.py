@@ -53,8 +53,8 @@ def site_data(
     """Statistics, design COVs and [[layers]] from laboratory results."""
     with command(as_json, compiles=False) as reply:
         from slopecal.calibration.site.statistics import DesignBasis
-        from slopecal.files import lab_file
-        from slopecal.files.lab_layers import layers_text
+        from slopecal.files.lab import reader as lab_file
+        from slopecal.files.lab.layers import layers_text
         from slopecal.stability.model.inputs import InputError
 
         if typical == (file is not None):
@@ -79,7 +79,7 @@ def site_data(
 
 
 def _record(group: "Group", units: str) -> dict[str, Any]:
-    from slopecal.files.lab_units import standard_unit
+    from slopecal.files.lab.units import standard_unit
 
     first = {"stratum": group.stratum, "test": group.test, "property": group.property}
     return first | {"unit": standard_unit(group.property, units).name} | asdict(group)
@@ -100,7 +100,7 @@ def _json(data: "SiteData") -> dict[str, Any]:
 
 
 def _lines(data: "SiteData") -> Iterator[str]:
-    from slopecal.files.lab_units import standard_unit
+    from slopecal.files.lab.units import standard_unit
 
     yield f"Read: {'; '.join(data.columns)}."
     groups = (*data.groups, *data.other_groups)

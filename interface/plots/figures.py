@@ -12,7 +12,7 @@ from slopecal.calibration.reinforcement.design import ReinforcementDesign
 from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.calibration.site.groups import SiteData
 from slopecal.plots.caquot import caquot_figures
-from slopecal.plots.design_charts import draw_design_charts, titled_charts
+from slopecal.plots.charts.design_charts import draw_design_charts, titled_charts
 from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures

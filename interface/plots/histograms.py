@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from slopecal.calibration.site.groups import Group, SiteData
-from slopecal.files.lab_units import standard_unit
+from slopecal.files.lab.units import standard_unit
 from slopecal.plots.style import plain, print_style, series_style
 
 MOST_PANELS = 48

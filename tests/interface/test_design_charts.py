@@ -17,8 +17,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from slopecal.plots import design_charts
-from slopecal.plots.design_charts import draw_design_charts
+from slopecal.plots.charts import design_charts
+from slopecal.plots.charts.design_charts import draw_design_charts
 from slopecal.plots.style import plain, print_style, save, series_style
 from slopecal.stability.model.inputs import InputError
 
@@ -327,5 +327,5 @@ def test_series_differ_without_colour():
 
 
 def test_pyplot_is_never_imported():
-    code = "import sys, slopecal.plots.design_charts; sys.exit('matplotlib.pyplot' in sys.modules)"
+    code = "import sys, slopecal.plots.charts.design_charts; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -22,7 +22,7 @@ from slopecal.calibration.psi import factors
 from slopecal.calibration.results import store
 from slopecal.calibration.sweeps import cell, sweep
 from slopecal.cli import app, progress
-from slopecal.plots import design_charts
+from slopecal.plots.charts import design_charts
 
 ONE_CURVE = {"lambda_cphi": 10, "target_pf": 0.1}
 

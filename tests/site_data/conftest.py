@@ -1,6 +1,6 @@
 import pytest
 
-from slopecal.files.lab_file import site_data
+from slopecal.files.lab.reader import site_data
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slopecal.files import lab_sheets
-from slopecal.files.lab_file import site_data
-from slopecal.files.lab_headings import heading, property_of
-from slopecal.files.lab_layers import layers_text
+from slopecal.files.lab import sheets as lab_sheets
+from slopecal.files.lab.headings import heading, property_of
+from slopecal.files.lab.layers import layers_text
+from slopecal.files.lab.reader import site_data
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 PHI, GAMMA, PRIME = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER GAMMA}", "\N{PRIME}"

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from slopecal.calibration.site.statistics import DesignBasis
 from slopecal.cli import app
-from slopecal.files.lab_file import site_data
-from slopecal.files.lab_layers import layers_text
+from slopecal.files.lab.layers import layers_text
+from slopecal.files.lab.reader import site_data
 from slopecal.files.slope_file import load_slope
 from slopecal.plots.histograms import histograms
 from slopecal.plots.style import save

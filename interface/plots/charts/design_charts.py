@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from slopecal.plots.chart_cases import Point, read_sweep
-from slopecal.plots.chart_key import draw_key
-from slopecal.plots.chart_plan import ALLOWABLE_STRESS_F, Chart, Curve, plan_charts
+from slopecal.plots.charts.cases import Point, read_sweep
+from slopecal.plots.charts.key import draw_key
+from slopecal.plots.charts.plan import ALLOWABLE_STRESS_F, Chart, Curve, plan_charts
 from slopecal.plots.style import plain, print_style, save, series_style
 
 _WIDTH, _HEIGHT = 5.8, 4.0  # of the grid, inches; with labels it fits a page's text width

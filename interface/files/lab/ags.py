@@ -10,9 +10,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from slopecal.calibration.site.groups import Specimen
-from slopecal.files.lab_headings import SHEAR_BOX, UNCONFINED, UNDRAINED_TRIAXIAL, Heading, unit_of
-from slopecal.files.lab_ledger import UNASSIGNED, Ledger, Source
-from slopecal.files.lab_numbers import Notation
+from slopecal.files.lab.headings import SHEAR_BOX, UNCONFINED, UNDRAINED_TRIAXIAL, Heading, unit_of
+from slopecal.files.lab.ledger import UNASSIGNED, Ledger, Source
+from slopecal.files.lab.numbers import Notation
 from slopecal.stability.model.inputs import InputError
 
 _TESTS = {

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from slopecal.files.lab_units import UNITS, Unit
+from slopecal.files.lab.units import UNITS, Unit
 
 SHEAR_BOX, RING_SHEAR, UNCONFINED = "shear box", "ring shear", "unconfined compression"
 UNDRAINED_TRIAXIAL, TRIAXIAL_CU = "undrained triaxial", "triaxial CU"

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from slopecal.plots.chart_cases import Case, Point, Sweep, Value
+from slopecal.plots.charts.cases import Case, Point, Sweep, Value
 
 #: The factor of safety that the report's figure 7.1 compares with.
 ALLOWABLE_STRESS_F = 1.5

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from slopecal.calibration.site.groups import Reading, Skipped, Specimen, listed
 from slopecal.calibration.site.statistics import dimension
-from slopecal.files.lab_headings import Heading, property_of, unit_of
-from slopecal.files.lab_numbers import Cell, Notation, is_absent, split_number, text_of
-from slopecal.files.lab_units import PLAUSIBLE_WEIGHT, Unit, standard_unit, unit_names, weight_unit
+from slopecal.files.lab.headings import Heading, property_of, unit_of
+from slopecal.files.lab.numbers import Cell, Notation, is_absent, split_number, text_of
+from slopecal.files.lab.units import PLAUSIBLE_WEIGHT, Unit, standard_unit, unit_names, weight_unit
 from slopecal.stability.model.inputs import InputError
 
 UNASSIGNED = "unassigned"

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from slopecal.calibration.site.groups import Group, SiteData
-from slopecal.files.lab_headings import SHEAR_BOX
+from slopecal.files.lab.headings import SHEAR_BOX
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose

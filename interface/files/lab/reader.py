@@ -5,10 +5,10 @@ from pathlib import Path
 
 from slopecal.calibration.site.groups import Reading, SiteData, summarise
 from slopecal.calibration.site.statistics import DesignBasis
-from slopecal.files.lab_ags import is_ags, read_ags
-from slopecal.files.lab_ledger import Ledger
-from slopecal.files.lab_rows import read_sheets
-from slopecal.files.lab_sheets import csv_sheet, workbook_sheets
+from slopecal.files.lab.ags import is_ags, read_ags
+from slopecal.files.lab.ledger import Ledger
+from slopecal.files.lab.rows import read_sheets
+from slopecal.files.lab.sheets import csv_sheet, workbook_sheets
 from slopecal.files.text import decode, read_bytes
 from slopecal.files.toml import naming
 from slopecal.stability.model.inputs import InputError, choose

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from slopecal.calibration.site.groups import POOLED, Specimen
-from slopecal.files.lab_columns import Table, find_tables
-from slopecal.files.lab_headings import (
+from slopecal.files.lab.columns import Table, find_tables
+from slopecal.files.lab.headings import (
     SHEAR_BOX,
     TRIAXIAL_CU,
     UNCONFINED,
@@ -19,9 +19,9 @@ from slopecal.files.lab_headings import (
     phrase,
     unit_of,
 )
-from slopecal.files.lab_ledger import UNASSIGNED, UNCOMPUTED, Ledger, Source
-from slopecal.files.lab_numbers import Cell, Notation, is_absent, is_number, split_number
-from slopecal.files.lab_sheets import Row, Sheet, header_score
+from slopecal.files.lab.ledger import UNASSIGNED, UNCOMPUTED, Ledger, Source
+from slopecal.files.lab.numbers import Cell, Notation, is_absent, is_number, split_number
+from slopecal.files.lab.sheets import Row, Sheet, header_score
 from slopecal.stability.model.inputs import InputError
 
 UNSPECIFIED = "unspecified"

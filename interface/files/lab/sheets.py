@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from slopecal.files.lab_headings import heading, role, unit_of
-from slopecal.files.lab_ledger import UNCOMPUTED, Ledger
-from slopecal.files.lab_numbers import Cell, is_number, split_number, text_of
+from slopecal.files.lab.headings import heading, role, unit_of
+from slopecal.files.lab.ledger import UNCOMPUTED, Ledger
+from slopecal.files.lab.numbers import Cell, is_number, split_number, text_of
 from slopecal.stability.model.inputs import InputError
 
 MOST_ROWS = 100_000

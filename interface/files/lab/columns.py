@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from slopecal.files.lab_headings import (
+from slopecal.files.lab.headings import (
     SHEAR_BOX,
     Heading,
     heading,
@@ -15,9 +15,9 @@ from slopecal.files.lab_headings import (
     unit_of,
     words,
 )
-from slopecal.files.lab_ledger import Ledger
-from slopecal.files.lab_numbers import is_absent, is_number
-from slopecal.files.lab_sheets import HEAD_ROWS, Row, Sheet, check_widths, header_score
+from slopecal.files.lab.ledger import Ledger
+from slopecal.files.lab.numbers import is_absent, is_number
+from slopecal.files.lab.sheets import HEAD_ROWS, Row, Sheet, check_widths, header_score
 from slopecal.stability.model.inputs import InputError
 
 _CONDITIONS = {"peak", "residual", "softened", "effective", "total", "undrained"}
