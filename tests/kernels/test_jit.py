@@ -25,7 +25,7 @@ RUN = "from probe.caller import answer; print(answer(), sum(answer.stats.cache_h
 
 @pytest.mark.skipif(numba.config.DISABLE_JIT, reason="already interpreted")
 def test_solvers_with_the_jit_off():
-    tests = Path(__file__).with_name("test_solvers.py")
+    tests = Path(__file__).parent / "methods" / "test_solvers.py"
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", str(tests)]
     done = subprocess.run(
         command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True

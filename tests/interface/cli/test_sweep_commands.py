@@ -142,7 +142,7 @@ def test_two_workers_write_nothing_into_the_install(tmp_path):
 
 
 def test_the_manual_names_every_key_column_and_status():
-    page = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "sweeps.md").read_text("utf-8")
     keys, _, results = page.partition("### Columns")
     models = (sweep.Sweep, sweep.SweepGrid, sweep.SweepSoil)
     wanted = {key for model in models for key in model.model_fields} - {"grid", "soil", "slopes"}
