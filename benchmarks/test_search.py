@@ -13,15 +13,20 @@ from slopecal.reliability.slopes.search import SlopeSearch
 
 def test_pruning_against_one_pass_over_every_circle(our_time, best_time, record, monkeypatch):
     model = RandomSlope(TWO_MODES)
-    envelope, values = SlopeSearch(model, model.sections("bishop")).envelope, samples(model, 2**20)
-    assert len(envelope) >= 10_000
+    lowest_factor, values = (
+        SlopeSearch(model, model.sections("bishop")).lowest_factor,
+        samples(model, 2**20),
+    )
+    assert len(lowest_factor) >= 10_000
     chunks = np.split(values, values.shape[1] // chunk_size(len(values)), axis=1)
-    pruned = our_time(lambda: [envelope.lowest(chunk) for chunk in chunks], 2) / values.shape[1]
-    lowest, some = envelope.lowest(chunks[0]).factor[:4096], values[:, :4096]
+    pruned = (
+        our_time(lambda: [lowest_factor.lowest(chunk) for chunk in chunks], 2) / values.shape[1]
+    )
+    lowest, some = lowest_factor.lowest(chunks[0]).factor[:4096], values[:, :4096]
     # Without boxes, every circle gets its sign test. That costs the same for each sample.
     monkeypatch.setattr(pruning, "MOST_ROWS", 0)
-    assert envelope.lowest(some).factor == pytest.approx(lowest, rel=1e-8)
-    ratio = best_time(lambda: envelope.lowest(some), 3) / 4096 / pruned
+    assert lowest_factor.lowest(some).factor == pytest.approx(lowest, rel=1e-8)
+    ratio = best_time(lambda: lowest_factor.lowest(some), 3) / 4096 / pruned
     what = "Pruning against one pass over each of 10,000 circles, for a million samples"
     record("search", what, ratio, "times", least=30)
 

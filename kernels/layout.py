@@ -39,12 +39,12 @@ VERTICAL, HORIZONTAL, EFFECTIVE = range(3)
 # Second axis of Slices.totals: the loads' anticlockwise moment about their slices' bases, the
 # driving moment about the centre over the radius, and Janbu's sum of V tan(alpha) + H.
 COUPLE, MOMENT_DRIVE, FORCE_DRIVE = range(3)
-# Columns of Slices.about: 1 for a circle, Janbu's f0, and where the solvers start.
+# Columns of Slices.per_surface: 1 for a circle, Janbu's f0, and where the solvers start.
 IS_CIRCLE, JANBU_F0, START_FACTOR, START_RATIO = range(4)
 # Columns of Slices.ties, one row for each reinforcement that a surface cuts. The first three are
 # as in `totals` and the next two as in `loads`, for a unit force. RAMP is the share of the rupture
 # strength that the anchorage allows; GRIP is twice the anchored length under a pull-out law, or 0.
-TIE_VERTICAL, TIE_HORIZONTAL, RAMP, GRIP = range(3, 7)
+TIE_VERTICAL, TIE_HORIZONTAL, ANCHORED_SHARE, BOND_LENGTH = range(3, 7)
 # Columns of Slices.tie_rows. COHESION and FRICTION are those of the soil that grips; HOST counts
 # from the surface's first slice.
 STRENGTH, INTERACTION, HOST, PASSIVE, BAR = range(2, 7)
@@ -58,7 +58,7 @@ class Slices(NamedTuple):
     rows: Ints
     loads: Floats  # (slices, 3, K)
     totals: Floats  # (surfaces, 3, K)
-    about: Floats
+    per_surface: Floats
     first_tie: Ints
     ties: Floats
     tie_rows: Ints
@@ -91,7 +91,7 @@ class Strips(NamedTuple):
 # base in each layer.
 UNIT_WEIGHT, INERTIA, MEAN_WEIGHT, RU_WEIGHT = range(4)
 # Entries of Strips.constants. FACING is -1 where the frame mirrors the user's x.
-WATER_WEIGHT, CRACK_WATER, FACING, TOLERANCE = range(4)
+WATER_WEIGHT, CRACK_WATER, SIDE, TOLERANCE = range(4)
 
 LANES = 256  # samples solved together; their running sums stay in the first-level cache
 _PER_LANE = (

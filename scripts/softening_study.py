@@ -22,7 +22,7 @@ from slopecal.plots.section import CRITICAL, draw_softened, finish, section_figu
 from slopecal.plots.style import print_style, series_style
 from slopecal.reliability.slopes.progressive import progressive_state
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PAPERS_FACTOR, RHOS, SAMPLES = 0.392, (0.0, 0.25, 0.5, 0.75, 1.0), 2**22
@@ -84,7 +84,7 @@ def print_progressive(slope: Slope) -> None:
     for name, noncircular in (("circles", False), ("polylines", True)):
         found = analyze(slope, "spencer", noncircular=noncircular)
         print(f"Spencer, {name}: F {found.factor_of_safety:.3f}, R {found.residual_factor:.3f}")
-    held = hold(slope, "bishop")
+    held = fix_residual_factor(slope, "bishop")
     model = RandomSlope(held.slope)
     section = model.sections("bishop")[0]
     for name, state in (

@@ -19,10 +19,10 @@ from slopecal.stability.progressive.report import (
     trace,
 )
 from slopecal.stability.search.findings import about_solution
-from slopecal.stability.search.locating import Located, locate, locate_progressive
-from slopecal.stability.search.minima import Found
+from slopecal.stability.search.locating import ChosenSurface, locate, locate_progressive
+from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.slices.forces import Solution, solve_surface
-from slopecal.stability.slices.section import both_facings, method_name
+from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Surface, mirror_circles, to_user
 
 
@@ -96,11 +96,11 @@ def analyze(
         located = locate_progressive(slope, method, circle, polyline, noncircular, slices)
         return _describe_progressive(slope, located, method)
     parameters = Parameters(slope)
-    values, sections = parameters.values(), both_facings(parameters, method, slices)
+    values, sections = parameters.values(), both_sides(parameters, method, slices)
     return describe(locate(sections, values, circle, polyline, noncircular), values, method)
 
 
-def describe(located: Located, values: Floats, method: str) -> Analysis:
+def describe(located: ChosenSurface, values: Floats, method: str) -> Analysis:
     """Solve a located surface in full."""
     section, method = located.section, method_name(method)
     solution = solve_surface(section, located.shape, values)
@@ -118,13 +118,13 @@ def describe(located: Located, values: Floats, method: str) -> Analysis:
         factor_of_safety=None if solution.status == layout.NO_ROOT else solution.factor,
         method=method,
         solved_by="bishop" if solution.status == layout.BY_BISHOP else method,
-        surface=to_user(located.shape, section.facing),
+        surface=to_user(located.shape, section.side),
         warnings=tuple(notes),
         interslice_ratio=solution.ratio,
         janbu_f0=solution.janbu_f0 if section.method == layout.JANBU else None,
         reinforcement=_bar_forces(section.slope, solution),
         minima=tuple(
-            LocalMinimum(m.factor, to_user(m.shape, m.section.facing)) for m in located.minima
+            LocalMinimum(m.factor, to_user(m.shape, m.section.side)) for m in located.minima
         ),
         trial_counts=counts,
         slices=solution.table | strength_columns(section, located.shape),
@@ -133,7 +133,7 @@ def describe(located: Located, values: Floats, method: str) -> Analysis:
     )
 
 
-def _describe_progressive(slope: Slope, located: Located, method: str) -> Analysis:
+def _describe_progressive(slope: Slope, located: ChosenSurface, method: str) -> Analysis:
     failure, columns = trace(located.section, located.shape)
     section = blended(located.section, failure.residual_factor)
     found = describe(replace(located, section=section), section.parameters.values(), method)
@@ -150,7 +150,7 @@ def _describe_progressive(slope: Slope, located: Located, method: str) -> Analys
     )
 
 
-def _count_trials(found: Found | None) -> dict[str, int]:
+def _count_trials(found: CircleSearch | None) -> dict[str, int]:
     if found is None:
         return {}
     count = np.bincount(np.concatenate([t.status for t in found.trials]), minlength=5).tolist()
@@ -162,10 +162,10 @@ def _count_trials(found: Found | None) -> dict[str, int]:
     }
 
 
-def _trials(found: Found | None) -> Floats:
+def _trials(found: CircleSearch | None) -> Floats:
     rows = [np.empty((0, 6))]
     for trial in found.trials if found else ():
-        circles = mirror_circles(trial.grid.circles, trial.family.section.facing)
+        circles = mirror_circles(trial.grid.circles, trial.family.section.side)
         rows.append(np.c_[circles, trial.factor])
     return np.concatenate(rows)
 

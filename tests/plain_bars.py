@@ -107,16 +107,18 @@ def dense_search(slope, bars, mode=None, circles=30_000, rounds=14):
     rng, height = np.random.default_rng(0), slope.geometry.height
     crest = slope.geometry.profile[2][0]
     low, high = np.array([[-0.7 * height, 0, 0.01], [crest, crest + 1.5 * height, 1.2]])
-    places = rng.uniform(low, high, (circles, 3))
-    places[::3, 0] = rng.choice([0, 0, 0, *(b["start"][0] + 1e-7 for b in bars)], len(places[::3]))
+    positions = rng.uniform(low, high, (circles, 3))
+    positions[::3, 0] = rng.choice(
+        [0, 0, 0, *(b["start"][0] + 1e-7 for b in bars)], len(positions[::3])
+    )
     for k in range(rounds):
         with np.errstate(all="ignore"):
-            f, modes = _bishop(slope, bars, *places.T)
+            f, modes = _bishop(slope, bars, *positions.T)
         f[(modes != mode) & (mode is not None)] = np.inf
-        best = places[np.argsort(f)[: max(200 >> k // 2, 10)]]
+        best = positions[np.argsort(f)[: max(200 >> k // 2, 10)]]
         steps = rng.normal(size=(circles // 5, 3)) * (high - low) * 0.03 * 0.65**k
         steps[::2, 0] = 0
-        places = np.r_[
+        positions = np.r_[
             best, np.clip(best[rng.integers(len(best), size=len(steps))] + steps, low, high)
         ]
     return f.min()

@@ -11,7 +11,7 @@ from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.psi.design import searcher
 from slopecal.calibration.psi.factoring import FactoredInput, Factors, factored
 from slopecal.calibration.psi.factors import NO_FACTOR_NEEDED
-from slopecal.calibration.psi.softened import hold_at_failure
+from slopecal.calibration.psi.softened import fix_residual_at_failure
 from slopecal.calibration.results.store import Calibration, load_factors
 from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.slopes.random_slope import random_inputs
@@ -208,7 +208,7 @@ def _check(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
 def _achieved(slope: Slope, request: Request) -> SlopeReliability | None:
     if not _is_random(slope):
         return None
-    slope, held = hold_at_failure(
+    slope, held = fix_residual_at_failure(
         slope, searcher(request.method, request.slices, request.noncircular)
     )
 

@@ -19,8 +19,8 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Layer, Slope, Surcharge
-from slopecal.stability.per_sample.lowest_factor import Audit, Envelope
-from slopecal.stability.slices.section import both_facings
+from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
+from slopecal.stability.slices.section import both_sides
 
 _NODES = 2048  # intervals, even in sqrt(r): h is steepest as the cohesion vanishes
 _PROBES = 40
@@ -38,10 +38,10 @@ class Curve:
     def look_up(self, n: Floats, t: Floats) -> tuple[Floats, Ints]:
         """F and the status, for c / (gamma H) and tan(phi)."""
         total = n + t
-        place = np.sqrt(n / np.maximum(total, 1e-300)) * _NODES
-        k = np.minimum(place.astype(np.intp), _NODES - 1)
+        position = np.sqrt(n / np.maximum(total, 1e-300)) * _NODES
+        k = np.minimum(position.astype(np.intp), _NODES - 1)
         low = self.h[k]
-        return total * (low + (place - k) * (self.h[k + 1] - low)), self.status[k]
+        return total * (low + (position - k) * (self.h[k + 1] - low)), self.status[k]
 
     def limit(self) -> tuple[Floats, Floats]:
         """Points (t, n) of the line F = 1, with t rising."""
@@ -87,11 +87,11 @@ def _search(
     def at(r: Floats) -> Floats:
         return parameters.values({"soil.cohesion": r * stress, "soil.tan_phi": 1.0 - r})
 
-    envelope = Envelope(both_facings(parameters, method, slices), parameters.values())
+    lowest_factor = LowestFactor(both_sides(parameters, method, slices), parameters.values())
     probes = np.linspace(0.0, 1.0, 2 * _PROBES + 1) ** 3
-    envelope.fit_screen(at(probes[::4]))
+    lowest_factor.fit_screen(at(probes[::4]))
     for some in (probes[::2], probes[1::2]):
-        envelope.learn(at(some), tolerance=2e-5)
-    audit = envelope.settle_screen([at(probes[k::4]) for k in (1, 2, 3)])
-    best = envelope.lowest(at(np.linspace(0.0, 1.0, _NODES + 1) ** 2))
+        lowest_factor.learn(at(some), tolerance=2e-5)
+    audit = lowest_factor.settle_screen([at(probes[k::4]) for k in (1, 2, 3)])
+    best = lowest_factor.lowest(at(np.linspace(0.0, 1.0, _NODES + 1) ** 2))
     return Curve(best.factor, best.status, audit)

@@ -13,7 +13,7 @@ import numpy as np
 
 from slopecal.calibration.psi.factoring import factored, is_angle, scale_inputs
 from slopecal.calibration.psi.scaling import scale_at_limit, scale_to_failure
-from slopecal.calibration.psi.softened import hold_at_failure
+from slopecal.calibration.psi.softened import fix_residual_at_failure
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
@@ -121,7 +121,7 @@ def design_for(
 ) -> Design:
     """The design of any slope. `surface` is "search", "critical" or "noncircular"."""
     search, linear = searcher(method, slices, surface == "noncircular"), True
-    slope, notes = hold_at_failure(slope, search)
+    slope, notes = fix_residual_at_failure(slope, search)
     if not _scales_with_strength(slope):
         # The critical circles now depend on the level of strength, so learn them near failure.
         scale = scale_at_limit(lambda k: search(factored(slope, k)))

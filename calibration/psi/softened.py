@@ -13,7 +13,9 @@ from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.softening import is_progressive, with_factor
 
 
-def hold_at_failure(slope: Slope, search: Callable[[Slope], float]) -> tuple[Slope, list[str]]:
+def fix_residual_at_failure(
+    slope: Slope, search: Callable[[Slope], float]
+) -> tuple[Slope, list[str]]:
     """The slope with a fixed residual factor, and what to say of that. `search` gives F."""
     if not is_progressive(slope):
         return slope, []

@@ -53,9 +53,9 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     colours = np.where(cells[..., None] > 0.0, scale.to_rgba(cells), to_rgba(_GROUND))
     figure = Figure((7.4, 5.0))
     axes: Any = figure.add_axes((0.1, 0.2, 0.8, 0.72), projection="3d", computed_zorder=False)
-    facing = np.sign(mass.surface.entry[0] - mass.surface.exit[0])
+    side = np.sign(mass.surface.entry[0] - mass.surface.exit[0])
     look = {"rstride": 1, "cstride": 1, "lw": 0, "antialiased": False, "rasterized": True}
-    light = LightSource(270 if facing > 0 else 90, 60)
+    light = LightSource(270 if side > 0 else 90, 60)
     axes.plot_surface(x, z, level, facecolors=colours, lightsource=light, **look)
     row = len(z) // 2
     for y, style, label in (
@@ -67,7 +67,7 @@ def mass_figure(slope: Slope, mass: CriticalMass) -> Figure:
     axes.set_box_aspect(
         (breadth, min(np.ptp(z), _LONGEST * breadth), np.ptp([top, level])), zoom=1.15
     )
-    axes.view_init(elev=32, azim=-90 - 62 * facing)
+    axes.view_init(elev=32, azim=-90 - 62 * side)
     axes.set(xlabel=f"x ({unit})", zlabel=f"y ({unit})")
     axes.set_ylabel(f"Along the embankment ({unit})", labelpad=18)
     axes.locator_params(axis="z", nbins=3)

@@ -15,7 +15,6 @@ from slopecal.kernels.layout import (
     CRACK_WATER,
     DEPTH,
     EFFECTIVE,
-    FACING,
     FORCE_DRIVE,
     HORIZONTAL,
     INERTIA,
@@ -29,6 +28,7 @@ from slopecal.kernels.layout import (
     RU_WEIGHT,
     SEC,
     SHAPE,
+    SIDE,
     SIN,
     START_FACTOR,
     START_RATIO,
@@ -82,7 +82,7 @@ def _find_soil(strips: Strips, k: int, slices: Slices, p: int) -> int:
     for strength in range(3):
         cell, grid = 0, strips.grids[layer, strength]
         if grid[2] > 0.0:
-            ix = min(max((strips.constants[FACING] * row[X] - grid[0]) / grid[1], 0.0), grid[2] - 1)
+            ix = min(max((strips.constants[SIDE] * row[X] - grid[0]) / grid[1], 0.0), grid[2] - 1)
             iy = min(max((row[Y] - grid[3]) / grid[4], 0.0), grid[5] - 1)
             cell = int(ix) * int(grid[5]) + int(iy)
         slices.rows[p, strength] = strips.layer_rows[layer, strength] + cell
@@ -225,7 +225,7 @@ def _total(slices: Slices, s: int, forms: int, circle: Floats) -> None:
             moment += v * (row[X] - xc) + h * (yc - row[Y])
             force += v * row[TAN] + h
         totals[MOMENT_DRIVE, f], totals[FORCE_DRIVE, f] = moment * per_radius, force
-    about = slices.about[s]
+    about = slices.per_surface[s]
     about[IS_CIRCLE], about[JANBU_F0], about[START_FACTOR] = per_radius > 0.0, 1.0, 1.5
     about[START_RATIO] = 0.9 * rise / run if run > 0.0 else 0.0
 

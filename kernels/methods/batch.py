@@ -51,7 +51,7 @@ def solve_block(
     else:
         solve_simplified(slices, s, method == BISHOP, TIGHT, work, n)
         for j in range(n if method == JANBU else 0):
-            work.lanes[0].factor[j] *= slices.about[s, JANBU_F0]
+            work.lanes[0].factor[j] *= slices.per_surface[s, JANBU_F0]
 
 
 @kernel
@@ -87,7 +87,7 @@ def _run(
     slices: Slices, values: Floats, jobs: Ints, columns: int, method: int, need_ratio: bool
 ) -> Solutions:
     values = np.ascontiguousarray(values, np.float64)
-    shape, flag = (len(slices.about), columns), rigorous_flag(method, need_ratio)
+    shape, flag = (len(slices.per_surface), columns), rigorous_flag(method, need_ratio)
     factor, status = np.empty(shape), np.empty(shape, np.int8)
     ratio = np.empty(shape if flag else (0, 0))
     work = workspace(slices, len(values), columns)
@@ -100,7 +100,7 @@ def solve(slices: Slices, values: Floats, method: int, need_ratio: bool = False)
     samples = values.shape[1]
     starts = np.arange(0, samples, LANES)
     jobs = np.zeros((len(starts), 5), np.int64)
-    jobs[:, 1], jobs[:, 3] = len(slices.about), np.minimum(samples - starts, LANES)
+    jobs[:, 1], jobs[:, 3] = len(slices.per_surface), np.minimum(samples - starts, LANES)
     jobs[:, 2] = jobs[:, 4] = starts
     return _run(slices, values, jobs, samples, method, need_ratio)
 

@@ -4,21 +4,21 @@ import numpy as np
 
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
+    ANCHORED_SHARE,
     BASE_EFFECTIVE,
     BASE_NORMAL,
     BASE_SHEAR,
+    BOND_LENGTH,
     COHESION,
     COS,
     DEPTH,
     EFFECTIVE,
     FRICTION,
     GRADIENT,
-    GRIP,
     HORIZONTAL,
     INTERACTION,
     LENGTH,
     PASSIVE,
-    RAMP,
     SEC,
     SIN,
     STRENGTH,
@@ -118,7 +118,11 @@ def _tie_force(slices: Slices, tie: int, out: Floats, x: Floats, n: int) -> None
 
     Menaa & Talaache, equation 6a.
     """
-    rows, ramp, grip = slices.tie_rows[tie], slices.ties[tie, RAMP], slices.ties[tie, GRIP]
+    rows, ramp, grip = (
+        slices.tie_rows[tie],
+        slices.ties[tie, ANCHORED_SHARE],
+        slices.ties[tie, BOND_LENGTH],
+    )
     strength, interaction = x[rows[STRENGTH]], x[rows[INTERACTION]]
     c, t = x[rows[COHESION]], x[rows[FRICTION]]
     clear(out, n)

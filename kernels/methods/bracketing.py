@@ -77,7 +77,7 @@ def _balance(
 @inner
 def _scan(slices: Slices, s: int, half_sine: bool, work: Work, lo: int, hi: int) -> bool:
     """Try angles on alternate sides of the start. Returns whether any lane found a sign change."""
-    lanes, origin, found = work.lanes[0], math.atan(slices.about[s, START_RATIO]), False
+    lanes, origin, found = work.lanes[0], math.atan(slices.per_surface[s, START_RATIO]), False
     for k in range(1, 2 * int(math.pi / _SCAN_STEP)):
         step = _SCAN_STEP if k % 2 else -_SCAN_STEP
         angle, scanning = origin + (k // 2) * step, 0

@@ -183,6 +183,6 @@ def scan(
     rows, n, depth = len(values), len(level), max(ends.shape[2], 2)
     reach = np.array([np.flatnonzero(shape.any(axis=0))[-1] for shape in ends], np.int64)
     flat = np.ascontiguousarray(values, np.float64).reshape(rows, -1)
-    scratch = np.zeros((len(slices.about), depth, n)), np.zeros((depth, n)), np.zeros(n)
+    scratch = np.zeros((len(slices.per_surface), depth, n)), np.zeros((depth, n)), np.zeros(n)
     work = workspace(slices, rows, n)
     _scan(slices, flat, level, float(spacing), ends, reach, work, *scratch, outcome)

@@ -63,7 +63,7 @@ def _newton_step(lanes: Lanes, lo: int, hi: int) -> int:
 @inner
 def _is_determinate(slices: Slices, s: int, work: Work, j: int) -> bool:
     """Whether the interslice forces cannot affect F: a frictionless circle, or a uniform plane."""
-    first, circle = slices.first[s], slices.about[s, IS_CIRCLE] != 0.0
+    first, circle = slices.first[s], slices.per_surface[s, IS_CIRCLE] != 0.0
     common = 0.0 if circle else work.x[work.at[0, FRICTION], j]
     for g in range(work.guards[0]):
         i = work.guards[g + 1]
@@ -76,7 +76,7 @@ def _is_determinate(slices: Slices, s: int, work: Work, j: int) -> bool:
 @inner
 def _start(slices: Slices, s: int, need_ratio: bool, work: Work, n: int) -> int:
     """Take over from the simplified method."""
-    lanes, ratio, pending = work.lanes[0], slices.about[s, START_RATIO], 0
+    lanes, ratio, pending = work.lanes[0], slices.per_surface[s, START_RATIO], 0
     for j in range(n):
         f, solved = lanes.factor[j], lanes.status[j] == SOLVED
         live = solved & (f > 0.0)  # F = 0 is a verdict: the soil cannot stand
@@ -114,7 +114,7 @@ def _give_up(slices: Slices, s: int, work: Work, n: int) -> None:
     Leaving such circles out would overstate a search's F, by a tenth and more. On a circle F
     depends little on the interslice forces, so Bishop's stands in, under its own status.
     """
-    lanes, circle = work.lanes[0], slices.about[s, IS_CIRCLE] != 0.0
+    lanes, circle = work.lanes[0], slices.per_surface[s, IS_CIRCLE] != 0.0
     for j in range(n):
         lanes.phase[j], lanes.last_factor[j] = lanes.status[j], lanes.factor[j]
     solve_simplified(slices, s, circle, TIGHT, work, n)
@@ -139,7 +139,7 @@ def solve_rigorous(
 
     Without `need_ratio`, lambda is not sought where it cannot affect F.
     """
-    lanes, circle = work.lanes[0], slices.about[s, IS_CIRCLE] != 0.0
+    lanes, circle = work.lanes[0], slices.per_surface[s, IS_CIRCLE] != 0.0
     # Where F is determinate the simplified equation has one pole, so a rough step is exact,
     # unless passive ties add a second.
     tolerance = _ROUGH

@@ -102,7 +102,7 @@ def halley_step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
 
 @inlined
 def start_lanes(slices: Slices, s: int, lanes: Lanes, n: int) -> int:
-    start, pending = slices.about[s, START_FACTOR], 0
+    start, pending = slices.per_surface[s, START_FACTOR], 0
     for j in range(n):
         driven, wanted = lanes.drive[j] > 0.0, lanes.wanted[j] != 0
         lanes.status[j] = (PENDING if driven else NO_DRIVE) if wanted else SKIPPED

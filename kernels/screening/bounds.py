@@ -12,19 +12,19 @@ import math
 
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import (
+    ANCHORED_SHARE,
     ARM,
+    BOND_LENGTH,
     COHESION,
     DEPTH,
     EFFECTIVE,
     FRICTION,
     GRADIENT,
-    GRIP,
     HOST,
     INTERACTION,
     LENGTH,
     MOMENT_DRIVE,
     PASSIVE,
-    RAMP,
     SEC,
     STRENGTH,
     TAN,
@@ -51,11 +51,11 @@ def _tie_force(slices: Slices, tie: int, box: Floats, side: int) -> float:
     """The least or greatest force; a passive one is over F."""
     rows = slices.tie_rows[tie]
     strengths = box[side, OVER_F if rows[PASSIVE] else AS_DRAWN]
-    force = slices.ties[tie, RAMP] * strengths[rows[STRENGTH]]
-    if slices.ties[tie, GRIP] > 0.0:
+    force = slices.ties[tie, ANCHORED_SHARE] * strengths[rows[STRENGTH]]
+    if slices.ties[tie, BOND_LENGTH] > 0.0:
         stress = max(_extreme(slices.tie_stress[tie], box, side), 0.0)
         shear = stress * strengths[rows[FRICTION]] + strengths[rows[COHESION]]
-        grip = slices.ties[tie, GRIP] * box[side, AS_DRAWN, rows[INTERACTION]]
+        grip = slices.ties[tie, BOND_LENGTH] * box[side, AS_DRAWN, rows[INTERACTION]]
         force = min(force, grip * shear)
     return force
 

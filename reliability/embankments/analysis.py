@@ -151,7 +151,7 @@ def _counter(
 def _critical_mass(model: LongSlope, design: Design) -> CriticalMass:
     mass, section, shape = design.mass, design.mass.circle.section, design.mass.circle.shape
     depth = float(mass_depth(section, shape[None])[0])
-    surface = to_user(shape, section.facing)
+    surface = to_user(shape, section.side)
     assert isinstance(surface, Circle)
     return CriticalMass(surface, mass.width, mass.end, depth, model.at_means(mass))
 

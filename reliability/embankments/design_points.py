@@ -154,15 +154,15 @@ class DesignSearch:
     def refined(self, mass: Mass, values: Floats) -> list[Minimum]:
         """For each sample of `values`, the circle of lowest F near a mass's own."""
         family, sample = mass.circle.family, np.arange(values.shape[1])
-        places, factor = refine(
+        positions, factor = refine(
             family,
-            np.tile(mass.circle.place, (len(sample), 1)),
+            np.tile(mass.circle.position, (len(sample), 1)),
             self.model.factor(mass, values),
             lambda circles, start: self.factors(mass, circles, values, start),
             sample,
         )
-        parts = zip(factor.tolist(), family.circles(places), places, strict=True)
-        return [Minimum(f, circle, family, place) for f, circle, place in parts]
+        parts = zip(factor.tolist(), family.circles(positions), positions, strict=True)
+        return [Minimum(f, circle, family, position) for f, circle, position in parts]
 
     def _shortest_end(self, circle: Minimum) -> float:
         return float(self.model.masses.shortest_end(circle.section, circle.shape[None])[0])
@@ -218,7 +218,7 @@ class DesignSearch:
             like = replace(design.mass, circle=replace(design.mass.circle, family=family))
             found = self.factors(like, grid.circles, values, np.zeros(len(grid.circles), np.int64))
             k = int(np.fmin(found, np.inf).argmin())
-            lowest.append(Minimum(float(found[k]), grid.circles[k], family, grid.places[k]))
+            lowest.append(Minimum(float(found[k]), grid.circles[k], family, grid.positions[k]))
         usable = [circle for circle in lowest if math.isfinite(circle.factor)]
         rival = min(usable, key=lambda circle: circle.factor, default=None)
         return None if rival is None or alike(rival, design.mass.circle) else rival
@@ -226,6 +226,6 @@ class DesignSearch:
 
 def alike(a: Minimum, b: Minimum) -> bool:
     """Whether two circles are much the same way to fail."""
-    if a.section.facing != b.section.facing:
+    if a.section.side != b.section.side:
         return False
-    return overlap(a.place, b.place) > 0.8 and abs(a.place[2] - b.place[2]) < 0.15
+    return overlap(a.position, b.position) > 0.8 and abs(a.position[2] - b.position[2]) < 0.15

@@ -21,7 +21,7 @@ from slopecal.reliability.variables.random_variable import Autocorrelation
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import clip
 from slopecal.stability.model.slope import Embankment, Slope, require_slope
-from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.three_d.masses import Masses
 
@@ -54,7 +54,7 @@ class LongSlope:
 
     def __init__(self, slope: Slope, circle: Sequence[float] | None, slices: int | None) -> None:
         self.embankment = _checked(require_slope(slope))
-        held = hold(slope, "bishop", circle=circle, slices=slices)
+        held = fix_residual_factor(slope, "bishop", circle=circle, slices=slices)
         self.plane = RandomSlope(held.slope)
         self.warnings = [*held.notes, *self.plane.warnings]
         self.masses = Masses(self.plane.parameters, self.embankment)

@@ -43,7 +43,7 @@ def plane_strain(
         at_means = describe(given, plane.mean, "bishop")
         return PlaneStrain(at_means, estimate(state, "form").beta, [kept], [])
     search = SlopeSearch(plane, sections)
-    found, modes = search.envelope.found, find_modes(search)
+    found, modes = search.lowest_factor.found, find_modes(search)
     beta = form_estimate(plane.limit_state(search), [mode.point for mode in modes]).beta
     low = [m for m in found.minima if m.factor < _FAR_ABOVE * max(found.minima[0].factor, 1.0)]
     starts: list[Minimum] = []
@@ -52,4 +52,6 @@ def plane_strain(
             starts.append(start)
     grids = [(trial.family, lay_grid(trial.family, _COARSE_GRID)) for trial in found.trials]
     at_means = describe(critical(found, found.minima), plane.mean, "bishop")
-    return PlaneStrain(at_means, beta, starts, [(f, grid) for f, grid in grids if len(grid.places)])
+    return PlaneStrain(
+        at_means, beta, starts, [(f, grid) for f, grid in grids if len(grid.positions)]
+    )

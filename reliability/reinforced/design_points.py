@@ -53,7 +53,7 @@ def _on_circle(model: RandomSlope, circle: Minimum, before: Mode | None) -> Mode
     point = design_point(state, start)
     if not point.converged and BY_BISHOP in point.notes:
         # FORM stalls on the jump where Bishop's method takes over, and failure is on that side.
-        bishop = Section(section.parameters, section.facing, "bishop", section.slices)
+        bishop = Section(section.parameters, section.side, "bishop", section.slices)
         state = model.limit_state(model.on_surface(bishop, circle.shape))
         point = replace(design_point(state, start), notes=point.notes)
     return Mode(point, circle, state)

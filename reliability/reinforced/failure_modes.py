@@ -151,7 +151,7 @@ def _at_means(model: RandomSlope, circle: Minimum | None) -> dict[str, Any]:
     margin, derivatives = _linearise(model, solver)
     return {
         "factor_of_safety": circle.factor,
-        "surface": to_user(circle.shape, section.facing),
+        "surface": to_user(circle.shape, section.side),
         "layers_cut": int(engaged(section, circle.shape[None])[0].sum()),
         "solved_by": "bishop" if solver(model.mean)[1][0] == BY_BISHOP else section.method_name,
         "beta_mean_value": _mean_value_beta(model.joint, margin, derivatives, {}),
@@ -163,7 +163,7 @@ def _at_means(model: RandomSlope, circle: Minimum | None) -> dict[str, Any]:
 def _at_design_point(design: Mode | None) -> dict[str, Any]:
     if design is None or not design.point.converged:
         return {}
-    surface = to_user(design.circle.shape, design.circle.section.facing)
+    surface = to_user(design.circle.shape, design.circle.section.side)
     return {"beta": design.point.beta, "design_point": design.point, "design_surface": surface}
 
 

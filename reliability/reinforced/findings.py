@@ -9,7 +9,7 @@ from slopecal.reliability.slopes.failure import estimate_warnings
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.stability.model.consistency import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
-from slopecal.stability.search.findings import about_place
+from slopecal.stability.search.findings import about_position
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.mode_numbers import COMPOSITE, engaged
 
@@ -62,7 +62,7 @@ def _about_mode(k: int, circle: Minimum | None, design: Mode | None, exists: boo
     if design and design.point.converged and BY_BISHOP in design.point.notes:
         yield "No interslice inclination is found at the design point, so beta is by Bishop."
     for own in filter(None, (circle, design.circle if design else None)):
-        yield from about_place(own)
+        yield from about_position(own)
         if k == COMPOSITE and misses_reinforcement(own):
             yield (
                 "The critical surface meets no reinforcement at all. If it is a slip of the face "

@@ -39,7 +39,7 @@ def settle(search: SlopeSearch, circle: Minimum, start: Floats | None = None) ->
         if not point.converged:
             return Mode(point, circle, state)
         values, mode = model.at(point.u[:, None]), Mode(point, circle, state)
-        (circle,), start = search.envelope.refined(values, [circle]), point.u
+        (circle,), start = search.lowest_factor.refined(values, [circle]), point.u
         if not circle.factor < solver(values)[0][0] * (1.0 - _SETTLED):
             return mode
     reason = "the surface of lowest beta did not settle"
@@ -57,7 +57,7 @@ def find_modes(search: SlopeSearch) -> list[Mode]:
         whole = search.model.respond(search, inputs)
         if whole.labels is None or not whole.values[0] < 1.0 - 10 * _SETTLED:
             break
-        modes.append(settle(search, search.envelope.circle(whole.labels[0]), lowest.point.u))
+        modes.append(settle(search, search.lowest_factor.circle(whole.labels[0]), lowest.point.u))
         if not _rank(modes[-1]) < _rank(lowest):
             reason = "another circle has already failed at the design point"
             modes = [replace(lowest, point=replace(lowest.point, converged=False, reason=reason))]
@@ -65,7 +65,7 @@ def find_modes(search: SlopeSearch) -> list[Mode]:
     for mode in sorted(modes, key=_rank):
         if not any(_same(mode.point, other.point) for other in kept):
             kept.append(mode)
-    search.envelope.add([mode.circle for mode in kept])
+    search.lowest_factor.add([mode.circle for mode in kept])
     return kept
 
 
@@ -80,9 +80,11 @@ def _same(a: DesignPoint, b: DesignPoint) -> bool:
 def _starts(search: SlopeSearch) -> list[tuple[Minimum, Floats | None]]:
     """The minima at the means, and the unlike circles of the likeliest pilots near failure."""
     model, u = search.model, search.near_failure
-    lowest = search.envelope.found.minima[0].factor
+    lowest = search.lowest_factor.found.minima[0].factor
     starts: list[tuple[Minimum, Floats | None]] = [
-        (m, None) for m in search.envelope.found.minima[:4] if m.factor < 3.0 * max(lowest, 1.0)
+        (m, None)
+        for m in search.lowest_factor.found.minima[:4]
+        if m.factor < 3.0 * max(lowest, 1.0)
     ]
     if model.joint.grids:
         return starts[:_MOST_FIELD_STARTS]
@@ -91,9 +93,12 @@ def _starts(search: SlopeSearch) -> list[tuple[Minimum, Floats | None]]:
     for label, point in zip(search(model.at(u))[2], u.T, strict=True):
         if label < 0 or len(starts) == _MOST_STARTS:
             continue
-        circle, layer = search.envelope.circle(label), search.envelope.deepest_layer(label)
+        circle, layer = (
+            search.lowest_factor.circle(label),
+            search.lowest_factor.deepest_layer(label),
+        )
         if not any(
-            m.family is circle.family and k == layer and overlap(m.place, circle.place) > 0.5
+            m.family is circle.family and k == layer and overlap(m.position, circle.position) > 0.5
             for (m, _), k in zip(starts, layers, strict=True)
         ):
             starts.append((circle, point))

@@ -24,9 +24,9 @@ from slopecal.reliability.slopes.search import FailureGroup, SearchReport, Slope
 from slopecal.stability.analysis import Analysis, describe
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.progressive.fixed_factor import hold
-from slopecal.stability.search.findings import about_place
-from slopecal.stability.search.locating import Located, critical, locate
+from slopecal.stability.progressive.fixed_factor import fix_residual_factor
+from slopecal.stability.search.findings import about_position
+from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.slices.surfaces import Surface, to_user
 
@@ -95,7 +95,7 @@ def probability_of_failure(
             f"must be at most {MOST_SAMPLES:.0e}; for a tiny pf use importance", "samples"
         )
     scope = _scope(via, surface, circle is not None or polyline is not None, noncircular)
-    held = hold(
+    held = fix_residual_factor(
         require_slope(slope),
         method,
         circle=circle,
@@ -109,7 +109,7 @@ def probability_of_failure(
     sections = model.sections(method, slices)
     model.warnings += held.notes
     if held.shape is not None and model.joint.dimension:
-        section = next(s for s in sections if s.facing == held.facing)
+        section = next(s for s in sections if s.side == held.side)
         model.warnings.append(afresh_note(model, section, held.shape, run.seed))
     if scope == "search":
         return _whole_slope(SlopeSearch(model, sections), via, method, run, on_samples)
@@ -118,7 +118,12 @@ def probability_of_failure(
 
 
 def _one_surface(
-    model: RandomSlope, located: Located, scope: str, via: str, run: Run, sink: SampleSink | None
+    model: RandomSlope,
+    located: ChosenSurface,
+    scope: str,
+    via: str,
+    run: Run,
+    sink: SampleSink | None,
 ) -> SlopeReliability:
     at_means = describe(located, model.mean, located.section.method_name)
     log = SampleLog(at_means.factor_of_safety or 1.0, None, sink)
@@ -145,7 +150,7 @@ def _scope(via: str, surface: str | None, given: bool, noncircular: bool) -> str
     return "given" if given else surface or usual
 
 
-def _on_surface(model: RandomSlope, located: Located, via: str, run: Run) -> Estimate:
+def _on_surface(model: RandomSlope, located: ChosenSurface, via: str, run: Run) -> Estimate:
     state = model.limit_state(model.on_surface(located.section, located.shape))
     return estimate(state, via, **vars(run))
 
@@ -153,11 +158,11 @@ def _on_surface(model: RandomSlope, located: Located, via: str, run: Run) -> Est
 def _whole_slope(
     search: SlopeSearch, via: str, method: str, run: Run, sink: SampleSink | None
 ) -> SlopeReliability:
-    model, envelope = search.model, search.envelope
-    located = critical(envelope.found, envelope.found.minima)
+    model, lowest_factor = search.model, search.lowest_factor
+    located = critical(lowest_factor.found, lowest_factor.found.minima)
     at_means = describe(located, model.mean, method)
     modes = find_modes(search) if via in _BY_DESIGN_POINTS else []
-    log = SampleLog(at_means.factor_of_safety or 1.0, envelope, sink)
+    log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
     if via in _BY_MOMENTS:
         found, design = _lowest_by_moments(search, via)
     else:
@@ -170,7 +175,7 @@ def _whole_slope(
     notes = [*search.warnings(), *search.about_failures(found.label_shares)] + [
         note.replace("The critical surface", "A failure surface")
         for circle in governing
-        for note in about_place(circle)
+        for note in about_position(circle)
         if note not in at_means.warnings
     ]
     return _result(
@@ -183,9 +188,9 @@ def _whole_slope(
         seed=run.seed,
         critical_surface=_on_surface(model, located, via, same_samples),
         search=search.report(),
-        design_surfaces=tuple(to_user(c.shape, c.section.facing) for c in design),
+        design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design),
         failure_groups=tuple(group for group, _ in groups),
-        failure_circles=tuple((envelope.surface(k), s) for k, s in found.label_shares.items()),
+        failure_circles=tuple((lowest_factor.surface(k), s) for k, s in found.label_shares.items()),
     )
 
 
@@ -195,7 +200,7 @@ def _lowest_by_moments(search: SlopeSearch, via: str) -> tuple[Estimate, list[Mi
     The lowest F has a kink wherever the critical circle changes, and moments taken across one
     can put the slope's pf below that of its own surfaces.
     """
-    model, circles = search.model, search.envelope.refined_circles
+    model, circles = search.model, search.lowest_factor.refined_circles
     found = [
         estimate(model.limit_state(model.on_surface(c.section, c.shape)), via) for c in circles
     ]

@@ -22,8 +22,8 @@ from slopecal.stability.model.parameters import (
     named_inputs,
 )
 from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.progressive.fixed_factor import hold
-from slopecal.stability.slices.section import SLICES, Section, both_facings, warm_start
+from slopecal.stability.progressive.fixed_factor import fix_residual_factor
+from slopecal.stability.slices.section import SLICES, Section, both_sides, warm_start
 from slopecal.stability.slices.strips import tolerance, zone_outlines
 
 MODEL_ERROR = "model_error"
@@ -54,7 +54,7 @@ class RandomSlope:
     """The joint distribution of a slope's inputs, and the rows that its samples become."""
 
     def __init__(self, slope: Slope) -> None:
-        held = hold(require_slope(slope))
+        held = fix_residual_factor(require_slope(slope))
         self.slope = slope = held.slope
         variables = random_inputs(slope)
         self.warnings: list[str] = []
@@ -75,7 +75,7 @@ class RandomSlope:
             slices = int(
                 np.clip(_SLICES_A_DISTANCE * 3.0 * depth / shortest, SLICES, _MOST_FOR_FIELDS)
             )
-        return both_facings(self.parameters, method, slices)
+        return both_sides(self.parameters, method, slices)
 
     def values(self, inputs: Inputs) -> tuple[Floats, dict[str, int]]:
         """The kernels' rows for some samples, and how many were brought within physical limits."""

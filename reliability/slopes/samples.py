@@ -9,7 +9,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.parameters import clip
-from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 #: Receives each chunk of samples in order, as named columns.
 SampleSink = Callable[[Mapping[str, np.ndarray]], object]
@@ -45,8 +45,10 @@ class SampleDigest:
 class SampleLog:
     """An estimator's observer. A field is recorded by its mean over its cells."""
 
-    def __init__(self, typical: float, envelope: Envelope | None, sink: SampleSink | None) -> None:
-        self._envelope, self._sink = envelope, sink
+    def __init__(
+        self, typical: float, lowest_factor: LowestFactor | None, sink: SampleSink | None
+    ) -> None:
+        self._envelope, self._sink = lowest_factor, sink
         self._counts = np.zeros(int(np.clip(6.0 * typical, 4.0, 200.0)) * _BINS_A_UNIT + 1)
         self._first: Mapping[str, np.ndarray] | None = None
 

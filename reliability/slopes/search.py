@@ -12,9 +12,9 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.stability.per_sample.lowest_factor import Audit, Envelope
+from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.search.findings import on_model_edge
-from slopecal.stability.search.minima import Admit, Minimum, overlap
+from slopecal.stability.search.minima import CircleFilter, Minimum, overlap
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import Surface, to_user
 
@@ -60,7 +60,7 @@ class SlopeSearch:
         self,
         model: RandomSlope,
         sections: Sequence[Section],
-        admit: Admit | None = None,
+        admit: CircleFilter | None = None,
         *,
         lower_tail: bool = False,
         known: Sequence[Minimum] = (),
@@ -69,23 +69,23 @@ class SlopeSearch:
 
         `known` circles of the same sections are searched as well.
         """
-        self.model, self.envelope = model, Envelope(sections, model.mean, admit)
+        self.model, self.lowest_factor = model, LowestFactor(sections, model.mean, admit)
         if known:
-            self.envelope.add(known)
+            self.lowest_factor.add(known)
         self._rng = generator(0, _PILOT_STREAM)
         if len(model.mean) > MOST_ROWS:
-            self.envelope.narrow(model.at(1.2 * self._normals(_NARROWING_PILOTS)))
+            self.lowest_factor.narrow(model.at(1.2 * self._normals(_NARROWING_PILOTS)))
         self.near_failure = self._pilots_near_failure(lower_tail)
-        self.envelope.fit_screen(self._probes(0))
+        self.lowest_factor.fit_screen(self._probes(0))
         for round_ in range(_ROUNDS):
-            gain = self.envelope.learn(self._probes(round_))
+            gain = self.lowest_factor.learn(self._probes(round_))
             self._excess = float(gain.mean()) if len(gain) else 0.0
             if self._excess < _SETTLED:
                 break
-        self._audit = self.envelope.settle_screen([self._audited(k) for k in range(3)])
+        self._audit = self.lowest_factor.settle_screen([self._audited(k) for k in range(3)])
 
     def __call__(self, values: Floats) -> tuple[Floats, Ints, Ints]:
-        best = self.envelope.lowest(values)
+        best = self.lowest_factor.lowest(values)
         return best.factor, best.status, best.circle
 
     def _normals(self, n: int) -> Floats:
@@ -113,7 +113,7 @@ class SlopeSearch:
         return self.model.at(np.c_[near, self._normals(_AUDITED - near.shape[1])])
 
     def report(self) -> SearchReport:
-        return SearchReport(len(self.envelope), self._excess, self._audit)
+        return SearchReport(len(self.lowest_factor), self._excess, self._audit)
 
     def warnings(self) -> list[str]:
         found = []
@@ -131,7 +131,7 @@ class SlopeSearch:
 
     def about_failures(self, shares: Mapping[int, float]) -> list[str]:
         """Warn if the sides of the model hold back many of the failures' circles."""
-        circles = ((self.envelope.circle(label), share) for label, share in shares.items())
+        circles = ((self.lowest_factor.circle(label), share) for label, share in shares.items())
         held = sum(share for c, share in circles if on_model_edge(c, 0) or on_model_edge(c, 1))
         if held < _NOTABLE:
             return []
@@ -145,10 +145,13 @@ class SlopeSearch:
         leaders: list[tuple[Minimum, int]] = []
         totals: list[float] = []
         for label, share in shares.items():
-            circle, layer = self.envelope.circle(label), self.envelope.deepest_layer(label)
+            circle, layer = (
+                self.lowest_factor.circle(label),
+                self.lowest_factor.deepest_layer(label),
+            )
             for k, (leader, leader_layer) in enumerate(leaders):
                 alike = leader.family is circle.family and leader_layer == layer
-                if alike and overlap(leader.place, circle.place) > 0.2:
+                if alike and overlap(leader.position, circle.position) > 0.2:
                     totals[k] += share
                     break
             else:
@@ -156,7 +159,7 @@ class SlopeSearch:
                 totals.append(share)
         names = self.model.parameters.layers
         groups = [
-            (FailureGroup(total, names[layer], to_user(m.shape, m.section.facing)), m)
+            (FailureGroup(total, names[layer], to_user(m.shape, m.section.side)), m)
             for total, (m, layer) in zip(totals, leaders, strict=True)
         ]
         return sorted(groups, key=lambda group: -group[0].share)

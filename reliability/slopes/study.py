@@ -144,19 +144,19 @@ def vary(slope: Slope, name: str, value: float) -> Slope:
 
 
 def _find(slope: Slope, owner: str) -> tuple[str, int | None, Input]:
-    places: dict[str, tuple[str, int | None, Input]] = {}
+    positions: dict[str, tuple[str, int | None, Input]] = {}
     for table in ("geometry", "water", "seismic", "tension_crack", "search"):
-        places[table] = table, None, getattr(slope, table) or _ABSENT[table]
+        positions[table] = table, None, getattr(slope, table) or _ABSENT[table]
     if slope.softening:
-        places["softening"] = "softening", None, slope.softening
+        positions["softening"] = "softening", None, slope.softening
     for i, correlation in enumerate(slope.correlations):
-        places[f"correlation{i + 1}"] = "correlations", i, correlation
+        positions[f"correlation{i + 1}"] = "correlations", i, correlation
     for table in NAMED_TABLES:
         for i, name in enumerate(slope.names(table)):
-            places[name] = table, i, getattr(slope, table)[i]
-    if owner not in places:
-        raise InputError(f"{owner!r} is not a layer, load or table; {suggest(owner, places)}")
-    return places[owner]
+            positions[name] = table, i, getattr(slope, table)[i]
+    if owner not in positions:
+        raise InputError(f"{owner!r} is not a layer, load or table; {suggest(owner, positions)}")
+    return positions[owner]
 
 
 def _changed(old: Any, part: str, value: float) -> Any:

@@ -27,9 +27,9 @@ def lowest_at(line: Floats, x: Floats | float) -> Floats:
     return np.minimum(level_at(line, x, "left"), level_at(line, x, "right"))
 
 
-def turned(line: Floats, facing: int) -> Floats:
-    """The line as it is (`facing` 1), or mirrored in x = 0 (-1), still from left to right."""
-    return line if facing > 0 else line[::-1] * [-1.0, 1.0]
+def mirrored(line: Floats, side: int) -> Floats:
+    """The line as it is (`side` 1), or mirrored in x = 0 (-1), still from left to right."""
+    return line if side > 0 else line[::-1] * [-1.0, 1.0]
 
 
 def segments(line: Floats) -> Floats:

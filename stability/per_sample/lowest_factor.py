@@ -23,8 +23,14 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import Best, lower
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.per_sample.leverage import measure_leverage
-from slopecal.stability.per_sample.sliced_circles import HeldCircles, check_room
-from slopecal.stability.search.minima import Admit, Minimum, improve, lay_grids, search_circles
+from slopecal.stability.per_sample.sliced_circles import SlicedCircles, check_room
+from slopecal.stability.search.minima import (
+    CircleFilter,
+    Minimum,
+    lay_grids,
+    refine_starts,
+    search_circles,
+)
 from slopecal.stability.slices.section import Section, warm_start
 from slopecal.stability.slices.surfaces import Surface, to_user
 
@@ -47,11 +53,11 @@ class Audit:
     margin: float
 
 
-class Envelope:
+class LowestFactor:
     """A search for every sample. Circles are numbered through the grid, then the pool."""
 
     def __init__(
-        self, sections: Sequence[Section], mean: Floats, admit: Admit | None = None
+        self, sections: Sequence[Section], mean: Floats, admit: CircleFilter | None = None
     ) -> None:
         grids = lay_grids(sections, CIRCLES)
         check_room([(family.section, grid.circles) for family, grid in grids])
@@ -66,9 +72,10 @@ class Envelope:
         # The likeliest first, so that a leaf's best falls early.
         orders = [np.argsort(trial.factor, kind="stable") for trial in self.found.trials]
         kept = [
-            t.grid.places[o[t.admitted[o]]] for t, o in zip(self.found.trials, orders, strict=True)
+            t.grid.positions[o[t.admitted[o]]]
+            for t, o in zip(self.found.trials, orders, strict=True)
         ]
-        self._grid = HeldCircles(self._families, kept)
+        self._grid = SlicedCircles(self._families, kept)
         warm_start(self._grid.slices, mean, self.method)
         self.refined_circles: list[Minimum] = []
         self.margin = 0.0 if self.method == BISHOP else _MARGIN
@@ -80,30 +87,30 @@ class Envelope:
         )
 
     def __len__(self) -> int:
-        return len(self._grid.places) + len(self._pool.places)
+        return len(self._grid.positions) + len(self._pool.positions)
 
     def add(self, minima: Sequence[Minimum]) -> None:
         """Put circles in the pool. This renumbers the pool."""
         self.refined_circles += minima
-        places = []
+        positions = []
         for family in self._families:
-            own = (tuple(m.place) for m in self.refined_circles if m.section is family.section)
-            places.append(np.array(list(dict.fromkeys(own))).reshape(-1, 3))
-        self._pool = HeldCircles(self._families, places)
+            own = (tuple(m.position) for m in self.refined_circles if m.section is family.section)
+            positions.append(np.array(list(dict.fromkeys(own))).reshape(-1, 3))
+        self._pool = SlicedCircles(self._families, positions)
         warm_start(self._pool.slices, self._mean, self.method)
         self._pool.fit_screen(self._probes, self.method)
 
-    def _locate(self, number: int) -> tuple[HeldCircles, int]:
-        in_grid = len(self._grid.places)
+    def _locate(self, number: int) -> tuple[SlicedCircles, int]:
+        in_grid = len(self._grid.positions)
         return (self._grid, number) if number < in_grid else (self._pool, number - in_grid)
 
     def circle(self, number: int, factor: float = np.nan) -> Minimum:
         circles, k = self._locate(number)
-        return Minimum(factor, circles.shapes[k], circles.families[k], circles.places[k])
+        return Minimum(factor, circles.shapes[k], circles.families[k], circles.positions[k])
 
     def surface(self, number: int) -> Surface:
         circle = self.circle(number)
-        return to_user(circle.shape, circle.section.facing)
+        return to_user(circle.shape, circle.section.side)
 
     def user_circles(self, numbers: Ints) -> Floats:
         """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
@@ -118,11 +125,11 @@ class Envelope:
     def lowest(self, values: Floats) -> Best:
         """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
         pool, values = self._pool.slices, self._per_unit_drive(values)
-        first = solve(pool._replace(about=pool.about[:1]), values, self.method)
+        first = solve(pool._replace(per_surface=pool.per_surface[:1]), values, self.method)
         status = first.status[0].astype(np.int64)
         best = Best(np.fmin(first.factor[0], np.inf), np.zeros_like(status), status)
         self._lower(self._pool, values, best)
-        best.circle[:] += len(self._grid.places)
+        best.circle[:] += len(self._grid.positions)
         self._lower(self._grid, values, best)
         unsolved = best.status == NO_ROOT
         best.factor[unsolved], best.circle[unsolved] = np.nan, -1
@@ -138,7 +145,7 @@ class Envelope:
             self._parameters.force_rows()[:, None], values * scale.clip(0.1, 10), values
         )
 
-    def _lower(self, circles: HeldCircles, values: Floats, best: Best) -> Ints:
+    def _lower(self, circles: SlicedCircles, values: Floats, best: Best) -> Ints:
         levels = circles.in_play / (circles.ratio * (1.0 - self.margin))
         return lower(circles.slices, values, levels, self._leverage, self.method, best)
 
@@ -159,9 +166,9 @@ class Envelope:
         found = list(start)
         for family in self._families:
             own = np.array([k for k, m in enumerate(start) if m.family is family], np.int64)
-            places = np.array([start[k].place for k in own]).reshape(-1, 3)
+            positions = np.array([start[k].position for k in own]).reshape(-1, 3)
             for k, minimum in zip(
-                own, improve(family, places, values, own, self._admit), strict=True
+                own, refine_starts(family, positions, values, own, self._admit), strict=True
             ):
                 found[k] = minimum
         return found

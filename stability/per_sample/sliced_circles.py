@@ -16,7 +16,7 @@ from slopecal.stability.search.minima import batches
 from slopecal.stability.slices.section import Section, join
 from slopecal.stability.slices.surfaces import mirror_circles
 
-MOST_SLICES_HELD = 20_000_000  # about 3 GB
+MOST_STORED_SLICES = 20_000_000  # about 3 GB
 _RIVAL = 1.1  # a circle's ratio is learnt where its F is within this factor of the lowest
 
 
@@ -26,7 +26,7 @@ def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
     for section, circles in trials:
         strips = np.diff(np.searchsorted(section.strips.x, circles[:, 3:]))
         held += int((np.maximum(strips, section.slices) + len(section.ties.ends)).sum())
-    if held * (5 + len(section.parameters.products)) / 6 > MOST_SLICES_HELD:
+    if held * (5 + len(section.parameters.products)) / 6 > MOST_STORED_SLICES:
         raise InputError(
             f"{held:,} slices in all are too many to hold for every sample; use fewer circles "
             "or slices, or thin the section's lines",
@@ -34,18 +34,18 @@ def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
         )
 
 
-class HeldCircles:
+class SlicedCircles:
     """Circles with their slices, and the level at which each is screened."""
 
-    def __init__(self, families: Sequence[CircleFamily], places: Sequence[Floats]) -> None:
-        parts = list(zip(families, places, strict=True))
+    def __init__(self, families: Sequence[CircleFamily], positions: Sequence[Floats]) -> None:
+        parts = list(zip(families, positions, strict=True))
         self.families = [family for family, some in parts for _ in some]
-        self.places = np.concatenate(places)
+        self.positions = np.concatenate(positions)
         circles = [family.circles(some) for family, some in parts]
         self.shapes = np.concatenate(circles)
         self.user_shapes = np.concatenate(
             [
-                mirror_circles(some, f.section.facing)
+                mirror_circles(some, f.section.side)
                 for f, some in zip(families, circles, strict=True)
             ]
         )
@@ -56,12 +56,12 @@ class HeldCircles:
                 for batch in batches(family.section, max(len(some), 1))
             ]
         )
-        self.ratio = np.ones(len(self.places))
-        self.in_play = np.ones(len(self.places), bool)
+        self.ratio = np.ones(len(self.positions))
+        self.in_play = np.ones(len(self.positions), bool)
 
     def fit_screen(self, probes: Floats, method: int) -> None:
         """Learn the least ratio of the method's F to Bishop's that the probes show."""
-        if method == BISHOP or not len(self.places):
+        if method == BISHOP or not len(self.positions):
             return
         own, bishop = (solve(self.slices, probes, m).factor for m in (method, BISHOP))
         known = np.isfinite(own) & np.isfinite(bishop) & (bishop > 0.0)

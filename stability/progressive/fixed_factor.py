@@ -11,19 +11,19 @@ from slopecal.stability.search.locating import locate_progressive
 
 
 @dataclass(frozen=True)
-class Held:
+class FixedResidualFactor:
     """A slope whose residual factor is not "progressive", and what results must say of that.
 
-    `facing` and `shape` give the surface that the factor was found on, if there is one.
+    `side` and `shape` give the surface that the factor was found on, if there is one.
     """
 
     slope: Slope
     notes: tuple[str, ...] = ()
-    facing: int = 1
+    side: int = 1
     shape: Floats | None = None
 
 
-def hold(
+def fix_residual_factor(
     slope: Slope,
     method: str = "spencer",
     *,
@@ -31,14 +31,14 @@ def hold(
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
     slices: int | None = None,
-) -> Held:
+) -> FixedResidualFactor:
     """Put the factor that `analyze` finds in place of "progressive", as Metya et al. do.
 
     Any other slope is returned as it is. A critical surface that misses the softening soil says
     nothing about it, so the next local minimum is asked.
     """
     if not is_progressive(slope):
-        return Held(slope)
+        return FixedResidualFactor(slope)
     located = locate_progressive(slope, method, circle, polyline, noncircular, slices)
     surfaces = [(m.section, m.shape) for m in located.minima] or [(located.section, located.shape)]
     for k, (section, shape) in enumerate(surfaces):
@@ -53,9 +53,11 @@ def hold(
                 f"value on the {where} at the unfactored means. Weaker soil would soften further, "
                 "so this errs on the unsafe side."
             )
-            return Held(with_factor(slope, failure.residual_factor), (note,), section.facing, shape)
+            return FixedResidualFactor(
+                with_factor(slope, failure.residual_factor), (note,), section.side, shape
+            )
     note = (
         "No local minimum of F passes through softening soil, so the progressive residual factor "
         "is held at 1, its safe limit."
     )
-    return Held(with_factor(slope, 1.0), (note,))
+    return FixedResidualFactor(with_factor(slope, 1.0), (note,))

@@ -77,7 +77,7 @@ def trace(section: Section, shape: Floats) -> tuple[ProgressiveFailure, dict[str
     peak, residual = extremes(section.parameters)
     found = progress(section, slices, peak, residual)
     softened, length = found.softened[:, 0], slices.table[:, col.LENGTH]
-    ends = section.facing * edges[np.diff(softened, prepend=False, append=False), 0] + 0.0
+    ends = section.side * edges[np.diff(softened, prepend=False, append=False), 0] + 0.0
     factors = [*(_factor_at(section, shape, r) for r in (0.0, 1.0)), found.by_slices.factor[0, 0]]
     failure = ProgressiveFailure(
         tuple((a, b) for a, b in np.sort(ends).reshape(-1, 2).tolist()),
@@ -101,4 +101,4 @@ def _factor_at(section: Section, shape: Floats, residual_factor: float) -> float
 def blended(section: Section, residual_factor: float) -> Section:
     """The same section with one residual factor for every surface."""
     parameters = Parameters(with_factor(section.slope, residual_factor))
-    return Section(parameters, section.facing, section.method_name, section.slices)
+    return Section(parameters, section.side, section.method_name, section.slices)

@@ -10,10 +10,10 @@ from slopecal.stability.model.softening import with_factor
 from slopecal.stability.progressive.rule import extremes, progress, solve_progressive
 from slopecal.stability.search.minima import (
     CIRCLES,
-    Found,
+    CircleSearch,
     Minimum,
-    improve,
     lay_grids,
+    refine_starts,
     search_circles,
 )
 from slopecal.stability.slices.section import SLICES, Section
@@ -41,10 +41,10 @@ class _BySlices(Section):
 
 def progressive_sections(slope: Slope, method: str, slices: int | None) -> list[Section]:
     peak, count = Parameters(with_factor(slope, 0.0)), SLICES if slices is None else slices
-    return [_Progressive(peak, facing, method, count) for facing in (1, -1)]
+    return [_Progressive(peak, side, method, count) for side in (1, -1)]
 
 
-def collapses(found: Found) -> list[Minimum]:
+def collapses(found: CircleSearch) -> list[Minimum]:
     """The lowest circles that soften from end to end.
 
     F drops by a step onto them, so a search on F has no slope to follow and may pass them by. F by
@@ -53,8 +53,10 @@ def collapses(found: Found) -> list[Minimum]:
     minima = []
     for trial in found.trials:
         own, values = trial.family.section, trial.family.section.parameters.values()
-        twin = _BySlices(own.parameters, own.facing, own.method_name, own.slices)
+        twin = _BySlices(own.parameters, own.side, own.method_name, own.slices)
         grids = lay_grids([twin], CIRCLES)
-        places = np.array([m.place for m in search_circles(grids, values).minima if m.factor < 1.0])
-        minima += improve(trial.family, places, values, np.zeros(len(places), np.int64))
+        positions = np.array(
+            [m.position for m in search_circles(grids, values).minima if m.factor < 1.0]
+        )
+        minima += refine_starts(trial.family, positions, values, np.zeros(len(positions), np.int64))
     return minima

@@ -71,31 +71,31 @@ def require_simple(slope: Slope) -> None:
         )
 
 
-def anchored(slope: Slope, facing: int, circle: Floats, length: float) -> Slope:
+def anchored(slope: Slope, side: int, circle: Floats, length: float) -> Slope:
     """The slope with each layer that the circle can cut ending `length` behind it."""
     (stack,) = slope.reinforcement
     far = lengthened(slope, 1.0 + 2.0 * float(circle[2]) / longest(slope))
-    ties = Section(Parameters(far), facing, "bishop", _SLICES).ties
+    ties = Section(Parameters(far), side, "bishop", _SLICES).ties
     cuts, reach, forward = (row[0] for row in ties.on_arcs(circle[None]))
     bars = []
     for (a, b), at, ahead in zip(ties.ends[cuts], reach[cuts], forward[cuts], strict=True):
         end = a + (b - a) / math.dist(a, b) * (at + length if ahead else at - length)
-        start, end = (np.array([a if ahead else b, end]) * [facing, 1.0]).tolist()
+        start, end = (np.array([a if ahead else b, end]) * [side, 1.0]).tolist()
         sizes = {"length": None, "count": 1, "spacing": None}
         bars.append(stack.replace(name=None, start=start, end=end, **sizes))
     return slope.replace(reinforcement=bars, correlations=())
 
 
-def coefficients(slope: Slope, facing: int, circle: Floats) -> Coefficients:
+def coefficients(slope: Slope, side: int, circle: Floats) -> Coefficients:
     """The coefficients of a circle in a section's frame. Z is the mean depth over Le."""
-    slices, edges = Section(Parameters(slope), facing, "bishop", _SLICES).cut_with_edges(
-        circle[None]
-    )
+    slices, edges = Section(Parameters(slope), side, "bishop", _SLICES).cut_with_edges(circle[None])
     (run, rise), radius = edges[-1] - edges[0], float(circle[2])
     chord, gamma = math.hypot(run, rise), float(slope.layers[0].unit_weight)
     half_angle = math.asin(min(0.5 * chord / radius, 1.0))
     area = float(slices.table[:, layout.WEIGHT].sum()) / gamma
-    grips = slices.ties[:, layout.GRIP] * slices.tie_stress[:, 0] / gamma / ALPHA_PER_INTERACTION
+    grips = (
+        slices.ties[:, layout.BOND_LENGTH] * slices.tie_stress[:, 0] / gamma / ALPHA_PER_INTERACTION
+    )
     return Coefficients(
         cohesion=2.0 * half_angle * radius**2,
         friction=half_angle / math.sin(half_angle) * radius * area * float(run) / chord,

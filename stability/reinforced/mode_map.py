@@ -10,7 +10,7 @@ from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.modes import ModeSearch, with_strengths
 from slopecal.stability.search.minima import CIRCLES
-from slopecal.stability.slices.section import both_facings
+from slopecal.stability.slices.section import both_sides
 
 _LENGTHS = np.linspace(0.5, 1.5, 11)  # times the slope's own
 _FORCES = np.linspace(0.4, 1.8, 8)
@@ -40,7 +40,7 @@ def map_modes(
     factor = np.empty((len(lengths), len(forces), 2))
     for row, times in zip(factor, lengths.tolist(), strict=True):
         parameters = Parameters(lengthened(slope, times))
-        search = ModeSearch(both_facings(parameters, method, slices), CIRCLES)
+        search = ModeSearch(both_sides(parameters, method, slices), CIRCLES)
         values = with_strengths(parameters, forces.repeat(2))
         found = search.lowest(values, np.tile(search.kinds, (len(forces), 1)))
         row.flat[:] = [circle.factor if circle else np.inf for circle in found]

@@ -9,7 +9,7 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.search.circles import CircleFamily
-from slopecal.stability.search.jumps import refine_over_cliffs, unlike_cuts
+from slopecal.stability.search.jumps import refine_over_jumps, unlike_cuts
 from slopecal.stability.search.minima import Minimum, factors, lay_grids
 from slopecal.stability.search.mode_numbers import COMPOSITE, mode_numbers
 from slopecal.stability.slices.section import Section
@@ -60,8 +60,10 @@ class ModeSearch:
             owner, circle = np.nonzero(wanted[:, modes])
             factor = factors(family.section, grid.circles[circle], values, owner)
             start = _starts(family.section, grid.circles[circle], factor, owner, wanted)
-            places, owner = grid.places[circle[start]], owner[start]
-            found = _refine(family, places, factor[start], values[:, owner], wanted[owner], owner)
+            positions, owner = grid.positions[circle[start]], owner[start]
+            found = _refine(
+                family, positions, factor[start], values[:, owner], wanted[owner], owner
+            )
             for k, minimum in zip(owner, found, strict=True):
                 if (rival := best[k]) is None or minimum.factor < rival.factor:
                     best[k] = minimum
@@ -79,10 +81,15 @@ def _starts(section: Section, circles: Floats, factor: Floats, owner: Ints, want
 
 
 def _refine(
-    family: CircleFamily, places: Floats, factor: Floats, values: Floats, wanted: Flags, group: Ints
+    family: CircleFamily,
+    positions: Floats,
+    factor: Floats,
+    values: Floats,
+    wanted: Flags,
+    group: Ints,
 ) -> list[Minimum]:
     """Refine each place for its own column of `values`, within its own row of `wanted`."""
-    if not len(places):
+    if not len(positions):
         return []
 
     def objective(circles: Floats, start: Ints) -> Floats:
@@ -91,6 +98,6 @@ def _refine(
         found[own] = factors(family.section, circles[own], values, start[own])
         return found
 
-    places, factor = refine_over_cliffs(family, places, factor, objective, group)
-    found = zip(factor.tolist(), family.circles(places), places, strict=True)
-    return [Minimum(f, circle, family, place) for f, circle, place in found]
+    positions, factor = refine_over_jumps(family, positions, factor, objective, group)
+    found = zip(factor.tolist(), family.circles(positions), positions, strict=True)
+    return [Minimum(f, circle, family, position) for f, circle, position in found]

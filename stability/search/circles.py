@@ -49,7 +49,7 @@ class CircleFamily:
     def _span(self, limit: tuple[float, float] | None) -> tuple[float, float]:
         if limit is None:
             return 0.0, float(self.distance[-1])
-        low, high = sorted(self.section.facing * x for x in limit)
+        low, high = sorted(self.section.side * x for x in limit)
         return float(self.along(low, "left")), float(self.along(high, "right"))
 
     def along(self, x: Floats | float, side: str = "right") -> Floats:
@@ -67,24 +67,24 @@ class CircleFamily:
         """Distances at which F has a kink: corners, outcrops, and the edges of loads."""
         slope, ground = self.section.slope, self.section.ground
         self.loads = [x for s in slope.surcharges for x in s.x] + [p.x for p in slope.line_loads]
-        found = [self.corners, self.along(self.section.facing * np.array(self.loads))]
+        found = [self.corners, self.along(self.section.side * np.array(self.loads))]
         for ends in (line.reshape(-1, 2) for line in [*self.tops, self.section.ties.ends]):
             left, right = self.along(ends[:, 0], "left"), self.along(ends[:, 0], "right")
             s = np.minimum(left + np.abs(ends[:, 1] - self.point(left)[1]) * (right > left), right)
             found.append(s[np.abs(self.point(s)[1] - ends[:, 1]) < 1e-4 * np.ptp(ground[:, 0])])
         return np.unique(np.concatenate(found))
 
-    def ends(self, places: Floats) -> Floats:
+    def ends(self, positions: Floats) -> Floats:
         """(x, y) of the exit, then of the entry or the foot of the tension crack."""
-        x, y = self.point(places[:, :2])
+        x, y = self.point(positions[:, :2])
         return np.stack([x[:, 0], y[:, 0], x[:, 1], y[:, 1] - self.section.crack_depth], axis=1)
 
-    def limits(self, places: Floats) -> tuple[Floats, Floats, Floats]:
+    def limits(self, positions: Floats) -> tuple[Floats, Floats, Floats]:
         """The least and greatest half-angle, and each d that touches a top or bar, or clears one.
 
         All are NaN where no circle joins the two ends; a d is NaN where it cannot touch.
         """
-        ends = self.ends(places)
+        ends = self.ends(positions)
         run, rise = ends[:, 2] - ends[:, 0], ends[:, 3] - ends[:, 1]
         angles = np.empty((len(ends), len(self._first) - 1, 2))
         touch_angles(ends, self._segments, self._first, angles)
@@ -94,8 +94,8 @@ class CircleFamily:
         if self.section.slope.search.min_depth:
             low = np.maximum(low, angles[:, _LEAST_DEPTH, 0])
         if self.section.crack_depth:  # the arc must be rising out of the crack's depth
-            ahead = np.array(self.point(places[:, 1] + self.section.tolerance))
-            behind = np.array(self.point(places[:, 1] - self.section.tolerance))
+            ahead = np.array(self.point(positions[:, 1] + self.section.tolerance))
+            behind = np.array(self.point(positions[:, 1] - self.section.tolerance))
             low = np.maximum(low, np.arctan2(*(ahead - behind)[::-1]) - tilt)
         long_enough = np.hypot(run, rise) > _SHORTEST * self.relief
         low[~((low < high) & long_enough & (run > 100 * self.section.tolerance))] = np.nan
@@ -107,10 +107,10 @@ class CircleFamily:
         touches[~((touches > 0.0) & (touches < 1.0))] = np.nan
         return low, high, touches
 
-    def circles(self, places: Floats, limits: tuple[Floats, Floats] | None = None) -> Floats:
+    def circles(self, positions: Floats, limits: tuple[Floats, Floats] | None = None) -> Floats:
         """Rows of (xc, yc, radius, x exit, x entry); the radius is NaN where there is no circle."""
-        low, high = limits or self.limits(places)[:2]
-        ends, angle = self.ends(places), low + places[:, 2] * (high - low)
+        low, high = limits or self.limits(positions)[:2]
+        ends, angle = self.ends(positions), low + positions[:, 2] * (high - low)
         half = 0.5 * (ends[:, 2:] - ends[:, :2])
         circles, cot = np.empty((len(ends), 5)), 1.0 / np.tan(angle)
         circles[:, 0] = ends[:, 0] + half[:, 0] - half[:, 1] * cot

@@ -64,23 +64,23 @@ def _about_forces(section: Section, table: dict[str, np.ndarray]) -> list[str]:
 
 def on_model_edge(minimum: Minimum, end: int) -> bool:
     """Whether the exit (0) or the entry (1) is at a side of the section that has soil beyond it."""
-    family, s = minimum.family, minimum.place[end]
+    family, s = minimum.family, minimum.position[end]
     if min(s, family.distance[-1] - s) >= _near(minimum):
         return False
     return bool(family.point(s)[1] > family.section.floor + family.section.tolerance)
 
 
 def _near(minimum: Minimum) -> float:
-    return 2e-3 * float(minimum.place[1] - minimum.place[0])
+    return 2e-3 * float(minimum.position[1] - minimum.position[0])
 
 
-def about_place(minimum: Minimum) -> list[str]:
+def about_position(minimum: Minimum) -> list[str]:
     """Where a search's answer is held by something other than the soil."""
     family, section = minimum.family, minimum.section
-    limits, surface = section.slope.search, to_user(minimum.shape, section.facing)
+    limits, surface = section.slope.search, to_user(minimum.shape, section.side)
     near, found = _near(minimum), []
     for end, name in enumerate(_ENDS):
-        s, x = minimum.place[end], getattr(surface, name)[0]
+        s, x = minimum.position[end], getattr(surface, name)[0]
         if on_model_edge(minimum, end):
             found.append(
                 f"The critical surface's {name} is on the edge of the model, at x = {x:g}; extend "

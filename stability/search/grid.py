@@ -27,7 +27,7 @@ class Grid:
     Each face's own circles share a station pair that has no neighbours.
     """
 
-    places: Floats
+    positions: Floats
     circles: Floats
     stations: Ints
 
@@ -48,8 +48,8 @@ def lay_grid(family: CircleFamily, count: int) -> Grid:
         # Circles along many bars would otherwise use up the count, and leave the rest bare.
         least = 0.7 if family.section.slope.reinforcement else 0.0
         stations *= min(max(math.sqrt(1.05 * count / len(pair)), least), 4.0)
-    places = np.c_[pairs[pair], d[pair, level]]
-    return Grid(places, family.circles(places, (low[pair], high[pair])), index[pair])
+    positions = np.c_[pairs[pair], d[pair, level]]
+    return Grid(positions, family.circles(positions, (low[pair], high[pair])), index[pair])
 
 
 def can_slide(section: Section) -> bool:
@@ -69,7 +69,7 @@ def _density(family: CircleFamily) -> tuple[Floats, Floats]:
     steepness = np.abs(np.diff(y)) / np.maximum(np.hypot(np.diff(x), np.diff(y)), 1e-300)
     middle = 0.5 * (s[:-1] + s[1:])
     steep = steepness > 0.2 * steepness.max()
-    loads = family.along(family.section.facing * np.array(family.loads))
+    loads = family.along(family.section.side * np.array(family.loads))
     busy = np.sort(np.r_[s[:-1][steep], middle[steep], s[1:][steep], loads])
     if not len(busy):
         return s, np.ones(len(middle))
@@ -143,7 +143,7 @@ def _face_pairs(family: CircleFamily) -> tuple[Floats, Ints]:
             skin = (0.7 * toe + 0.3 * crest, 0.3 * toe + 0.7 * crest)
             groups.append([(toe, crest + share * height) for share in _BEHIND_CREST] + [skin])
     for surcharge in family.section.slope.surcharges:
-        near, far = np.sort(family.along(family.section.facing * np.array(surcharge.x)))
+        near, far = np.sort(family.along(family.section.side * np.array(surcharge.x)))
         width = min(far - near, family.relief)
         groups.append([(near - k * width, near + k * width) for k in (0.1, 0.3, 1.0)])
     pairs = np.array([pair for group in groups for pair in group]).reshape(-1, 2)
@@ -156,6 +156,6 @@ def _worth_trying(family: CircleFamily, pairs: Floats) -> Floats:
     keep = y1 > y0 + family.section.tolerance
     for s, y in zip(family.corners, family.point(family.corners)[1], strict=True):
         keep |= (pairs[:, 0] < s) & (s < pairs[:, 1]) & (y > np.maximum(y0, y1))
-    for x in family.section.facing * np.array(family.loads):
+    for x in family.section.side * np.array(family.loads):
         keep |= (x0 <= x) & (x <= x1)
     return keep | (_driven_on_the_level(family.section) and not family.loads)

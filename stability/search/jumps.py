@@ -30,22 +30,22 @@ def starts_of_each_kind(section: Section, circles: Floats, factor: Floats, most:
     return [k for own in kinds for k in unlike_cuts(section, circles, own, most).tolist()]
 
 
-def refine_over_cliffs(
-    family: CircleFamily, places: Floats, factor: Floats, objective: Objective, group: Ints
+def refine_over_jumps(
+    family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, group: Ints
 ) -> tuple[Floats, Floats]:
     """As `refine`; then the best of each group scans past the cliffs around it, and goes on."""
-    places, factor = refine(family, places, factor, objective, group)
+    positions, factor = refine(family, positions, factor, objective, group)
     order = np.argsort(factor, kind="stable")
     best = order[np.unique(group[order], return_index=True)[1]]
     for _ in range(_RESTARTS):
-        moved = [k for k in best if _scan(family, places, factor, objective, k)]
+        moved = [k for k in best if _scan(family, positions, factor, objective, k)]
         if not moved:
             break
         best = np.array(moved)
-        places[best], factor[best] = refine(
-            family, places[best], factor[best], _for_starts(objective, best), group[best]
+        positions[best], factor[best] = refine(
+            family, positions[best], factor[best], _for_starts(objective, best), group[best]
         )
-    return places, factor
+    return positions, factor
 
 
 def _for_starts(objective: Objective, starts: Ints) -> Objective:
@@ -53,12 +53,12 @@ def _for_starts(objective: Objective, starts: Ints) -> Objective:
 
 
 def _scan(
-    family: CircleFamily, places: Floats, factor: Floats, objective: Objective, k: int
+    family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, k: int
 ) -> bool:
     """Move start k to the lowest of many places near it, if that is lower."""
     if not np.isfinite(factor[k]):
         return False
-    (s0, s1, d), features = places[k], family.features
+    (s0, s1, d), features = positions[k], family.features
     exits = np.r_[s0 + (s1 - s0) * _EXITS, features[np.argsort(abs(features - s0))[:_NEAREST]]]
     ends = np.stack(np.meshgrid(exits, s1 + (s1 - s0) * _ENTRIES), axis=-1).reshape(-1, 2)
     ends = np.clip(ends, family.bounds[0, :2], family.bounds[1, :2])
@@ -73,5 +73,5 @@ def _scan(
     found = np.fmin(objective(circles, np.full(len(near), k)), np.inf)
     if not found.min() < factor[k] * (1.0 - _GAIN):
         return False
-    places[k], factor[k] = near[found.argmin()], found.min()
+    positions[k], factor[k] = near[found.argmin()], found.min()
     return True

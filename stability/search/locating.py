@@ -10,10 +10,10 @@ from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.progressive.search import collapses, progressive_sections
-from slopecal.stability.search.findings import about_place
+from slopecal.stability.search.findings import about_position
 from slopecal.stability.search.minima import (
     CIRCLES,
-    Found,
+    CircleSearch,
     Minimum,
     distinct,
     lay_grids,
@@ -27,14 +27,14 @@ _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fai
 
 
 @dataclass(frozen=True)
-class Located:
+class ChosenSurface:
     """A given or critical surface in its section, with what the user should know of the choice."""
 
     section: Section
     shape: Floats
     notes: list[str]
     minima: Sequence[Minimum] = ()
-    found: Found | None = None
+    found: CircleSearch | None = None
 
 
 def locate(
@@ -43,7 +43,7 @@ def locate(
     circle: Sequence[float] | None = None,
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
-) -> Located:
+) -> ChosenSurface:
     """The given surface, or else the critical one for the sample in `values`."""
     if (circle is not None) + (polyline is not None) + noncircular > 1:
         raise InputError("give only one of a circle, a polyline and a non-circular search")
@@ -74,7 +74,7 @@ def locate_progressive(
     polyline: Sequence[Sequence[float]] | None,
     noncircular: bool,
     slices: int | None,
-) -> Located:
+) -> ChosenSurface:
     """As `locate`, with each surface blended by its own progressive residual factor."""
     sections = progressive_sections(slope, method, slices)
     located = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
@@ -84,13 +84,15 @@ def locate_progressive(
     return critical(located.found, distinct([*lower, *located.minima])) if lower else located
 
 
-def critical(found: Found, minima: Sequence[Minimum]) -> Located:
+def critical(found: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:
     """The lowest of a search's minima."""
     if not minima:
         raise InputError("nothing drives a slide on any trial circle; check the ground and loads")
     minima = sorted(minima, key=lambda m: m.factor)
     minima = [m for m in minima if m.factor <= _FAR_ABOVE * max(minima[0].factor, 1.0)]
-    return Located(minima[0].section, minima[0].shape, about_place(minima[0]), minima, found)
+    return ChosenSurface(
+        minima[0].section, minima[0].shape, about_position(minima[0]), minima, found
+    )
 
 
 def _given(
@@ -98,7 +100,7 @@ def _given(
     values: Floats,
     circle: Sequence[float] | None,
     polyline: Sequence[Sequence[float]] | None,
-) -> Located:
+) -> ChosenSurface:
     """Fit the surface to each facing, and keep the one that it would slide to."""
     fits, errors = [], []
     for section in sections:
@@ -111,7 +113,7 @@ def _given(
             continue
         factor = section.solve(section.cut(shape[None]), values).factor[0, 0]
         if factor != np.inf:
-            fits.append((np.fmin(factor, np.inf), Located(section, shape, notes)))
+            fits.append((np.fmin(factor, np.inf), ChosenSurface(section, shape, notes)))
     if fits:
         return min(fits, key=lambda fit: fit[0])[1]
     if errors:

@@ -9,7 +9,7 @@ from slopecal.kernels.layout import LAYER, Flags, Floats, Ints
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.grid import Grid, can_slide, lay_grid
-from slopecal.stability.search.jumps import refine_over_cliffs, starts_of_each_kind
+from slopecal.stability.search.jumps import refine_over_jumps, starts_of_each_kind
 from slopecal.stability.search.refine import refine
 from slopecal.stability.slices.section import Section
 
@@ -18,7 +18,7 @@ BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
 _MOST_STARTS = 12
 
 #: Picks the circles of a section that a search may use.
-Admit = Callable[[Section, Floats], Flags]
+CircleFilter = Callable[[Section, Floats], Flags]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Minimum:
     factor: float
     shape: Floats
     family: CircleFamily
-    place: Floats
+    position: Floats
 
     @property
     def section(self) -> Section:
@@ -47,7 +47,7 @@ class Trials:
 
 
 @dataclass(frozen=True)
-class Found:
+class CircleSearch:
     """A search's minima, lowest first, and the grids behind them."""
 
     minima: list[Minimum]
@@ -60,7 +60,11 @@ def batches(section: Section, count: int) -> list[slice]:
 
 
 def factors(
-    section: Section, shapes: Floats, values: Floats, sample: Ints, admit: Admit | None = None
+    section: Section,
+    shapes: Floats,
+    values: Floats,
+    sample: Ints,
+    admit: CircleFilter | None = None,
 ) -> Floats:
     """F of each shape, for its own column of `values`. Infinite where it is not admitted."""
     found = np.empty(len(shapes))
@@ -72,22 +76,26 @@ def factors(
     return found
 
 
-def improve(
-    family: CircleFamily, places: Floats, values: Floats, sample: Ints, admit: Admit | None = None
+def refine_starts(
+    family: CircleFamily,
+    positions: Floats,
+    values: Floats,
+    sample: Ints,
+    admit: CircleFilter | None = None,
 ) -> list[Minimum]:
     """Refine each place for its own column of `values`."""
-    if not len(places):
+    if not len(positions):
         return []
 
     def objective(circles: Floats, start: Ints) -> Floats:
         return factors(family.section, circles, values, sample[start], admit)
 
-    start = objective(family.circles(places), np.arange(len(places)))
-    descend = refine_over_cliffs if family.section.slope.reinforcement else refine
-    places, factor = descend(family, places, start, objective, sample)
-    circles = family.circles(places)
+    start = objective(family.circles(positions), np.arange(len(positions)))
+    descend = refine_over_jumps if family.section.slope.reinforcement else refine
+    positions, factor = descend(family, positions, start, objective, sample)
+    circles = family.circles(positions)
     return [
-        Minimum(float(f), c, family, p) for f, c, p in zip(factor, circles, places, strict=True)
+        Minimum(float(f), c, family, p) for f, c, p in zip(factor, circles, positions, strict=True)
     ]
 
 
@@ -98,7 +106,7 @@ def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamil
         raise InputError("is level and unloaded, so nothing can slide", "geometry.ground")
     count = sections[0].slope.search.circles or count
     grids = [(family, lay_grid(family, count)) for family in families]
-    grids = [(family, grid) for family, grid in grids if len(grid.places)]
+    grids = [(family, grid) for family, grid in grids if len(grid.positions)]
     if not grids:
         raise InputError(
             "no circle fits the ground, the hard stratum, the tension crack and these limits; "
@@ -109,8 +117,8 @@ def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamil
 
 
 def search_circles(
-    grids: Sequence[tuple[CircleFamily, Grid]], values: Floats, admit: Admit | None = None
-) -> Found:
+    grids: Sequence[tuple[CircleFamily, Grid]], values: Floats, admit: CircleFilter | None = None
+) -> CircleSearch:
     """Search for the one sample in `values`: solve the grids, then refine their minima."""
     minima, trials = [], []
     for family, grid in grids:
@@ -120,13 +128,13 @@ def search_circles(
         if family.section.slope.reinforcement:
             more = starts_of_each_kind(family.section, grid.circles, trial.factor, _MOST_STARTS)
             chosen = list(dict.fromkeys([*chosen, *more]))
-        starts = grid.places[chosen]
-        minima += improve(family, starts, values, np.zeros(len(starts), np.int64), admit)
-    return Found(distinct(minima), trials)
+        starts = grid.positions[chosen]
+        minima += refine_starts(family, starts, values, np.zeros(len(starts), np.int64), admit)
+    return CircleSearch(distinct(minima), trials)
 
 
 def _solve_grid(
-    family: CircleFamily, grid: Grid, values: Floats, admit: Admit | None
+    family: CircleFamily, grid: Grid, values: Floats, admit: CircleFilter | None
 ) -> tuple[Trials, Ints]:
     """The grid solved, and the last layer that each circle reaches."""
     section, count = family.section, len(grid.circles)
@@ -153,13 +161,13 @@ def _starts(family: CircleFamily, grid: Grid, factor: Floats, layer: Ints) -> li
         lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))
     local = np.flatnonzero((factor <= lowest[cell]) & np.isfinite(factor))
     local = local[np.argsort(factor[local], kind="stable")]
-    face = np.searchsorted(family.corners, grid.places[:, :2].mean(axis=1))
+    face = np.searchsorted(family.corners, grid.positions[:, :2].mean(axis=1))
     chosen: list[int] = []
     for k in local.tolist():
         rivals = [c for c in chosen if layer[c] == layer[k]]
         # With c = 0 every sliver of a face has much the same F.
         twins = [c for c in rivals if face[c] == face[k] and factor[k] <= 1.002 * factor[c]]
-        close = [c for c in rivals if overlap(grid.places[c], grid.places[k]) > 0.75]
+        close = [c for c in rivals if overlap(grid.positions[c], grid.positions[k]) > 0.75]
         if not rivals or (len(chosen) < _MOST_STARTS and not twins and not close):
             chosen.append(k)
     return chosen
@@ -173,11 +181,11 @@ def overlap(a: Floats, b: Floats) -> float:
 def _same(a: Minimum, b: Minimum) -> bool:
     if a.family is not b.family:
         return False
-    if max(a.place[2], b.place[2]) < 0.02 and abs(a.factor - b.factor) <= 0.005 * a.factor:
-        faces = np.searchsorted(a.family.corners, [a.place[:2].mean(), b.place[:2].mean()])
+    if max(a.position[2], b.position[2]) < 0.02 and abs(a.factor - b.factor) <= 0.005 * a.factor:
+        faces = np.searchsorted(a.family.corners, [a.position[:2].mean(), b.position[:2].mean()])
         if faces[0] == faces[1]:
             return True
-    return overlap(a.place, b.place) > 0.85 and abs(a.place[2] - b.place[2]) < 0.1
+    return overlap(a.position, b.position) > 0.85 and abs(a.position[2] - b.position[2]) < 0.1
 
 
 def distinct(minima: Sequence[Minimum]) -> list[Minimum]:

@@ -14,7 +14,7 @@ from slopecal.kernels.layout import COS, FRICTION, SIN, Flags, Floats, Slices
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.findings import LEAST_M_ALPHA
-from slopecal.stability.search.minima import Found, Minimum, batches
+from slopecal.stability.search.minima import CircleSearch, Minimum, batches
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_points
 
@@ -26,7 +26,7 @@ _BLOCK_STATIONS = 14
 _WEDGES = tuple(product((20.0, 40.0), (45.0, 60.0)))  # exit and entry angles, in degrees
 
 
-def search_polylines(found: Found, values: Floats) -> list[Minimum]:
+def search_polylines(found: CircleSearch, values: Floats) -> list[Minimum]:
     """The lowest polyline of each facing that a circle search has covered."""
     best = []
     for family in (trial.family for trial in found.trials):
@@ -48,7 +48,7 @@ def _shapes(family: CircleFamily, lines: Floats) -> Floats:
 
 def _from_circle(minimum: Minimum) -> Floats:
     line = arc_points(minimum.shape, 5)
-    line[[0, -1]] = np.c_[minimum.place[:2], [0.0, 0.0]]
+    line[[0, -1]] = np.c_[minimum.position[:2], [0.0, 0.0]]
     return line
 
 
@@ -187,5 +187,5 @@ def _descend(family: CircleFamily, lines: Floats, values: Floats) -> Minimum | N
             lines[better], factor[better] = moved[best[better]], found.flat[best][better]
             step = np.clip(step * np.where(better, 1.1, 0.75), 5e-4, 0.1)
     k = factor.argmin()
-    place = np.r_[lines[k, [0, -1], 0], np.nan]
-    return Minimum(float(factor[k]), _shapes(family, lines)[k], family, place)
+    position = np.r_[lines[k, [0, -1], 0], np.nan]
+    return Minimum(float(factor[k]), _shapes(family, lines)[k], family, position)

@@ -28,22 +28,22 @@ def _snap(s: Floats, features: Floats, reach: Floats) -> Floats:
 
 
 def _poll(
-    family: CircleFamily, places: Floats, step: Floats, drift: Floats
+    family: CircleFamily, positions: Floats, step: Floats, drift: Floats
 ) -> tuple[Floats, Floats]:
     """Candidates around each place, as (starts, candidates, 3), and their circles."""
-    size = (step * (places[:, 1] - places[:, 0]))[:, None, None]
+    size = (step * (positions[:, 1] - positions[:, 0]))[:, None, None]
     moves = np.concatenate([size * _ENDS, drift[:, None, :2]], axis=1)
-    ends = _snap(places[:, None, :2] + moves, family.features, 0.45 * size)
+    ends = _snap(positions[:, None, :2] + moves, family.features, 0.45 * size)
     ends = np.clip(ends, family.bounds[0, :2], family.bounds[1, :2])
     low, high, touches = family.limits(ends.reshape(-1, 2))
     d = np.empty((*ends.shape[:2], 4))
-    d[..., :3] = (places[:, 2:] + step[:, None] * _DEPTHS)[:, None]
+    d[..., :3] = (positions[:, 2:] + step[:, None] * _DEPTHS)[:, None]
     d[:, -1, :3] += drift[:, 2:]
     d[..., 3] = np.nan
     if touches.shape[1]:
         touches = touches.reshape(*ends.shape[:2], -1)
-        gap = np.nan_to_num(np.abs(touches[:, 4] - places[:, 2:]), nan=np.inf)
-        nearest = touches[np.arange(len(places)), :, gap.argmin(axis=1)]
+        gap = np.nan_to_num(np.abs(touches[:, 4] - positions[:, 2:]), nan=np.inf)
+        nearest = touches[np.arange(len(positions)), :, gap.argmin(axis=1)]
         d[..., 3] = np.where(gap.min(axis=1, keepdims=True) < 2 * step[:, None], nearest, np.nan)
     candidates = np.concatenate([ends.repeat(4, axis=1), d.clip(0, 1).reshape(len(d), -1, 1)], 2)
     # A depth that was clipped onto its neighbour would be solved twice.
@@ -53,31 +53,31 @@ def _poll(
     return candidates, circles
 
 
-def _overtaken(places: Floats, factor: Floats, step: Floats, group: Ints) -> Flags:
+def _overtaken(positions: Floats, factor: Floats, step: Floats, group: Ints) -> Flags:
     """Starts that have come within a step of a better one of their group."""
-    scale = np.ones_like(places)
-    scale[:, :2] = places[:, 1:2] - places[:, :1]
-    apart = (np.abs(places[:, None] - places) / scale[:, None]).max(axis=2)
+    scale = np.ones_like(positions)
+    scale[:, :2] = positions[:, 1:2] - positions[:, :1]
+    apart = (np.abs(positions[:, None] - positions) / scale[:, None]).max(axis=2)
     rank = np.argsort(np.argsort(factor, kind="stable"))
     close = apart < np.minimum(step, 0.03)[:, None]
     return (close & (rank < rank[:, None]) & (group == group[:, None])).any(axis=1)
 
 
 def refine(
-    family: CircleFamily, places: Floats, factor: Floats, objective: Objective, group: Ints
+    family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, group: Ints
 ) -> tuple[Floats, Floats]:
     """Local minima, and their F, from starting places with known F.
 
     Starts of one `group` minimise the same function; one that another overtakes stops there.
     """
-    places, factor = places.copy(), np.where(np.isnan(factor), np.inf, factor)
-    step, drift = np.full(len(places), _FIRST_STEP), np.zeros_like(places)
+    positions, factor = positions.copy(), np.where(np.isnan(factor), np.inf, factor)
+    step, drift = np.full(len(positions), _FIRST_STEP), np.zeros_like(positions)
     for _ in range(_MOST_POLLS):
-        step[_overtaken(places, factor, step, group)] = 0.0
+        step[_overtaken(positions, factor, step, group)] = 0.0
         live = np.flatnonzero(step > _LAST_STEP)
         if not len(live):
             break
-        candidates, circles = _poll(family, places[live], step[live], drift[live])
+        candidates, circles = _poll(family, positions[live], step[live], drift[live])
         real = np.flatnonzero(~np.isnan(circles[:, 2]))
         found = np.full(candidates.shape[:2], np.inf)
         found.flat[real] = np.fmin(
@@ -86,9 +86,12 @@ def refine(
         best = np.arange(len(live)), found.argmin(axis=1)
         better = found[best] < factor[live]
         gained = found[best] < factor[live] * (1.0 - 1e-3 * step[live])
-        move = np.where(better[:, None], candidates[best] - places[live], 0.0)
+        move = np.where(better[:, None], candidates[best] - positions[live], 0.0)
         # Hooke and Jeeves' pattern move gathers speed along a valley.
         drift[live] = np.where(gained[:, None], move + 0.7 * drift[live], 0.0)
-        places[live[better]], factor[live[better]] = candidates[best][better], found[best][better]
+        positions[live[better]], factor[live[better]] = (
+            candidates[best][better],
+            found[best][better],
+        )
         step[live[~gained]] *= 0.35
-    return places, factor
+    return positions, factor

@@ -31,7 +31,7 @@ class Solution:
 def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
     slices, edges = section.cut_with_edges(shape[None])
     solved = solve(slices, values, section.method, need_ratio=True)
-    factor, f0 = float(solved.factor[0, 0]), float(slices.about[0, col.JANBU_F0])
+    factor, f0 = float(solved.factor[0, 0]), float(slices.per_surface[0, col.JANBU_F0])
     ratio = np.nan if solved.ratio is None else float(solved.ratio[0, 0])
     ties, sample = tie_forces(slices, values), values[:, 0]
     loads = slices.loads @ sample[: slices.loads.shape[2]]
@@ -59,7 +59,7 @@ def _inputs(
     return {
         "slice": np.arange(1, len(row) + 1),
         "layer": np.array(section.parameters.layers)[rows[:, col.LAYER]],
-        "x": section.facing * row[:, col.X],
+        "x": section.side * row[:, col.X],
         "y_base": row[:, col.Y],
         "y_ground": level_at(section.ground, row[:, col.X]),
         "width": width,

@@ -31,7 +31,7 @@ from slopecal.kernels.layout import (
 )
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
 from slopecal.stability.model.inputs import InputError, choose
-from slopecal.stability.model.lines import turned
+from slopecal.stability.model.lines import mirrored
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.slices.strips import cut_strips, tolerance
 from slopecal.stability.slices.ties import Ties
@@ -56,18 +56,18 @@ def method_name(method: str, key: str = "method") -> str:
 class Section:
     """One facing of a slope, ready to slice surfaces for one method.
 
-    `facing` is 1 where masses slide towards the user's -x, and -1 where they slide towards +x.
+    `side` is 1 where masses slide towards the user's -x, and -1 where they slide towards +x.
     """
 
-    def __init__(self, parameters: Parameters, facing: int, method: str, slices: int) -> None:
+    def __init__(self, parameters: Parameters, side: int, method: str, slices: int) -> None:
         if not isinstance(slices, int | np.integer) or not FEWEST_SLICES <= slices <= MOST_SLICES:
             raise InputError(
                 f"must be from {FEWEST_SLICES} to {MOST_SLICES}; got {slices}", "slices"
             )
-        self.parameters, self.slope, self.facing = parameters, parameters.slope, facing
+        self.parameters, self.slope, self.side = parameters, parameters.slope, side
         self.method_name = method_name(method)
         self.method, self.slices = METHODS[self.method_name], int(slices)
-        self.ground = turned(np.array(self.slope.geometry.profile), facing)
+        self.ground = mirrored(np.array(self.slope.geometry.profile), side)
         self.floor, self.tolerance = self.slope.geometry.floor, tolerance(self.slope)
         crack = self.slope.tension_crack
         self.crack_depth = crack.depth if crack else 0.0
@@ -76,11 +76,11 @@ class Section:
     # Made on first use, since most slopes slide only one way.
     @cached_property
     def strips(self) -> Strips:
-        return cut_strips(self.parameters, self.facing)
+        return cut_strips(self.parameters, self.side)
 
     @cached_property
     def ties(self) -> Ties:
-        return Ties(self.parameters, self.strips, self.facing)
+        return Ties(self.parameters, self.strips, self.side)
 
     @cached_property
     def _breaks_before(self) -> Ints:
@@ -112,7 +112,7 @@ class Section:
         half_sine = self.method == MORGENSTERN_PRICE
         fill_slices(self.strips, edges, circles, self._wet, half_sine, slices)
         if self.method == JANBU and count:
-            slices.about[:, JANBU_F0] = self._janbu_correction(slices, edges)
+            slices.per_surface[:, JANBU_F0] = self._janbu_correction(slices, edges)
         return slices, edges
 
     def solve(
@@ -157,10 +157,9 @@ class Section:
         return 1.0 + b * (ratio - 1.4 * ratio**2)
 
 
-def both_facings(parameters: Parameters, method: str, slices: int | None = None) -> list[Section]:
+def both_sides(parameters: Parameters, method: str, slices: int | None = None) -> list[Section]:
     return [
-        Section(parameters, facing, method, SLICES if slices is None else slices)
-        for facing in (1, -1)
+        Section(parameters, side, method, SLICES if slices is None else slices) for side in (1, -1)
     ]
 
 
@@ -168,9 +167,9 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> None:
     """Start each surface's solvers from its solution for `mean`, which saves a pass a sample."""
     solved = solve(slices, mean, method, need_ratio=True)
     known = (solved.status[:, 0] == SOLVED) & (solved.factor[:, 0] > 0.0)
-    slices.about[known, START_FACTOR] = solved.factor[known, 0]
+    slices.per_surface[known, START_FACTOR] = solved.factor[known, 0]
     if solved.ratio is not None:
-        slices.about[known, START_RATIO] = solved.ratio[known, 0]
+        slices.per_surface[known, START_RATIO] = solved.ratio[known, 0]
 
 
 def join(parts: Sequence[Slices]) -> Slices:

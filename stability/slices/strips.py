@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints, Strips
-from slopecal.stability.model.lines import highest_at, level_at, turned
+from slopecal.stability.model.lines import highest_at, level_at, mirrored
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 
@@ -18,11 +18,11 @@ def tolerance(slope: Slope) -> float:
     return 1e-7 * float(np.ptp(ground[:, 0]) + ground[:, 1].max() - slope.geometry.floor)
 
 
-def cut_strips(parameters: Parameters, facing: int) -> Strips:
-    """The section as the slicing kernels read it, mirrored if `facing` is -1."""
+def cut_strips(parameters: Parameters, side: int) -> Strips:
+    """The section as the slicing kernels read it, mirrored if `side` is -1."""
     slope = parameters.slope
-    lines = [turned(line, facing) for line in _lines(slope)]
-    x = _sides(slope, lines, facing)
+    lines = [mirrored(line, side) for line in _lines(slope)]
+    x = _sides(slope, lines, side)
     left, right = _levels(lines, x)
     straight = np.stack([left, (right - left) / np.diff(x)], axis=-1)
     first_zone, line, kind = _zones(0.5 * (left + right), slope.geometry.floor, tolerance(slope))
@@ -31,7 +31,7 @@ def cut_strips(parameters: Parameters, facing: int) -> Strips:
     crack_water = slope.tension_crack.water_depth if slope.tension_crack else 0.0
     (rows, datum, grids), (load_point, load_force) = (
         _soils(parameters),
-        _line_loads(parameters, facing),
+        _line_loads(parameters, side),
     )
     return Strips(
         x,
@@ -39,14 +39,14 @@ def cut_strips(parameters: Parameters, facing: int) -> Strips:
         straight[line, strip],
         kind,
         water,
-        _surcharges(parameters, x, facing),
+        _surcharges(parameters, x, side),
         load_point,
         load_force,
         _weights(parameters),
         rows,
         datum,
         grids,
-        np.array([slope.water_unit_weight, crack_water, facing, tolerance(slope)]),
+        np.array([slope.water_unit_weight, crack_water, side, tolerance(slope)]),
     )
 
 
@@ -99,11 +99,11 @@ def _merged(x: Floats, ground: Floats, slack: float) -> Floats:
     return np.r_[left, x[np.diff(x, prepend=left) > slack], right]
 
 
-def _sides(slope: Slope, lines: list[Floats], facing: int) -> Floats:
+def _sides(slope: Slope, lines: list[Floats], side: int) -> Floats:
     """Every vertex, load edge, and crossing of two lines within the soil."""
     slack = tolerance(slope)
     loads = [x for s in slope.surcharges for x in s.x] + [p.x for p in slope.line_loads]
-    vertices = np.concatenate([facing * np.array(loads), *(line[:, 0] for line in lines)])
+    vertices = np.concatenate([side * np.array(loads), *(line[:, 0] for line in lines)])
     x = _merged(vertices, lines[0], slack)
     left, right = _levels(lines, x)
     found = [x]
@@ -143,28 +143,28 @@ def _zones(levels: Floats, floor: float, slack: float) -> tuple[Ints, Ints, Ints
     return np.array(first, np.int64), np.array(lines, np.int64), np.array(kinds, np.int64)
 
 
-def _surcharges(parameters: Parameters, x: Floats, facing: int) -> Floats:
+def _surcharges(parameters: Parameters, x: Floats, side: int) -> Floats:
     slope = parameters.slope
     pressure = np.zeros((len(x) - 1, 2, len(parameters.products)))
-    middle = facing * 0.5 * (x[:-1] + x[1:])
+    middle = side * 0.5 * (x[:-1] + x[1:])
     for name, surcharge in zip(slope.names("surcharges"), slope.surcharges, strict=True):
         (a, b), uniform = surcharge.x, parameters.form(f"{name}.pressure")
         left = uniform + parameters.form(f"{name}.pressure_left")
         gain = (uniform + parameters.form(f"{name}.pressure_right") - left) / (b - a)
         loaded = (middle > a) & (middle < b)
-        pressure[loaded, 0] += left + np.outer(facing * x[:-1][loaded] - a, gain)
-        pressure[loaded, 1] += facing * gain
+        pressure[loaded, 0] += left + np.outer(side * x[:-1][loaded] - a, gain)
+        pressure[loaded, 1] += side * gain
     return pressure
 
 
-def _line_loads(parameters: Parameters, facing: int) -> tuple[Floats, Floats]:
+def _line_loads(parameters: Parameters, side: int) -> tuple[Floats, Floats]:
     slope = parameters.slope
     point = np.zeros((len(slope.line_loads), 2))
     force = np.zeros((len(point), 2, len(parameters.products)))
     for i, (name, load) in enumerate(zip(slope.names("line_loads"), slope.line_loads, strict=True)):
-        point[i] = facing * load.x, highest_at(np.array(slope.geometry.profile), load.x)
+        point[i] = side * load.x, highest_at(np.array(slope.geometry.profile), load.x)
         lean = math.radians(load.angle)
-        parts = [math.cos(lean), -facing * math.sin(lean)]
+        parts = [math.cos(lean), -side * math.sin(lean)]
         force[i] = np.outer(parts, parameters.form(f"{name}.force"))
     return point, force
 

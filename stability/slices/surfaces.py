@@ -8,7 +8,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import MOST_VERTICES
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import highest_at, level_at, lowest_at, turned
+from slopecal.stability.model.lines import highest_at, level_at, lowest_at, mirrored
 from slopecal.stability.slices.section import Section
 
 #: Given surfaces are rounded, so they may miss the toe or the hard stratum by this share of
@@ -67,18 +67,18 @@ def arc_points(circle: Floats, count: int = 61) -> Floats:
     return circle[:2] + circle[2] * np.c_[np.sin(angle), -np.cos(angle)]
 
 
-def mirror_circles(circles: Floats, facing: int) -> Floats:
+def mirror_circles(circles: Floats, side: int) -> Floats:
     """Rows of (xc, yc, radius, x exit, x entry), from a section's frame to the user's."""
-    return circles * [facing, 1, 1, facing, facing]
+    return circles * [side, 1, 1, side, side]
 
 
-def to_user(shape: Floats, facing: int) -> Surface:
+def to_user(shape: Floats, side: int) -> Surface:
     """One of a section's circles or polylines, in the user's coordinates."""
     points = shape if shape.ndim == 2 else np.c_[shape[3:], arc_level(shape, shape[3:])]
-    pairs = tuple((facing * x + 0.0, y) for x, y in points.tolist())
+    pairs = tuple((side * x + 0.0, y) for x, y in points.tolist())
     if shape.ndim == 2:
         return Polyline(pairs)
-    return Circle(facing * float(shape[0]), float(shape[1]), float(shape[2]), *pairs)
+    return Circle(side * float(shape[0]), float(shape[1]), float(shape[2]), *pairs)
 
 
 def _numbers(given: object, shape: tuple[int, ...], key: str, wanted: str) -> Floats:
@@ -116,7 +116,7 @@ def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
     circle = _numbers(given, (3,), "circle", "three finite numbers: xc, yc and the radius")
     if circle[2] <= 0:
         raise InputError(f"the radius must be positive; got {circle[2]:g}", "circle")
-    circle[0] *= section.facing
+    circle[0] *= section.side
     ground, slack = section.ground, _ROUNDING * min(circle[2], np.ptp(section.ground[:, 0]))
     reach = np.clip([circle[0] - circle[2], circle[0] + circle[2]], ground[0, 0], ground[-1, 0])
     # A toe circle may dip again beyond the toe. It is cut where it pinches out.
@@ -141,7 +141,7 @@ def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
         if lowest_at(ground, end) - arc_level(circle, end) > slack and end in reach:
             edge = end in ground[[0, -1], 0]
             raise InputError(
-                f"leaves the section at x = {section.facing * end:g}, below the ground; "
+                f"leaves the section at x = {section.side * end:g}, below the ground; "
                 "extend the ground"
                 if edge
                 else "has its centre below the ground at one end, so it would overhang; raise yc",
@@ -190,7 +190,7 @@ def _ordered(section: Section, given: object) -> Floats:
     line = _numbers(given, (0, 2), "polyline", "a list of x,y points")
     if not 2 <= len(line) <= MOST_VERTICES:
         raise InputError(f"needs from 2 to {MOST_VERTICES:,} points", "polyline")
-    line = turned(line if line[0, 0] <= line[-1, 0] else line[::-1], section.facing)
+    line = mirrored(line if line[0, 0] <= line[-1, 0] else line[::-1], section.side)
     if len(line) > 2 and line[-1, 0] == line[-2, 0] and line[-1, 1] > line[-2, 1]:
         line = line[:-1]  # a crack, drawn as a vertical last piece
         return np.r_[line, [[np.nan, np.nan]]]
@@ -222,7 +222,7 @@ def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
     for end, gap, excused in zip(ends, short, (False, drawn_crack or at_crack), strict=True):
         if gap > slack and not excused:
             raise InputError(
-                f"ends at x = {section.facing * end:g}, {gap:g} below the ground; extend it to the "
+                f"ends at x = {section.side * end:g}, {gap:g} below the ground; extend it to the "
                 f"ground, at y = {float(highest_at(ground, end)):g}",
                 "polyline",
             )

@@ -24,9 +24,9 @@ _Cuts = tuple[Ints, Ints, Floats, Flags]
 class Ties:
     """The bars of one section, from the lowest up."""
 
-    def __init__(self, parameters: Parameters, strips: Strips, facing: int) -> None:
+    def __init__(self, parameters: Parameters, strips: Strips, side: int) -> None:
         slope, bars = parameters.slope, lay_bars(parameters.slope)
-        self.ends = np.array([bar.ends for bar in bars]).reshape(-1, 2, 2) * [facing, 1.0]
+        self.ends = np.array([bar.ends for bar in bars]).reshape(-1, 2, 2) * [side, 1.0]
         run = self.ends[:, 1] - self.ends[:, 0]
         self._length = np.hypot(*run.T)
         self._along = run / self._length[:, None]
@@ -84,8 +84,8 @@ class Ties:
         uphill = base / np.hypot(*base.T)[:, None]
         pull = np.where(self._tangent[bar, None], uphill, outward)
         ties = _unit_effects(point, pull, edges[edge] + 0.5 * base, uphill, circles[surface])
-        ties[:, layout.RAMP] = anchored / np.maximum(self._anchorage[bar], anchored)
-        ties[:, layout.GRIP] = 2.0 * anchored * self._grips[bar]
+        ties[:, layout.ANCHORED_SHARE] = anchored / np.maximum(self._anchorage[bar], anchored)
+        ties[:, layout.BOND_LENGTH] = 2.0 * anchored * self._grips[bar]
         rows = self._rows[bar]
         rows[:, layout.HOST] = edge - start[surface]
         stress = self._mean_stress(bar, anchored, forward)
@@ -144,10 +144,10 @@ class Ties:
 
     def _mean_stress(self, bar: Ints, anchored: Floats, forward: Flags) -> Floats:
         share = np.minimum(anchored / self._length[bar], 1.0)
-        place = np.where(forward, 1.0 - share, share) * _STATIONS
-        k = np.minimum(place.astype(int), _STATIONS - 1)
+        position = np.where(forward, 1.0 - share, share) * _STATIONS
+        k = np.minimum(position.astype(int), _STATIONS - 1)
         before, after = self._stress[bar, k], self._stress[bar, k + 1]
-        to_cut = before + (place - k)[:, None] * (after - before)
+        to_cut = before + (position - k)[:, None] * (after - before)
         return (
             np.where(forward[:, None], self._stress[bar, -1] - to_cut, to_cut) / anchored[:, None]
         )

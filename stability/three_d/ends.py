@@ -61,7 +61,7 @@ class Columns(NamedTuple):
 
 
 def owners(slices: Slices) -> Ints:
-    return np.repeat(np.arange(len(slices.about)), np.diff(slices.first))
+    return np.repeat(np.arange(len(slices.per_surface)), np.diff(slices.first))
 
 
 def base_columns(slices: Slices) -> Columns:

@@ -200,6 +200,6 @@ def _pack(like: Slices, columns: Columns, linear: Flags, drive: Floats) -> Slice
         rows=columns.rows[lead],
         loads=loads,
         totals=totals,
-        about=like.about.repeat(len(drive) // len(like.about), axis=0),
+        per_surface=like.per_surface.repeat(len(drive) // len(like.per_surface), axis=0),
         first_tie=np.zeros(len(drive) + 1, np.int64),
     )

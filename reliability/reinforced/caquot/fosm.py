@@ -20,7 +20,7 @@ from slopecal.stability.reinforced.caquot_taylor import (
     coefficients,
     require_simple,
 )
-from slopecal.stability.search.locating import Located, locate
+from slopecal.stability.search.locating import ChosenSurface, locate
 from slopecal.stability.slices.section import SLICES, Section
 from slopecal.stability.slices.surfaces import Surface
 
@@ -72,13 +72,13 @@ def caquot_taylor(
         name = next(iter(model.joint.grids))
         raise InputError("Caquot-Taylor has no place for a field; remove autocorrelation", name)
     located = locate(model.sections("bishop"), model.mean, circle)
-    facing, shape = located.section.facing, located.shape
+    side, shape = located.section.side, located.shape
     laid = slope
     if anchorage_length is not None and slope.reinforcement:
-        laid = anchored(slope, facing, shape, anchorage_length)
-    terms, parameters = coefficients(laid, facing, shape), Parameters(laid)
-    section = Section(parameters, facing, "bishop", SLICES)
-    bishop = describe(Located(section, shape, []), parameters.values(), "bishop")
+        laid = anchored(slope, side, shape, anchorage_length)
+    terms, parameters = coefficients(laid, side, shape), Parameters(laid)
+    section = Section(parameters, side, "bishop", SLICES)
+    bishop = describe(ChosenSurface(section, shape, []), parameters.values(), "bishop")
     state = LimitState(
         lambda inputs: [1.0, -1.0] @ terms.moments(*_variables(model, inputs)), model.joint, 0.0
     )

@@ -12,7 +12,7 @@ from slopecal.kernels.methods.batch import solve, solve_paired
 from slopecal.kernels.random.tangent import tangent
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import fit_circle
 
@@ -56,7 +56,7 @@ def test_lanes_agree_with_the_plain_solver(method, random_loads):
         for j in {0, 1, SAMPLES // 2, SAMPLES - 2, SAMPLES - 1}:
             if solved.status[s, j] == layout.SOLVED:
                 expected = plainly(method, plain.unpack(slices, s, values[:, j]), circle[:2])
-                expected *= slices.about[s, layout.JANBU_F0]
+                expected *= slices.per_surface[s, layout.JANBU_F0]
                 assert solved.factor[s, j] == pytest.approx(expected, rel=2e-7)
                 compared += 1
     assert compared >= 11
@@ -75,7 +75,9 @@ def test_a_sample_does_not_depend_on_its_neighbours(method):
 def test_the_bracketing_solver_finds_what_newton_cannot_reach(method):
     slices, code, values = sampled(method, False)
     usual = solve(slices, values[:, :40], code, need_ratio=True)
-    slices.about[:, layout.START_RATIO] = 11.0  # twelve damped steps cannot come back from here
+    slices.per_surface[:, layout.START_RATIO] = (
+        11.0  # twelve damped steps cannot come back from here
+    )
     far = solve(slices, values[:, :40], code, need_ratio=True)
     both = (usual.status == layout.SOLVED) & (far.status == layout.SOLVED)
     assert both.mean() > 0.6
@@ -137,9 +139,11 @@ def test_pruning_interpreted(monkeypatch):
     monkeypatch.setattr("slopecal.kernels.screening.pruning._LEAF", 8)
     monkeypatch.setattr("slopecal.stability.search.refine._MOST_POLLS", 1)
     model = RandomSlope(busy(random=True, search={"circles": 20}))
-    envelope = Envelope(model.sections("bishop", 4)[:1], model.mean)
+    lowest_factor = LowestFactor(model.sections("bishop", 4)[:1], model.mean)
     values = model.at(np.random.default_rng(2).standard_normal((model.joint.dimension, 20)))
-    assert envelope.lowest(values).factor == pytest.approx(envelope.brute_force(values), rel=1e-8)
+    assert lowest_factor.lowest(values).factor == pytest.approx(
+        lowest_factor.brute_force(values), rel=1e-8
+    )
 
 
 def test_the_vector_tangent_is_numpys():

@@ -141,5 +141,6 @@ def test_bad_input_names_the_key_and_the_remedy(keys, message):
 
 
 def test_importing_does_not_load_scipy_stats():
-    code = "import sys, slopecal.reliability.estimators.dispatch; sys.exit('scipy.stats' in sys.modules)"
+    module = "slopecal.reliability.estimators.dispatch"
+    code = f"import sys, {module}; sys.exit('scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

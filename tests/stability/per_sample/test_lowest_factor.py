@@ -10,7 +10,7 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.study import vary
-from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 WIDE = {
     "cohesion": RandomVariable(mean=30, cov=0.7),
@@ -40,11 +40,14 @@ def draw(model, n, spread=1.0, seed=0):
 @pytest.mark.parametrize("name", SLOPES)
 def test_bishop_equals_brute_force_sample_by_sample(name):
     model = RandomSlope(SLOPES[name].replace(search={"circles": 600}))
-    envelope, values = Envelope(model.sections("bishop", 20), model.mean), draw(model, 20_000, 1.5)
-    best = envelope.lowest(values)
-    assert best.factor == pytest.approx(envelope.brute_force(values), rel=1e-8, abs=1e-9)
+    lowest_factor, values = (
+        LowestFactor(model.sections("bishop", 20), model.mean),
+        draw(model, 20_000, 1.5),
+    )
+    best = lowest_factor.lowest(values)
+    assert best.factor == pytest.approx(lowest_factor.brute_force(values), rel=1e-8, abs=1e-9)
     for j in range(0, 20_000, 2500):
-        circle = envelope.circle(best.circle[j])
+        circle = lowest_factor.circle(best.circle[j])
         own = solve(circle.section.cut(circle.shape[None]), values[:, j : j + 1], BISHOP)
         assert own.factor[0, 0] == pytest.approx(best.factor[j], rel=1e-8, abs=1e-9)
 
@@ -53,7 +56,7 @@ def test_bishop_equals_brute_force_sample_by_sample(name):
 def test_the_screen_for_other_methods_holds_on_fresh_samples(method):
     model = RandomSlope(busy(random=True, search={"circles": 800}))
     search = SlopeSearch(model, model.sections(method, 20))
-    audit = search.envelope.audit(draw(model, 600))
+    audit = search.lowest_factor.audit(draw(model, 600))
     assert audit.missed <= 6
     assert audit.worst < 0.01
     assert search.report().audit.samples > 0
@@ -62,15 +65,15 @@ def test_the_screen_for_other_methods_holds_on_fresh_samples(method):
 def test_the_audit_catches_a_screen_that_is_too_tight():
     model = RandomSlope(busy(random=True, search={"circles": 800}))
     search = SlopeSearch(model, model.sections("spencer", 20))
-    search.envelope.margin = -0.1
-    assert search.envelope.audit(draw(model, 100)).missed > 20
+    search.lowest_factor.margin = -0.1
+    assert search.lowest_factor.audit(draw(model, 100)).missed > 20
 
 
 def test_spencer_takes_no_false_root():
     model = RandomSlope(case("cannon_dam").replace(search={"circles": 1500}))
     values = draw(model, 150)
     bishop, spencer = (
-        Envelope(model.sections(m), model.mean).brute_force(values) for m in METHODS[:2]
+        LowestFactor(model.sections(m), model.mean).brute_force(values) for m in METHODS[:2]
     )
     assert np.all(spencer >= 0.9 * bishop)
 

@@ -11,7 +11,7 @@ from slopecal.calibration.psi.design import Design, searcher
 from slopecal.calibration.psi.factoring import factored
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 #: For the fill and the clay of `busy`; the silt does not soften.
 RESIDUAL = (
@@ -80,9 +80,11 @@ def test_a_gradient_without_a_residual_one_fades_and_says_so():
 def test_the_pruned_search_equals_brute_force():
     factor = RandomVariable(mean=0.4, cov=0.5, distribution="beta")
     model = RandomSlope(softening(factor, random=True, search={"circles": 500}))
-    envelope = Envelope(model.sections("bishop", 20), model.mean)
+    lowest_factor = LowestFactor(model.sections("bishop", 20), model.mean)
     values = model.at(1.5 * np.random.default_rng(0).standard_normal((model.joint.dimension, 8000)))
-    assert envelope.lowest(values).factor == pytest.approx(envelope.brute_force(values), rel=1e-8)
+    assert lowest_factor.lowest(values).factor == pytest.approx(
+        lowest_factor.brute_force(values), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("fields", [("cohesion",), ("residual_cohesion",), None])

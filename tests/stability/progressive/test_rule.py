@@ -15,7 +15,7 @@ from slopecal.plots.section import analysis_figure
 from slopecal.reliability.slopes.progressive import progressive_state
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.study import vary
-from slopecal.stability.progressive.fixed_factor import hold
+from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.progressive.search import progressive_sections
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.grid import lay_grid
@@ -199,7 +199,7 @@ def test_reliability_holds_the_factor_and_says_so(metya):
 
 def test_the_rule_for_many_samples_equals_each_alone(metya):
     slope = vary(metya.replace(softening=PROGRESSIVE), "clay.unit_weight.cov", 0.1)
-    held = hold(slope, "bishop", circle=CIRCLE)
+    held = fix_residual_factor(slope, "bishop", circle=CIRCLE)
     model = RandomSlope(held.slope)
     state = progressive_state(model, model.sections("bishop")[0], held.shape)
     inputs = model.joint.transform(np.random.default_rng(1).standard_normal((5, 4100)) - 1)
@@ -218,7 +218,7 @@ def test_softening_soil_that_no_minimum_reaches_is_held_at_the_residual():
     deep = clay().layers[0].replace(top=-20, cohesion=400)
     slope = clay(tables={"layers": [sand, deep]})
     assert analyze(slope, "bishop").progressive.softening_length == 0
-    held = hold(slope, "bishop")
+    held = fix_residual_factor(slope, "bishop")
     assert held.slope.softening.residual_factor == 1
     assert "safe limit" in held.notes[0]
 

@@ -8,7 +8,7 @@ from slopecal import InputError, Slope, analyze
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import factors
-from slopecal.stability.slices.section import both_facings
+from slopecal.stability.slices.section import both_sides
 
 SOIL = {"cohesion": 10, "friction_angle": 25}
 
@@ -30,7 +30,7 @@ def warns(found, text):
 def test_no_random_circle_beats_the_search(name):
     slope, rng = case(name), np.random.default_rng(0)
     parameters, lowest = Parameters(slope), np.inf
-    for section in both_facings(parameters, "bishop"):
+    for section in both_sides(parameters, "bishop"):
         family = CircleFamily(section)
         circles = family.circles(rng.uniform(*family.bounds, (150_000, 3)))
         circles = circles[~np.isnan(circles[:, 2])]

@@ -11,7 +11,7 @@ from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars, lengthened, respaced
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.per_sample.lowest_factor import Envelope
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import Section
 
@@ -180,9 +180,11 @@ def test_pruned_search_equals_brute_force_with_random_reinforcement(mode, direct
     strip = {"start": [18, 7.5], "length": 14, "interaction": {"mean": 0.3, "cov": 0.3}}
     given = [bar | common for bar in (grid, nail, strip)]
     model = RandomSlope(busy(random=True, reinforcement=given, search={"circles": 600}))
-    envelope = Envelope(model.sections("bishop"), model.mean)
+    lowest_factor = LowestFactor(model.sections("bishop"), model.mean)
     values = model.at(1.3 * np.random.default_rng(1).standard_normal((model.joint.dimension, 1500)))
-    assert envelope.lowest(values).factor == pytest.approx(envelope.brute_force(values), rel=1e-7)
+    assert lowest_factor.lowest(values).factor == pytest.approx(
+        lowest_factor.brute_force(values), rel=1e-7
+    )
 
 
 def test_no_surfaces_cut_no_bars():

@@ -15,7 +15,7 @@ from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Embankment
 from slopecal.stability.search.locating import locate
-from slopecal.stability.slices.section import both_facings
+from slopecal.stability.slices.section import both_sides
 from slopecal.stability.three_d.masses import Masses, band_weights
 
 CLAY, CIRCLE = simple(height=5, depth=2, cohesion=25), (4.996, 9.017, 11.017)
@@ -44,7 +44,7 @@ class Mass:
     def __init__(self, slope, circle=CIRCLE, ends="planar", varying=(), **more):
         self.parameters = Parameters(slope, varying)
         self.mean = self.parameters.values()
-        located = locate(both_facings(self.parameters, "bishop", 200), self.mean, circle)
+        located = locate(both_sides(self.parameters, "bishop", 200), self.mean, circle)
         self.section, self.shape = located.section, located.shape
         self.masses = Masses(self.parameters, Embankment(length=1e3, ends=ends, **more))
 
@@ -169,7 +169,7 @@ def test_the_scan_equals_solving_every_mass(slope, lengths):
     lowest, rings = np.full((points, n), np.inf), ends.shape[1]
     for a, b in itertools.product(range(len(lengths)), repeat=2):
         for i, j in itertools.combinations_with_replacement(range(reach[a], points - reach[b]), 2):
-            weights = np.zeros((len(slices.about), points))
+            weights = np.zeros((len(slices.per_surface), points))
             weights[0] = band_weights(spacing * np.array([i, j]), spacing, points)[0]
             for shape, joint, outward in ((a, i, -1), (b, j, 1)):
                 k = np.arange(reach[shape] + 1)

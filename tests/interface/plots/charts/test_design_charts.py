@@ -327,5 +327,6 @@ def test_series_differ_without_colour():
 
 
 def test_pyplot_is_never_imported():
-    code = "import sys, slopecal.plots.charts.design_charts; sys.exit('matplotlib.pyplot' in sys.modules)"
+    module = "slopecal.plots.charts.design_charts"
+    code = f"import sys, {module}; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
