@@ -11,7 +11,8 @@ from slopecal.calibration.psi.factoring import Factors, has_random_bars
 from slopecal.calibration.psi.factors import OK, Factor, sample_factors
 from slopecal.calibration.psi.quantiles import samples_needed
 from slopecal.calibration.psi.separate import split_factor
-from slopecal.calibration.sweeps.sweep import MOST_SAMPLES, TargetPf
+from slopecal.calibration.sweeps.grid import TargetPf
+from slopecal.calibration.sweeps.sweep import MOST_SAMPLES
 from slopecal.reliability.estimators.dispatch import ESTIMATORS
 from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose

@@ -12,7 +12,8 @@ from slopecal.calibration.psi.design import searcher
 from slopecal.calibration.psi.factoring import FactoredInput, Factors, factored
 from slopecal.calibration.psi.factors import NO_FACTOR_NEEDED
 from slopecal.calibration.psi.softened import fix_residual_at_failure
-from slopecal.calibration.results.store import Calibration, load_factors
+from slopecal.calibration.results.reading import load_factors
+from slopecal.calibration.results.store import Calibration
 from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.slopes.random_slope import random_inputs
 from slopecal.stability.analysis import Analysis, analyze

@@ -14,6 +14,7 @@ from typing import Any
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
+from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.results.origin import check_origins, origin
 from slopecal.calibration.results.parts import (
     PARTS,
@@ -22,17 +23,15 @@ from slopecal.calibration.results.parts import (
     write_atomically,
     write_part,
 )
+from slopecal.calibration.results.reading import Contents, read_folder
 from slopecal.calibration.results.store import (
     FACTORS,
     FORMAT_VERSION,
     MANIFEST,
     Calibration,
-    Contents,
     as_parquet,
-    read_folder,
     versions,
 )
-from slopecal.calibration.runner.tasks import RunError
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 FAILURES = "failures.jsonl"

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from slopecal.calibration.results.store import FORMAT_VERSION, Contents
+from slopecal.calibration.results.reading import Contents
+from slopecal.calibration.results.store import FORMAT_VERSION
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 

@@ -11,8 +11,9 @@ from distributed import Client
 from joblib import parallel_config
 from joblib._dask import DaskDistributedBackend
 
+from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.results.store import versions
-from slopecal.calibration.runner.tasks import Outcome, RunError, Task, compile_kernels, compute
+from slopecal.calibration.runner.tasks import Outcome, Task, compile_kernels, compute
 from slopecal.calibration.runner.workers import Pool, Record
 from slopecal.stability.model.inputs import InputError
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.results.folder import Folder, open_folder
 from slopecal.calibration.results.parts import Finished, RowKey, cell_key, row_keys
 from slopecal.calibration.results.store import (
@@ -18,7 +19,7 @@ from slopecal.calibration.results.store import (
     resolved,
     versions,
 )
-from slopecal.calibration.runner.tasks import Outcome, RunError, Task
+from slopecal.calibration.runner.tasks import Outcome, Task
 from slopecal.calibration.runner.workers import Pool, Record, local_pool, run_tasks, worker_count
 from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
 from slopecal.stability.model.inputs import InputError

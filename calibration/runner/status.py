@@ -9,7 +9,8 @@ from typing import Any
 
 from slopecal.calibration.results.folder import inspect_folder, owner, read_failures
 from slopecal.calibration.results.parts import row_keys
-from slopecal.calibration.results.store import Contents, not_results, read_folder, resolved
+from slopecal.calibration.results.reading import Contents, not_results, read_folder
+from slopecal.calibration.results.store import resolved
 from slopecal.calibration.runner.run import pending
 from slopecal.calibration.runner.tasks import Task, compute
 from slopecal.calibration.runner.workers import worker_count

@@ -23,10 +23,6 @@ if TYPE_CHECKING:
 _REST_SECONDS = 0.02
 
 
-class RunError(RuntimeError):
-    """A sweep stopped for a cause outside its input, such as a full disk. It can be resumed."""
-
-
 @dataclass(frozen=True)
 class Task:
     """One cell, and those of its targets that are still wanted. With none, only its curve is."""

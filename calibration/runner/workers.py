@@ -10,10 +10,10 @@ from typing import Any
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
+from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.runner.feed import Feed
 from slopecal.calibration.runner.tasks import (
     Outcome,
-    RunError,
     Task,
     compile_kernels,
     compute,

@@ -103,7 +103,7 @@ def _draw(found: "Calibration", folder: Path, jobs: int) -> list[Path]:
 
 @contextmanager
 def _resumable() -> Iterator[None]:
-    from slopecal.calibration.runner.tasks import RunError
+    from slopecal.calibration.results.errors import RunError
 
     resume = "Finished cells are kept: run the same command to resume."
     try:

@@ -18,7 +18,7 @@ def chart(
 ) -> None:
     """Redraw a sweep's design charts from its Parquet alone, finished or not."""
     with command(json, compiles=False) as reply:
-        from slopecal.calibration.results.store import load_factors
+        from slopecal.calibration.results.reading import load_factors
         from slopecal.plots.figures import draw
         from slopecal.stability.model.inputs import InputError
 

@@ -82,7 +82,7 @@ def check(
     """Check a design by LRFD: factor the strengths, search again, and compare F with 1."""
     with command(json) as reply:
         from slopecal.calibration.checks.check import check_design
-        from slopecal.calibration.results.store import load_factors
+        from slopecal.calibration.results.reading import load_factors
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
 

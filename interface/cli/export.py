@@ -19,7 +19,7 @@ def export(
 ) -> None:
     """Write a sweep's factors as CSV or as a workbook."""
     with command(json, compiles=False) as reply:
-        from slopecal.calibration.results.store import load_factors
+        from slopecal.calibration.results.reading import load_factors
         from slopecal.files.factors import export_factors
 
         found = load_factors(folder)

@@ -4,7 +4,8 @@ import warnings
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from slopecal.calibration.sweeps.sweep import Sweep, SweepGrid, SweepSoil, cautions
+from slopecal.calibration.sweeps.grid import SweepGrid
+from slopecal.calibration.sweeps.sweep import Sweep, SweepSoil, cautions
 from slopecal.files.slope_file import load_slope
 from slopecal.files.toml import check_places, naming, read_toml
 from slopecal.stability.model.inputs import InputError, InputWarning
