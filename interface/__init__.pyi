@@ -1,5 +1,5 @@
-from .calibration.checks.check import DesignCheck as DesignCheck
 from .calibration.checks.check import check_design as check_design
+from .calibration.checks.result import DesignCheck as DesignCheck
 from .calibration.reinforcement.design import ReinforcementDesign as ReinforcementDesign
 from .calibration.reinforcement.design import design_reinforcement as design_reinforcement
 from .calibration.results.errors import RunError as RunError

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
-from slopecal.calibration.checks.basis import Basis, Request, with_factor
+from slopecal.calibration.checks.basis import Basis, with_factor
+from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.sweep_position import Place, beyond_simple, places
 from slopecal.calibration.psi.factors import OK, Factor
 from slopecal.calibration.results.store import FAILED, Calibration

@@ -12,7 +12,7 @@ from slopecal.cli.output import columns, command, number
 from slopecal.reports import words
 
 if TYPE_CHECKING:
-    from slopecal.calibration.checks.check import DesignCheck
+    from slopecal.calibration.checks.result import DesignCheck
 
 
 def _option(metavar: str, text: str) -> Any:

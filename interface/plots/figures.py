@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
-from slopecal.calibration.checks.check import DesignCheck
+from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.reinforcement.design import ReinforcementDesign
 from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.calibration.site.groups import SiteData

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slopecal.calibration.checks.check import DesignCheck
+from slopecal.calibration.checks.result import DesignCheck
 from slopecal.plots.section import analysis_figure
 from slopecal.reports import words
 from slopecal.reports.inputs import layout_facts, slope_section

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from slopecal.calibration.checks.check import DesignCheck
+from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.results.store import Calibration, versions
 from slopecal.files.tables import check_suffix, writing
 from slopecal.reliability.slopes.failure import SlopeReliability

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from slopecal.calibration.checks.check import DesignCheck, DesignLimit
+    from slopecal.calibration.checks.result import DesignCheck, DesignLimit
     from slopecal.calibration.psi.factoring import FactoredInput
     from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.stability.slices.surfaces import Surface

@@ -8,8 +8,8 @@ import pytest
 from slopes import case, simple
 
 from slopecal import InputError, RandomVariable, Sweep, calibrate, check_design
-from slopecal.calibration.checks.basis import Request
 from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.checks.request import Request
 
 Z = NormalDist().inv_cdf
 
