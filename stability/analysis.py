@@ -18,8 +18,9 @@ from slopecal.stability.progressive.report import (
     strength_columns,
     trace,
 )
-from slopecal.stability.search.findings import about_solution
-from slopecal.stability.search.locating import ChosenSurface, locate, locate_progressive
+from slopecal.stability.progressive.search import locate_progressive
+from slopecal.stability.search.cautions import about_solution
+from slopecal.stability.search.locating import ChosenSurface, locate
 from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.section import both_sides, method_name

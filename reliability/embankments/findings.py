@@ -7,7 +7,7 @@ from slopecal.reliability.embankments.random_embankment import FEWEST_A_DISTANCE
 from slopecal.reliability.embankments.sampling import Sampled
 from slopecal.reliability.embankments.starts import PlaneStrain
 from slopecal.reliability.estimators.estimate import pf_from_beta
-from slopecal.stability.search.findings import about_position
+from slopecal.stability.search.cautions import about_position
 
 _COARSE = 3e-3  # share of F
 _MATERIAL = 1.05  # times pf

@@ -9,7 +9,7 @@ from slopecal.reliability.slopes.failure import estimate_warnings
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.stability.model.consistency import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
-from slopecal.stability.search.findings import about_position
+from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.mode_numbers import COMPOSITE, engaged
 

@@ -25,7 +25,7 @@ from slopecal.stability.analysis import Analysis, describe
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
-from slopecal.stability.search.findings import about_position
+from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.slices.surfaces import Surface, to_user

@@ -13,7 +13,7 @@ from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
-from slopecal.stability.search.findings import on_model_edge
+from slopecal.stability.search.cautions import on_model_edge
 from slopecal.stability.search.minima import CircleFilter, Minimum, overlap
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import Surface, to_user

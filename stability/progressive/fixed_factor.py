@@ -7,7 +7,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.softening import is_progressive, with_factor
 from slopecal.stability.progressive.report import trace
-from slopecal.stability.search.locating import locate_progressive
+from slopecal.stability.progressive.search import locate_progressive
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Let the usual searches give each trial surface its own progressive residual factor."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints, Slices
@@ -8,10 +10,12 @@ from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.softening import with_factor
 from slopecal.stability.progressive.rule import extremes, progress, solve_progressive
+from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import (
     CIRCLES,
     CircleSearch,
     Minimum,
+    distinct,
     lay_grids,
     refine_starts,
     search_circles,
@@ -37,6 +41,23 @@ class _BySlices(Section):
     ) -> Solutions:
         peak, residual = extremes(self.parameters)
         return progress(self, slices, peak, residual).by_slices
+
+
+def locate_progressive(
+    slope: Slope,
+    method: str,
+    circle: Sequence[float] | None,
+    polyline: Sequence[Sequence[float]] | None,
+    noncircular: bool,
+    slices: int | None,
+) -> ChosenSurface:
+    """As `locate`, with each surface blended by its own progressive residual factor."""
+    sections = progressive_sections(slope, method, slices)
+    located = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
+    if located.found is None:
+        return located
+    lower = [m for m in collapses(located.found) if m.factor < located.minima[0].factor]
+    return critical(located.found, distinct([*lower, *located.minima])) if lower else located
 
 
 def progressive_sections(slope: Slope, method: str, slices: int | None) -> list[Section]:

@@ -16,6 +16,12 @@ from slopecal.stability.model.lines import corners, segments
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.strips import buried_tops, outlines
 
+#: The columns of a position, and of `CircleFamily.bounds`.
+EXIT, ENTRY, DEPTH = range(3)
+ENDS = slice(EXIT, ENTRY + 1)
+#: The rows of `CircleFamily.bounds`.
+LOWER, UPPER = range(2)
+
 FLATTEST = math.radians(0.5)  # half-angle of the thinnest arc; F is within 0.02 % of its limit
 _SHORTEST = 0.01  # chord, as a share of the relief
 _GROUND, _FLOOR, _LEAST_DEPTH, _TOPS = range(4)

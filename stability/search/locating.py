@@ -8,14 +8,12 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.slope import Slope
-from slopecal.stability.progressive.search import collapses, progressive_sections
-from slopecal.stability.search.findings import about_position
+from slopecal.stability.search import findings
+from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.minima import (
     CIRCLES,
     CircleSearch,
     Minimum,
-    distinct,
     lay_grids,
     search_circles,
 )
@@ -60,28 +58,8 @@ def locate(
     polylines = search_polylines(found, values) if noncircular else []
     located = critical(found, found.minima + polylines)
     if noncircular and all(m.factor > 1.01 * located.minima[0].factor for m in polylines):
-        located.notes.append(
-            "The non-circular search found no soundly solved polyline as low as this circle, so "
-            "one may have been missed; a tension crack often lets it solve more."
-        )
+        located.notes.append(findings.no_polyline_as_low())
     return located
-
-
-def locate_progressive(
-    slope: Slope,
-    method: str,
-    circle: Sequence[float] | None,
-    polyline: Sequence[Sequence[float]] | None,
-    noncircular: bool,
-    slices: int | None,
-) -> ChosenSurface:
-    """As `locate`, with each surface blended by its own progressive residual factor."""
-    sections = progressive_sections(slope, method, slices)
-    located = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
-    if located.found is None:
-        return located
-    lower = [m for m in collapses(located.found) if m.factor < located.minima[0].factor]
-    return critical(located.found, distinct([*lower, *located.minima])) if lower else located
 
 
 def critical(found: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:

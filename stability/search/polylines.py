@@ -12,8 +12,8 @@ import numpy as np
 
 from slopecal.kernels.layout import COS, FRICTION, SIN, Flags, Floats, Slices
 from slopecal.stability.model.lines import level_at
+from slopecal.stability.search.cautions import LEAST_M_ALPHA
 from slopecal.stability.search.circles import CircleFamily
-from slopecal.stability.search.findings import LEAST_M_ALPHA
 from slopecal.stability.search.minima import CircleSearch, Minimum, batches
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_points

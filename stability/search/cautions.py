@@ -1,0 +1,145 @@
+"""Decide which warnings apply to a solved surface, and to the place where a search ended.
+
+Their wording is in `findings.py`.
+"""
+
+import numpy as np
+
+from slopecal.kernels import layout
+from slopecal.kernels.layout import Floats
+from slopecal.stability.model.lines import level_at
+from slopecal.stability.search import findings
+from slopecal.stability.search.circles import ENTRY, EXIT
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.forces import Solution
+from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.surfaces import to_user
+
+#: The customary limit below which a slice's normal force is not trusted.
+LEAST_M_ALPHA = 0.2
+
+# Tension below this share of the greatest compression is not worth a warning.
+_SLIGHT_TENSION = 0.01
+# Where there is next to no compression, these stand in for it, so that rounding is not reported.
+_LEAST_BASE_FORCE = 1e-3  # times the heaviest slice's weight
+_LEAST_THRUST = 0.01  # times the weight of the mass
+
+# A search stops a few of its last steps short of a limit, so "on" a limit means within these.
+_END_TOLERANCE = 2e-3  # share of the distance between the ends
+_MIN_DEPTH_TOLERANCE = 1.01  # times search.min_depth
+_STRATUM_TOLERANCE = 1e-3  # share of the surface's depth
+# A surface shallower than this share of the slope's height is only a skin.
+_THIN = 0.02
+
+
+def about_solution(section: Section, solution: Solution) -> list[str]:
+    """Warnings about the forces on one surface, and about the method that gave them."""
+    table = solution.table
+    is_ordinary = section.method == layout.ORDINARY
+    warnings: list[str] = []
+    if solution.status == layout.BY_BISHOP:
+        warnings.append(findings.no_interslice_solution())
+    if solution.factor == 0.0:
+        warnings.append(findings.no_strength_on_surface())
+    if solution.floating:
+        warnings.append(findings.uplift(solution.floating))
+    if "m_alpha" in table:  # a surface with no solution has no forces
+        warnings += _about_forces(section, table)
+    if is_ordinary and table["pore_pressure"].any() and table["friction_angle"].any():
+        warnings.append(findings.ordinary_with_pore_pressure())
+    return warnings
+
+
+def _about_forces(section: Section, table: dict[str, np.ndarray]) -> list[str]:
+    warnings: list[str] = []
+    m_alpha = table["m_alpha"]
+    unreliable = int(np.sum(m_alpha < LEAST_M_ALPHA))
+    if unreliable and section.method != layout.ORDINARY:
+        warnings.append(findings.low_m_alpha(unreliable, float(m_alpha.min()), LEAST_M_ALPHA))
+    in_tension = _count_slices_in_tension(table)
+    if in_tension:
+        warnings.append(findings.tension(in_tension, has_crack=bool(section.crack_depth)))
+    return warnings
+
+
+def _count_slices_in_tension(table: dict[str, np.ndarray]) -> int:
+    """How many slices have tension on their base, or on the side that they share with the next."""
+    weight = table["weight"]
+    normal = table["effective_normal"]
+    greatest_normal = max(normal.max(), _LEAST_BASE_FORCE * weight.max())
+    in_tension = normal < -_SLIGHT_TENSION * greatest_normal
+
+    # A method that does not balance horizontal forces leaves some thrust over at the last side.
+    # Spreading that error along the mass trusts each thrust from the nearer end.
+    thrust = table["interslice_normal"]
+    error = thrust[-1] * np.linspace(0.0, 1.0, len(thrust))
+    inner_thrust = (thrust - error)[:-1]
+    greatest_thrust = max(inner_thrust.max(initial=0.0), _LEAST_THRUST * weight.sum())
+    in_tension[:-1] |= inner_thrust < -_SLIGHT_TENSION * greatest_thrust
+    return int(in_tension.sum())
+
+
+def about_position(minimum: Minimum, subject: str = "The critical surface") -> list[str]:
+    """Warnings that a minimum was stopped by the model's edges or limits, and not by the soil.
+
+    Each sentence begins with `subject`. Nothing else about the list depends on it.
+    """
+    section = minimum.section
+    surface = to_user(minimum.shape, section.side)
+    limits = section.slope.search
+    warnings: list[str] = []
+    for end, name, limit, point in (
+        (EXIT, "exit", limits.exit, surface.exit),
+        (ENTRY, "entry", limits.entry, surface.entry),
+    ):
+        x = float(point[0])
+        if on_model_edge(minimum, end):
+            warnings.append(findings.end_on_model_edge(subject, name, x))
+        elif limit and _on_bound(minimum, end):
+            warnings.append(findings.end_on_search_limit(subject, name, x))
+    return warnings + _about_depth(minimum, surface.points, subject)
+
+
+def on_model_edge(minimum: Minimum, end: int) -> bool:
+    """Whether an end (`EXIT` or `ENTRY`) is at a side of the section that has soil beyond it."""
+    family = minimum.family
+    distance = minimum.position[end]
+    to_nearer_side = min(distance, family.distance[-1] - distance)
+    if to_nearer_side >= _end_tolerance(minimum):
+        return False
+    _, level = family.point(distance)
+    return bool(level > family.section.floor + family.section.tolerance)
+
+
+def _on_bound(minimum: Minimum, end: int) -> bool:
+    """Whether an end is at either limit of the range that it may move in."""
+    to_bounds = np.abs(minimum.family.bounds[:, end] - minimum.position[end])
+    return bool(to_bounds.min() < _end_tolerance(minimum))
+
+
+def _end_tolerance(minimum: Minimum) -> float:
+    return _END_TOLERANCE * float(minimum.position[ENTRY] - minimum.position[EXIT])
+
+
+def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
+    """At most one warning that the surface, `points` in the user's frame, is at a depth limit."""
+    section = minimum.section
+    ground = np.array(section.slope.geometry.profile)
+    depth = _greatest_depth(ground, points)
+    min_depth = section.slope.search.min_depth
+    if min_depth and depth < _MIN_DEPTH_TOLERANCE * min_depth:
+        return [findings.on_min_depth(subject, min_depth)]
+    if depth < _THIN * minimum.family.relief:
+        return [findings.thin_surface(subject)]
+    touches_stratum = points[:, 1].min() < section.floor + _STRATUM_TOLERANCE * depth
+    stratum_is_buried = section.floor < ground[:, 1].min()
+    if touches_stratum and stratum_is_buried:
+        return [findings.on_hard_stratum(subject, float(section.floor))]
+    return []
+
+
+def _greatest_depth(ground: Floats, points: Floats) -> float:
+    """The greatest vertical distance from the ground down to a surface: at a vertex of either."""
+    x = np.r_[points[:, 0], ground[:, 0]]
+    ground_level = np.r_[level_at(ground, points[:, 0]), ground[:, 1]]
+    return float(np.nanmax(ground_level - level_at(points, x)))
