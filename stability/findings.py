@@ -9,7 +9,7 @@ every code.
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Generic, ParamSpec, Self
+from typing import Any, Generic, ParamSpec, Protocol, Self, overload
 
 Values = ParamSpec("Values")
 
@@ -35,8 +35,9 @@ class Finding(str):
 class FindingKind(Generic[Values]):
     """One kind of finding. Call it with its values to get a `Finding`."""
 
-    def __init__(self, wording: Callable[Values, str]) -> None:
+    def __init__(self, wording: Callable[Values, str], starts_with_name: bool) -> None:
         self.code = wording.__name__
+        self.starts_with_name = starts_with_name
         self._wording = wording
         self._signature = inspect.signature(wording)
         functools.update_wrapper(self, wording)
@@ -50,9 +51,29 @@ class FindingKind(Generic[Values]):
         return code_of(warning) == self.code
 
 
-def finding(wording: Callable[Values, str]) -> FindingKind[Values]:
-    """Declare a kind of finding. The function's name is its code, which no release may change."""
-    kind = FindingKind(wording)
+class _Decorator(Protocol):
+    def __call__(self, wording: Callable[Values, str], /) -> FindingKind[Values]: ...
+
+
+@overload
+def finding(wording: Callable[Values, str]) -> FindingKind[Values]: ...
+@overload
+def finding(*, starts_with_name: bool) -> _Decorator: ...
+def finding(
+    wording: Callable[Values, str] | None = None, *, starts_with_name: bool = False
+) -> FindingKind[Values] | _Decorator:
+    """Declare a kind of finding. The function's name is its code, which no release may change.
+
+    Mark a clause ``@finding(starts_with_name=True)`` if it opens with a name or a symbol, such as
+    ``fill.cohesion``, ``form`` or ``pf``, which `as_sentence` must not capitalise.
+    """
+    if wording is None:
+        return functools.partial(_declare, starts_with_name=starts_with_name)
+    return _declare(wording, starts_with_name)
+
+
+def _declare(wording: Callable[Values, str], starts_with_name: bool) -> FindingKind[Values]:
+    kind = FindingKind(wording, starts_with_name)
     earlier = KINDS.setdefault(kind.code, kind)
     if earlier.__module__ != kind.__module__:
         raise ValueError(f"the code {kind.code} is already declared in {earlier.__module__}")
@@ -79,6 +100,14 @@ def reworded(warning: str, text: str) -> Finding:
 def as_clause(warning: str) -> Finding:
     """The same finding without its full stop, to stand in a list of notes."""
     return reworded(warning, warning.rstrip("."))
+
+
+def as_sentence(clause: str) -> Finding:
+    """The same finding with a full stop, and with a capital unless it starts with a name."""
+    kind = KINDS.get(code_of(clause))
+    if kind is not None and kind.starts_with_name:
+        return reworded(clause, f"{clause}.")
+    return reworded(clause, f"{clause[0].upper()}{clause[1:]}.")
 
 
 def without_repeats(warnings: Iterable[str]) -> tuple[str, ...]:

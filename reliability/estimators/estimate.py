@@ -1,12 +1,15 @@
 """The result of every estimator."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Literal, NamedTuple
 
 import numpy as np
+
+from slopecal.reliability.estimators import findings
+from slopecal.stability.results import SummaryRow, WarnedResult, shown
 
 Status = Literal["ok", "no failures", "precision not reached", "not converged"]
 
@@ -64,8 +67,8 @@ class DesignPoint:
     unsolved: int = 0
 
 
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, repr=False)
+class Estimate(WarnedResult):
     """A probability of failure, with what is known of its accuracy. None means "does not apply".
 
     Attributes:
@@ -116,9 +119,21 @@ class Estimate:
         """Whether there is a pf to use. `status` and the interval say how good it is."""
         return self.pf is not None
 
+    def _summary(self) -> Iterable[SummaryRow]:
+        rows = [("Estimator", self.via), ("pf", shown(self.pf, ".3g"))]
+        if self.pf_interval is not None:
+            low, high = self.pf_interval
+            rows.append(("95 % interval", f"{low:.3g} to {high:.3g}"))
+        rows.append(("beta", shown(self.beta)))
+        if self.mean is not None:
+            rows.append(("Mean and sd", f"{self.mean:.4g} and {shown(self.sd, '.4g')}"))
+        if self.samples:
+            rows.append(("Samples", f"{self.samples:,}"))
+        rows.append(("Status", self.status))
+        return rows
+
 
 def not_converged(via: str, reason: str, warnings: tuple[str, ...] = ()) -> Estimate:
     """An estimate with no pf, whose last warning says why."""
-    remedy = "mc or subset" if via == "importance" else "a sampling estimator"
-    warning = f"{via} gives no pf, because {reason}; use {remedy}"
+    warning = findings.estimator_not_converged(via, reason)
     return Estimate(via, None, status="not converged", warnings=(*warnings, warning))

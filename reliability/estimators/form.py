@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.design_search import REACH, checked_start, search
 from slopecal.reliability.estimators.estimate import (
     DesignPoint,
@@ -81,10 +82,7 @@ def form_estimate(limit_state: LimitState, design_points: Iterable[DesignPoint])
     """
     result = with_union(gather("form", limit_state, design_points))
     if result.converged and result.design_points[0].on_kink:
-        warning = (
-            "the design point lies on a kink of the limit surface (such as a strength at its "
-            "floor), where a plane is a poor fit; check pf by importance sampling"
-        )
+        warning = findings.design_point_on_kink()
         return replace(result, warnings=(*result.warnings, warning))
     return result
 
@@ -96,11 +94,7 @@ def with_union(result: Estimate) -> Estimate:
     union = _union(result.design_points)
     warnings = result.warnings
     if union > _MATERIAL * result.pf:
-        warnings += (
-            f"pf is for the lowest of {len(result.design_points)} design points; the others raise "
-            f"it by up to {100 * (union / result.pf - 1):.0f} %, to {union:.3g} at first order; "
-            "use importance sampling for the whole",
-        )
+        warnings += (findings.several_design_points(len(result.design_points), result.pf, union),)
     return replace(result, pf_union=union, warnings=warnings)
 
 
@@ -115,18 +109,14 @@ def gather(via: str, limit_state: LimitState, design_points: Iterable[DesignPoin
     evaluations, unsolved = sum(p.evaluations for p in points), sum(p.unsolved for p in points)
     warnings = limit_state.joint.warnings
     if unsolved:
-        warnings += (
-            f"{unsolved:,} of the {evaluations:,} points tried in the search for design points "
-            "could not be solved, and are not taken for failures",
-        )
+        warnings += (findings.unsolved_search_points(unsolved, evaluations),)
     reason = _objection(limit_state.threshold, distinct, lost)
     if reason:
         result = not_converged(via, reason, warnings)
         return replace(result, evaluations=evaluations, unsolved=unsolved)
     if lost:
         warnings += (
-            f"{len(lost)} of {len(points)} searches for a design point did not converge "
-            f"({lost[0].reason}), so a failure mode may be missing",
+            findings.design_searches_not_converged(len(lost), len(points), lost[0].reason),
         )
     lowest = distinct[0]
     return Estimate(

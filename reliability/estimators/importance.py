@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import DesignPoint, Estimate
 from slopecal.reliability.estimators.form import gather
 from slopecal.reliability.estimators.intervals import WeightedProportion
@@ -59,10 +60,7 @@ def importance_sampling(
     warnings = [w for w in first.warnings if w not in limit_state.joint.warnings]
     assert isinstance(progress.possibly, WeightedProportion)
     if 0 < (effective := progress.possibly.effective_hits) < _FEW_EFFECTIVE:
-        warnings.append(
-            f"pf rests on the equivalent of {effective:.0f} samples, so its interval is itself "
-            "uncertain and a failure mode may have no design point; use more samples, or subset"
-        )
+        warnings.append(findings.few_effective_samples(effective))
     result = conclude("importance", limit_state, run, tally, progress.history(), warnings)
     return replace(
         result,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Estimate, not_converged, pf_from_beta
 from slopecal.reliability.estimators.limit_state import LimitState, Response
 from slopecal.stability.model.inputs import InputError
@@ -59,7 +60,7 @@ def point_estimates(limit_state: LimitState) -> Estimate:
         "pem", limit_state, response, response.values[0] + shift, weights @ (offsets - shift) ** 2
     )
     if (1 + cross).min() < -1e-9:
-        warning = "the correlations give some points a negative weight; check pem by sampling"
+        warning = findings.negative_pem_weight()
         return replace(result, warnings=(*result.warnings, warning))
     return result
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TypeVar
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Checkpoint, Estimate, Status, beta_from_pf
 from slopecal.reliability.estimators.intervals import Proportion, ReplicatedProportion
 from slopecal.reliability.estimators.limit_state import LimitState, Observer, Response
@@ -68,10 +69,7 @@ def direct_sampling(limit_state: LimitState, sampler: str, run: Run) -> Estimate
     tally = stream(limit_state, sampler, run, progress, lambda draw: limit_state.evaluate(draw()))
     failures, warnings = progress.possibly.hits, []
     if 0 < failures < FEW_FAILURES:
-        warnings.append(
-            f"only {failures} of {tally.n:,} samples failed, so pf is rough; use more samples, "
-            "or importance sampling"
-        )
+        warnings.append(findings.few_failures(failures, tally.n))
     return conclude(sampler, limit_state, run, tally, progress.history(), warnings)
 
 
@@ -137,19 +135,13 @@ def conclude(
     status: Status = "ok"
     if run.precision is not None and not run.precise(last):
         status = "precision not reached"
-        reached = f" (it is {100 * half_width(last):.3g} %)" if pf else ""
-        said.append(
-            f"the precision of {100 * run.precision:g} % was not reached in {n:,} samples"
-            f"{reached}; allow more samples"
-        )
+        reached = half_width(last) if pf else None
+        said.append(findings.precision_not_reached(run.precision, n, reached))
     if pf == 0:
         status = "no failures"
-        said.append(
-            f"no sample failed, which shows only that pf is below {high:.2g}, not that it is 0; "
-            "use more samples or another estimator"
-        )
+        said.append(findings.no_failures(high))
     elif pf == 1:
-        said.append(f"pf cannot be told from 1 with these samples; it is above {low:.6g}")
+        said.append(findings.all_samples_failed(low))
     return Estimate(
         via,
         pf,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import (
     DesignPoint,
     Estimate,
@@ -74,10 +75,7 @@ def require_small(limit_state: LimitState) -> None:
 def _corrected(first: Estimate, side: float, tail: float, correction: float) -> Estimate:
     far, warnings = tail * correction, first.warnings
     if not 1 / _LARGE <= correction <= _LARGE:
-        warnings += (
-            f"curvature changes the first-order probability by a factor of {correction:.2g}, too "
-            "much for sorm to be relied on; check it by importance sampling",
-        )
+        warnings += (findings.large_curvature_correction(correction),)
     distance = beta_from_pf(far)
     beta = None if distance is None else side * distance
     return replace(first, pf=far if side > 0 else 1 - far, beta=beta, warnings=warnings)

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Checkpoint, Estimate
 from slopecal.reliability.estimators.intervals import binomial_interval, variance_interval
 from slopecal.reliability.estimators.limit_state import LimitState, Response
@@ -135,10 +136,7 @@ def _checkpoint(shares: np.ndarray, size: int) -> Checkpoint:
 def _doubts(shares: np.ndarray) -> Iterator[str]:
     estimates = shares[:, 1]
     if estimates.any() and estimates.std(ddof=1) > estimates.mean():
-        yield (
-            "the independent runs of subset simulation disagree widely, so the interval is itself "
-            "uncertain; use more samples"
-        )
+        yield findings.subset_runs_disagree()
 
 
 def _advance(

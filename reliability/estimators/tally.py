@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Checkpoint
 from slopecal.reliability.estimators.intervals import Proportion
 from slopecal.reliability.estimators.limit_state import Response
@@ -69,15 +70,9 @@ class Tally:
     def warnings(self) -> Iterator[str]:
         """What the reader must know about samples without a finite value."""
         if self.unsolved:
-            yield (
-                f"{self.unsolved:,} of {self.n:,} samples could not be solved; pf counts them as "
-                "failed, the low end of its interval as safe, and the mean and sd leave them out"
-            )
+            yield findings.unsolved_samples(self.unsolved, self.n)
         if self.infinite:
-            yield (
-                f"{self.infinite:,} of {self.n:,} samples have an infinite value; they count in "
-                "pf (as safe, when positive), but the mean and sd leave them out"
-            )
+            yield findings.infinite_samples(self.infinite, self.n)
 
 
 class Progress:

@@ -5,6 +5,7 @@ from numbers import Real
 
 import numpy as np
 
+from slopecal.reliability.variables import findings
 from slopecal.reliability.variables.fields import FieldGrid, NormalField
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
@@ -51,7 +52,7 @@ class Joint:
         self._factor, self.correlation = dependence.factor, dependence.correlation
         self.normal_correlation = self._factor @ self._factor.T
         self.warnings = dependence.warnings + tuple(
-            f"{name} has a mean of 0, so its cov gives it no spread; give sd to make it random"
+            findings.cov_of_zero_mean(name)
             for name, v in self.variables.items()
             if v.cov and not v.spread
         )

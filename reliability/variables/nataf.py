@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from slopecal.reliability.variables import findings
 from slopecal.reliability.variables.marginals import score_quadrature
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
@@ -48,8 +49,7 @@ def nataf(
             achieved[i, j] = achieved[j, i] = pair.rho(r)
             if abs(achieved[i, j] - rho) > 2 * _SLACK and abs(rho) == 1:
                 warnings.append(
-                    f"the distributions of {first} and {second} cannot have rho = {rho:g}; they "
-                    f"are taken as perfectly dependent, which gives rho = {achieved[i, j]:.3f}"
+                    findings.unreachable_correlation(first, second, rho, float(achieved[i, j]))
                 )
             factor[i, j] = (r - centre) / factor[j, j] if factor[j, j] else 0.0
             free -= factor[i, j] ** 2
