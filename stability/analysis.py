@@ -8,10 +8,10 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.model.consistency import cautions
+from slopecal.stability.model.cautions import cautions
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.model.softening import FACTOR, is_progressive
+from slopecal.stability.model.slope import Slope, is_progressive, require_slope
+from slopecal.stability.model.softening import FACTOR
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
     blended,

@@ -15,7 +15,8 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.slope import Reinforcement, Slope
+from slopecal.stability.model.reinforcement import Reinforcement
+from slopecal.stability.model.slope import Slope
 
 Points = tuple[tuple[float, float], ...]
 _FACE = 1 / 3  # of the ground's mean inclination, weighted by rise; gentler ground is not a face

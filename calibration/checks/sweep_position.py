@@ -9,9 +9,9 @@ from slopecal.calibration.checks.reshape import Face
 from slopecal.calibration.psi.factoring import is_angle, is_friction, is_strength
 from slopecal.reliability.slopes.random_slope import correlations
 from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.model.layer import Layer, mean_strength
 from slopecal.stability.model.parameters import key_of, named_inputs
-from slopecal.stability.model.slope import Layer, Slope
-from slopecal.stability.model.softening import mean_strength
+from slopecal.stability.model.slope import Slope
 
 
 @dataclass(frozen=True)

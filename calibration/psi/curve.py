@@ -17,8 +17,10 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.geometry import Geometry
+from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.loads import Surcharge
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Layer, Slope, Surcharge
+from slopecal.stability.model.slope import Slope
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.slices.section import both_sides
 

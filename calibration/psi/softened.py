@@ -9,8 +9,7 @@ from collections.abc import Callable
 
 from slopecal.calibration.psi.factoring import factored
 from slopecal.calibration.psi.scaling import scale_at_limit
-from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.softening import is_progressive, with_factor
+from slopecal.stability.model.slope import Slope, is_progressive, with_factor
 
 
 def fix_residual_at_failure(

@@ -12,8 +12,9 @@ from typing import Any
 from slopecal.calibration.psi.curve import simple_slope
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.reliability.variables.random_variable import RandomVariable
-from slopecal.stability.model.slope import Correlation, Layer, Slope
-from slopecal.stability.model.softening import mean_strength
+from slopecal.stability.model.correlation import Correlation
+from slopecal.stability.model.layer import Layer, mean_strength
+from slopecal.stability.model.slope import Slope
 
 Point = Mapping[str, Any]
 _COHESION = ("cohesion", "cohesion_gradient", "residual_cohesion", "residual_cohesion_gradient")

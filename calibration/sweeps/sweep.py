@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from slopecal.calibration.sweeps.grid import SIMPLE_AXES, SweepGrid
-from slopecal.stability.model.consistency import check_unit_weight
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number
-from slopecal.stability.model.slope import Slope, Units
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.units import Units, check_unit_weight
 from slopecal.stability.slices.section import FEWEST_SLICES, MOST_SLICES, method_name
 
 MOST_ROWS = 1_000_000

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from slopecal.plots.style import plain, print_style
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.model.layer import Layer, mean_strength, softens
 from slopecal.stability.model.lines import highest_at, level_at
-from slopecal.stability.model.slope import Layer, Slope
-from slopecal.stability.model.softening import mean_strength, softens
+from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices.strips import buried_tops, zone_outlines
 from slopecal.stability.slices.surfaces import Surface, arc_points
 

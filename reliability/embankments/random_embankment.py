@@ -18,9 +18,10 @@ from slopecal.reliability.slopes.random_slope import (
 from slopecal.reliability.variables.fields import FieldGrid
 from slopecal.reliability.variables.joint import Inputs, Joint
 from slopecal.reliability.variables.random_variable import Autocorrelation
+from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import clip
-from slopecal.stability.model.slope import Embankment, Slope, require_slope
+from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.three_d.masses import Masses

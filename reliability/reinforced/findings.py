@@ -7,7 +7,7 @@ from slopecal.reliability.reinforced.system import System
 from slopecal.reliability.slopes.design_points import Mode
 from slopecal.reliability.slopes.failure import estimate_warnings
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
-from slopecal.stability.model.consistency import cautions
+from slopecal.stability.model.cautions import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
 from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.minima import Minimum

@@ -12,7 +12,9 @@ from slopecal.reliability.variables.random_variable import Autocorrelation, Rand
 from slopecal.stability.analysis import analyze
 from slopecal.stability.model.geometry import slope_angle
 from slopecal.stability.model.inputs import Input, InputError, suggest
-from slopecal.stability.model.slope import NAMED_TABLES, Seismic, Slope, TensionCrack, require_slope
+from slopecal.stability.model.loads import Seismic
+from slopecal.stability.model.slope import NAMED_TABLES, Slope, require_slope
+from slopecal.stability.model.tension_crack import TensionCrack
 
 MOST_VALUES = 1000
 _SURFACE_OPTIONS = ("method", "circle", "polyline", "noncircular", "slices")

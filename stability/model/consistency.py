@@ -1,42 +1,27 @@
-"""Checks across a slope's tables: errors where it cannot be analysed, cautions where it can."""
+"""Checks across a slope's tables."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.model.geometry import (
+    Geometry,
+)
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.lines import level_at
-from slopecal.stability.model.slope import HEAVIEST_SI, NAMED_TABLES, WATER_UNIT_WEIGHT, Slope
-from slopecal.stability.model.softening import check_softening, softens
+from slopecal.stability.model.loads import LineLoad, Surcharge
+from slopecal.stability.model.search import Search
+from slopecal.stability.model.softening import FACTOR, Softening
+from slopecal.stability.model.tension_crack import TensionCrack
+from slopecal.stability.model.units import check_unit_weight
+from slopecal.stability.model.water import Water
 
 MOST_SECTION_VERTICES = 20_000
 
 
-def check_slope(slope: Slope) -> None:
-    """Raise an `InputError` for the first fault that no single table shows."""
-    _check_size(slope)
-    _check_names(slope)
-    _check_layers(slope)
-    _check_ranges(slope)
-    check_softening(slope)
-    lay_bars(slope)
-    top = max(y for _, y in slope.geometry.profile)
-    for key, depth in (
-        ("tension_crack.depth", slope.tension_crack.depth if slope.tension_crack else 0.0),
-        ("search.min_depth", slope.search.min_depth),
-    ):
-        if depth >= top - slope.geometry.floor:
-            raise InputError(f"{depth:g} reaches the hard stratum everywhere; reduce it", key)
-
-
-def check_unit_weight(value: float, units: str, key: str) -> None:
-    if units == "si" and value > HEAVIEST_SI:
-        raise InputError(
-            f'{value:g} kN/m3 is heavier than any ground; if it is in pcf, set units = "us"', key
-        )
-
-
-def _check_size(slope: Slope) -> None:
-    lines = [slope.geometry.profile, slope.water.piezometric_line, *(x.top for x in slope.layers)]
+def check_size(geometry: Geometry, layers: Sequence[Layer], water: Water) -> None:
+    lines = [geometry.profile, water.piezometric_line, *(x.top for x in layers)]
     if (count := sum(len(p) for p in lines if isinstance(p, tuple))) > MOST_SECTION_VERTICES:
         raise InputError(
             f"the section's lines have {count:,} points in all; thin them to at most "
@@ -45,22 +30,22 @@ def _check_size(slope: Slope) -> None:
         )
 
 
-def _check_names(slope: Slope) -> None:
+def check_names(names: Mapping[str, Sequence[str]]) -> None:
     seen = {"seismic", "softening"}
-    for table in NAMED_TABLES:
-        for i, name in enumerate(slope.names(table), 1):
+    for table in names:
+        for i, name in enumerate(names[table], 1):
             if name in seen:
                 raise InputError(f"{name!r} is taken; choose another name", f"{table}[{i}].name")
             seen.add(name)
 
 
-def _check_layers(slope: Slope) -> None:
-    for i, layer in enumerate(slope.layers, 1):
+def check_layers(geometry: Geometry, layers: Sequence[Layer], units: str) -> None:
+    for i, layer in enumerate(layers, 1):
         if i > 1 and layer.top is None:
             raise InputError("is missing; give a level or a polyline", f"layers[{i}].top")
         for key in ("unit_weight", "saturated_unit_weight"):
-            check_unit_weight(float(getattr(layer, key) or 0), slope.units, f"layers[{i}].{key}")
-    top, ground = slope.layers[0].top, np.array(slope.geometry.profile)
+            check_unit_weight(float(getattr(layer, key) or 0), units, f"layers[{i}].{key}")
+    top, ground = layers[0].top, np.array(geometry.profile)
     if top is None:
         return
     line = np.array([(ground[0, 0], top), (ground[-1, 0], top)] if isinstance(top, float) else top)
@@ -75,47 +60,53 @@ def _check_layers(slope: Slope) -> None:
             )
 
 
-def _check_ranges(slope: Slope) -> None:
-    left, right = slope.geometry.profile[0][0], slope.geometry.profile[-1][0]
-    spans = {f"surcharges[{i}].x": s.x for i, s in enumerate(slope.surcharges, 1)}
+def check_ranges(
+    geometry: Geometry,
+    layers: Sequence[Layer],
+    water: Water,
+    surcharges: Sequence[Surcharge],
+    line_loads: Sequence[LineLoad],
+    search: Search,
+) -> None:
+    left, right = geometry.profile[0][0], geometry.profile[-1][0]
+    spans = {f"surcharges[{i}].x": s.x for i, s in enumerate(surcharges, 1)}
     for key, (a, b) in spans.items():
         if a == b:
             raise InputError("has no width; widen it, or use [[line_loads]]", key)
-    spans |= {f"line_loads[{i}].x": (p.x, p.x) for i, p in enumerate(slope.line_loads, 1)}
-    spans |= {f"search.{k}": r for k in ("entry", "exit") if (r := getattr(slope.search, k))}
-    lines = {f"layers[{i}].top": layer.top for i, layer in enumerate(slope.layers, 1)}
-    lines["water.piezometric_line"] = slope.water.piezometric_line
+    spans |= {f"line_loads[{i}].x": (p.x, p.x) for i, p in enumerate(line_loads, 1)}
+    spans |= {f"search.{k}": r for k in ("entry", "exit") if (r := getattr(search, k))}
+    lines = {f"layers[{i}].top": layer.top for i, layer in enumerate(layers, 1)}
+    lines["water.piezometric_line"] = water.piezometric_line
     spans |= {key: (p[0][0], p[-1][0]) for key, p in lines.items() if isinstance(p, tuple)}
     for key, (a, b) in spans.items():
         if b < left or a > right:
             raise InputError(f"lies outside the ground, which runs from {left:g} to {right:g}", key)
 
 
-def cautions(slope: Slope) -> list[str]:
-    """Input that is allowed but is more often a slip."""
-    found = []
-    low, high = (0.0, 35.0) if slope.units == "si" else (9.0, 30.0)
-    for name, layer in zip(slope.names("layers"), slope.layers, strict=True):
-        weight = float(layer.unit_weight)
-        if (slope.units == "si") != (low <= weight <= high):
-            unit = "kN/m3" if slope.units == "si" else "pcf"
-            found.append(f"{name} weighs {weight:g} {unit}, which is unusual: check the units.")
-        for key in ("friction_angle", "residual_friction_angle"):
-            if 0 < float(getattr(layer, key) or 0) < 1.5:
-                found.append(f"{name} has a {key} under 1.5 degrees: is it tan_phi or radians?")
-        if softens(layer) and layer.cohesion_gradient and layer.residual_cohesion_gradient is None:
-            found.append(
-                f"{name} has no residual_cohesion_gradient, so only its peak cohesion grows with "
-                "depth."
-            )
-    if not 0.8 < slope.water_unit_weight / WATER_UNIT_WEIGHT[slope.units] < 1.25:
-        found.append(
-            f"Water weighs {slope.water_unit_weight:g}, which is unusual: check the units."
+def check_softening(
+    layers: Sequence[Layer], names: Sequence[str], softening: Softening | None
+) -> None:
+    """Residual strengths and the factor are each of no use without the other."""
+    soft = [name for name, x in zip(names, layers, strict=True) if softens(x)]
+    if soft and softening is None:
+        raise InputError(
+            f"is missing, though {soft[0]} has residual strengths; add [softening] with "
+            'residual_factor = 0 (peak), 1 (residual), a value between or "progressive"',
+            FACTOR,
         )
-    line, ground = slope.water.piezometric_line, slope.geometry.profile
-    if line and (line[0][0] > ground[0][0] or line[-1][0] < ground[-1][0]):
-        found.append(
-            f"The piezometric line runs only from x = {line[0][0]:g} to {line[-1][0]:g}, and the "
-            f"ground from {ground[0][0]:g} to {ground[-1][0]:g}: the rest is taken as dry."
+    if softening is not None and not soft:
+        raise InputError(
+            "has nothing to soften; give a layer residual_cohesion and residual_friction_angle, "
+            "or remove the table",
+            "softening",
         )
-    return found
+
+
+def check_depths(geometry: Geometry, tension_crack: TensionCrack | None, search: Search) -> None:
+    top = max(y for _, y in geometry.profile)
+    for key, depth in (
+        ("tension_crack.depth", tension_crack.depth if tension_crack else 0.0),
+        ("search.min_depth", search.min_depth),
+    ):
+        if depth >= top - geometry.floor:
+            raise InputError(f"{depth:g} reaches the hard stratum everywhere; reduce it", key)

@@ -38,10 +38,17 @@ def _left_to_right(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float
     return kept
 
 
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise InputError(f"must run from left to right; write [{pair[1]:g}, {pair[0]:g}]")
+    return pair
+
+
 Coordinate = Annotated[Number, Field(ge=-_LARGEST_COORDINATE, le=_LARGEST_COORDINATE)]
 Length = Annotated[Number, Field(ge=0, le=_LARGEST_COORDINATE)]
 Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_point)]
 Line = Annotated[tuple[Point, ...], AfterValidator(_left_to_right)]
+Range = Annotated[Point, AfterValidator(_rising)]
 
 
 def slope_angle(value: Any) -> float:

@@ -51,6 +51,7 @@ def not_bool(value: Any) -> Any:
 
 Number = Annotated[float, BeforeValidator(not_bool), Field(allow_inf_nan=False)]
 Count = Annotated[int, BeforeValidator(not_bool)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
 #: Put on a Literal to accept its words in any letter case.
 AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 

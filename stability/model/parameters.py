@@ -9,9 +9,10 @@ import numpy as np
 from slopecal.kernels.layout import Flags, Floats
 from slopecal.kernels.random.tangent import tangent
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.layer import PEAK_KEYS, RESIDUAL_KEYS, softens
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
-from slopecal.stability.model.softening import FACTOR, PEAK_KEYS, RESIDUAL_KEYS, softens
+from slopecal.stability.model.softening import FACTOR
 
 STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
 _KEYS = {

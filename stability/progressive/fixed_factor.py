@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.softening import is_progressive, with_factor
+from slopecal.stability.model.slope import Slope, is_progressive, with_factor
 from slopecal.stability.progressive.report import trace
 from slopecal.stability.progressive.search import locate_progressive
 

@@ -7,7 +7,8 @@ import numpy as np
 from slopecal.kernels import layout as col
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.softening import FACTOR, with_factor
+from slopecal.stability.model.slope import with_factor
+from slopecal.stability.model.softening import FACTOR
 from slopecal.stability.progressive.rule import base_strength, extremes, in_softening_soil, progress
 from slopecal.stability.slices.section import Section
 

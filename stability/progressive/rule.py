@@ -17,8 +17,9 @@ import numpy as np
 from slopecal.kernels import layout as col
 from slopecal.kernels.layout import Flags, Floats, Slices
 from slopecal.kernels.methods.batch import Solutions, solve
+from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.softening import FACTOR, softens
+from slopecal.stability.model.softening import FACTOR
 from slopecal.stability.slices.section import Section
 
 

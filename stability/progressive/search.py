@@ -7,8 +7,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.kernels.methods.batch import Solutions
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.softening import with_factor
+from slopecal.stability.model.slope import Slope, with_factor
 from slopecal.stability.progressive.rule import extremes, progress, solve_progressive
 from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import (

@@ -18,9 +18,9 @@ from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lengthened, longest
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.softening import softens
 from slopecal.stability.slices.section import Section
 
 #: alpha over Ci: with it their 6b, T = (4/3) sigma_v tan(phi) alpha Le, is 6a without cohesion.

@@ -18,8 +18,8 @@ from slopecal.stability.search.minima import (
     search_circles,
 )
 from slopecal.stability.search.polylines import search_polylines
+from slopecal.stability.slices.fitting import fit_circle, fit_polyline
 from slopecal.stability.slices.section import Section
-from slopecal.stability.slices.surfaces import fit_circle, fit_polyline
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
 

@@ -26,8 +26,8 @@ from slopecal.kernels.layout import (
     Slices,
 )
 from slopecal.kernels.methods.columns import solve_masses
+from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Embankment
 from slopecal.stability.slices.section import Section
 from slopecal.stability.three_d.ends import (
     Columns,

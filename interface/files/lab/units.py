@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from slopecal.calibration.site.statistics import dimension
 from slopecal.calibration.site.typical import KN_M3_PER_PCF, KPA_PER_PSF
-from slopecal.stability.model.slope import WATER_UNIT_WEIGHT
+from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 
 
 class Unit(NamedTuple):

@@ -13,8 +13,8 @@ from slopecal.kernels.random.tangent import tangent
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
+from slopecal.stability.slices.fitting import fit_circle
 from slopecal.stability.slices.section import Section
-from slopecal.stability.slices.surfaces import fit_circle
 
 INTERPRETED = numba.config.DISABLE_JIT
 SAMPLES = 5 if INTERPRETED else layout.LANES + 45  # a full block and a ragged one

@@ -11,7 +11,7 @@ from slopecal import InputError, RandomVariable, analyze, parametric_study, prob
 from slopecal.kernels.layout import COHESION, X, Y
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.study import vary
-from slopecal.stability.slices.surfaces import fit_circle
+from slopecal.stability.slices.fitting import fit_circle
 
 CLAY = simple(depth=4, cohesion=RandomVariable(mean=45, cov=0.2, distribution="lognormal"))
 CLAY = CLAY.replace(search={"circles": 500})

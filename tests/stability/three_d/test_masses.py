@@ -12,8 +12,8 @@ from slopes import simple
 from slopecal import Slope, analyze
 from slopecal.kernels.layout import LENGTH
 from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
+from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Embankment
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import both_sides
 from slopecal.stability.three_d.masses import Masses, band_weights

@@ -1,0 +1,16 @@
+"""The two systems of units."""
+
+from typing import Annotated, Literal
+
+from slopecal.stability.model.inputs import AnyCase, InputError
+
+Units = Annotated[Literal["si", "us"], AnyCase]
+WATER_UNIT_WEIGHT = {"si": 9.81, "us": 62.4}
+HEAVIEST_SI = 70.0  # kN/m3: no ground weighs this much, and every soil in pcf does
+
+
+def check_unit_weight(value: float, units: str, key: str) -> None:
+    if units == "si" and value > HEAVIEST_SI:
+        raise InputError(
+            f'{value:g} kN/m3 is heavier than any ground; if it is in pcf, set units = "us"', key
+        )
