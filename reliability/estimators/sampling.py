@@ -1,28 +1,34 @@
 """Standard normal samples in chunks: Monte Carlo, Latin hypercube and scrambled Sobol.
 
-Chunks depend on the arguments alone, never on who consumes them. For the Latin hypercube and
-Sobol, sample j of the stream belongs to replicate j % REPLICATES. The replicates are independent,
-so their scatter measures the error, and every chunk holds an equal part of each.
+A chunk depends on the arguments alone, not on which thread makes it or when.
+
+Latin hypercube and Sobol samples are not independent, so they are drawn as several independent
+replicates, whose scatter measures the error. Sample j of the stream belongs to replicate
+j % REPLICATES, so every chunk holds an equal part of each.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
+from slopecal.reliability.estimators.normal_scores import normal_scores
 from slopecal.stability.model.inputs import InputError, choose
 
 SAMPLERS = ("mc", "lhs", "sobol")
 REPLICATES = 16
 
-_CHUNK_SAMPLES = 2**17
-_CHUNK_VALUES = 2**23  # 64 MB an array
-_FIRST_CHUNK = 2**11
+_MOST_SAMPLES_IN_A_CHUNK = 2**17
+#: An array of this many values takes 64 MB.
+_MOST_VALUES_IN_A_CHUNK = 2**23
+_FIRST_GROWING_CHUNK = 2**11
+#: The binary digits of a Sobol coordinate. One replicate can have 2 to this power points.
 _SOBOL_BITS = 30
-_INTERVALS = 2**14  # of the table of normal scores
-_BLOCK = 2**14  # values at a time, so that temporaries stay in cache
+_MOST_SOBOL_SAMPLES = REPLICATES * 2**_SOBOL_BITS
+#: The gap between 1 and the float below it. A p of 0 or 1 would have an infinite score.
+_SMALLEST_P = 2.0**-53
 
-#: Makes one chunk, on any thread.
+#: Makes one chunk, shape (dimension, n). It may be called on any thread.
 Draw = Callable[[], np.ndarray]
 
 
@@ -34,34 +40,49 @@ def normal_chunks(sampler: str, dimension: int, samples: int, seed: int) -> Iter
 def chunk_draws(
     sampler: str, dimension: int, samples: int, seed: int, *, width: int = 0, growing: bool = False
 ) -> Iterator[Draw]:
-    """The chunks of `normal_chunks`, with the costly part put off so that threads can share it.
+    """A function for each chunk that makes it, so that threads can share the work of drawing.
 
-    `width` is the number of values that a sample becomes, if that is more than `dimension`.
-    `growing` starts with small chunks and doubles them, for a run that may stop early.
+    Parameters
+    ----------
+    sampler : str
+        One of `SAMPLERS`.
+    dimension : int
+        The number of standard normals in a sample.
+    samples : int
+        The number of samples in all the chunks together.
+    seed : int
+        Fixes the samples.
+    width : int
+        The number of values that a sample becomes. If it is above `dimension`, it sets the size of
+        a chunk.
+    growing : bool
+        Start with small chunks and double them, for a run that may stop early.
     """
     sampler = choose(sampler, SAMPLERS, "sampler")
     dimension = whole_number(dimension, "dimension", 1)
-    samples, seed = whole_number(samples, "samples", 1), whole_number(seed, "seed", 0)
-    sizes = _sizes(samples, chunk_size(max(dimension, width)), growing)
+    samples = whole_number(samples, "samples", 1)
+    seed = whole_number(seed, "seed", 0)
+    sizes = _chunk_sizes(samples, chunk_size(max(dimension, width)), growing)
     if sampler == "sobol":
-        return _sobol(dimension, samples, sizes, seed)
-    draw = _random if sampler == "mc" else _latin_hypercube
-    return (partial(draw, dimension, n, generator(seed, k)) for k, n in enumerate(sizes))
+        return _sobol_draws(dimension, samples, sizes, seed)
+    draw = _monte_carlo if sampler == "mc" else _latin_hypercube
+    return (partial(draw, dimension, n, generator(seed, chunk)) for chunk, n in enumerate(sizes))
 
 
 def chunk_size(width: int) -> int:
-    """The samples in a full chunk, a power of two, when each is `width` values."""
-    fitting = max(_CHUNK_VALUES // width, REPLICATES)
-    return min(_CHUNK_SAMPLES, 1 << (fitting.bit_length() - 1))
+    """The number of samples in a full chunk, a power of two, when each is `width` values."""
+    most_that_fit = max(_MOST_VALUES_IN_A_CHUNK // width, REPLICATES)
+    power_of_two = 2 ** (most_that_fit.bit_length() - 1)  # rounded down
+    return min(_MOST_SAMPLES_IN_A_CHUNK, power_of_two)
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
-    """One of a seed's independent streams of random numbers."""
+    """Random numbers from a seed. Each `stream` of the seed is independent of the others."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
 def whole_number(value: object, key: str, least: int) -> int:
-    """`value` as an int (1e6 will do), if it is a whole number of `least` or more."""
+    """`value` as an int, if it is a whole number of `least` or more. A float such as 1e6 passes."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
@@ -69,95 +90,61 @@ def whole_number(value: object, key: str, least: int) -> int:
     return int(value)
 
 
-def _sizes(samples: int, full: int, growing: bool) -> Iterator[int]:
-    done = 0
-    while done < samples:
-        # Growing totals are powers of two, where Sobol points are best balanced.
-        n = min(full, samples - done, max(done, _FIRST_CHUNK) if growing else full)
-        yield n
-        done += n
+def _chunk_sizes(samples: int, full_size: int, growing: bool) -> Iterator[int]:
+    drawn = 0
+    while drawn < samples:
+        size = min(full_size, samples - drawn)
+        if growing:
+            # The total then doubles through powers of two, where Sobol points are best balanced.
+            size = min(size, max(drawn, _FIRST_GROWING_CHUNK))
+        yield size
+        drawn += size
 
 
-def _random(dimension: int, n: int, rng: np.random.Generator) -> np.ndarray:
+def _monte_carlo(dimension: int, n: int, rng: np.random.Generator) -> np.ndarray:
     return rng.standard_normal((dimension, n))
 
 
 def _latin_hypercube(dimension: int, n: int, rng: np.random.Generator) -> np.ndarray:
-    """Each replicate's part of the chunk is a Latin hypercube of its own."""
+    """A chunk in which each replicate's part is a Latin hypercube of its own."""
     p = np.empty((dimension, n))
     for replicate in range(min(REPLICATES, n)):
-        count = len(range(replicate, n, REPLICATES))
-        strata = rng.random((dimension, count))
-        strata += np.arange(count)
-        strata /= count
-        p[:, replicate::REPLICATES] = rng.permuted(strata, axis=1, out=strata)
-    return normal_scores(np.clip(p, 2.0**-53, 1 - 2.0**-53, out=p))
+        strata = len(range(replicate, n, REPLICATES))
+        # One point in each stratum of probability, then shuffled apart for each dimension.
+        points = rng.random((dimension, strata))
+        points += np.arange(strata)
+        points /= strata
+        p[:, replicate::REPLICATES] = rng.permuted(points, axis=1, out=points)
+    return normal_scores(np.clip(p, _SMALLEST_P, 1 - _SMALLEST_P, out=p))
 
 
-def _sobol(dimension: int, samples: int, sizes: Iterator[int], seed: int) -> Iterator[Draw]:
+def _sobol_draws(dimension: int, samples: int, sizes: Iterator[int], seed: int) -> Iterator[Draw]:
     """Each replicate is one scrambled sequence, continued from chunk to chunk."""
     from scipy.stats import qmc
 
-    if dimension > qmc.Sobol.MAXDIM or samples > REPLICATES << _SOBOL_BITS:
+    if dimension > qmc.Sobol.MAXDIM or samples > _MOST_SOBOL_SAMPLES:
         raise InputError(
             f"Sobol sampling reaches {qmc.Sobol.MAXDIM:,} dimensions and "
-            f"{REPLICATES << _SOBOL_BITS:,} samples, not {dimension:,} and {samples:,}; "
-            "use mc or lhs"
+            f"{_MOST_SOBOL_SAMPLES:,} samples, not {dimension:,} and {samples:,}; use mc or lhs"
         )
-    engines = [
+    sequences = [
         qmc.Sobol(dimension, bits=_SOBOL_BITS, rng=generator(seed, replicate))
         for replicate in range(REPLICATES)
     ]
 
-    def next_chunk(n: int) -> Draw:
-        count = 1 << ((n - 1) // REPLICATES).bit_length()  # SciPy wants a power of two
-        return partial(_interleaved_scores, [engine.random(count) for engine in engines], n)
+    def next_draw(n: int) -> Draw:
+        # Each replicate's part of n, rounded up to the power of two that SciPy wants.
+        count = 2 ** ((n - 1) // REPLICATES).bit_length()
+        # The sequences must advance in order, so only the scores are left to another thread.
+        return partial(_interleaved_scores, [sequence.random(count) for sequence in sequences], n)
 
-    return map(next_chunk, sizes)
+    return map(next_draw, sizes)
 
 
 def _interleaved_scores(replicates: list[np.ndarray], n: int) -> np.ndarray:
+    """The scores of `n` points, taken from each replicate in turn; shape (dimension, n)."""
     count, dimension = replicates[0].shape
-    p = np.ascontiguousarray(np.transpose(replicates)).reshape(dimension, count * REPLICATES)[:, :n]
-    # The middle of each point's last binary digit: never 0, and symmetric about one half.
-    return normal_scores(np.add(p, 2.0 ** -(_SOBOL_BITS + 1), order="C"))
-
-
-def normal_scores(p: np.ndarray) -> np.ndarray:
-    """Phi^-1(p) for 0 < p < 1, to within 2e-9, in place if `p` is contiguous.
-
-    The exact inverse would be most of the cost of sampling, so it serves only the outer 1 % of
-    each tail. The rest comes from a table of parabolas.
-    """
-    from scipy.special import ndtri
-
-    constant, linear, square = _score_table()
-    flat = p.reshape(-1)
-    for start in range(0, flat.size, _BLOCK):
-        block = flat[start : start + _BLOCK]
-        position = block * _INTERVALS
-        whole = np.floor(position)
-        position -= whole
-        interval = whole.astype(np.intp)
-        z = square.take(interval)
-        z *= position
-        z += linear.take(interval)
-        z *= position
-        z += constant.take(interval)
-        tails = np.flatnonzero(np.isnan(z))
-        z[tails] = ndtri(block[tails])
-        block[:] = z
-    return flat.reshape(p.shape)
-
-
-@cache
-def _score_table() -> np.ndarray:
-    """The parabola through the ends and middle of each interval of p; NaN in the tails."""
-    from scipy.special import ndtri
-
-    tail = _INTERVALS // 100
-    left = np.arange(tail, _INTERVALS - tail)
-    start, middle, end = (ndtri((left + offset) / _INTERVALS) for offset in (0, 0.5, 1))
-    square = 2 * (start - 2 * middle + end)
-    table = np.array([start, end - start - square, square])
-    return np.pad(table, ((0, 0), (tail, tail)), constant_values=np.nan)
+    p = np.ascontiguousarray(np.transpose(replicates)).reshape(dimension, count * REPLICATES)
+    # Adding half of the last binary digit keeps p above 0, and symmetric about one half.
+    half_digit = 2.0 ** -(_SOBOL_BITS + 1)
+    return normal_scores(np.add(p[:, :n], half_digit, order="C"))

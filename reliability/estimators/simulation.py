@@ -1,5 +1,6 @@
-"""Direct sampling (Monte Carlo, Latin hypercube, Sobol), and the loop all samplers share."""
+"""What the estimators that sample share: their settings, the loop over chunks, and the result."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,23 +11,21 @@ from typing import TypeVar
 
 from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Checkpoint, Estimate, Status, beta_from_pf
-from slopecal.reliability.estimators.intervals import Proportion, ReplicatedProportion
 from slopecal.reliability.estimators.limit_state import LimitState, Observer, Response
 from slopecal.reliability.estimators.sampling import Draw, chunk_draws, whole_number
-from slopecal.reliability.estimators.tally import Progress, Tally
+from slopecal.reliability.estimators.tally import RunningPf, Tally
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.inputs import InputError
 
 Task = TypeVar("Task")
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
-#: With fewer failures than this, pf is known to no better than a factor of about two.
-FEW_FAILURES = 10
+_ALL_CORES = -1
 
 
 @dataclass(frozen=True)
 class Run:
-    """The checked settings of an estimator that samples; `estimate` describes them."""
+    """The checked settings of an estimator that samples. `estimate` describes each of them."""
 
     samples: int
     seed: int
@@ -35,7 +34,7 @@ class Run:
     observer: Observer | None
 
     def __post_init__(self) -> None:
-        if self.jobs == -1:
+        if self.jobs == _ALL_CORES:
             from joblib import cpu_count
 
             object.__setattr__(self, "jobs", cpu_count())
@@ -51,65 +50,67 @@ class Run:
         if self.observer is not None and not callable(self.observer):
             raise InputError("must be a function of the inputs and the response", "observer")
 
-    def precise(self, point: Checkpoint) -> bool:
-        """Whether a precision was asked for and this estimate has it."""
-        return self.precision is not None and half_width(point) <= self.precision
+    def is_precise_enough(self, checkpoint: Checkpoint) -> bool:
+        """Whether a precision was asked for, and this estimate has it."""
+        return self.precision is not None and _precision_of(checkpoint) <= self.precision
 
 
-def half_width(point: Checkpoint) -> float:
-    """Half the interval, over pf."""
-    return (point.high - point.low) / (2 * point.pf) if point.pf else float("inf")
+def _precision_of(checkpoint: Checkpoint) -> float:
+    """Half the width of the interval, divided by pf."""
+    if not checkpoint.pf:
+        return math.inf
+    return (checkpoint.high - checkpoint.low) / (2 * checkpoint.pf)
 
 
-def direct_sampling(limit_state: LimitState, sampler: str, run: Run) -> Estimate:
-    """pf as the share of samples that fail."""
-    progress = Progress(
-        limit_state.threshold, Proportion if sampler == "mc" else ReplicatedProportion
-    )
-    tally = stream(limit_state, sampler, run, progress, lambda draw: limit_state.evaluate(draw()))
-    failures, warnings = progress.possibly.hits, []
-    if 0 < failures < FEW_FAILURES:
-        warnings.append(findings.few_failures(failures, tally.n))
-    return conclude(sampler, limit_state, run, tally, progress.history(), warnings)
-
-
-def stream(
+def run_chunks(
     limit_state: LimitState,
     sampler: str,
     run: Run,
-    progress: Progress,
+    running_pf: RunningPf,
     evaluate: Callable[[Draw], tuple[Inputs, Response]],
-    spare: int = 0,
+    extra_normals: int = 0,
 ) -> Tally:
-    """Evaluate chunk after chunk, until the samples are spent or the precision is reached.
+    """Evaluate chunk after chunk, until the samples run out or the precision is reached.
 
-    Each sample has `spare` more normals than the joint distribution needs, for `evaluate` to use.
+    `evaluate` draws a chunk and evaluates it, perhaps on another thread. Each sample has
+    `extra_normals` more rows than the joint distribution needs, for `evaluate` to use. Every
+    response is added to `running_pf`, and to the tally that is returned.
     """
-    joint, growing = limit_state.joint, run.precision is not None
+    joint = limit_state.joint
+    may_stop_early = run.precision is not None
     draws = chunk_draws(
-        sampler, joint.dimension + spare, run.samples, run.seed, width=joint.width, growing=growing
+        sampler,
+        joint.dimension + extra_normals,
+        run.samples,
+        run.seed,
+        width=joint.width,
+        growing=may_stop_early,
     )
     tally = Tally(limit_state.threshold)
-    with closing(in_order(evaluate, draws, run.jobs)) as chunks:
+    with closing(map_on_threads(evaluate, draws, run.jobs)) as chunks:
         for inputs, response in chunks:
             tally.add(response)
-            progress.add(response)
+            running_pf.add(response)
             if run.observer is not None:
                 run.observer(inputs, response)
-            if growing and run.precise(progress.now()):
+            if may_stop_early and run.is_precise_enough(running_pf.checkpoint()):
                 break
     return tally
 
 
-def in_order(
-    work: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
-) -> Generator[Result, None, None]:
-    """`map` over threads. Unlike a pool's own, it runs only just ahead, so memory stays flat."""
+def map_on_threads(
+    work: Callable[[Task], Output], tasks: Iterable[Task], jobs: int
+) -> Generator[Output, None, None]:
+    """`work(task)` for each task, in order, on `jobs` threads.
+
+    A pool's own `map` would start every task at once. This one keeps only just ahead of its
+    caller, so memory does not grow with the number of tasks.
+    """
     if jobs == 1:
         yield from map(work, tasks)
         return
     pool = ThreadPoolExecutor(jobs)
-    pending: deque[Future[Result]] = deque()
+    pending: deque[Future[Output]] = deque()
     try:
         for task in tasks:
             pending.append(pool.submit(work, task))
@@ -121,36 +122,40 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def conclude(
+def final_estimate(
     via: str,
     limit_state: LimitState,
     run: Run,
     tally: Tally,
     history: tuple[Checkpoint, ...],
-    warnings: Iterable[str],
+    own_warnings: Iterable[str],
 ) -> Estimate:
-    """The `Estimate` at the end of a `history`."""
-    n, pf, low, high = last = history[-1]
-    said = [*limit_state.joint.warnings, *tally.warnings(), *warnings]
+    """The `Estimate` at the last checkpoint of `history`, with the estimator's `own_warnings`."""
+    last = history[-1]
+    warnings = [*limit_state.joint.warnings, *tally.warnings(), *own_warnings]
     status: Status = "ok"
-    if run.precision is not None and not run.precise(last):
+    if run.precision is not None and not run.is_precise_enough(last):
         status = "precision not reached"
-        reached = half_width(last) if pf else None
-        said.append(findings.precision_not_reached(run.precision, n, reached))
-    if pf == 0:
+        reached = _precision_of(last) if last.pf else None
+        warnings.append(findings.precision_not_reached(run.precision, last.n, reached))
+    if last.pf == 0:
         status = "no failures"
-        said.append(findings.no_failures(high))
-    elif pf == 1:
-        said.append(findings.all_samples_failed(low))
+        warnings.append(findings.no_failures(last.high))
+    elif last.pf == 1:
+        warnings.append(findings.all_samples_failed(last.low))
     return Estimate(
         via,
-        pf,
-        (low, high),
-        beta_from_pf(pf),
-        samples=n,
+        pf=last.pf,
+        pf_interval=(last.low, last.high),
+        beta=beta_from_pf(last.pf),
+        mean=tally.mean,
+        sd=tally.sd,
+        samples=last.n,
         evaluations=tally.n,
+        unsolved=tally.unsolved,
         status=status,
-        warnings=tuple(said),
+        warnings=tuple(warnings),
+        notes=dict(tally.notes),
+        label_shares=tally.label_shares,
         history=history,
-        **tally.summary(),
     )

@@ -1,4 +1,4 @@
-"""Unit normal random fields on a grid of cells, with separable exponential autocorrelation."""
+"""Standard normal random fields on a grid of cells, with separable exponential autocorrelation."""
 
 import math
 from dataclasses import dataclass
@@ -11,10 +11,19 @@ from slopecal.stability.model.inputs import InputError
 
 @dataclass(frozen=True)
 class FieldGrid:
-    """`nx` by `ny` cells of size `dx` by `dy`, with the lower left corner at (`x0`, `y0`).
+    """The rectangular cells of a random field. Cell (ix, iy) has the index ix * ny + iy.
 
-    Cell (ix, iy) has index ix * ny + iy. With `longitudinal`, x runs along the embankment, and
-    the longitudinal autocorrelation distance applies to it in place of the horizontal one.
+    Parameters
+    ----------
+    x0, y0 : float
+        The lower left corner, in units of length.
+    dx, dy : float
+        The size of a cell, in units of length.
+    nx, ny : int
+        The number of cells along x and along y.
+    longitudinal : bool
+        Whether x runs along an embankment. The longitudinal autocorrelation distance then applies
+        to x, in place of the horizontal one.
     """
 
     x0: float
@@ -44,67 +53,83 @@ class FieldGrid:
         return self.x0 + (ix + 0.5) * self.dx, self.y0 + (iy + 0.5) * self.dy
 
 
-@dataclass(frozen=True)
 class NormalField:
-    """A unit normal field at cell centres, with rho = exp(-|dx| / horizontal - |dy| / vertical).
+    """A standard normal field at cell centres: rho = exp(-|dx| / horizontal - |dy| / vertical).
 
-    Along one axis this is a Markov chain, z[i] = r z[i-1] + sqrt(1 - r^2) u[i] with
-    r = exp(-cell size / distance). Running it along each axis in turn gives the product of the
-    two correlations exactly, in time proportional to the number of cells.
+    Along one axis this is a Markov chain (see `_MarkovChain`). Running the chain along each axis in
+    turn gives the product of the two correlations exactly, in time proportional to the number of
+    cells.
+
+    Attributes
+    ----------
+    dimension : int
+        The number of independent standard normals in one realisation.
     """
 
-    grid: FieldGrid
-    autocorrelation: Autocorrelation
-
-    @property
-    def decay(self) -> tuple[float, float]:
-        """Cell size over autocorrelation distance, along x and y; 0 where it is endless."""
-        grid, distances = self.grid, self.autocorrelation
-        along_x = distances.longitudinal if grid.longitudinal else distances.horizontal
-        return grid.dx / (along_x or math.inf), grid.dy / (distances.vertical or math.inf)
-
-    @property
-    def dimension(self) -> int:
-        """The number of independent normals: an endless direction needs only one row of them."""
-        return math.prod(self._shape)
-
-    @property
-    def _shape(self) -> tuple[int, int]:
-        along_x, along_y = self.decay
-        return self.grid.nx if along_x else 1, self.grid.ny if along_y else 1
+    def __init__(self, grid: FieldGrid, autocorrelation: Autocorrelation) -> None:
+        self.grid = grid
+        self.autocorrelation = autocorrelation
+        x_distance = (
+            autocorrelation.longitudinal if grid.longitudinal else autocorrelation.horizontal
+        )
+        self._along_x = _MarkovChain(grid.nx, grid.dx, x_distance)
+        self._along_y = _MarkovChain(grid.ny, grid.dy, autocorrelation.vertical)
+        self.dimension = self._along_x.length * self._along_y.length
 
     def from_independent(self, u: np.ndarray) -> np.ndarray:
         """The field, shape (cells, n), from independent normals of shape (dimension, n)."""
-        (nx, ny), n = self._shape, u.shape[1]
-        (rx, fresh_x), (ry, fresh_y) = map(_chain, self.decay, self._shape)
-        z = u.reshape(nx, ny, n) * np.outer(fresh_x, fresh_y)[:, :, None]
-        for ix in range(1, nx):
-            z[ix] += rx * z[ix - 1]
-        for iy in range(1, ny):
-            z[:, iy] += ry * z[:, iy - 1]
-        if nx * ny < self.grid.cells:
-            z = np.broadcast_to(z, (self.grid.nx, self.grid.ny, n)).copy()
-        return z.reshape(self.grid.cells, n)
+        along_x, along_y = self._along_x, self._along_y
+        samples = u.shape[1]
+        own_weights = np.outer(along_x.own_weights, along_y.own_weights)
+        z = u.reshape(along_x.length, along_y.length, samples) * own_weights[:, :, None]
+        for ix in range(1, along_x.length):
+            z[ix] += along_x.r * z[ix - 1]
+        for iy in range(1, along_y.length):
+            z[:, iy] += along_y.r * z[:, iy - 1]
+        if self.dimension < self.grid.cells:
+            # The field does not vary along some axis, so its one row of values is repeated.
+            z = np.broadcast_to(z, (self.grid.nx, self.grid.ny, samples)).copy()
+        return z.reshape(self.grid.cells, samples)
 
     def shifts(self, parts_x: int, parts_y: int) -> np.ndarray:
         """For each patch of the grid, the unit direction in u that raises its average most.
 
-        The patches are `parts_x` by `parts_y`, or as many as the cells allow; one column each.
+        The grid is cut into `parts_x` by `parts_y` patches, or as many as its cells allow. The
+        result has shape (dimension, patches).
         """
-        axes = []
-        for decay, count, parts in zip(self.decay, self._shape, (parts_x, parts_y), strict=True):
-            r, fresh = _chain(decay, count)
-            parts = min(parts, count)
-            pull = np.eye(parts)[np.arange(count) * parts // count]
-            for i in range(count - 2, -1, -1):  # the recursion, transposed
-                pull[i] += r * pull[i + 1]
-            axes.append(fresh[:, None] * pull)
-        directions = np.kron(*axes)
+        directions = np.kron(
+            self._along_x.part_gradients(parts_x), self._along_y.part_gradients(parts_y)
+        )
         return directions / np.linalg.norm(directions, axis=0)
 
 
-def _chain(decay: float, count: int) -> tuple[float, np.ndarray]:
-    """The correlation of neighbours, and the weight of each cell's own normal."""
-    fresh = np.full(count, math.sqrt(-math.expm1(-2 * decay)))
-    fresh[0] = 1.0
-    return math.exp(-decay), fresh
+class _MarkovChain:
+    """A field along one axis: z[0] = u[0], and z[i] = r z[i-1] + sqrt(1 - r^2) u[i].
+
+    Attributes
+    ----------
+    length : int
+        The number of values: one for each cell, or one in all if there is no autocorrelation
+        `distance`, since the field is then constant along the axis.
+    r : float
+        The correlation of neighbouring cells, exp(-cell size / distance).
+    own_weights : ndarray, shape (length,)
+        The factor on u[i] in z[i].
+    """
+
+    def __init__(self, cells: int, cell_size: float, distance: float | None) -> None:
+        decay = cell_size / (distance or math.inf)
+        self.length = cells if decay else 1
+        self.r = math.exp(-decay)
+        self.own_weights = np.full(self.length, math.sqrt(-math.expm1(-2 * decay)))
+        self.own_weights[0] = 1.0
+
+    def part_gradients(self, parts: int) -> np.ndarray:
+        """The gradient in u of the sum of z over each equal part, shape (length, parts)."""
+        parts = min(parts, self.length)
+        part_of_cell = np.arange(self.length) * parts // self.length
+        gradients = np.eye(parts)[part_of_cell]
+        # u[i] acts on every later cell too, so the recursion runs backward.
+        for i in reversed(range(self.length - 1)):
+            gradients[i] += self.r * gradients[i + 1]
+        return self.own_weights[:, None] * gradients

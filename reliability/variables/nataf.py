@@ -1,4 +1,8 @@
-"""The Nataf model: correlation of normal scores that gives the variables the correlation asked."""
+"""The Nataf model: the correlation r of normal scores that gives variables the correlation rho.
+
+For a normal pair r = rho. For other shapes, rho is a power series in r (Mehler's formula), which is
+solved for r. See Liu and Der Kiureghian (1986) for the model.
+"""
 
 import math
 from collections.abc import Mapping
@@ -12,16 +16,31 @@ from slopecal.reliability.variables.marginals import score_quadrature
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 
-_TERMS = 120
-#: A rho this near the edge of the possible is moved onto it: room for rounding to three places.
-_SLACK = 5e-4
+_SERIES_TERMS = 120
+#: One for each binary digit of a float.
+_BISECTIONS = 52
+#: A rho this near to a possible value is moved onto it: room for rounding to three places.
+_RHO_TOLERANCE = 5e-4
+#: A score with less variance of its own than this is perfectly dependent on earlier ones.
+_NEGLIGIBLE_VARIANCE = 1e-12
 
 
 @dataclass(frozen=True)
 class Dependence:
-    """Scores z = factor @ u, and the correlation matrix of the variables that results."""
+    """How some variables depend on each other.
 
-    factor: np.ndarray
+    Attributes
+    ----------
+    cholesky : ndarray
+        The lower triangular L that gives their normal scores, z = L u. A variable that is perfectly
+        dependent on earlier ones has no normal of its own, so its column is zero.
+    correlation : ndarray
+        The correlation matrix of the variables that results.
+    warnings : tuple of str
+        One for each pair that was asked for rho = 1 or -1, and cannot reach it.
+    """
+
+    cholesky: np.ndarray
     correlation: np.ndarray
     warnings: tuple[str, ...]
 
@@ -29,78 +48,92 @@ class Dependence:
 def nataf(
     variables: Mapping[str, RandomVariable], correlations: Mapping[frozenset[str], float]
 ) -> Dependence:
-    """Factor the scores' correlation matrix by Cholesky's method, one pair at a time.
+    """Find each pair's r, and factor the matrix of them by Cholesky's method as it is filled.
 
-    The entries before a pair leave it a range, so an impossible matrix shows at a pair that can
-    be named. Under perfect dependence a variable has no normal of its own: its column is zero.
+    The earlier entries leave each pair a range of r. Correlations that cannot hold together
+    therefore show at one pair, which the `InputError` names.
     """
     names = list(variables)
-    factor, achieved = np.zeros((len(names), len(names))), np.eye(len(names))
+    cholesky = np.zeros((len(names), len(names)))
+    achieved = np.eye(len(names))
     warnings = []
     for i, second in enumerate(names):
-        free = 1.0  # the variance of score i that earlier variables have not explained
+        own_variance = 1.0  # of score i: the part that earlier variables have not explained
         for j, first in enumerate(names[:i]):
             rho = correlations.get(frozenset((first, second)), 0.0)
-            centre, half = factor[i, :j] @ factor[j, :j], factor[j, j] * math.sqrt(free)
-            if rho == 0 and centre == 0:
+            implied_r = cholesky[i, :j] @ cholesky[j, :j]
+            if rho == 0 and implied_r == 0:
                 continue
+            leeway = cholesky[j, j] * math.sqrt(own_variance)
             pair = _Pair(first, second, variables[first], variables[second])
-            r = pair.within(rho, centre - half, centre + half)
-            achieved[i, j] = achieved[j, i] = pair.rho(r)
-            if abs(achieved[i, j] - rho) > 2 * _SLACK and abs(rho) == 1:
-                warnings.append(
-                    findings.unreachable_correlation(first, second, rho, float(achieved[i, j]))
-                )
-            factor[i, j] = (r - centre) / factor[j, j] if factor[j, j] else 0.0
-            free -= factor[i, j] ** 2
-            free = free if free > 1e-12 else 0.0
-        factor[i, i] = math.sqrt(free)
-    return Dependence(factor, achieved, tuple(warnings))
+            r = pair.r_within(rho, implied_r - leeway, implied_r + leeway)
+
+            achieved_rho = pair.rho_at(r)
+            achieved[i, j] = achieved[j, i] = achieved_rho
+            if abs(rho) == 1 and abs(achieved_rho - rho) > 2 * _RHO_TOLERANCE:
+                warnings.append(findings.unreachable_correlation(first, second, rho, achieved_rho))
+
+            if cholesky[j, j]:
+                cholesky[i, j] = (r - implied_r) / cholesky[j, j]
+            own_variance -= cholesky[i, j] ** 2
+            if not own_variance > _NEGLIGIBLE_VARIANCE:
+                own_variance = 0.0
+        cholesky[i, i] = math.sqrt(own_variance)
+    return Dependence(cholesky, achieved, tuple(warnings))
 
 
 @dataclass(frozen=True)
 class _Pair:
-    first: str
-    second: str
-    a: RandomVariable
-    b: RandomVariable
+    """Two variables, whose own correlation is rho when that of their normal scores is r."""
 
-    def rho(self, r: float) -> float:
-        """The variables' correlation when their scores have `r`: sum of a_k b_k r^k (Mehler)."""
+    first_name: str
+    second_name: str
+    first: RandomVariable
+    second: RandomVariable
+
+    def rho_at(self, r: float) -> float:
+        """rho = sum of a_k b_k r^k, where a and b are the variables' Hermite coefficients."""
         if abs(r) >= 1:
+            # The scores are equal or opposite. The quadrature's scores are symmetric about 0, so
+            # reversing the values negates the score.
             _, weights = score_quadrature()
-            return float(weights @ (_standardised(self.a) * _standardised(self.b)[:: round(r)]))
-        return float((_hermite(self.a) * _hermite(self.b)) @ r ** np.arange(1, _TERMS + 1))
+            second = _standardised(self.second)[:: round(r)]
+            return float(weights @ (_standardised(self.first) * second))
+        products = _hermite_coefficients(self.first) * _hermite_coefficients(self.second)
+        return float(products @ r ** np.arange(1, _SERIES_TERMS + 1))
 
-    def score_correlation(self, rho: float) -> float:
-        """The `r` that gives `rho`, by bisection: rho rises with r."""
+    def r_for(self, rho: float) -> float:
+        """The r that gives `rho`, by bisection: rho rises with r."""
         if rho in (-1, 0, 1):
             return rho
-        least, most = self.rho(-1), self.rho(1)
-        if not least - _SLACK <= rho <= most + _SLACK:
+        least, most = self.rho_at(-1), self.rho_at(1)
+        if not least - _RHO_TOLERANCE <= rho <= most + _RHO_TOLERANCE:
             raise InputError(
-                f"{self.first} and {self.second} cannot have rho = {rho:g}: their distributions "
-                f"allow {least:.3f} to {most:.3f}; use a value in that range, or 1 or -1 for "
-                "perfect dependence",
+                f"{self.first_name} and {self.second_name} cannot have rho = {rho:g}: their "
+                f"distributions allow {least:.3f} to {most:.3f}; use a value in that range, or 1 "
+                "or -1 for perfect dependence",
                 "correlations",
             )
         low, high = -1.0, 1.0
-        for _ in range(52):
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.rho(middle) < rho else (low, middle)
+            if self.rho_at(middle) < rho:
+                low = middle
+            else:
+                high = middle
         return (low + high) / 2
 
-    def within(self, rho: float, low: float, high: float) -> float:
-        """The `r` that gives `rho`, which the other pairs confine to `low` to `high`."""
-        r = self.score_correlation(rho)
+    def r_within(self, rho: float, low: float, high: float) -> float:
+        """The r that gives `rho`, where the other pairs allow only r from `low` to `high`."""
+        r = self.r_for(rho)
         allowed = min(max(r, low), high)
-        if allowed != r and abs(self.rho(allowed) - self.rho(r)) > _SLACK:
-            least, most = f"{self.rho(low):.3f}", f"{self.rho(high):.3f}"
+        if allowed != r and abs(self.rho_at(allowed) - self.rho_at(r)) > _RHO_TOLERANCE:
+            least, most = f"{self.rho_at(low):.3f}", f"{self.rho_at(high):.3f}"
             span = least if least == most else f"between {least} and {most}"
             unlisted = " (a pair that is not listed has rho = 0)" if rho == 0 else ""
             raise InputError(
-                f"{self.first} and {self.second} cannot have rho = {rho:g}{unlisted} together "
-                f"with the other correlations; make it {span}, or weaken the others",
+                f"{self.first_name} and {self.second_name} cannot have rho = {rho:g}{unlisted} "
+                f"together with the other correlations; make it {span}, or weaken the others",
                 "correlations",
             )
         return allowed
@@ -116,13 +149,14 @@ def _standardised(variable: RandomVariable) -> np.ndarray:
 
 
 @lru_cache(maxsize=128)
-def _hermite(variable: RandomVariable) -> np.ndarray:
-    """The standardised variable's coefficients on orthonormal Hermite polynomials 1, 2, ..."""
+def _hermite_coefficients(variable: RandomVariable) -> np.ndarray:
+    """The standardised variable's coefficients on the orthonormal Hermite polynomials 1, 2, ..."""
     z, weights = score_quadrature()
     weighted = weights * _standardised(variable)
-    previous, current = np.ones_like(z), z
-    coefficients = np.empty(_TERMS)
-    for k in range(1, _TERMS + 1):
+    previous, current = np.ones_like(z), z  # the polynomials of degree 0 and 1
+    coefficients = np.empty(_SERIES_TERMS)
+    for k in range(1, _SERIES_TERMS + 1):
         coefficients[k - 1] = weighted @ current
-        previous, current = current, (z * current - math.sqrt(k) * previous) / math.sqrt(k + 1)
+        following = (z * current - math.sqrt(k) * previous) / math.sqrt(k + 1)
+        previous, current = current, following
     return coefficients

@@ -1,0 +1,29 @@
+"""Direct sampling: pf is the share of Monte Carlo, Latin hypercube or Sobol samples that fail."""
+
+from slopecal.reliability.estimators import findings
+from slopecal.reliability.estimators.estimate import Estimate
+from slopecal.reliability.estimators.intervals import Proportion, ReplicatedProportion
+from slopecal.reliability.estimators.limit_state import LimitState, Response
+from slopecal.reliability.estimators.sampling import Draw
+from slopecal.reliability.estimators.simulation import Run, final_estimate, run_chunks
+from slopecal.reliability.estimators.tally import RunningPf
+from slopecal.reliability.variables.joint import Inputs
+
+#: With fewer failures than this, pf is known to no better than a factor of about two.
+_FEW_FAILURES = 10
+
+
+def direct_sampling(limit_state: LimitState, sampler: str, run: Run) -> Estimate:
+    """Estimate pf with the `sampler` "mc", "lhs" or "sobol"."""
+
+    def evaluate(draw: Draw) -> tuple[Inputs, Response]:
+        return limit_state.evaluate(draw())
+
+    proportion = Proportion if sampler == "mc" else ReplicatedProportion
+    running_pf = RunningPf(limit_state.threshold, proportion)
+    tally = run_chunks(limit_state, sampler, run, running_pf, evaluate)
+    failures = running_pf.failed_or_unsolved.hits
+    warnings = []
+    if 0 < failures < _FEW_FAILURES:
+        warnings.append(findings.few_failures(failures, tally.n))
+    return final_estimate(sampler, limit_state, run, tally, running_pf.history(), warnings)
