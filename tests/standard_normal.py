@@ -14,6 +14,26 @@ def standard(function, dimension):
     return LimitState(lambda x: function(np.array(list(x.values()))), joint)
 
 
+def warns_of(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+#: Functions of two standard normals on which a plain search for the design point fails.
+AWKWARD = {
+    "sharply convex": lambda u: 3 - u[0] + 2 * (u[1] - 0.5) ** 2,
+    "saddle on the axis": lambda u: 3 - u[0] - 0.5 * u[1] ** 2,
+    "no gradient at the origin": lambda u: 3 - u[0] * u[1],
+    "floor": lambda u: 2 * np.maximum(1 + u[0], 0) + 2 + u[1],
+    "oblique floor": lambda u: 3 * np.maximum(1 + 0.8 * u[0] - 0.6 * u[1], 0) + np.exp(u[1]) - 0.2,
+    "safe plateau": lambda u: np.minimum(1, 3 - u[0] - 0.2 * u[1]),
+    "failed plateau": lambda u: np.maximum(3 - np.exp(u[0] - 2) + 0.01 * u[1], -0.1),
+    "infinite at the origin": lambda u: np.where(u[0] < 1, np.inf, 3 - u[0]),
+    "quartic": lambda u: (10 + 5 * u[0]) ** 4 + 2 * (10 + 5 * u[1]) ** 4 - 20,
+    "wavy": lambda u: 4 - u[1] + np.sin(3 * u[0]),
+    "nearer mode hidden": lambda u: np.minimum(0.1 * (4 - u[0]), 3 + u[1]),
+}
+
+
 # Each of these returns a limit state and its exact pf.
 
 

@@ -1,10 +1,17 @@
 """What a reader sees of an `Estimate`: its summary and its warnings."""
 
+import numpy as np
 import pytest
+from standard_normal import AWKWARD, plane, standard, two_modes
 
 from slopecal.reliability.estimators import findings
+from slopecal.reliability.estimators.dispatch import design_point, estimate
 from slopecal.reliability.estimators.estimate import Estimate, not_converged
+from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.variables.fields import FieldGrid
 from slopecal.reliability.variables.findings import cov_of_zero_mean, unreachable_correlation
+from slopecal.reliability.variables.joint import Joint
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.findings import as_sentence, code_of
 
 
@@ -53,3 +60,38 @@ def test_a_sentence_has_a_capital_unless_it_starts_with_a_name(clause, opening):
     assert sentence.startswith(opening)
     assert sentence[1:] == f"{clause[1:]}."
     assert sentence.code == code_of(clause)
+
+
+def test_the_summary_of_a_design_point_holds_no_arrays():
+    variables = {"load": RandomVariable(mean=10, sd=3), "su": RandomVariable(mean=20, sd=4)}
+    joint = Joint(variables, grids={"su": FieldGrid(0, 1, 50)})
+    point = design_point(LimitState(lambda x: x["su"].mean(axis=0) - x["load"], joint))
+    assert repr(point).splitlines() == [
+        "DesignPoint",
+        "  beta: 2.000",
+        "  Converged: yes",
+        "  su: a field of 50 cells (importance 0.64)",
+        "  load: 13.6 (importance 0.36)",
+    ]
+
+
+def test_the_summary_of_a_design_point_says_why_it_did_not_converge():
+    point = design_point(standard(lambda u: np.nan * u[0], 1))
+    assert repr(point).endswith("Converged: no, because the function has no value at the medians")
+
+
+@pytest.mark.parametrize(
+    ("limit_state", "via", "code"),
+    [
+        (plane(1e-3, 2)[0], "mc", "few_failures"),
+        (standard(lambda u: 9 + u[0], 1), "mc", "no_failures"),
+        (standard(lambda u: u[0] - 9, 1), "mc", "all_samples_failed"),
+        (standard(lambda u: np.where(u[0] > 1, np.nan, u[0]), 1), "mc", "unsolved_samples"),
+        (standard(lambda u: np.where(u[0] > 1, np.inf, u[0]), 1), "mc", "infinite_samples"),
+        (two_modes(1e-3)[0], "form", "several_design_points"),
+        (standard(AWKWARD["floor"], 2), "form", "design_point_on_kink"),
+        (standard(AWKWARD["sharply convex"], 2), "sorm", "large_curvature_correction"),
+    ],
+)
+def test_a_warning_reaches_the_result_with_its_code(limit_state, via, code):
+    assert estimate(limit_state, via, samples=4000).warning_codes == (code,)

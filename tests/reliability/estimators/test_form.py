@@ -1,10 +1,10 @@
-"""FORM and SORM, against closed forms, brute force and OpenTURNS."""
+"""FORM and its searches, against closed forms, brute force and OpenTURNS."""
 
 import numpy as np
 import openturns as ot
 import pytest
 from scipy import optimize, stats
-from standard_normal import parabola, standard, two_modes
+from standard_normal import AWKWARD, parabola, standard, two_modes, warns_of
 
 from slopecal.reliability.estimators.dispatch import (
     design_point,
@@ -37,10 +37,6 @@ MARGINALS = {
 
 def infinite_slope(c, phi, weight, ru, depth):
     return 2.6 * c / (weight * depth) + (2.1 - 2.5 * ru) * np.tan(np.radians(phi))
-
-
-def said(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def openturns_model(scores):
@@ -127,21 +123,6 @@ def test_perfectly_dependent_variables_share_their_importance():
     assert result.importance == pytest.approx(dict.fromkeys("abc", 1 / 3))
 
 
-AWKWARD = {
-    "sharply convex": lambda u: 3 - u[0] + 2 * (u[1] - 0.5) ** 2,
-    "saddle on the axis": lambda u: 3 - u[0] - 0.5 * u[1] ** 2,
-    "no gradient at the origin": lambda u: 3 - u[0] * u[1],
-    "floor": lambda u: 2 * np.maximum(1 + u[0], 0) + 2 + u[1],
-    "oblique floor": lambda u: 3 * np.maximum(1 + 0.8 * u[0] - 0.6 * u[1], 0) + np.exp(u[1]) - 0.2,
-    "safe plateau": lambda u: np.minimum(1, 3 - u[0] - 0.2 * u[1]),
-    "failed plateau": lambda u: np.maximum(3 - np.exp(u[0] - 2) + 0.01 * u[1], -0.1),
-    "infinite at the origin": lambda u: np.where(u[0] < 1, np.inf, 3 - u[0]),
-    "quartic": lambda u: (10 + 5 * u[0]) ** 4 + 2 * (10 + 5 * u[1]) ** 4 - 20,
-    "wavy": lambda u: 4 - u[1] + np.sin(3 * u[0]),
-    "nearer mode hidden": lambda u: np.minimum(0.1 * (4 - u[0]), 3 + u[1]),
-}
-
-
 def nearest_failure(function):
     """Brute force in two dimensions: the first failure on each of many rays, by bisection."""
     angles, radii = np.linspace(0, 2 * np.pi, 20_000), np.arange(1, 61) / 10
@@ -160,7 +141,7 @@ def test_awkward_surfaces_against_brute_force(name, noise):
     noisy = standard(lambda u: (function(u) + 5) * rng.normal(1, noise, u.shape[1]) - 5, 2)
     result = estimate(noisy, "form")
     assert result.beta == pytest.approx(nearest_failure(function), abs=1e-3)
-    assert said(result, "kink") == ("floor" in name)
+    assert warns_of(result, "kink") == ("floor" in name)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -210,7 +191,7 @@ def test_other_modes_are_found_and_warned_of():
     result = estimate(limit_state, "form")
     assert [stats.norm.sf(p.beta) for p in result.design_points] == pytest.approx([7e-4, 3e-4])
     assert (result.pf, result.pf_union) == pytest.approx((7e-4, exact))
-    assert said(result, "raise it by up to 43 %")
+    assert warns_of(result, "raise it by up to 43 %")
 
 
 @pytest.mark.parametrize("angle", [0.05, 0.8, 2.5])
@@ -221,7 +202,7 @@ def test_the_union_allows_for_correlated_modes(angle):
     safe = ot.Normal([0, 0], [1, 1], ot.CorrelationMatrix(2, [1, np.cos(angle), np.cos(angle), 1]))
     assert [point.label for point in result.design_points] == [7, None]
     assert result.pf_union == pytest.approx(1 - safe.computeCDF([3, 3.1]), rel=1e-4)
-    assert said(result, "others raise") == (angle > 0.1)
+    assert warns_of(result, "others raise") == (angle > 0.1)
 
 
 @pytest.mark.parametrize("via", ["form", "sorm", "importance"])
@@ -235,7 +216,7 @@ def test_the_union_allows_for_correlated_modes(angle):
         lambda u: np.where(u[0] > 2.5, np.nan, 3 - u[0]),
         lambda u: np.where(u[1] > 2, -1, 4 - u[0]),
     ],
-    ids=["never fails", "always fails", "too far", "no value", "unsolved", "nearer cliff"],
+    ids=["never fails", "always fails", "too far", "no value", "unsolved", "nearer jump"],
 )
 def test_nothing_builds_on_a_search_that_failed(via, function):
     result = estimate(standard(function, 2), via)
@@ -253,31 +234,7 @@ def test_evaluations_and_unsolved_points_are_all_counted():
     result = estimate(standard(function, 2), "sorm")
     assert result.evaluations == np.concatenate(seen).size
     assert result.unsolved == np.isnan(np.concatenate(seen)).sum() > 0
-    assert result.beta == pytest.approx(3) and said(result, "could not be solved")
-
-
-@pytest.mark.parametrize(
-    ("beta", "bend"), [(3, 0.2), (3, -0.05), (-3, -0.2), (-3, 0.05), (0.5, 0.1)]
-)
-def test_sorm_is_near_the_exact_pf_of_a_parabola(beta, bend):
-    limit_state, exact = parabola(beta, bend)
-    result = estimate(limit_state, "sorm")
-    assert result.curvatures == pytest.approx([2 * bend], rel=1e-4)
-    assert result.beta == pytest.approx(stats.norm.isf(exact), abs=0.006)
-    assert result.pf == pytest.approx(stats.norm.sf(result.beta))
-
-
-def test_sorm_in_one_dimension_is_form():
-    assert estimate(standard(lambda u: 8 - u[0] ** 3, 1), "sorm").beta == pytest.approx(2)
-
-
-def test_sorm_gives_no_pf_without_a_usable_curvature():
-    assert said(estimate(standard(AWKWARD["floor"], 2), "sorm"), "no pf, because the limit surface")
-    saddle = standard(AWKWARD["saddle on the axis"], 2)
-    assert said(sorm_estimate(saddle, [design_point(saddle)]), "curves too sharply")
-    elsewhere = design_point(standard(lambda u: 2 - u[0], 2))
-    assert said(sorm_estimate(saddle, [elsewhere]), "not on this function's limit surface")
-    assert said(estimate(standard(AWKWARD["sharply convex"], 2), "sorm"), "too much for sorm")
+    assert result.beta == pytest.approx(3) and warns_of(result, "could not be solved")
 
 
 def test_bad_requests_are_refused():

@@ -9,7 +9,6 @@ from slopecal.reliability.estimators.sampling import (
     SAMPLERS,
     chunk_draws,
     normal_chunks,
-    normal_scores,
 )
 from slopecal.stability.model.inputs import InputError
 
@@ -73,11 +72,6 @@ def test_pooled_sobol_quantiles_beat_monte_carlo_several_times():
 def test_chunks_shrink_for_wide_samples():
     assert next(normal_chunks("mc", 2500, 10**9, 0)).shape == (2500, 2048)
     assert next(chunk_draws("mc", 1, 10**9, 0, width=2500))().shape == (1, 2048)
-
-
-def test_the_table_of_scores_matches_the_exact_inverse():
-    p = np.concatenate([np.random.default_rng(0).random(10**6), [1e-300, 0.5, 1 - 2.0**-53]])
-    assert np.abs(normal_scores(p.copy()) - special.ndtri(p)).max() < 2e-9
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,13 @@
-"""The estimators that sample: direct, importance and subset."""
+"""What the estimators that sample have in common: direct, importance and subset."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
-from standard_normal import parabola, plane, standard, two_modes
+from standard_normal import plane, standard, two_modes, warns_of
 
-from slopecal.reliability.estimators.dispatch import design_point, estimate, importance_sampling
-from slopecal.reliability.estimators.intervals import binomial_interval
+from slopecal.reliability.estimators.dispatch import estimate
 from slopecal.reliability.estimators.limit_state import LimitState, Response
 from slopecal.reliability.variables.fields import FieldGrid
 from slopecal.reliability.variables.joint import Joint
@@ -19,11 +18,7 @@ DIRECT = ["mc", "lhs", "sobol"]
 SAMPLING = [*DIRECT, "importance", "subset"]
 
 
-def said(result, words):
-    return any(words in warning for warning in result.warnings)
-
-
-def watched(limit_state, via, **options):
+def observed(limit_state, via, **options):
     chunks = []
     result = estimate(limit_state, via, observer=lambda *chunk: chunks.append(chunk), **options)
     return result, chunks
@@ -35,7 +30,7 @@ def test_streamed_results_equal_those_of_the_whole_sample(via):
         modes = np.array([2 - u[0], 2.5 + u[1]])
         return Response(modes.min(axis=0) + 1e6, modes.argmin(axis=0), {"high": np.sum(u[0] > 1)})
 
-    result, chunks = watched(replace(standard(function, 2), threshold=1e6), via, samples=300_001)
+    result, chunks = observed(replace(standard(function, 2), threshold=1e6), via, samples=300_001)
     values = np.concatenate([response.values for _, response in chunks])
     labels = np.concatenate([response.labels for _, response in chunks])
     u0, failed = np.concatenate([inputs["u0"] for inputs, _ in chunks]), values < 1e6
@@ -50,19 +45,12 @@ def test_streamed_results_equal_those_of_the_whole_sample(via):
     assert (result.status, result.warnings) == ("ok", ())
 
 
-@pytest.mark.parametrize(("hits", "n"), [(0, 50), (3, 50), (50, 50), (12, 10**11)])
-def test_the_binomial_interval_is_clopper_pearson(hits, n):
-    low, high = binomial_interval(hits, n)
-    assert low == 0 if hits == 0 else stats.binom.sf(hits - 1, n, low) == pytest.approx(0.025)
-    assert high == 1 if hits == n else stats.binom.cdf(hits, n, high) == pytest.approx(0.025, 1e-4)
-
-
 @pytest.mark.parametrize("via", SAMPLING)
 @pytest.mark.parametrize("precision", [None, 0.04])
 def test_threads_change_nothing(via, precision):
     limit_state, _ = plane(0.02, 2)
     options = {"samples": 280_000, "seed": 3, "precision": precision}
-    (one, first), (two, second) = (watched(limit_state, via, jobs=j, **options) for j in (1, 2))
+    (one, first), (two, second) = (observed(limit_state, via, jobs=j, **options) for j in (1, 2))
     assert one == two
     for (a, _), (b, _) in zip(first, second, strict=True):
         assert np.array_equal(a["u0"], b["u0"])
@@ -77,7 +65,7 @@ def test_unsolved_samples_count_as_failed_and_widen_the_interval(via):
     assert result.pf == pytest.approx(possibly, rel=0.08)
     assert 0.9 * surely < result.pf_interval[0] < 1.02 * surely
     assert 0.98 * possibly < result.pf_interval[1] < 1.1 * possibly
-    assert result.unsolved > 0 and said(result, "samples could not be solved")
+    assert result.unsolved > 0 and warns_of(result, "samples could not be solved")
     assert result.mean == pytest.approx(2, abs=0.03)
 
 
@@ -91,7 +79,7 @@ def test_infinite_values_are_safe_and_outside_the_moments():
     result = estimate(standard(lambda u: np.where(u[0] > 0, np.inf, u[0] + 1), 1), "sobol")
     assert result.pf == pytest.approx(stats.norm.sf(1), rel=1e-3)
     assert result.mean == pytest.approx(1 - (2 / np.pi) ** 0.5, rel=1e-3)
-    assert result.unsolved == 0 and said(result, "infinite")
+    assert result.unsolved == 0 and warns_of(result, "infinite")
 
 
 @pytest.mark.parametrize("via", [*DIRECT, "subset"])
@@ -99,7 +87,7 @@ def test_no_failures_is_an_upper_bound(via):
     result = estimate(standard(lambda u: 1 + u[0] ** 2, 1), via, samples=2000)
     assert (result.status, result.beta) == ("no failures", None)
     assert result.pf_interval == pytest.approx((0, 1 - 0.025 ** (1 / 2000)))
-    assert said(result, "below 0.0018")
+    assert warns_of(result, "below 0.0018")
 
 
 def test_a_value_at_the_threshold_is_safe():
@@ -107,7 +95,7 @@ def test_a_value_at_the_threshold_is_safe():
 
 
 def test_few_failures_are_warned_of():
-    assert said(estimate(plane(1e-3, 2)[0], samples=4000), "so pf is rough")
+    assert warns_of(estimate(plane(1e-3, 2)[0], samples=4000), "so pf is rough")
 
 
 @pytest.mark.parametrize("via", SAMPLING)
@@ -119,7 +107,7 @@ def test_precision_stops_early_or_says_it_was_missed(via):
     assert reached.samples <= 100_000
     missed = estimate(limit_state, via, samples=5000, precision=0.001)
     assert (missed.status, missed.samples) == ("precision not reached", 5000)
-    assert missed.converged and said(missed, "0.1 % was not reached")
+    assert missed.converged and warns_of(missed, "0.1 % was not reached")
 
 
 @pytest.mark.parametrize(("via", "tolerance"), [("importance", 0.03), ("subset", 0.2)])
@@ -138,7 +126,7 @@ def test_the_observer_gets_a_weighted_sample_of_the_whole_distribution(via):
         modes = np.array([stats.norm.isf(3e-4) - u[0], stats.norm.isf(1e-4) + u[1]])
         return Response(modes.min(axis=0), modes.argmin(axis=0))
 
-    result, chunks = watched(standard(function, 2), via)
+    result, chunks = observed(standard(function, 2), via)
     weights = np.concatenate([response.weights for _, response in chunks]) / result.samples
     values = np.concatenate([response.values for _, response in chunks])
     u0 = np.concatenate([inputs["u0"] for inputs, _ in chunks])
@@ -146,33 +134,6 @@ def test_the_observer_gets_a_weighted_sample_of_the_whole_distribution(via):
     assert weights[u0 < 1].sum() == pytest.approx(stats.norm.cdf(1), abs=0.02)
     assert result.mean == pytest.approx(np.average(values, weights=weights))
     assert result.label_shares == pytest.approx({0: 0.75, 1: 0.25}, abs=0.04)
-
-
-@pytest.mark.parametrize("beta", [0, -0.5, -5, 12])
-def test_importance_sampling_resolves_the_rare_side(beta):
-    result = estimate(standard(lambda u: beta - u[0], 2), "importance")
-    assert result.beta == pytest.approx(beta, abs=0.015)
-    assert result.pf_interval[0] < result.pf < result.pf_interval[1]
-
-
-def test_importance_sampling_takes_design_points_of_other_functions():
-    limit_state, exact = two_modes(1e-6)
-    modes = [standard(lambda u: 4.7 - u[0], 2), standard(lambda u: 5.1 + u[1], 2)]
-    result = importance_sampling(limit_state, [design_point(mode) for mode in modes])
-    assert result.pf == pytest.approx(exact, rel=0.03)
-
-
-def test_importance_sampling_sees_a_likely_mode_without_a_design_point():
-    limit_state, exact = two_modes(0.003)
-    result = importance_sampling(limit_state, [design_point(standard(lambda u: 3 - u[0], 2))])
-    assert result.pf_interval[0] < exact < result.pf_interval[1]
-    assert result.pf_interval[0] > 0.7 * exact
-
-
-def test_importance_sampling_warns_when_a_few_weights_carry_it():
-    point = design_point(standard(lambda u: 3 + u[0], 2))
-    result = importance_sampling(parabola(2.7)[0], [point])
-    assert said(result, "rests on the equivalent of")
 
 
 @pytest.mark.parametrize("via", ["form", "importance", "subset"])
@@ -188,19 +149,6 @@ def test_the_average_of_a_field(via):
     if via == "form":
         assert result.importance["su"] == pytest.approx(sd**2 / (sd**2 + 1))
         assert result.design_points[0].values["su"].shape == (60,)
-
-
-def test_importance_sampling_finds_both_weak_zones_of_a_field():
-    su = RandomVariable(mean=20, sd=4, autocorrelation={"horizontal": 5})
-    joint = Joint({"su": su}, grids={"su": FieldGrid(0, 1, 100)})
-    near = np.exp(-abs(np.arange(10) - np.arange(10)[:, None]) / 5).mean()
-    exact = stats.norm.sf(np.array([14, 14.3]) / (4 * near**0.5)).sum()
-
-    def function(x):
-        return np.minimum(x["su"][10:20].mean(axis=0) - 6, x["su"][70:80].mean(axis=0) - 5.7)
-
-    result = estimate(LimitState(function, joint), "importance", samples=20_000)
-    assert result.pf == pytest.approx(exact, rel=0.06)
 
 
 def test_an_error_in_the_function_reaches_the_caller_through_threads():
@@ -228,18 +176,3 @@ def test_an_error_in_the_function_reaches_the_caller_through_threads():
 def test_bad_arguments_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         estimate(plane(0.1, 2)[0], **options)
-
-
-@pytest.mark.parametrize(
-    "function", [lambda u: 1.0, lambda u: u, lambda u: u[0] > 0, lambda u: Response(u[0], u[0])]
-)
-def test_a_function_with_the_wrong_kind_of_answer_is_refused(function):
-    with pytest.raises(InputError, match="function: must return one"):
-        estimate(standard(function, 2), samples=10)
-
-
-def test_nothing_random_is_refused():
-    joint = Joint({"a": RandomVariable(mean=1, cov=0)})
-    for call in (estimate, design_point):
-        with pytest.raises(InputError, match="nothing is random"):
-            call(LimitState(lambda x: x["a"], joint))
