@@ -5,12 +5,9 @@ from slopecal.reliability.estimators.estimate import Estimate
 from slopecal.reliability.estimators.intervals import Proportion, ReplicatedProportion
 from slopecal.reliability.estimators.limit_state import LimitState, Response
 from slopecal.reliability.estimators.sampling import Draw
-from slopecal.reliability.estimators.simulation import Run, final_estimate, run_chunks
+from slopecal.reliability.estimators.simulation import FEW_FAILURES, Run, final_estimate, run_chunks
 from slopecal.reliability.estimators.tally import RunningPf
 from slopecal.reliability.variables.joint import Inputs
-
-#: With fewer failures than this, pf is known to no better than a factor of about two.
-_FEW_FAILURES = 10
 
 
 def direct_sampling(limit_state: LimitState, sampler: str, run: Run) -> Estimate:
@@ -24,6 +21,6 @@ def direct_sampling(limit_state: LimitState, sampler: str, run: Run) -> Estimate
     tally = run_chunks(limit_state, sampler, run, running_pf, evaluate)
     failures = running_pf.failed_or_unsolved.hits
     warnings = []
-    if 0 < failures < _FEW_FAILURES:
+    if 0 < failures < FEW_FAILURES:
         warnings.append(findings.few_failures(failures, tally.n))
     return final_estimate(sampler, limit_state, run, tally, running_pf.history(), warnings)

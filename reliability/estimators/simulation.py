@@ -20,6 +20,8 @@ from slopecal.stability.model.inputs import InputError
 Task = TypeVar("Task")
 Output = TypeVar("Output")
 
+#: With fewer failures than this, pf is known to no better than a factor of about two.
+FEW_FAILURES = 10
 _ALL_CORES = -1
 
 
