@@ -1,7 +1,7 @@
 """Reinforcement for the plain solver, and a dense search of its own, sharing no code with ours.
 
 Slopes here slide to the left. A bar is a dict: start (at the face), end, strength, and optionally
-mode, direction, anchorage_length, or `grip`, the pull-out resistance per unit length at a point.
+mode, direction, anchorage_length, or `bond`, the pull-out resistance per unit length at a point.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.optimize import brentq, fsolve
 
 def pulls(s, circle, ends, bars):
     """(slice, point, force vector, passive) for each bar that the arc cuts."""
-    found = []
+    cuts = []
     for bar in bars:
         a, b = np.array(bar["start"], float), np.array(bar["end"], float)
 
@@ -26,14 +26,14 @@ def pulls(s, circle, ends, bars):
         if not ends[0] < point[0] < ends[1]:
             continue
         force = bar["strength"] * min(left / bar.get("anchorage_length", 1e-12), 1)
-        if "grip" in bar:
+        if "bond" in bar:
             behind = point + (np.arange(400)[:, None] + 0.5) / 400 * (b - point)
-            force = min(force, bar["grip"](*behind.T).mean() * left)
+            force = min(force, bar["bond"](*behind.T).mean() * left)
         tangent = np.array([circle[1] - point[1], point[0] - circle[0]])
         way = tangent if bar.get("direction") == "tangent" else b - a
         i = np.hypot(s["x"] - point[0], s["y"] - point[1]).argmin()
-        found.append((i, point, force * way / np.hypot(*way), bar.get("mode") == "passive"))
-    return found
+        cuts.append((i, point, force * way / np.hypot(*way), bar.get("mode") == "passive"))
+    return cuts
 
 
 def loaded(s, ties, f):
@@ -60,8 +60,8 @@ def factor(s, ties, method, centre, guess):
     solver = {"bishop": plain.bishop, "ordinary": plain.ordinary}.get(method)
 
     def gap(f):
-        held = loaded(s, ties, f)
-        return (solver(held, centre) if solver else plain.janbu(held)) - f
+        with_bars = loaded(s, ties, f)
+        return (solver(with_bars, centre) if solver else plain.janbu(with_bars)) - f
 
     return brentq(gap, 0.8 * guess, 1.25 * guess)
 

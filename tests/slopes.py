@@ -10,6 +10,7 @@ CASES = Path(__file__).parent / "cases"
 METHODS = ("bishop", "spencer", "ordinary", "janbu", "morgenstern-price")
 #: A circle through everything that `busy` has.
 BUSY_CIRCLE = (9.0, 22.0, 26.0)
+FILL_GROUND = [[-30, 0], [0, 0], [15, 10], [60, 10]]
 
 
 def case(name):
@@ -59,6 +60,22 @@ def busy(random=False, **changes):
         "water": {"piezometric_line": [[-30, -0.5], [0, -0.5], [22, 6], [60, 7]]},
         "surcharges": [{"x": [24, 36], "pressure": [value(20, 0.3), 5]}],
         "seismic": {"kh": value(0.06, 0.3)},
+    }
+    return slope_from_tables(tables | changes)
+
+
+def reinforced_fill(bars, mirror=False, **changes):
+    """A fill 10 high at 1.5H:1V with these bars. The key `soil` changes its one layer."""
+
+    def flip(point):
+        return [-point[0], point[1]] if mirror else point
+
+    soil = {"name": "fill", "unit_weight": 19, "cohesion": 6, "friction_angle": 28}
+    tables = {
+        "units": "si",
+        "geometry": {"ground": sorted(map(flip, FILL_GROUND)), "base": -6},
+        "layers": [soil | changes.pop("soil", {})],
+        "reinforcement": [b | {k: flip(b[k]) for k in ("start", "end") if k in b} for b in bars],
     }
     return slope_from_tables(tables | changes)
 

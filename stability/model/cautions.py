@@ -1,35 +1,51 @@
-"""Input that is allowed but is more often a slip."""
+"""Warnings about input that is allowed, but is more often a mistake."""
 
-from slopecal.stability.model.layer import softens
+from collections.abc import Iterator
+
+from slopecal.stability.model import findings
+from slopecal.stability.model.geometry import x_range
+from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 
+_HEAVIEST_USUAL_SI = 35.0  # kN/m3
+_SOIL_WEIGHTS_SI = (9.0, 30.0)  # a unit weight of this many pcf was probably meant in kN/m3
+_USUAL_WATER_WEIGHTS = (0.8, 1.25)  # times that of fresh water
+_LEAST_USUAL_FRICTION = 1.5  # degrees: a smaller angle may be a tangent, or in radians
+
 
 def cautions(slope: Slope) -> list[str]:
-    """Input that is allowed but is more often a slip."""
-    found = []
-    low, high = (0.0, 35.0) if slope.units == "si" else (9.0, 30.0)
+    """The warnings about a slope's layers, and then about its water."""
+    warnings: list[str] = []
     for name, layer in zip(slope.names("layers"), slope.layers, strict=True):
-        weight = float(layer.unit_weight)
-        if (slope.units == "si") != (low <= weight <= high):
-            unit = "kN/m3" if slope.units == "si" else "pcf"
-            found.append(f"{name} weighs {weight:g} {unit}, which is unusual: check the units.")
-        for key in ("friction_angle", "residual_friction_angle"):
-            if 0 < float(getattr(layer, key) or 0) < 1.5:
-                found.append(f"{name} has a {key} under 1.5 degrees: is it tan_phi or radians?")
-        if softens(layer) and layer.cohesion_gradient and layer.residual_cohesion_gradient is None:
-            found.append(
-                f"{name} has no residual_cohesion_gradient, so only its peak cohesion grows with "
-                "depth."
-            )
-    if not 0.8 < slope.water_unit_weight / WATER_UNIT_WEIGHT[slope.units] < 1.25:
-        found.append(
-            f"Water weighs {slope.water_unit_weight:g}, which is unusual: check the units."
-        )
-    line, ground = slope.water.piezometric_line, slope.geometry.profile
-    if line and (line[0][0] > ground[0][0] or line[-1][0] < ground[-1][0]):
-        found.append(
-            f"The piezometric line runs only from x = {line[0][0]:g} to {line[-1][0]:g}, and the "
-            f"ground from {ground[0][0]:g} to {ground[-1][0]:g}: the rest is taken as dry."
-        )
-    return found
+        warnings.extend(_about_unit_weight(name, float(layer.unit_weight), slope.units))
+        warnings.extend(_about_strength(name, layer))
+    warnings.extend(_about_water(slope))
+    return warnings
+
+
+def _about_unit_weight(name: str, unit_weight: float, units: str) -> Iterator[str]:
+    lightest, heaviest = _SOIL_WEIGHTS_SI
+    if units == "si" and not 0.0 <= unit_weight <= _HEAVIEST_USUAL_SI:
+        yield findings.unusual_unit_weight(name, unit_weight, "kN/m3")
+    if units == "us" and lightest <= unit_weight <= heaviest:
+        yield findings.unusual_unit_weight(name, unit_weight, "pcf")
+
+
+def _about_strength(name: str, layer: Layer) -> Iterator[str]:
+    for key in ("friction_angle", "residual_friction_angle"):
+        if 0 < float(getattr(layer, key) or 0) < _LEAST_USUAL_FRICTION:
+            yield findings.unusual_friction_angle(name, key, _LEAST_USUAL_FRICTION)
+    if softens(layer) and layer.cohesion_gradient and layer.residual_cohesion_gradient is None:
+        yield findings.no_residual_gradient(name)
+
+
+def _about_water(slope: Slope) -> Iterator[str]:
+    lightest, heaviest = _USUAL_WATER_WEIGHTS
+    if not lightest < slope.water_unit_weight / WATER_UNIT_WEIGHT[slope.units] < heaviest:
+        yield findings.unusual_water_weight(slope.water_unit_weight)
+    if slope.water.piezometric_line:
+        line_left, line_right = x_range(slope.water.piezometric_line)
+        ground_left, ground_right = x_range(slope.geometry.profile)
+        if line_left > ground_left or line_right < ground_right:
+            yield findings.short_piezometric_line(line_left, line_right, ground_left, ground_right)

@@ -1,15 +1,16 @@
-"""Checks across a slope's tables."""
+"""Checks of one table of a slope against another. Each raises an `InputError` for its first fault.
+
+`Slope` runs them as it is made, so they take its tables and not the slope itself.
+"""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from slopecal.stability.model.geometry import (
-    Geometry,
-)
+from slopecal.stability.model.geometry import Geometry, x_range
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer, softens
-from slopecal.stability.model.lines import level_at
+from slopecal.stability.model.lines import X, level_at, level_line
 from slopecal.stability.model.loads import LineLoad, Surcharge
 from slopecal.stability.model.search import Search
 from slopecal.stability.model.softening import FACTOR, Softening
@@ -19,10 +20,14 @@ from slopecal.stability.model.water import Water
 
 MOST_SECTION_VERTICES = 20_000
 
+_ROUNDING = 1e-6  # of the ground's size: how far below it a top may be, and still count as on it
+
 
 def check_size(geometry: Geometry, layers: Sequence[Layer], water: Water) -> None:
-    lines = [geometry.profile, water.piezometric_line, *(x.top for x in layers)]
-    if (count := sum(len(p) for p in lines if isinstance(p, tuple))) > MOST_SECTION_VERTICES:
+    """Refuse a section whose lines have too many points in all."""
+    lines = [geometry.profile, water.piezometric_line, *(layer.top for layer in layers)]
+    count = sum(len(line) for line in lines if isinstance(line, tuple))
+    if count > MOST_SECTION_VERTICES:
         raise InputError(
             f"the section's lines have {count:,} points in all; thin them to at most "
             f"{MOST_SECTION_VERTICES:,}",
@@ -30,29 +35,36 @@ def check_size(geometry: Geometry, layers: Sequence[Layer], water: Water) -> Non
         )
 
 
-def check_names(names: Mapping[str, Sequence[str]]) -> None:
-    seen = {"seismic", "softening"}
-    for table in names:
-        for i, name in enumerate(names[table], 1):
-            if name in seen:
-                raise InputError(f"{name!r} is taken; choose another name", f"{table}[{i}].name")
-            seen.add(name)
+def check_names(names_by_table: Mapping[str, Sequence[str]]) -> None:
+    """Refuse a name that is used twice, since an input is known by its entry's name and its key."""
+    taken = {"seismic", "softening"}
+    for table, names in names_by_table.items():
+        for number, name in enumerate(names, 1):
+            if name in taken:
+                key = f"{table}[{number}].name"
+                raise InputError(f"{name!r} is taken; choose another name", key)
+            taken.add(name)
 
 
 def check_layers(geometry: Geometry, layers: Sequence[Layer], units: str) -> None:
-    for i, layer in enumerate(layers, 1):
-        if i > 1 and layer.top is None:
-            raise InputError("is missing; give a level or a polyline", f"layers[{i}].top")
+    """Refuse a missing top, a unit weight in the wrong units, and ground that has no soil."""
+    for number, layer in enumerate(layers, 1):
+        if number > 1 and layer.top is None:
+            raise InputError("is missing; give a level or a polyline", f"layers[{number}].top")
         for key in ("unit_weight", "saturated_unit_weight"):
-            check_unit_weight(float(getattr(layer, key) or 0), units, f"layers[{i}].{key}")
-    top, ground = layers[0].top, np.array(geometry.profile)
-    if top is None:
+            check_unit_weight(float(getattr(layer, key) or 0), units, f"layers[{number}].{key}")
+    _check_first_top(geometry, layers[0])
+
+
+def _check_first_top(geometry: Geometry, first: Layer) -> None:
+    if first.top is None:
         return
-    line = np.array([(ground[0, 0], top), (ground[-1, 0], top)] if isinstance(top, float) else top)
-    x = np.unique(np.clip(np.r_[ground[:, 0], line[:, 0]], ground[0, 0], ground[-1, 0]))
-    slack = 1e-6 * np.ptp(ground, axis=0).max()
+    ground = np.array(geometry.profile)
+    top = level_line(ground, first.top) if isinstance(first.top, float) else np.array(first.top)
+    x = np.unique(np.clip(np.r_[ground[:, X], top[:, X]], ground[0, X], ground[-1, X]))
+    tolerance = _ROUNDING * np.ptp(ground, axis=0).max()
     for side in ("left", "right"):
-        if not np.all(level_at(line, x, side) >= level_at(ground, x, side) - slack):
+        if not np.all(level_at(top, x, side) >= level_at(ground, x, side) - tolerance):
             raise InputError(
                 "leaves ground above it with no soil; the first layer starts at the ground, so "
                 "remove its top",
@@ -68,33 +80,44 @@ def check_ranges(
     line_loads: Sequence[LineLoad],
     search: Search,
 ) -> None:
-    left, right = geometry.profile[0][0], geometry.profile[-1][0]
-    spans = {f"surcharges[{i}].x": s.x for i, s in enumerate(surcharges, 1)}
-    for key, (a, b) in spans.items():
-        if a == b:
+    """Refuse a surcharge with no width, and anything that lies wholly beyond the ground's ends."""
+    ranges = {}
+    for number, surcharge in enumerate(surcharges, 1):
+        key = f"surcharges[{number}].x"
+        start, end = surcharge.x
+        if start == end:
             raise InputError("has no width; widen it, or use [[line_loads]]", key)
-    spans |= {f"line_loads[{i}].x": (p.x, p.x) for i, p in enumerate(line_loads, 1)}
-    spans |= {f"search.{k}": r for k in ("entry", "exit") if (r := getattr(search, k))}
-    lines = {f"layers[{i}].top": layer.top for i, layer in enumerate(layers, 1)}
-    lines["water.piezometric_line"] = water.piezometric_line
-    spans |= {key: (p[0][0], p[-1][0]) for key, p in lines.items() if isinstance(p, tuple)}
-    for key, (a, b) in spans.items():
-        if b < left or a > right:
+        ranges[key] = start, end
+    for number, load in enumerate(line_loads, 1):
+        ranges[f"line_loads[{number}].x"] = load.x, load.x
+    if search.entry:
+        ranges["search.entry"] = search.entry
+    if search.exit:
+        ranges["search.exit"] = search.exit
+    for number, layer in enumerate(layers, 1):
+        if isinstance(layer.top, tuple):
+            ranges[f"layers[{number}].top"] = x_range(layer.top)
+    if water.piezometric_line:
+        ranges["water.piezometric_line"] = x_range(water.piezometric_line)
+
+    left, right = x_range(geometry.profile)
+    for key, (start, end) in ranges.items():
+        if end < left or start > right:
             raise InputError(f"lies outside the ground, which runs from {left:g} to {right:g}", key)
 
 
 def check_softening(
     layers: Sequence[Layer], names: Sequence[str], softening: Softening | None
 ) -> None:
-    """Residual strengths and the factor are each of no use without the other."""
-    soft = [name for name, x in zip(names, layers, strict=True) if softens(x)]
-    if soft and softening is None:
+    """Refuse residual strengths without a residual factor, and the reverse."""
+    softening_layers = [name for name, layer in zip(names, layers, strict=True) if softens(layer)]
+    if softening_layers and softening is None:
         raise InputError(
-            f"is missing, though {soft[0]} has residual strengths; add [softening] with "
-            'residual_factor = 0 (peak), 1 (residual), a value between or "progressive"',
+            f"is missing, though {softening_layers[0]} has residual strengths; add [softening] "
+            'with residual_factor = 0 (peak), 1 (residual), a value between or "progressive"',
             FACTOR,
         )
-    if softening is not None and not soft:
+    if softening is not None and not softening_layers:
         raise InputError(
             "has nothing to soften; give a layer residual_cohesion and residual_friction_angle, "
             "or remove the table",
@@ -103,10 +126,12 @@ def check_softening(
 
 
 def check_depths(geometry: Geometry, tension_crack: TensionCrack | None, search: Search) -> None:
-    top = max(y for _, y in geometry.profile)
-    for key, depth in (
-        ("tension_crack.depth", tension_crack.depth if tension_crack else 0.0),
-        ("search.min_depth", search.min_depth),
-    ):
-        if depth >= top - geometry.floor:
+    """Refuse a crack or a least depth that leaves no soil for a slip surface to pass through."""
+    thickest = max(y for _, y in geometry.profile) - geometry.floor
+    depths = {
+        "tension_crack.depth": tension_crack.depth if tension_crack else 0.0,
+        "search.min_depth": search.min_depth,
+    }
+    for key, depth in depths.items():
+        if depth >= thickest:
             raise InputError(f"{depth:g} reaches the hard stratum everywhere; reduce it", key)

@@ -1,4 +1,4 @@
-"""The ground surface and the hard stratum, and the polylines that inputs are made of."""
+"""The ``[geometry]`` table, and the types of the points, lines and ranges in every table."""
 
 import math
 import re
@@ -11,89 +11,140 @@ from slopecal.stability.model.inputs import Input, InputError, Number, not_bool
 
 MOST_VERTICES = 5000
 _LARGEST_COORDINATE = 1e8
-_SIDE = r"\s*(\d+\.?\d*|\.\d+)\s*([HV])\s*"
+_FLATTEST_SLOPE = 0.5  # degrees
+_THINNEST_SECTION = 1e-6  # of its longer side: a thinner one is lost in rounding error
+_RATIO_TERM = r"\s*(\d+\.?\d*|\.\d+)\s*([HV])\s*"  # such as "2.5H"
+
+_Points = tuple[tuple[float, float], ...]
 
 
-def _point(value: Any) -> Any:
+def _check_pair(value: Any) -> Any:
     if not hasattr(value, "__len__") or isinstance(value, str | dict) or len(value) != 2:
         raise InputError(f"must be a pair of numbers such as [20, 10]; got {value!r:.60}")
     return tuple(value)
 
 
-def _left_to_right(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+def _check_line(points: _Points) -> _Points:
+    """Check that a line runs from left to right, and drop its repeated points."""
     if len(points) > MOST_VERTICES:
         raise InputError(f"has {len(points):,} points; thin it to at most {MOST_VERTICES:,}")
-    kept = points[:1] + tuple(b for a, b in pairwise(points) if b != a)
-    for a, b in pairwise(kept):
-        if b[0] < a[0]:
+    line = points[:1] + tuple(point for before, point in pairwise(points) if point != before)
+    for (x0, _), (x1, _) in pairwise(line):
+        if x1 < x0:
             raise InputError(
-                f"doubles back from x = {a[0]:g} to x = {b[0]:g}; list the points from left to "
+                f"doubles back from x = {x0:g} to x = {x1:g}; list the points from left to "
                 "right, with no overhang"
             )
-    for a, b, c in zip(kept, kept[1:], kept[2:], strict=False):
-        if a[0] == c[0] and (b[1] - a[1]) * (c[1] - b[1]) < 0:
-            raise InputError(f"doubles back on a vertical face at x = {a[0]:g}; remove the spike")
-    if len(kept) < 2 or kept[0][0] == kept[-1][0]:
+    for (x0, y0), (_, y1), (x2, y2) in zip(line, line[1:], line[2:], strict=False):
+        if x0 == x2 and (y1 - y0) * (y2 - y1) < 0:
+            raise InputError(f"doubles back on a vertical face at x = {x0:g}; remove the spike")
+    if len({x for x, _ in line}) < 2:
         raise InputError("needs at least two points with different x")
-    return kept
+    return line
 
 
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] > pair[1]:
-        raise InputError(f"must run from left to right; write [{pair[1]:g}, {pair[0]:g}]")
+def _check_range(pair: tuple[float, float]) -> tuple[float, float]:
+    left, right = pair
+    if left > right:
+        raise InputError(f"must run from left to right; write [{right:g}, {left:g}]")
     return pair
 
 
 Coordinate = Annotated[Number, Field(ge=-_LARGEST_COORDINATE, le=_LARGEST_COORDINATE)]
 Length = Annotated[Number, Field(ge=0, le=_LARGEST_COORDINATE)]
-Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_point)]
-Line = Annotated[tuple[Point, ...], AfterValidator(_left_to_right)]
-Range = Annotated[Point, AfterValidator(_rising)]
+PositiveLength = Annotated[Length, Field(gt=0)]
+Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_check_pair)]
+Line = Annotated[tuple[Point, ...], AfterValidator(_check_line)]
+Range = Annotated[Point, AfterValidator(_check_range)]
+
+
+def x_range(line: _Points) -> tuple[float, float]:
+    """The x of a line's left and right ends."""
+    left, _ = line[0]
+    right, _ = line[-1]
+    return left, right
 
 
 def slope_angle(value: Any) -> float:
     """Degrees from the horizontal, from a number of degrees or a ratio such as "2.5H:1V"."""
     if isinstance(value, str):
-        match = re.fullmatch(f"{_SIDE}:{_SIDE}", value.upper())
-        if not match or match[2] == match[4]:
-            raise InputError(
-                f'{value!r:.40} is not a clear slope; write "2H:1V" for two across to one up, '
-                "or an angle in degrees without quotes"
-            )
-        side = {match[2]: float(match[1]), match[4]: float(match[3])}
-        value = math.degrees(math.atan2(side["V"], side["H"]))
+        value = _angle_of_ratio(value)
     elif not hasattr(not_bool(value), "__float__"):
         raise InputError(f'must be degrees or a ratio such as "2H:1V"; got {value!r:.40}')
-    if not 0.5 <= value <= 90:
-        raise InputError(f"must be between 0.5 and 90 degrees; got {value:g}")
+    if not _FLATTEST_SLOPE <= value <= 90:
+        raise InputError(f"must be between {_FLATTEST_SLOPE} and 90 degrees; got {value:g}")
     return float(value)
+
+
+def _angle_of_ratio(ratio: str) -> float:
+    match = re.fullmatch(f"{_RATIO_TERM}:{_RATIO_TERM}", ratio.upper())
+    terms = {}
+    if match:
+        first, first_letter, second, second_letter = match.groups()
+        terms = {first_letter: float(first), second_letter: float(second)}
+    if terms.keys() != {"H", "V"}:
+        raise InputError(
+            f'{ratio!r:.40} is not a clear slope; write "2H:1V" for two across to one up, '
+            "or an angle in degrees without quotes"
+        )
+    return math.degrees(math.atan2(terms["V"], terms["H"]))
 
 
 SlopeAngle = Annotated[float, BeforeValidator(slope_angle)]
 
 
 class Geometry(Input):
-    """Either `ground` and `base`, or a simple slope of `height`, `slope` and `depth`.
+    """The ground surface and the hard stratum: the ``[geometry]`` table.
 
-    `ground` runs from left to right and may face either way. No surface passes below the level
-    `base`. A simple slope has its toe at (0, 0), rises to the right at `slope` (degrees, or
-    "2.5H:1V") and has its hard stratum `depth` below the toe.
+    Give either `ground` and `base`, or a simple slope's `height`, `slope` and `depth`. A simple
+    slope has its toe at (0, 0), rises to the right, and has level ground on both sides.
+
+    Parameters
+    ----------
+    ground : sequence of (float, float), optional
+        The (x, y) points of the ground from left to right, in m or ft. It may face either way or
+        both, and may have benches and vertical faces, but no overhang.
+    base : float, optional
+        The level of a hard stratum that no slip surface passes, in m or ft.
+    height : float, optional
+        The height of a simple slope, in m or ft.
+    slope : float or str, optional
+        Its inclination: degrees from the horizontal, from 0.5 to 90, or a ratio such as "2.5H:1V".
+    depth : float, default 0
+        The depth of its hard stratum below the toe, in m or ft.
+
+    Examples
+    --------
+    >>> from slopecal import Geometry
+    >>> simple = Geometry(height=10, slope="2H:1V", depth=5)
+    >>> round(simple.slope, 1), simple.floor
+    (26.6, -5.0)
+    >>> Geometry(ground=[(0, 0), (20, 0), (40, 10), (70, 10)], base=-10).profile[2]
+    (40.0, 10.0)
     """
 
     ground: Line | None = None
     base: Coordinate | None = None
-    height: Annotated[Length, Field(gt=0)] | None = None
+    height: PositiveLength | None = None
     slope: SlopeAngle | None = None
     depth: Length | None = None
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
+    def _check(self) -> Self:
+        self._check_keys()
+        self._check_extent()
+        return self
+
+    def _check_keys(self) -> None:
         drawn = self.ground is not None or self.base is not None
         if drawn and (self.height, self.slope, self.depth) != (None, None, None):
             raise InputError("give either ground and base, or height, slope and depth; not both")
-        for key in ("ground", "base") if drawn else ("height", "slope"):
+        required = ("ground", "base") if drawn else ("height", "slope")
+        for key in required:
             if getattr(self, key) is None:
                 raise InputError("is missing; give ground and base, or height and slope", key)
+
+    def _check_extent(self) -> None:
         levels = [y for _, y in self.profile]
         if self.floor > min(levels) or self.floor >= max(levels):
             raise InputError(
@@ -101,14 +152,15 @@ class Geometry(Input):
                 f"is at {min(levels):g}); put the hard stratum at or below that point",
                 "base",
             )
-        width, rise = self.profile[-1][0] - self.profile[0][0], max(levels) - self.floor
-        if min(width, rise) < 1e-6 * max(width, rise, 1.0):
-            raise InputError(f"the section is {width:g} wide and {rise:g} high; check the units")
-        return self
+        left, right = x_range(self.profile)
+        width = right - left
+        height = max(levels) - self.floor
+        if min(width, height) < _THINNEST_SECTION * max(width, height, 1.0):
+            raise InputError(f"the section is {width:g} wide and {height:g} high; check the units")
 
     @property
     def floor(self) -> float:
-        """The level of the hard stratum."""
+        """The level of the hard stratum, whichever way the geometry was given."""
         return self.base if self.base is not None else -(self.depth or 0.0)
 
     @property

@@ -6,9 +6,22 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+_LONGEST_QUOTE = 60  # characters of a bad value that an error repeats
+#: Our words for the faults that pydantic describes in Python's terms, by its type of error.
+_REQUIREMENTS = {"tuple_type": "must be a list", "model_type": "must be a table of keys"}
+
 
 class InputError(ValueError):
-    """Input that cannot be used. `key` locates it, as in ``layers[2].cohesion`` (from 1)."""
+    """Input that cannot be used.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong and, where there is one, the remedy.
+    key : str, optional
+        Where the fault is: an argument's name, or a path such as ``layers[2].cohesion``. Entries
+        are counted from 1.
+    """
 
     def __init__(self, problem: str, key: str = "") -> None:
         super().__init__(problem, key)
@@ -19,7 +32,7 @@ class InputError(ValueError):
         return f"{self.key}: {self.problem}" if self.key else self.problem
 
     def within(self, outer: str) -> "InputError":
-        """The same error, seen from the table that holds its key."""
+        """The same error, with the name of the enclosing table put before its key."""
         return InputError(self.problem, ".".join(part for part in (outer, self.key) if part))
 
 
@@ -28,14 +41,14 @@ class InputWarning(UserWarning):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The remedy for a name that is not one of `choices`."""
+    """The remedy for a name that is not one of `choices`: the nearest one, or the whole list."""
     choices = list(choices)
     close = difflib.get_close_matches(word.lower(), choices, n=1)
     return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(choices)}"
 
 
 def choose(word: str, choices: Iterable[str], key: str) -> str:
-    """`word` in lower case, if it is one of `choices`."""
+    """`word` in lower case. Raises an `InputError` at `key` unless it is one of `choices`."""
     choices = list(choices)
     if not isinstance(word, str) or word.lower() not in choices:
         raise InputError(f"{word!r} is not known; {suggest(str(word), choices)}", key)
@@ -49,11 +62,15 @@ def not_bool(value: Any) -> Any:
     return value
 
 
+def _lower_case(word: Any) -> Any:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
 Number = Annotated[float, BeforeValidator(not_bool), Field(allow_inf_nan=False)]
 Count = Annotated[int, BeforeValidator(not_bool)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 #: Put on a Literal to accept its words in any letter case.
-AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+AnyCase = BeforeValidator(_lower_case)
 
 
 class Input(BaseModel):
@@ -74,19 +91,35 @@ class Input(BaseModel):
 
 
 def _first_fault(error: ValidationError, model: type[BaseModel]) -> InputError:
+    """The first of pydantic's faults, in the words of an input file."""
+    faults = error.errors()
     # A misspelt key also makes the right one missing; the misspelling is the cause.
-    fault = min(error.errors(), key=lambda f: f["type"] != "extra_forbidden")
-    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
+    unknown_keys = [fault for fault in faults if fault["type"] == "extra_forbidden"]
+    fault = (unknown_keys or faults)[0]
+    key = _key_at(fault["loc"])
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return cause.within(key)
-    if fault["type"] == "extra_forbidden":
+    if unknown_keys:
         return InputError(f"unknown key; {suggest(key, model.model_fields)}", key)
     if fault["type"] == "missing":
         return InputError("is missing; add it", key)
-    wanted = {"tuple_type": "must be a list", "model_type": "must be a table of keys"}.get(
-        fault["type"], fault["msg"].replace("Input should", "must").replace("Tuple should", "must")
-    )
-    given = repr(fault["input"])
-    given = given if len(given) <= 60 else given[:57] + "..."
-    return InputError(f"{wanted.split(' after validation')[0]}; got {given}", key)
+    requirement = _REQUIREMENTS.get(fault["type"]) or _as_requirement(fault["msg"])
+    return InputError(f"{requirement}; got {_quoted(fault['input'])}", key)
+
+
+def _key_at(location: Iterable[int | str]) -> str:
+    """Turn pydantic's ``("layers", 1, "top")`` into ``layers[2].top``."""
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location]
+    return "".join(parts)[1:]
+
+
+def _as_requirement(message: str) -> str:
+    """Turn pydantic's "Input should be ..." into "must be ..."."""
+    message = message.replace("Input should", "must").replace("Tuple should", "must")
+    return message.partition(" after validation")[0]
+
+
+def _quoted(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."

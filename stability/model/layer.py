@@ -1,14 +1,11 @@
-"""The ``[[layers]]`` table."""
+"""The ``[[layers]]`` table: where each soil lies, its weight and its strengths."""
 
 import math
 from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, TypeAdapter, model_validator
 
-from slopecal.stability.model.geometry import (
-    Coordinate,
-    Line,
-)
+from slopecal.stability.model.geometry import Coordinate, Line
 from slopecal.stability.model.inputs import Input, InputError, Name
 from slopecal.stability.model.quantities import (
     AS_IT_IS,
@@ -24,22 +21,73 @@ MOST_LAYERS = 100
 PEAK_KEYS = ("cohesion", "friction_angle", "tan_phi", "cohesion_gradient")
 RESIDUAL_KEYS = tuple(f"residual_{key}" for key in PEAK_KEYS)
 
+_ROUNDING = 1e-9  # relative: a residual angle may equal a peak that is given as its tangent
 
-def _level_or_line(value: Any) -> Any:
+
+def _check_level_or_line(value: Any) -> Any:
     is_line = hasattr(value, "__len__") and not isinstance(value, str)
     return TypeAdapter(Line if is_line else Coordinate).validate_python(value)
 
 
 class Layer(Input):
-    """A soil. A point belongs to the last listed layer whose `top` is at or above it.
+    """A soil: one entry of ``[[layers]]``.
 
-    Strength is c + sigma' tan(phi), with c gaining `cohesion_gradient` per unit depth below
-    `cohesion_datum`. With `ru`, u = ru times the weight of soil above, and the piezometric line
-    gives no pore pressure in this layer. A layer with residual strengths softens: see `Softening`.
+    List the layers from the top down. A point belongs to the last listed layer whose `top` is at
+    or above it. Give at least one of `cohesion`, `friction_angle` and `tan_phi`.
+
+    Parameters
+    ----------
+    name : str, optional
+        Used in results and correlations. The default is ``layer1``, ``layer2`` and so on.
+    top : float or sequence of (float, float), optional
+        A level, or a line of (x, y) points from left to right, in m or ft. A line exists only over
+        its own range of x, and the ground clips it. Every layer but the first needs a top.
+    unit_weight : float or RandomVariable
+        The total unit weight, in kN/m3 or pcf.
+    saturated_unit_weight : float or RandomVariable, optional
+        Replaces `unit_weight` below the piezometric line, in kN/m3 or pcf.
+    cohesion : float or RandomVariable, default 0
+        The cohesion c, or the undrained strength of a soil with no friction, in kPa or psf.
+    friction_angle : float or RandomVariable, optional
+        The friction angle phi, from 0 to 89 degrees. With neither this nor `tan_phi`, it is 0.
+    tan_phi : float or RandomVariable, optional
+        tan(phi), in place of `friction_angle`. The one that is given has the distribution.
+    cohesion_gradient : float or RandomVariable, optional
+        The gain in c per unit depth below `cohesion_datum`, in kPa/m or psf/ft. It may be
+        negative, but c never falls below 0.
+    cohesion_datum : float, optional
+        The level below which the gradient applies, in m or ft. The default is `top`, if that is
+        a level.
+    ru : float or RandomVariable, optional
+        Pore pressure over the weight of soil above, from 0 to 1. In this layer it replaces the
+        pore pressure of the piezometric line.
+    residual_cohesion : float or RandomVariable, optional
+        The residual c, in kPa or psf. A layer with any residual strength softens: see `Softening`.
+        It then needs a residual c and a residual friction, unless the peak value is 0.
+    residual_friction_angle : float or RandomVariable, optional
+        The residual phi, in degrees.
+    residual_tan_phi : float or RandomVariable, optional
+        The residual tan(phi), in place of `residual_friction_angle`.
+    residual_cohesion_gradient : float or RandomVariable, optional
+        The gain in the residual c per unit depth, in kPa/m or psf/ft. If it is left out it is 0.
+
+    Notes
+    -----
+    The shear strength is Mohr-Coulomb's, c + sigma' tan(phi), where sigma' is the effective normal
+    stress.
+
+    Examples
+    --------
+    >>> from slopecal import Layer, RandomVariable
+    >>> fill = Layer(name="fill", unit_weight=20, cohesion=9, friction_angle=27)
+    >>> strength = RandomVariable(mean=45, cov=0.2, distribution="lognormal")
+    >>> clay = Layer(top=-2, unit_weight=18, cohesion=strength, cohesion_gradient=1.5)
+    >>> float(clay.cohesion), clay.datum
+    (45.0, -2.0)
     """
 
     name: Name | None = None
-    top: Annotated[float | Line, PlainValidator(_level_or_line), AS_IT_IS] | None = None
+    top: Annotated[float | Line, PlainValidator(_check_level_or_line), AS_IT_IS] | None = None
     unit_weight: UnitWeight
     saturated_unit_weight: UnitWeight | None = None
     cohesion: Amount = 0.0
@@ -54,16 +102,11 @@ class Layer(Input):
     residual_cohesion_gradient: Signed | None = None
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.friction_angle is not None and self.tan_phi is not None:
-            raise InputError("give friction_angle or tan_phi, not both", "tan_phi")
-        if self.friction_angle is self.tan_phi is None and "cohesion" not in self.model_fields_set:
-            raise InputError("has no strength; give cohesion, and friction_angle or tan_phi")
-        if self.cohesion_gradient is not None and self.datum is None:
-            raise InputError(
-                "is missing; give the level below which cohesion_gradient applies", "cohesion_datum"
-            )
-        check_residual(self)
+    def _check(self) -> Self:
+        _check_peak_keys(self)
+        if softens(self):
+            _check_residual_keys(self)
+            _check_residual_values(self)
         return self
 
     @property
@@ -75,34 +118,51 @@ class Layer(Input):
 
 
 def softens(layer: Layer) -> bool:
+    """Whether the layer has any residual strength."""
     return any(getattr(layer, key) is not None for key in RESIDUAL_KEYS)
 
 
 def mean_strength(layer: Layer, prefix: str = "") -> tuple[float, float, float]:
-    """c, tan(phi) and the gradient of c: at the peak, or with the prefix ``residual_``."""
-    c, angle, tan, gradient = (float(getattr(layer, prefix + key) or 0) for key in PEAK_KEYS)
-    return c, tan or math.tan(math.radians(angle)), gradient
+    """The mean c, tan(phi) and gradient of c: at the peak, or with the prefix ``residual_``."""
+    means = [float(getattr(layer, prefix + key) or 0) for key in PEAK_KEYS]
+    cohesion, friction_angle, tan_phi, gradient = means
+    return cohesion, tan_phi or math.tan(math.radians(friction_angle)), gradient
 
 
-def check_residual(layer: Layer) -> None:
-    """Refuse residual strengths that are incomplete, or above the peak at the means."""
-    if not softens(layer):
-        return
+def _check_peak_keys(layer: Layer) -> None:
+    if layer.friction_angle is not None and layer.tan_phi is not None:
+        raise InputError("give friction_angle or tan_phi, not both", "tan_phi")
+    has_friction = layer.friction_angle is not None or layer.tan_phi is not None
+    if not has_friction and "cohesion" not in layer.model_fields_set:
+        raise InputError("has no strength; give cohesion, and friction_angle or tan_phi")
+    if layer.cohesion_gradient is not None and layer.datum is None:
+        raise InputError(
+            "is missing; give the level below which cohesion_gradient applies", "cohesion_datum"
+        )
+
+
+def _check_residual_keys(layer: Layer) -> None:
     if layer.residual_friction_angle is not None and layer.residual_tan_phi is not None:
         raise InputError(
             "give residual_friction_angle or residual_tan_phi, not both", "residual_tan_phi"
         )
     if layer.residual_cohesion_gradient is not None and layer.cohesion_gradient is None:
         raise InputError("needs a cohesion_gradient; add one", "residual_cohesion_gradient")
+
+
+def _check_residual_values(layer: Layer) -> None:
+    """Refuse a residual strength that is missing, or whose mean is above the peak's."""
     friction = "residual_friction_angle" if layer.residual_tan_phi is None else "residual_tan_phi"
     keys = "residual_cohesion", friction, "residual_cohesion_gradient"
-    peaks, residuals = mean_strength(layer), mean_strength(layer, "residual_")
+    peaks = mean_strength(layer)
+    residuals = mean_strength(layer, "residual_")
     for key, peak, residual in zip(keys, peaks, residuals, strict=True):
-        if getattr(layer, key) is None:
-            # Some would read an absent value as zero, and others as the peak's.
-            if peak < 0.0 or (peak > 0.0 and key != "residual_cohesion_gradient"):
-                raise InputError(
-                    "is missing; a softening layer needs it, even if it is 0 or the peak's", key
-                )
-        elif residual > peak + 1e-9 * abs(peak):
+        # Some would read an absent value as zero, and others as the peak's. A gradient that adds
+        # strength may be absent, since zero is then on the safe side.
+        required = peak < 0.0 if key == "residual_cohesion_gradient" else peak > 0.0
+        if getattr(layer, key) is None and required:
+            raise InputError(
+                "is missing; a softening layer needs it, even if it is 0 or the peak's", key
+            )
+        if residual > peak + _ROUNDING * abs(peak):
             raise InputError("is above the peak value; lower it, or swap the two", key)

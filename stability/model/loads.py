@@ -1,4 +1,4 @@
-"""The tables of loads."""
+"""The tables of loads: ``[[surcharges]]``, ``[[line_loads]]`` and ``[seismic]``."""
 
 from typing import Annotated, Any
 
@@ -11,24 +11,47 @@ from slopecal.stability.model.quantities import AS_IT_IS, Amount, Fraction, chec
 MOST_LOADS = 100
 
 
-def _one_or_two(value: Any) -> Any:
+def _check_pressure(value: Any) -> Any:
     if not isinstance(value, list | tuple):
         return check_quantity(value)
     if len(value) != 2:
         raise InputError("must be one pressure, or [left, right]")
-    return tuple(check_quantity(side) for side in value)
+    return tuple(check_quantity(pressure) for pressure in value)
 
 
 class Surcharge(Input):
-    """Vertical pressure on the ground over a range of x: uniform, or (left, right)."""
+    """A vertical pressure on the ground: one entry of ``[[surcharges]]``.
+
+    Parameters
+    ----------
+    name : str, optional
+        Used in results and correlations. The default is ``surcharge1``, ``surcharge2`` and so on.
+    x : (float, float)
+        The left and right ends of the loaded range, in m or ft.
+    pressure : float or RandomVariable, or a pair of them
+        The pressure on the plan area, in kPa or psf. A pair is (left, right), and the pressure is
+        linear between them.
+    """
 
     name: Name | None = None
     x: Range
-    pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_one_or_two), AS_IT_IS]
+    pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_check_pressure), AS_IT_IS]
 
 
 class LineLoad(Input):
-    """A force on the ground at `x`, `angle` degrees from straight down; positive leans to +x."""
+    """A force on the ground at one point of the section: one entry of ``[[line_loads]]``.
+
+    Parameters
+    ----------
+    name : str, optional
+        Used in results and correlations. The default is ``line_load1``, ``line_load2`` and so on.
+    x : float
+        Where it acts, in m or ft.
+    force : float or RandomVariable
+        The force per unit width, in kN/m or lb/ft.
+    angle : float, default 0
+        Degrees from straight down, from -90 to 90. A positive angle pushes towards +x.
+    """
 
     name: Name | None = None
     x: Coordinate
@@ -37,6 +60,13 @@ class LineLoad(Input):
 
 
 class Seismic(Input):
-    """A force of `kh` times the soil's weight, at its centroid, in the direction of sliding."""
+    """A pseudo-static earthquake load: the ``[seismic]`` table.
+
+    Parameters
+    ----------
+    kh : float or RandomVariable
+        The horizontal seismic coefficient, from 0 to 1. A force of kh times the soil's weight acts
+        at its centroid, in the direction of sliding. Loads and ponded water get none.
+    """
 
     kh: Fraction

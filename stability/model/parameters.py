@@ -1,4 +1,18 @@
-"""A slope's named inputs, and how they become the rows that the kernels read."""
+"""A slope's inputs that may be random, and how their samples become the rows of `values`.
+
+An input is known by its entry's name and its key, as in ``fill.cohesion``. Its samples have shape
+(samples,), or (cells, samples) for a random field.
+
+The kernels read all the samples from one array, ``values[row, sample]``: see
+`slopecal.kernels.layout`. It has two kinds of row.
+
+- Load rows come first. Each load on a slice is a sum of products of inputs, such as kh times a
+  unit weight times an area. There is a row for each product of the inputs that vary, and row 0 is
+  the empty product, 1. So a load is a *linear form*, a vector with a coefficient for each load
+  row, and slices that are cut once serve every sample.
+- Strength rows follow: c, tan(phi) and any gradient of c for each layer, and the strength and any
+  interaction coefficient of each entry of reinforcement. A random field has a row for each cell.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -8,6 +22,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats
 from slopecal.kernels.random.tangent import tangent
+from slopecal.stability.model import findings
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import PEAK_KEYS, RESIDUAL_KEYS, softens
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
@@ -15,24 +30,29 @@ from slopecal.stability.model.slope import NAMED_TABLES, Slope
 from slopecal.stability.model.softening import FACTOR
 
 STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
-_KEYS = {
+#: The strengths of a soil that have rows, in the order that the kernels index them.
+SOIL_ROW_KEYS = ("cohesion", "tan_phi", "cohesion_gradient")
+
+_RANDOM_KEYS = {
     "layers": ("unit_weight", "saturated_unit_weight", *STRENGTH_KEYS, "ru"),
     "surcharges": ("pressure",),
     "line_loads": ("force",),
     "reinforcement": ("strength", "interaction"),
 }
-_CEILINGS = {
+_UPPER_LIMITS = {
     "friction_angle": STEEPEST_FRICTION,
     "residual_friction_angle": STEEPEST_FRICTION,
     "ru": 1.0,
     "residual_factor": 1.0,
 }
+_ROUNDING = 1e-9  # a residual strength that is only this far above its peak is equal to it
 
+#: The names of some inputs that are multiplied together.
 Product = tuple[str, ...]
 
 
 class Grid(Protocol):
-    """The cells of a field: cell ``ix * ny + iy`` starts at (x0 + ix dx, y0 + iy dy)."""
+    """The cells of a random field: cell ``ix * ny + iy`` starts at (x0 + ix dx, y0 + iy dy)."""
 
     @property
     def x0(self) -> float: ...
@@ -50,154 +70,200 @@ class Grid(Protocol):
 
 def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
     """Every input that may be random, by names such as ``fill.cohesion``."""
-    found: dict[str, SupportsFloat] = {}
+    inputs: dict[str, SupportsFloat] = {}
     for table in NAMED_TABLES:
         for name, entry in zip(slope.names(table), getattr(slope, table), strict=True):
-            for key in _KEYS[table]:
+            for key in _RANDOM_KEYS[table]:
                 value = getattr(entry, key)
                 if isinstance(value, tuple):
-                    found[f"{name}.{key}_left"], found[f"{name}.{key}_right"] = value
+                    inputs[f"{name}.{key}_left"], inputs[f"{name}.{key}_right"] = value
                 elif value is not None:
-                    found[f"{name}.{key}"] = value
+                    inputs[f"{name}.{key}"] = value
     if slope.seismic:
-        found["seismic.kh"] = slope.seismic.kh
+        inputs["seismic.kh"] = slope.seismic.kh
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
-        found[FACTOR] = slope.softening.residual_factor
-    return found
+        inputs[FACTOR] = slope.softening.residual_factor
+    return inputs
 
 
 def key_of(name: str) -> str:
+    """The key in an input's name: ``cohesion`` for ``fill.cohesion``."""
     return name.rpartition(".")[2]
 
 
 class Parameters:
-    """The rows of `values` (see `slopecal.kernels.layout`) for one slope.
+    """What each row of `values` holds, for one slope.
 
-    Inputs not in `varying` are folded into the slices at their means; strengths always have rows.
-    `grids` gives the cells of each varying input that is a field. A softening layer's rows hold
-    the blend of its peak and residual strengths.
+    Parameters
+    ----------
+    slope : Slope
+        The slope.
+    varying : collection of str, optional
+        The inputs that differ from sample to sample. Other weights and loads are built into the
+        slices at their means. Strengths have rows whether they vary or not.
+    grids : mapping of str to Grid, optional
+        The cells of each varying input that is a random field.
+
+    Attributes
+    ----------
+    layers : list of str
+        The layers' names.
+    means : dict of str to float
+        The mean of every input that may be random.
+    products : list of tuple of str
+        For each load row, the varying inputs whose product it holds.
+    rows : dict of str to slice
+        The rows of each strength. Friction is named ``tan_phi`` here, however it was given. A
+        softening layer's rows hold the blend of its peak and residual strengths.
+    row_count : int
+        The number of rows of both kinds.
     """
 
     def __init__(
         self, slope: Slope, varying: Collection[str] = (), grids: Mapping[str, Grid] | None = None
     ) -> None:
-        self.slope, self.grids = slope, dict(grids or {})
+        self.slope = slope
+        self.varying = frozenset(varying)
+        self.grids = dict(grids or {})
         self.layers = slope.names("layers")
         self.means = {name: float(value) for name, value in named_inputs(slope).items()}
-        self.varying = frozenset(varying)
         self.products = list(dict.fromkeys(map(self._varying_part, self._load_products())))
-        #: The residual counterpart of each row that softens.
-        self.residuals = {
-            f"{name}.{key}": f"{name}.residual_{key}"
-            for name, layer in zip(self.layers, slope.layers, strict=True)
-            for key in ("cohesion", "tan_phi", "cohesion_gradient")
-            if softens(layer) and f"{name}.{key}" in self._row_names()
-        }
-        row, self.rows = len(self.products), dict[str, slice]()
-        for name in self._row_names():
-            grid = self.grid_of(name)
-            self.rows[name] = slice(row, row := row + (grid.nx * grid.ny if grid else 1))
-        self.row_count = row
 
-    def weight_name(self, layer: str, wet: bool) -> str:
-        saturated = f"{layer}.saturated_unit_weight"
-        return saturated if wet and saturated in self.means else f"{layer}.unit_weight"
+        strengths = self._strength_names()
+        self._residual_of = self._residual_names(strengths)
+        self.rows: dict[str, slice] = {}
+        self.row_count = len(self.products)
+        for name in strengths:
+            grid = self.grid_of(name)
+            cells = grid.nx * grid.ny if grid else 1
+            self.rows[name] = slice(self.row_count, self.row_count + cells)
+            self.row_count += cells
 
     def _load_products(self) -> list[Product]:
+        """Every product of inputs that a load on a slice can contain."""
         weights = [self.weight_name(layer, wet) for layer in self.layers for wet in (False, True)]
-        ratios = [name for name in self.means if key_of(name) in ("ru", "kh")]
         loads = [name for name in self.means if key_of(name).startswith(("pressure", "force"))]
-        scaled = [(ratio, weight) for ratio in ratios for weight in weights]
-        return [(), *((name,) for name in weights + loads), *scaled]
+        ratios = [name for name in self.means if key_of(name) in ("ru", "kh")]
+        alone = [(name,) for name in weights + loads]
+        scaled_weights = [(ratio, weight) for ratio in ratios for weight in weights]
+        return [(), *alone, *scaled_weights]
 
     def _varying_part(self, product: Product) -> Product:
         return tuple(name for name in product if name in self.varying)
 
-    def _row_names(self) -> list[str]:
-        soils = [f"{n}.{key}" for n in self.layers for key in ("cohesion", "tan_phi")]
-        others = ("cohesion_gradient", "strength", "interaction")
-        return soils + [name for name in self.means if key_of(name) in others]
+    def _strength_names(self) -> list[str]:
+        always = [f"{layer}.{key}" for layer in self.layers for key in ("cohesion", "tan_phi")]
+        optional_keys = ("cohesion_gradient", "strength", "interaction")
+        return always + [name for name in self.means if key_of(name) in optional_keys]
 
-    def grid_of(self, row: str) -> Grid | None:
-        """The cells of a row, which has them if its peak or its residual strength is a field."""
-        names = (row, self.residuals.get(row, row))
-        peak, residual = (self.grids.get(n) or self.grids.get(_as_angle(n)) for n in names)
-        if peak and residual and peak != residual:
+    def _residual_names(self, strengths: Collection[str]) -> dict[str, str]:
+        """The name of the residual counterpart of each strength that softens."""
+        return {
+            f"{name}.{key}": f"{name}.residual_{key}"
+            for name, layer in zip(self.layers, self.slope.layers, strict=True)
+            for key in SOIL_ROW_KEYS
+            if softens(layer) and f"{name}.{key}" in strengths
+        }
+
+    def weight_name(self, layer: str, wet: bool) -> str:
+        """The input that is a layer's unit weight, below the piezometric line if `wet`."""
+        saturated = f"{layer}.saturated_unit_weight"
+        return saturated if wet and saturated in self.means else f"{layer}.unit_weight"
+
+    def grid_of(self, strength: str) -> Grid | None:
+        """The cells of a strength, if its peak or its residual value is a random field."""
+        residual = self._residual_of.get(strength, strength)
+        peak_grid = self.grids.get(_name_as_given(strength, self.grids))
+        residual_grid = self.grids.get(_name_as_given(residual, self.grids))
+        if peak_grid and residual_grid and peak_grid != residual_grid:
             raise InputError(
                 "is blended with the peak's field cell by cell; give both the same autocorrelation",
-                names[1] if names[1] in self.grids else _as_angle(names[1]),
+                _name_as_given(residual, self.grids),
             )
-        return peak or residual
+        return peak_grid or residual_grid
 
     def row(self, name: str) -> int:
-        """The first row of a strength; row 0 stands in for one that the slope does not have."""
+        """The first row of a strength. Row 0 stands in for one that the slope does not have."""
         return self.rows[name].start if name in self.rows else 0
 
     def force_rows(self) -> Flags:
-        """The rows that are forces or stresses: scaling them all together leaves F alone."""
-        forces = np.ones(self.row_count, bool)
+        """Which rows are forces or stresses. Scaling them all together leaves F unchanged."""
+        is_force = np.ones(self.row_count, bool)
         for name, rows in self.rows.items():
-            forces[rows] = key_of(name) not in ("tan_phi", "interaction")
-        return forces
+            is_force[rows] = key_of(name) not in ("tan_phi", "interaction")
+        return is_force
 
     def form(self, *product: str) -> Floats:
-        """A product of inputs as a linear form over the load rows. Zero if one is absent."""
+        """A product of inputs as a linear form. It is zero if the slope lacks one of them."""
         form = np.zeros(len(self.products))
         if all(name in self.means for name in product):
-            constant = math.prod(self.means[n] for n in product if n not in self.varying)
-            form[self.products.index(self._varying_part(product))] = constant
+            fixed_part = math.prod(self.means[name] for name in product if name not in self.varying)
+            form[self.products.index(self._varying_part(product))] = fixed_part
         return form
 
     def values(self, inputs: Mapping[str, Floats] | None = None) -> Floats:
-        """The rows for samples of some inputs, the rest at their means. See `clip` first."""
-        given: dict[str, Floats | float] = {**self.means, **(inputs or {})}
-        samples = max((np.shape(v)[-1] for v in (inputs or {}).values()), default=1)
-        values = np.empty((self.row_count, samples))
+        """The (rows, samples) array for samples of some inputs, with the rest at their means.
+
+        The samples are used as they are, so pass random ones through `clip` first.
+        """
+        inputs = inputs or {}
+        all_inputs: dict[str, Floats | float] = {**self.means, **inputs}
+        sample_count = max((np.shape(samples)[-1] for samples in inputs.values()), default=1)
+        values = np.empty((self.row_count, sample_count))
         for row, product in enumerate(self.products):
-            values[row] = math.prod(given[name] for name in product)
+            values[row] = math.prod(all_inputs[name] for name in product)
         for name, rows in self.rows.items():
-            values[rows] = _strength(given, name)
-            if name in self.residuals:
-                if FACTOR not in given:
-                    raise InputError('must be a number here, not "progressive"', FACTOR)
-                values[rows] *= 1.0 - given[FACTOR]
-                values[rows] += given[FACTOR] * _strength(given, self.residuals[name])
+            values[rows] = _strength(all_inputs, name)
+        for peak, residual in self._residual_of.items():
+            if FACTOR not in all_inputs:
+                raise InputError('must be a number here, not "progressive"', FACTOR)
+            residual_factor = all_inputs[FACTOR]
+            values[self.rows[peak]] *= 1.0 - residual_factor
+            values[self.rows[peak]] += residual_factor * _strength(all_inputs, residual)
         return values
 
     def above_peak(self, inputs: Mapping[str, Floats]) -> dict[str, int]:
-        """How many samples have a residual strength above its peak, anywhere in a field."""
-        given: dict[str, Floats | float] = {**self.means, **inputs}
-        counts = {}
-        for peak, residual in self.residuals.items():
-            above = np.atleast_2d(_strength(given, residual) > _strength(given, peak) + 1e-9)
-            if np.any(given.get(FACTOR, 1.0)) and (count := int(above.any(axis=0).sum())):
-                name = residual if residual in given else _as_angle(residual)
-                counts[f"{name} was above the peak value, and used as drawn,"] = count
-        return counts
+        """Notes of how many samples have a residual strength above its peak."""
+        all_inputs: dict[str, Floats | float] = {**self.means, **inputs}
+        notes: dict[str, int] = {}
+        for peak, residual in self._residual_of.items():
+            above = _strength(all_inputs, residual) > _strength(all_inputs, peak) + _ROUNDING
+            count = _count_samples(above)
+            # With a residual factor of 0, the residual strength is not used.
+            if count and np.any(all_inputs.get(FACTOR, 1.0)):
+                notes[findings.residual_above_peak(_name_as_given(residual, all_inputs))] = count
+        return notes
 
 
-def _as_angle(name: str) -> str:
-    return name.removesuffix("tan_phi") + "friction_angle"
+def _name_as_given(strength: str, given: Collection[str]) -> str:
+    """A strength's name if it is among those `given`, and otherwise that of its friction angle."""
+    return strength if strength in given else strength.removesuffix("tan_phi") + "friction_angle"
 
 
-def _strength(given: Mapping[str, Floats | float], name: str) -> Floats | float:
-    if name in given:
-        return given[name]
-    return tangent(given.get(_as_angle(name), 0.0))
+def _strength(inputs: Mapping[str, Floats | float], name: str) -> Floats | float:
+    """A strength's samples. tan(phi) may come from the angle, and an absent strength is 0."""
+    if name in inputs:
+        return inputs[name]
+    return tangent(inputs.get(_name_as_given(name, inputs), 0.0))
+
+
+def _count_samples(flags: Flags | bool) -> int:
+    """How many samples are flagged. A field's sample counts once, if any of its cells is."""
+    return int(np.atleast_2d(flags).any(axis=0).sum())
 
 
 def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int]]:
-    """Bring samples within physical limits. Also returns how many samples each limit moved."""
-    clipped, moved = dict(inputs), {}
-    for name, value in inputs.items():
+    """Bring samples within physical limits. Also returns notes of how many each limit moved."""
+    clipped = dict(inputs)
+    notes: dict[str, int] = {}
+    for name, samples in inputs.items():
         if name.endswith("cohesion_gradient"):
             continue  # strength may fall with depth; the kernels stop it at zero
-        if value.min() < 0.0:
-            moved[f"{name} raised to 0"] = int(np.atleast_2d(value < 0.0).any(axis=0).sum())
-            clipped[name] = value = np.maximum(value, 0.0)
-        ceiling = _CEILINGS.get(key_of(name))
-        if ceiling is not None and value.max() > ceiling:
-            count = int(np.atleast_2d(value > ceiling).any(axis=0).sum())
-            moved[f"{name} lowered to {ceiling:g}"] = count
-            clipped[name] = np.minimum(value, ceiling)
-    return clipped, moved
+        if samples.min() < 0.0:
+            notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
+            clipped[name] = np.maximum(samples, 0.0)
+        limit = _UPPER_LIMITS.get(key_of(name))
+        if limit is not None and samples.max() > limit:
+            notes[findings.lowered_to_limit(name, limit)] = _count_samples(samples > limit)
+            clipped[name] = np.minimum(clipped[name], limit)
+    return clipped, notes

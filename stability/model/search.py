@@ -11,7 +11,21 @@ MOST_CIRCLES = 200_000
 
 
 class Search(Input):
-    """Limits on trial surfaces: x at the upper end (`entry`) and the lower (`exit`), and depth."""
+    """Limits on the search for the critical slip surface: the ``[search]`` table.
+
+    Parameters
+    ----------
+    entry : (float, float), optional
+        The range of x for the upper end of a surface, in m or ft. By default it may be anywhere.
+    exit : (float, float), optional
+        The range of x for the lower end, in m or ft. By default it may be anywhere.
+    min_depth : float, default 0
+        The least depth below the ground that a surface must reach, in m or ft. Use it to look past
+        shallow slides in sand.
+    circles : int, optional
+        About how many trial circles the grid has for each direction of sliding, from 20 to 200,000.
+        The default is 4,000 for one search, and 10,000 when every sample is searched.
+    """
 
     entry: Range | None = None
     exit: Range | None = None

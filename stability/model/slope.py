@@ -32,9 +32,65 @@ NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement")
 
 
 class Slope(Input):
-    """A cross-section. Any strength, unit weight, ru, load or kh may be a `RandomVariable`.
+    """A cross-section with its soils, water, loads and reinforcement: a whole slope file.
 
-    `model_error` multiplies F in a reliability analysis.
+    x runs to the right and y up. Angles are in degrees, and forces are per unit width. Any
+    strength, unit weight, ru, load or kh may be a `RandomVariable`; a deterministic analysis uses
+    its mean. A table may be given as its class or as a dict of its keys.
+
+    Parameters
+    ----------
+    title : str, default ""
+        A heading for plots and reports.
+    units : {"si", "us"}
+        "si" is m, kPa, kN/m3 and kN/m. "us" is ft, psf, pcf and lb/ft.
+    geometry : Geometry
+        The ground surface and the hard stratum.
+    layers : sequence of Layer
+        The soils, from the top down. There must be at least one.
+    water : Water, optional
+        The piezometric line. By default there is none.
+    surcharges : sequence of Surcharge, optional
+        Vertical pressures on the ground.
+    line_loads : sequence of LineLoad, optional
+        Forces on the ground.
+    seismic : Seismic, optional
+        A pseudo-static earthquake load.
+    tension_crack : TensionCrack, optional
+        A crack at the upper end of every slip surface.
+    reinforcement : sequence of Reinforcement, optional
+        Geosynthetics and ties.
+    correlations : sequence of Correlation, optional
+        Correlations between random inputs. Any other pair is independent.
+    model_error : float or RandomVariable, optional
+        Multiplies the factor of safety in a reliability analysis. The default is 1.
+    softening : Softening, optional
+        How far the soils have softened. Give it if, and only if, a layer has residual strengths.
+    search : Search, optional
+        Limits on the search for the critical slip surface. By default there are none.
+    embankment : Embankment, optional
+        The length of an embankment with this cross-section, for an analysis in three dimensions.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, missing or out of range, or if the tables disagree. It names the key.
+
+    Examples
+    --------
+    >>> from slopecal import Geometry, Layer, Slope, analyze
+    >>> slope = Slope(
+    ...     units="si",
+    ...     geometry=Geometry(height=10, slope="2H:1V"),
+    ...     layers=[Layer(unit_weight=20, cohesion=10, friction_angle=20)],
+    ... )
+    >>> round(analyze(slope, method="bishop").factor_of_safety, 2)
+    1.38
+
+    A slope cannot be changed, but `replace` makes a checked copy.
+
+    >>> slope.replace(seismic={"kh": 0.1}).seismic
+    Seismic(kh=0.1)
     """
 
     title: Annotated[str, Field(max_length=2000)] = ""
@@ -54,7 +110,7 @@ class Slope(Input):
     embankment: Embankment | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check(self) -> Self:
         check_size(self.geometry, self.layers, self.water)
         check_names({table: self.names(table) for table in NAMED_TABLES})
         check_layers(self.geometry, self.layers, self.units)
@@ -62,12 +118,13 @@ class Slope(Input):
             self.geometry, self.layers, self.water, self.surcharges, self.line_loads, self.search
         )
         check_softening(self.layers, self.names("layers"), self.softening)
-        lay_stacks(self.reinforcement, self.geometry)
+        lay_stacks(self.reinforcement, self.geometry)  # refuses a layer that misses the soil
         check_depths(self.geometry, self.tension_crack, self.search)
         return self
 
     @property
     def water_unit_weight(self) -> float:
+        """The unit weight of water: as given, or the usual one in these units."""
         return self.water.unit_weight or WATER_UNIT_WEIGHT[self.units]
 
     @property
@@ -78,20 +135,24 @@ class Slope(Input):
 
     def names(self, table: str) -> list[str]:
         """The names of a table's entries; an unnamed one is called ``layer2``, and so on."""
+        stem = table.removesuffix("s")
         entries = getattr(self, table)
-        return [e.name or f"{table.removesuffix('s')}{i}" for i, e in enumerate(entries, 1)]
+        return [entry.name or f"{stem}{number}" for number, entry in enumerate(entries, 1)]
 
 
 def require_slope(slope: object) -> Slope:
+    """Check the `slope` argument of a public function, which is often a path by mistake."""
     if not isinstance(slope, Slope):
         raise InputError("must be a Slope; read a file with load_slope(path)", "slope")
     return slope
 
 
 def is_progressive(slope: Slope) -> bool:
+    """Whether the residual factor is to be found for each slip surface."""
     return slope.softening is not None and isinstance(slope.softening.residual_factor, str)
 
 
 def with_factor(slope: Slope, factor: float) -> Slope:
-    # Not checked again: the slope may be a factored one.
+    """A copy of the slope with this residual factor."""
+    # The copy is not checked: a slope whose strengths were factored may be outside the limits.
     return slope.model_copy(update={"softening": Softening(residual_factor=factor)})

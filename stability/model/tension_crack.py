@@ -9,13 +9,21 @@ from slopecal.stability.model.inputs import Input, InputError
 
 
 class TensionCrack(Input):
-    """Slip surfaces end in a vertical crack `depth` deep, holding `water_depth` of water."""
+    """A vertical crack at the upper end of every slip surface: the ``[tension_crack]`` table.
+
+    Parameters
+    ----------
+    depth : float
+        The depth of the crack below the ground, in m or ft.
+    water_depth : float, default 0
+        The depth of water standing in it, in m or ft. It is at most `depth`.
+    """
 
     depth: Length
     water_depth: Length = 0.0
 
     @model_validator(mode="after")
-    def _holds_its_water(self) -> Self:
+    def _check(self) -> Self:
         if self.water_depth > self.depth:
             raise InputError(f"cannot exceed the crack's depth of {self.depth:g}", "water_depth")
         return self

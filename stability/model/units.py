@@ -1,4 +1,4 @@
-"""The two systems of units."""
+"""The two systems of units: "si" is m, kPa and kN/m3, and "us" is ft, psf and pcf."""
 
 from typing import Annotated, Literal
 
@@ -10,6 +10,7 @@ HEAVIEST_SI = 70.0  # kN/m3: no ground weighs this much, and every soil in pcf d
 
 
 def check_unit_weight(value: float, units: str, key: str) -> None:
+    """Refuse a unit weight that is said to be in kN/m3, but can only be in pcf."""
     if units == "si" and value > HEAVIEST_SI:
         raise InputError(
             f'{value:g} kN/m3 is heavier than any ground; if it is in pcf, set units = "us"', key

@@ -1,172 +1,253 @@
-"""Fitting a given slip surface to the ground."""
+"""Fit a user's circle or polyline to the ground: find its two ends, or say why it cannot be used.
+
+The surface is given in the user's coordinates, and is returned in the section's frame.
+"""
 
 from itertools import pairwise
 
 import numpy as np
 
+from slopecal.kernels.geometry.edges import RADIUS, XC
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import MOST_VERTICES
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import highest_at, level_at, lowest_at, mirrored
+from slopecal.stability.model.lines import X, Y, highest_at, level_at, lowest_at, mirrored
+from slopecal.stability.slices import findings
+from slopecal.stability.slices.arrays import CENTRE
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_level
 
-#: Given surfaces are rounded, so they may miss the toe or the hard stratum by this share of
-#: their size.
+#: A given surface has been rounded, so it may miss the toe or the hard stratum by this share of
+#: its size. The distance is called its `allowance`.
 _ROUNDING = 3e-4
+_LARGEST_NUMBER = 1e9
+_FLOAT_ERROR = 1e-9  # relative
 
-
-def _numbers(given: object, shape: tuple[int, ...], key: str, wanted: str) -> Floats:
-    try:
-        array = np.array(given, float)
-    except (TypeError, ValueError):
-        array = np.array(np.nan)
-    if array.shape[-1:] != shape[-1:] or array.ndim != len(shape) or not np.all(abs(array) < 1e9):
-        raise InputError(f"must be {wanted}", key)
-    return array
-
-
-def _arc_meets(circle: Floats, line: Floats) -> Floats:
-    """Each x at which the circle's lower half meets the line."""
-    start, run = line[:-1] - circle[:2], np.diff(line, axis=0)
-    a, b = (run**2).sum(axis=1), (start * run).sum(axis=1)
-    square = b * b - a * ((start**2).sum(axis=1) - circle[2] ** 2)
-    t = (-b + np.outer([-1, 1], np.sqrt(np.maximum(square, 0.0)))) / a
-    real = (
-        (square > 0)
-        & (t > -1e-9)
-        & (t < 1 + 1e-9)
-        & (start[:, 1] + t * run[:, 1] <= 1e-9 * circle[2])
-    )
-    return (line[:-1, 0] + np.clip(t, 0, 1) * run[:, 0])[real]
-
-
-def _masses(x: Floats, depth: Floats, slack: float) -> list[tuple[float, float]]:
-    """The x ranges over which a surface is underground; `depth` is its depth between the x."""
-    return [(a, b) for (a, b), d in zip(pairwise(x), depth, strict=True) if d > 0 and b - a > slack]
+#: The x of the two ends of a sliding mass.
+_Span = tuple[float, float]
 
 
 def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
-    """The arc of a given (xc, yc, radius) that bounds a mass, and any cautions about it."""
-    circle = _numbers(given, (3,), "circle", "three finite numbers: xc, yc and the radius")
-    if circle[2] <= 0:
-        raise InputError(f"the radius must be positive; got {circle[2]:g}", "circle")
-    circle[0] *= section.side
-    ground, slack = section.ground, _ROUNDING * min(circle[2], np.ptp(section.ground[:, 0]))
-    reach = np.clip([circle[0] - circle[2], circle[0] + circle[2]], ground[0, 0], ground[-1, 0])
-    # A toe circle may dip again beyond the toe. It is cut where it pinches out.
-    within = ground[(ground[:, 0] >= reach[0]) & (ground[:, 0] <= reach[1])]
-    pinches = within[np.abs(within[:, 1] - arc_level(circle, within[:, 0])) < slack, 0]
-    meets = _arc_meets(circle, ground)
-    x = np.unique(np.r_[reach, meets, pinches])
+    """A given (xc, yc, radius) as a circle's row, with its two ends. Also returns any warnings."""
+    circle = _read_circle(given, section.side)
+    ground = section.ground
+    allowance = _ROUNDING * min(circle[RADIUS], np.ptp(ground[:, X]))
+    left_and_right = [circle[XC] - circle[RADIUS], circle[XC] + circle[RADIUS]]
+    extent = np.clip(left_and_right, ground[0, X], ground[-1, X])
+
+    masses = _masses_above_arc(circle, ground, extent, allowance)
+    mass, is_one_of_several = _mass_with_greatest_drop(masses, circle, ground, allowance)
+    crack_feet = _arc_crossings(circle, _crack_line(section))
+    (x_exit, x_entry), warnings = _end_at_crack(section, mass, crack_feet)
+
+    ends_in_crack = bool(section.crack_depth) and not warnings
+    for x in [x_exit] if ends_in_crack else [x_exit, x_entry]:
+        if x in extent:
+            _check_arc_comes_out(section, circle, x, allowance)
+    lowest = float(arc_level(circle, np.clip(circle[XC], x_exit, x_entry)))
+    _check_floor(section, lowest, allowance, "circle")
+    if is_one_of_several:
+        warnings.append(findings.several_masses())
+    return np.r_[circle, x_exit, x_entry], warnings
+
+
+def _read_circle(given: object, side: int) -> Floats:
+    circle = _finite_numbers(given)
+    if circle is None or circle.shape != (3,):
+        raise InputError("must be three finite numbers: xc, yc and the radius", "circle")
+    if circle[RADIUS] <= 0:
+        raise InputError(f"the radius must be positive; got {circle[RADIUS]:g}", "circle")
+    circle[XC] *= side
+    return circle
+
+
+def _arc_crossings(circle: Floats, line: Floats) -> Floats:
+    """Each x at which the circle's lower half meets the line."""
+    start = line[:-1] - circle[CENTRE]
+    run = np.diff(line, axis=0)
+    # The point start + t run is on the circle where a t^2 + 2 b t + c = 0.
+    a = (run**2).sum(axis=1)
+    b = (start * run).sum(axis=1)
+    c = (start**2).sum(axis=1) - circle[RADIUS] ** 2
+    discriminant = b * b - a * c
+    t = (-b + np.outer([-1, 1], np.sqrt(np.maximum(discriminant, 0.0)))) / a
+    on_line = (discriminant > 0) & (t > -_FLOAT_ERROR) & (t < 1 + _FLOAT_ERROR)
+    on_lower_half = start[:, Y] + t * run[:, Y] <= _FLOAT_ERROR * circle[RADIUS]
+    x = line[:-1, X] + np.clip(t, 0, 1) * run[:, X]
+    return x[on_line & on_lower_half]
+
+
+def _masses_above_arc(
+    circle: Floats, ground: Floats, extent: Floats, allowance: float
+) -> list[_Span]:
+    # A toe circle may dip again beyond the toe, so a vertex that the arc touches also ends a mass.
+    left, right = extent
+    vertices = ground[(ground[:, X] >= left) & (ground[:, X] <= right)]
+    touched = np.abs(vertices[:, Y] - arc_level(circle, vertices[:, X])) < allowance
+    x = np.unique(np.r_[extent, _arc_crossings(circle, ground), vertices[touched, X]])
     middle = 0.5 * (x[:-1] + x[1:])
-    masses = _masses(x, level_at(ground, middle) - arc_level(circle, middle), slack)
-    if not masses:
-        raise InputError("misses the slope: it does not pass below the ground", "circle")
-    # By the ground's drop: a flat arc may run on under level ground, and never come out.
-    levels = np.maximum(arc_level(circle, np.array(masses)), lowest_at(ground, np.array(masses)))
-    drop = [
-        (round(abs(y1 - y0) / slack), b - a)
-        for (a, b), (y0, y1) in zip(masses, levels, strict=True)
+    depth = level_at(ground, middle) - arc_level(circle, middle)
+    return _underground_spans(x, depth, allowance, "circle")
+
+
+def _mass_with_greatest_drop(
+    masses: list[_Span], circle: Floats, ground: Floats, allowance: float
+) -> tuple[_Span, bool]:
+    """The mass whose ends differ most in level, and whether another has a drop too.
+
+    The widest mass wins a tie. Width alone would not do: a flat arc may run on under level ground
+    and never come out.
+    """
+    ends = np.array(masses)
+    levels = np.maximum(arc_level(circle, ends), lowest_at(ground, ends))
+    drops = [round(abs(right - left) / allowance) for left, right in levels]
+    widths = [right - left for left, right in masses]
+    chosen = max(range(len(masses)), key=lambda index: (drops[index], widths[index]))
+    return masses[chosen], sum(drop > 0 for drop in drops) > 1
+
+
+def _check_arc_comes_out(section: Section, circle: Floats, x: float, allowance: float) -> None:
+    """Refuse an arc that is still underground at `x`, where it or the section stops."""
+    if lowest_at(section.ground, x) - arc_level(circle, np.asarray(x)) <= allowance:
+        return
+    if x in section.ground[[0, -1], X]:
+        raise InputError(
+            f"leaves the section at x = {section.side * x:g}, below the ground; extend the ground",
+            "circle",
+        )
+    raise InputError(
+        "has its centre below the ground at one end, so it would overhang; raise yc", "circle"
+    )
+
+
+def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
+    """The underground part of a given polyline, from left to right. Also returns any warnings."""
+    line, has_drawn_crack = _read_polyline(given, section.side)
+    # The ends, which are often read off a drawing, get ten times the allowance at the hard stratum.
+    allowance = 10 * _ROUNDING * np.ptp(line[:, X])
+    x_exit, x_entry = _mass_above_line(section, line, allowance)
+
+    ends = np.array([x_exit, x_entry])
+    exit_depth, entry_depth = lowest_at(section.ground, ends) - level_at(line, ends)
+    at_crack_foot = section.crack_depth > 0 and abs(entry_depth - section.crack_depth) <= allowance
+    if exit_depth > allowance:
+        raise _ends_underground(section, x_exit, exit_depth)
+    if entry_depth > allowance and not (has_drawn_crack or at_crack_foot):
+        raise _ends_underground(section, x_entry, entry_depth)
+    warnings: list[str] = []
+    if not at_crack_foot:
+        crack_feet = _line_crossings(line, _crack_line(section))
+        (x_exit, x_entry), warnings = _end_at_crack(section, (x_exit, x_entry), crack_feet)
+
+    between = (line[:, X] > x_exit + section.tolerance) & (line[:, X] < x_entry - section.tolerance)
+    x = np.r_[x_exit, line[between, X], x_entry]
+    y = level_at(line, x)
+    _check_floor(section, float(y.min()), 0.1 * allowance, "polyline")
+    return np.c_[x, y], warnings
+
+
+def _read_polyline(given: object, side: int) -> tuple[Floats, bool]:
+    """The points from left to right, less any crack drawn as a vertical last piece; and if so."""
+    line = _finite_numbers(given)
+    if line is None or line.shape[1:] != (2,):
+        raise InputError("must be a list of x,y points", "polyline")
+    if not 2 <= len(line) <= MOST_VERTICES:
+        raise InputError(f"needs from 2 to {MOST_VERTICES:,} points", "polyline")
+    if line[0, X] > line[-1, X]:
+        line = line[::-1]
+    line = mirrored(line, side)
+    has_drawn_crack = len(line) > 2 and line[-1, X] == line[-2, X] and line[-1, Y] > line[-2, Y]
+    if has_drawn_crack:
+        line = line[:-1]
+    if np.any(np.diff(line[:, X]) <= 0):
+        raise InputError(
+            "doubles back or stands vertical; x must keep to one direction", "polyline"
+        )
+    return line, has_drawn_crack
+
+
+def _line_crossings(line: Floats, other: Floats) -> Floats:
+    """Each x at which a line with no vertical step meets another, which may have steps."""
+    x = np.unique(np.r_[line[:, X], other[:, X]])
+    x = x[(x >= max(line[0, X], other[0, X])) & (x <= min(line[-1, X], other[-1, X]))]
+    # Each x is taken twice, for the two sides of any step.
+    other_levels = np.c_[level_at(other, x, "left"), level_at(other, x, "right")]
+    gap = (other_levels - level_at(line, x)[:, None]).ravel()
+    x = np.repeat(x, 2)
+    before = np.flatnonzero((gap[:-1] * gap[1:] <= 0) & (gap[:-1] != gap[1:]))
+    after = before + 1
+    return x[before] + (x[after] - x[before]) * gap[before] / (gap[before] - gap[after])
+
+
+def _mass_above_line(section: Section, line: Floats, allowance: float) -> _Span:
+    """The one mass above a polyline. Slivers and gaps narrower than `allowance` are ignored."""
+    ground = section.ground
+    extent = np.clip(line[[0, -1], X], ground[0, X], ground[-1, X])
+    x = np.unique(np.r_[extent, _line_crossings(line, ground)])
+    middle = 0.5 * (x[:-1] + x[1:])
+    depth = level_at(ground, middle) - level_at(line, middle) - section.tolerance
+    spans = _underground_spans(x, depth, section.tolerance, "polyline")
+    wide_spans = [(left, right) for left, right in spans if right - left > allowance]
+    spans = wide_spans or spans
+    if any(next_left - right > allowance for (_, right), (next_left, _) in pairwise(spans)):
+        raise InputError("comes out of the ground between its ends; lower it there", "polyline")
+    x_exit, _ = spans[0]
+    _, x_entry = spans[-1]
+    return x_exit, x_entry
+
+
+def _ends_underground(section: Section, x: float, depth: float) -> InputError:
+    return InputError(
+        f"ends at x = {section.side * x:g}, {depth:g} below the ground; extend it to the "
+        f"ground, at y = {float(highest_at(section.ground, x)):g}",
+        "polyline",
+    )
+
+
+# For both kinds of surface. `key` is the argument that an error names.
+
+
+def _finite_numbers(given: object) -> Floats | None:
+    """A new array, or None unless it is all finite numbers of ordinary size."""
+    try:
+        array = np.array(given, float)
+    except (TypeError, ValueError):
+        return None
+    return array if np.all(abs(array) < _LARGEST_NUMBER) else None
+
+
+def _underground_spans(x: Floats, depth: Floats, narrowest: float, key: str) -> list[_Span]:
+    """The spans between successive `x` in which the surface's `depth` is positive."""
+    spans = [
+        (left, right)
+        for (left, right), span_depth in zip(pairwise(x), depth, strict=True)
+        if span_depth > 0 and right - left > narrowest
     ]
-    ends = np.array(masses[drop.index(max(drop))])
-    ends[1], notes = _crack(section, ends, _arc_meets(circle, ground - [0, section.crack_depth]))
-    cracked = bool(section.crack_depth) and not notes
-    for end in ends[: 1 if cracked else 2]:
-        if lowest_at(ground, end) - arc_level(circle, end) > slack and end in reach:
-            edge = end in ground[[0, -1], 0]
-            raise InputError(
-                f"leaves the section at x = {section.side * end:g}, below the ground; "
-                "extend the ground"
-                if edge
-                else "has its centre below the ground at one end, so it would overhang; raise yc",
-                "circle",
-            )
-    _check_floor(section, float(arc_level(circle, np.clip(circle[0], *ends))), slack, "circle")
-    if sum(d > 0 for d, _ in drop) > 1:
-        notes.append("The circle cuts out several masses; the one with the greatest drop is used.")
-    return np.r_[circle, ends], notes
+    if not spans:
+        raise InputError("misses the slope: it does not pass below the ground", key)
+    return spans
 
 
-def _crack(section: Section, ends: Floats, meets: Floats) -> tuple[float, list[str]]:
-    """Where the surface ends: at the last of `meets`, its crossings of the crack's depth."""
-    meets = meets[(meets > ends[0] + section.tolerance) & (meets <= ends[1] + section.tolerance)]
+def _crack_line(section: Section) -> Floats:
+    """The line on which the foot of a tension crack lies."""
+    return section.ground - [0, section.crack_depth]
+
+
+def _end_at_crack(section: Section, mass: _Span, crack_feet: Floats) -> tuple[_Span, list[str]]:
+    """End a mass at the last x where it is as deep as the crack. Warn if there is no such x."""
     if not section.crack_depth:
-        return float(ends[1]), []
-    if not len(meets):
-        return float(ends[1]), [
-            "The surface is nowhere as deep as the tension crack, so it has none."
-        ]
-    return float(meets.max()), []
+        return mass, []
+    x_exit, x_entry = mass
+    within = (crack_feet > x_exit + section.tolerance) & (crack_feet <= x_entry + section.tolerance)
+    if not within.any():
+        return mass, [findings.shallower_than_crack()]
+    return (x_exit, crack_feet[within].max()), []
 
 
-def _check_floor(section: Section, lowest: float, slack: float, key: str) -> None:
-    if lowest < section.floor - slack:
+def _check_floor(section: Section, lowest: float, allowance: float, key: str) -> None:
+    if lowest < section.floor - allowance:
         raise InputError(
             f"reaches y = {lowest:g}, below the hard stratum at {section.floor:g}; raise it or "
             "lower the base",
             key,
         )
-
-
-def _line_meets(line: Floats, other: Floats) -> Floats:
-    """Each x at which a polyline with no vertical step meets another line."""
-    x = np.unique(np.r_[line[:, 0], other[:, 0]])
-    x = x[(x >= max(line[0, 0], other[0, 0])) & (x <= min(line[-1, 0], other[-1, 0]))]
-    gap = (
-        np.c_[level_at(other, x, "left"), level_at(other, x, "right")] - level_at(line, x)[:, None]
-    )
-    x, gap = np.repeat(x, 2), gap.ravel()
-    k = np.flatnonzero((gap[:-1] * gap[1:] <= 0) & (gap[:-1] != gap[1:]))
-    return x[k] + (x[k + 1] - x[k]) * gap[k] / (gap[k] - gap[k + 1])
-
-
-def _ordered(section: Section, given: object) -> Floats:
-    line = _numbers(given, (0, 2), "polyline", "a list of x,y points")
-    if not 2 <= len(line) <= MOST_VERTICES:
-        raise InputError(f"needs from 2 to {MOST_VERTICES:,} points", "polyline")
-    line = mirrored(line if line[0, 0] <= line[-1, 0] else line[::-1], section.side)
-    if len(line) > 2 and line[-1, 0] == line[-2, 0] and line[-1, 1] > line[-2, 1]:
-        line = line[:-1]  # a crack, drawn as a vertical last piece
-        return np.r_[line, [[np.nan, np.nan]]]
-    return line
-
-
-def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
-    """The underground part of a given polyline, and any cautions about it."""
-    line = _ordered(section, given)
-    drawn_crack, line = bool(np.isnan(line[-1, 0])), line[~np.isnan(line[:, 0])]
-    if np.any(np.diff(line[:, 0]) <= 0):
-        raise InputError(
-            "doubles back or stands vertical; x must keep to one direction", "polyline"
-        )
-    ground, slack = section.ground, 10 * _ROUNDING * np.ptp(line[:, 0])
-    reach = np.clip(line[[0, -1], 0], ground[0, 0], ground[-1, 0])
-    x = np.unique(np.r_[reach, _line_meets(line, ground)])
-    middle = 0.5 * (x[:-1] + x[1:])
-    depth = level_at(ground, middle) - level_at(line, middle) - section.tolerance
-    masses = _masses(x, depth, section.tolerance)
-    if not masses:
-        raise InputError("misses the slope: it does not pass below the ground", "polyline")
-    masses = [m for m in masses if m[1] - m[0] > slack] or masses
-    if any(b[0] - a[1] > slack for a, b in pairwise(masses)):
-        raise InputError("comes out of the ground between its ends; lower it there", "polyline")
-    ends, notes = np.array([masses[0][0], masses[-1][1]]), list[str]()
-    short = lowest_at(ground, ends) - level_at(line, ends)
-    at_crack = section.crack_depth > 0 and abs(short[1] - section.crack_depth) <= slack
-    for end, gap, excused in zip(ends, short, (False, drawn_crack or at_crack), strict=True):
-        if gap > slack and not excused:
-            raise InputError(
-                f"ends at x = {section.side * end:g}, {gap:g} below the ground; extend it to the "
-                f"ground, at y = {float(highest_at(ground, end)):g}",
-                "polyline",
-            )
-    if not at_crack:
-        ends[1], notes = _crack(section, ends, _line_meets(line, ground - [0, section.crack_depth]))
-    inner = line[
-        (line[:, 0] > ends[0] + section.tolerance) & (line[:, 0] < ends[1] - section.tolerance)
-    ]
-    x = np.r_[ends[0], inner[:, 0], ends[1]]
-    line = np.c_[x, level_at(line, x)]
-    _check_floor(section, float(line[:, 1].min()), 0.1 * slack, "polyline")
-    return line, notes

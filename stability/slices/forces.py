@@ -1,113 +1,165 @@
 """The forces on each slice of a solved surface, for checking by hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from slopecal.kernels import layout as col
+from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Slices
 from slopecal.kernels.methods.batch import solve, tie_forces
-from slopecal.stability.model.lines import level_at
+from slopecal.stability.model.lines import X, level_at
 from slopecal.stability.slices.section import Section
+
+_ROUNDING = 1e-9  # of the heaviest slice: a smaller negative effective weight is not uplift
+
+#: Named columns, with a row for each slice.
+_Table = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
 class Solution:
     """One surface solved for one sample.
 
-    `table` has a column for each quantity and a row for each slice, from the exit to the entry;
-    the manual's page on commands defines them. `ties` is (bar, force) for each bar that is cut.
+    Attributes
+    ----------
+    factor : float
+        The factor of safety F. It is infinite if nothing drives the mass, and NaN if unsolved.
+    status : int
+        How the solver ended, as one of the codes of `slopecal.kernels.layout`.
+    ratio : float or None
+        The interslice force ratio, lambda, if the method has one and it was found.
+    janbu_f0 : float
+        Janbu's correction, which is included in `factor`. It is 1 for the other methods.
+    table : dict of str to ndarray
+        A column for each quantity, and a row for each slice from the exit to the entry.
+        `docs/commands.md` defines the columns. Those that depend on F need it finite and positive.
+    ties : list of (int, float)
+        The index of each bar that is cut, and its force.
+    floating : int
+        The number of slices whose pore pressure was limited to the weight above.
     """
 
     factor: float
     status: int
     ratio: float | None
     janbu_f0: float
-    table: dict[str, np.ndarray]
+    table: _Table = field(repr=False)
     ties: list[tuple[int, float]]
-    floating: int  # slices whose pore pressure was capped at their weight
+    floating: int
 
 
 def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
+    """Solve one circle or polyline for the one sample in `values`, and tabulate its slices."""
     slices, edges = section.cut_with_edges(shape[None])
-    solved = solve(slices, values, section.method, need_ratio=True)
-    factor, f0 = float(solved.factor[0, 0]), float(slices.per_surface[0, col.JANBU_F0])
-    ratio = np.nan if solved.ratio is None else float(solved.ratio[0, 0])
-    ties, sample = tie_forces(slices, values), values[:, 0]
-    loads = slices.loads @ sample[: slices.loads.shape[2]]
-    table = _inputs(section, slices, edges, loads, sample)
+    solutions = solve(slices, values, section.method, need_ratio=True)
+    factor = float(solutions.factor[0, 0])
+    ratio = np.nan if solutions.ratio is None else float(solutions.ratio[0, 0])
+    janbu_f0 = float(slices.per_surface[0, layout.JANBU_F0])
+    bar_forces = tie_forces(slices, values)
+
+    sample = values[:, 0]
+    loads = slices.loads @ sample[: slices.loads.shape[-1]]
+    table = _input_columns(section, slices, edges, loads, sample)
     if 0.0 < factor < np.inf:
-        table |= _tie_columns(slices, ties, factor / f0)
-        table |= _equilibrium(section, slices, table, factor / f0, np.nan_to_num(ratio))
+        uncorrected = factor / janbu_f0  # the F at which the slices are in equilibrium
+        table |= _reinforcement_columns(slices, bar_forces, uncorrected)
+        table |= _force_columns(section, slices, table, uncorrected, np.nan_to_num(ratio))
+    uplifted = loads[:, layout.EFFECTIVE] < -_ROUNDING * loads[:, layout.VERTICAL].max()
     return Solution(
-        factor,
-        int(solved.status[0, 0]),
-        None if np.isnan(ratio) else ratio,
-        f0,
-        table,
-        list(zip(slices.tie_rows[:, col.BAR].tolist(), ties.tolist(), strict=True)),
-        int(np.sum(loads[:, col.EFFECTIVE] < -1e-9 * loads[:, col.VERTICAL].max())),
+        factor=factor,
+        status=int(solutions.status[0, 0]),
+        ratio=None if np.isnan(ratio) else ratio,
+        janbu_f0=janbu_f0,
+        table=table,
+        ties=list(zip(slices.tie_rows[:, layout.BAR].tolist(), bar_forces.tolist(), strict=True)),
+        floating=int(np.sum(uplifted)),
     )
 
 
-def _inputs(
+def _input_columns(
     section: Section, slices: Slices, edges: Floats, loads: Floats, sample: Floats
-) -> dict[str, np.ndarray]:
-    row, rows, width = slices.table, slices.rows, np.diff(edges[:, 0])
-    cohesion = sample[rows[:, col.COHESION]] + row[:, col.DEPTH] * sample[rows[:, col.GRADIENT]]
-    vertical = loads[:, col.VERTICAL]
+) -> _Table:
+    """Each slice's geometry, strength and loads, none of which depend on F."""
+    column = slices.table.T
+    rows = slices.rows.T
+    width = np.diff(edges[:, X])
+    gain_with_depth = column[layout.DEPTH] * sample[rows[layout.GRADIENT]]
+    cohesion = sample[rows[layout.COHESION]] + gain_with_depth
+    vertical = loads[:, layout.VERTICAL]
     return {
-        "slice": np.arange(1, len(row) + 1),
-        "layer": np.array(section.parameters.layers)[rows[:, col.LAYER]],
-        "x": section.side * row[:, col.X],
-        "y_base": row[:, col.Y],
-        "y_ground": level_at(section.ground, row[:, col.X]),
+        "slice": np.arange(1, len(width) + 1),
+        "layer": np.array(section.parameters.layers)[rows[layout.LAYER]],
+        "x": section.side * column[layout.X],
+        "y_base": column[layout.Y],
+        "y_ground": level_at(section.ground, column[layout.X]),
         "width": width,
-        "base_length": row[:, col.LENGTH],
-        "base_angle": np.degrees(np.arctan(row[:, col.TAN])),
+        "base_length": column[layout.LENGTH],
+        "base_angle": np.degrees(np.arctan(column[layout.TAN])),
         "cohesion": np.maximum(cohesion, 0.0),
-        "friction_angle": np.degrees(np.arctan(sample[rows[:, col.FRICTION]])),
-        "weight": row[:, col.WEIGHT],
-        "surface_load": np.round(vertical - row[:, col.WEIGHT], 9),
-        "horizontal_load": loads[:, col.HORIZONTAL],
-        "load_moment": row[:, col.LOAD_COUPLE],
-        "pore_pressure": (vertical - np.maximum(loads[:, col.EFFECTIVE], 0.0)) / width,
+        "friction_angle": np.degrees(np.arctan(sample[rows[layout.FRICTION]])),
+        "weight": column[layout.WEIGHT],
+        # Rounded, so that an unloaded slice shows exactly zero.
+        "surface_load": np.round(vertical - column[layout.WEIGHT], 9),
+        "horizontal_load": loads[:, layout.HORIZONTAL],
+        "load_moment": column[layout.LOAD_COUPLE],
+        "pore_pressure": (vertical - np.maximum(loads[:, layout.EFFECTIVE], 0.0)) / width,
     }
 
 
-def _tie_columns(slices: Slices, ties: Floats, factor: float) -> dict[str, np.ndarray]:
-    acting = ties / np.where(slices.tie_rows[:, col.PASSIVE], factor, 1.0)
-    parts = {"vertical": col.TIE_VERTICAL, "horizontal": col.TIE_HORIZONTAL, "moment": col.COUPLE}
+def _reinforcement_columns(slices: Slices, bar_forces: Floats, factor: float) -> _Table:
+    """The bars' loads on each slice, with passive forces divided by F."""
+    acting = bar_forces / np.where(slices.tie_rows[:, layout.PASSIVE], factor, 1.0)
+    slice_of_tie = slices.tie_rows[:, layout.HOST]
+
+    def by_slice(column: int) -> Floats:
+        loads = acting * slices.ties[:, column]
+        return np.bincount(slice_of_tie, loads, len(slices.table)).astype(float)
+
     return {
-        f"reinforcement_{name}": np.bincount(
-            slices.tie_rows[:, col.HOST], acting * slices.ties[:, column], len(slices.table)
-        ).astype(float)
-        for name, column in parts.items()
+        "reinforcement_vertical": by_slice(layout.TIE_VERTICAL),
+        "reinforcement_horizontal": by_slice(layout.TIE_HORIZONTAL),
+        "reinforcement_moment": by_slice(layout.COUPLE),
     }
 
 
-def _equilibrium(
-    section: Section, slices: Slices, table: dict[str, np.ndarray], f: float, ratio: float
-) -> dict[str, np.ndarray]:
-    """March from the exit with the equations of `slopecal.kernels.methods.residuals`."""
-    sin, cos, length = (slices.table[:, k] for k in (col.SIN, col.COS, col.LENGTH))
-    t, cohesive = np.tan(np.radians(table["friction_angle"])), table["cohesion"] * length
-    v = table["weight"] + table["surface_load"] + table["reinforcement_vertical"]
-    h = table["horizontal_load"] + table["reinforcement_horizontal"]
-    normal = v * cos - h * sin - table["pore_pressure"] * length
-    surplus = cohesive + t * normal - f * (v * sin + h * cos)
-    a, b = f * cos + t * sin, f * sin - t * cos
-    lean = ratio * np.r_[0.0, slices.table[:, col.SHAPE]]
-    thrust = np.zeros(len(t) + 1)
-    if section.method != col.ORDINARY:
-        for i in range(len(t)):
-            carried = thrust[i] * (a[i] + lean[i] * b[i])
-            thrust[i + 1] = (carried + surplus[i]) / (a[i] + lean[i + 1] * b[i])
-    normal = normal - np.diff(thrust) * sin + np.diff(lean * thrust) * cos
+def _force_columns(
+    section: Section, slices: Slices, table: _Table, factor: float, ratio: float
+) -> _Table:
+    """The forces on each slice's base and sides, from its equilibrium at this F and lambda.
+
+    The interslice shear is X = lambda f(x) E. With t = tan(phi), their changes across a slice obey
+
+        a dE + b dX = c l + t N0 - F T0,    a = F cos + t sin,    b = F sin - t cos,
+
+    where N0 and T0 are the effective normal and the driving force of the slice's own loads. These
+    are the equations of `slopecal.kernels.methods.residuals`.
+    """
+    sin = slices.table[:, layout.SIN]
+    cos = slices.table[:, layout.COS]
+    length = slices.table[:, layout.LENGTH]
+    tan_phi = np.tan(np.radians(table["friction_angle"]))
+    cohesive_force = table["cohesion"] * length
+    vertical = table["weight"] + table["surface_load"] + table["reinforcement_vertical"]
+    horizontal = table["horizontal_load"] + table["reinforcement_horizontal"]
+    own_normal = vertical * cos - horizontal * sin - table["pore_pressure"] * length
+    own_drive = vertical * sin + horizontal * cos
+    surplus = cohesive_force + tan_phi * own_normal - factor * own_drive
+    a = factor * cos + tan_phi * sin
+    b = factor * sin - tan_phi * cos
+
+    # At each edge, starting from the exit: X / E, and E. The ordinary method has neither force.
+    inclination = ratio * np.r_[0.0, slices.table[:, layout.SHAPE]]
+    thrust = np.zeros(len(inclination))
+    if section.method != layout.ORDINARY:
+        for i in range(len(surplus)):
+            from_left = thrust[i] * (a[i] + inclination[i] * b[i])
+            thrust[i + 1] = (from_left + surplus[i]) / (a[i] + inclination[i + 1] * b[i])
+    interslice_shear = inclination * thrust
+    normal = own_normal - np.diff(thrust) * sin + np.diff(interslice_shear) * cos
     return {
-        "m_alpha": (a + lean[1:] * b) / (f * np.hypot(1.0, lean[1:])),
+        "m_alpha": (a + inclination[1:] * b) / (factor * np.hypot(1.0, inclination[1:])),
         "effective_normal": normal,
-        "shear": (cohesive + t * normal) / f,
+        "shear": (cohesive_force + tan_phi * normal) / factor,
         "interslice_normal": thrust[1:],
-        "interslice_shear": (lean * thrust)[1:],
+        "interslice_shear": interslice_shear[1:],
     }

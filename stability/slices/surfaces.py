@@ -1,15 +1,36 @@
-"""Slip surfaces in the user's coordinates."""
+"""Slip surfaces as users see them, and as the arrays that a `Section` slices.
+
+As an array, a circle is the row (xc, yc, radius, x of the exit, x of the entry), and a polyline has
+shape (points, 2). Either is called a `shape`, and is in its section's frame, with the exit on the
+left. `Circle` and `Polyline` are in the user's coordinates.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from slopecal.kernels.geometry.edges import RADIUS, XC, YC
 from slopecal.kernels.layout import Floats
+from slopecal.stability.slices.arrays import CENTRE, CENTRE_AND_RADIUS, ENDS
+
+_MOST_VERTICES_SHOWN = 30
 
 
 @dataclass(frozen=True)
 class Circle:
-    """A slip circle. `exit` is the end that the mass slides towards, and `entry` the other."""
+    """A circular slip surface, as a result reports it.
+
+    Attributes
+    ----------
+    xc, yc : float
+        The centre, in m or ft.
+    radius : float
+        The radius, in m or ft.
+    exit : (float, float)
+        The (x, y) of the end that the mass slides towards, in m or ft.
+    entry : (float, float)
+        The (x, y) of the other end, in m or ft. With a tension crack, it is the foot of the crack.
+    """
 
     xc: float
     yc: float
@@ -19,22 +40,32 @@ class Circle:
 
     @property
     def points(self) -> Floats:
-        """Points along the arc, from left to right."""
-        return arc_points(np.array([self.xc, self.yc, self.radius, self.exit[0], self.entry[0]]))
+        """(x, y) points along the arc, from left to right."""
+        x_exit, _ = self.exit
+        x_entry, _ = self.entry
+        return arc_points(np.array([self.xc, self.yc, self.radius, x_exit, x_entry]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Polyline:
-    """A slip surface of straight pieces, with `vertices` from `exit` to `entry`."""
+    """A slip surface of straight pieces, as a result reports it.
+
+    Attributes
+    ----------
+    vertices : tuple of (float, float)
+        The (x, y) of each vertex, in m or ft, from `exit` to `entry`.
+    """
 
     vertices: tuple[tuple[float, float], ...]
 
     @property
     def exit(self) -> tuple[float, float]:
+        """The end that the mass slides towards."""
         return self.vertices[0]
 
     @property
     def entry(self) -> tuple[float, float]:
+        """The other end. With a tension crack, it is the foot of the crack."""
         return self.vertices[-1]
 
     @property
@@ -42,31 +73,42 @@ class Polyline:
         """The vertices, from left to right."""
         return np.array(sorted(self.vertices))
 
+    def __repr__(self) -> str:
+        if len(self.vertices) <= _MOST_VERTICES_SHOWN:
+            return f"Polyline(vertices={self.vertices})"
+        return f"Polyline({len(self.vertices):,} vertices from {self.exit} to {self.entry})"
+
 
 Surface = Circle | Polyline
 
 
 def arc_level(circle: Floats, x: Floats) -> Floats:
-    return circle[1] - np.sqrt(np.maximum(circle[2] ** 2 - (x - circle[0]) ** 2, 0.0))
+    """The y of a circle's lower half at each x, or of its centre beyond its reach."""
+    return circle[YC] - np.sqrt(np.maximum(circle[RADIUS] ** 2 - (x - circle[XC]) ** 2, 0.0))
 
 
 def arc_points(circle: Floats, count: int = 61) -> Floats:
-    """Evenly spaced points along the arc (xc, yc, radius, x, x), from left to right."""
-    ends = (np.sort(circle[3:5]) - circle[0]) / circle[2]
-    first, last = np.arcsin(np.clip(ends, -1.0, 1.0))
-    angle = np.linspace(first, last, count)
-    return circle[:2] + circle[2] * np.c_[np.sin(angle), -np.cos(angle)]
+    """Evenly spaced (x, y) points between a circle's two ends, from left to right."""
+    sines = (np.sort(circle[ENDS]) - circle[XC]) / circle[RADIUS]
+    first, last = np.arcsin(np.clip(sines, -1.0, 1.0))
+    angle = np.linspace(first, last, count)  # from straight down
+    return circle[CENTRE] + circle[RADIUS] * np.c_[np.sin(angle), -np.cos(angle)]
 
 
 def mirror_circles(circles: Floats, side: int) -> Floats:
-    """Rows of (xc, yc, radius, x exit, x entry), from a section's frame to the user's."""
+    """Rows of circles, from a section's frame to the user's."""
     return circles * [side, 1, 1, side, side]
 
 
 def to_user(shape: Floats, side: int) -> Surface:
     """One of a section's circles or polylines, in the user's coordinates."""
-    points = shape if shape.ndim == 2 else np.c_[shape[3:], arc_level(shape, shape[3:])]
-    pairs = tuple((side * x + 0.0, y) for x, y in points.tolist())
     if shape.ndim == 2:
-        return Polyline(pairs)
-    return Circle(side * float(shape[0]), float(shape[1]), float(shape[2]), *pairs)
+        return Polyline(_user_points(shape, side))
+    xc, yc, radius = map(float, shape[CENTRE_AND_RADIUS])
+    ends = np.c_[shape[ENDS], arc_level(shape, shape[ENDS])]
+    return Circle(side * xc, yc, radius, *_user_points(ends, side))
+
+
+def _user_points(points: Floats, side: int) -> tuple[tuple[float, float], ...]:
+    # Adding zero turns a mirrored -0.0 into 0.0.
+    return tuple((side * x + 0.0, y) for x, y in points.tolist())

@@ -1,9 +1,12 @@
 """Where slip surfaces cut reinforcement, and what a unit force there does to the mass.
 
-A cut bar pulls the mass towards its anchored part, the part below the surface: along the bar
+A bar is one layer of reinforcement, and a tie is a bar where a surface cuts it. A tie pulls the
+mass towards the bar's anchored part, which is the part below the surface: either along the bar
 (axial) or along the surface (tangent). A bar that sliding would shorten carries nothing, and nor
 does one that only crosses the tension crack.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,185 +15,230 @@ from slopecal.kernels.geometry.edges import RADIUS, XC, YC
 from slopecal.kernels.layout import Flags, Floats, Ints, Strips
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.lines import X, Y, cross
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.slices.arrays import (
+    TIE_COLUMNS,
+    TIE_ROW_COLUMNS,
+    first_edges,
+    owner_of_each,
+)
+from slopecal.stability.slices.overburden import (
+    STEPS,
+    integral_over_anchorage,
+    integrate_overburden,
+)
 
-_STATIONS = 64  # along a bar, for the stress that grips it
+_TOUCHING = 1e-3  # of the section's tolerance: a surface this near a bar only touches it
+_SOIL_COLUMNS = [layout.COHESION, layout.FRICTION]
 
-#: Each cut in tension: the edge before it, the bar, how far along the bar, and whether the part
-#: beyond that is the anchored one.
-_Cuts = tuple[Ints, Ints, Floats, Flags]
+
+class _Cuts(NamedTuple):
+    """The points at which surfaces cut bars in tension."""
+
+    edge: Ints  # the left edge of the slice whose base is cut, among all the surfaces' edges
+    bar: Ints
+    distance: Floats  # from the bar's start
+    end_anchored: Flags  # whether the anchored part is towards the bar's end, not its start
 
 
 class Ties:
-    """The bars of one section, from the lowest up."""
+    """The bars of one section, from the lowest up, ready to be cut by slip surfaces.
+
+    Attributes
+    ----------
+    ends : ndarray
+        The (x, y) of each bar's start and end in the section's frame, with shape (bars, 2, 2).
+    """
 
     def __init__(self, parameters: Parameters, strips: Strips, side: int) -> None:
-        slope, bars = parameters.slope, lay_bars(parameters.slope)
+        slope = parameters.slope
+        bars = lay_bars(slope)
         self.ends = np.array([bar.ends for bar in bars]).reshape(-1, 2, 2) * [side, 1.0]
-        run = self.ends[:, 1] - self.ends[:, 0]
+        self._start, end = self.ends.swapaxes(0, 1)
+        run = end - self._start
         self._length = np.hypot(*run.T)
-        self._along = run / self._length[:, None]
-        self._slack = 1e-3 * strips.constants[layout.TOLERANCE]
-        entries = [slope.reinforcement[bar.entry] for bar in bars]
-        self._anchorage = np.array([entry.anchorage_length or 0.0 for entry in entries])
-        self._tangent = np.array([entry.direction == "tangent" for entry in entries], bool)
-        self._grips = np.array([entry.interaction is not None for entry in entries], bool)
-        self._rows = np.zeros((len(bars), 7), np.int64)
-        self._stress = np.zeros((len(bars), _STATIONS + 1, len(parameters.products)))
-        for i, (bar, entry) in enumerate(zip(bars, entries, strict=True)):
-            name = slope.names("reinforcement")[bar.entry]
-            self._rows[i, layout.STRENGTH] = parameters.row(f"{name}.strength")
-            self._rows[i, layout.INTERACTION] = parameters.row(f"{name}.interaction")
-            self._rows[i, [layout.PASSIVE, layout.BAR]] = entry.mode == "passive", i
-            if self._grips[i]:
-                self._grip(i, parameters, strips, f"reinforcement[{bar.entry + 1}].interaction")
+        self._direction = run / self._length[:, None]
+        self._tolerance = _TOUCHING * strips.constants[layout.TOLERANCE]
 
-    def _grip(self, i: int, parameters: Parameters, strips: Strips, key: str) -> None:
-        """Tabulate the integral of effective vertical stress along bar i, and note its soil."""
-        share = (np.arange(_STATIONS) + 0.5)[:, None] / _STATIONS
-        points = self.ends[i, 0] + share * (self.ends[i, 1] - self.ends[i, 0])
-        layers, stress = np.full(_STATIONS, -1), np.zeros_like(self._stress[i, 1:])
-        strip = np.searchsorted(strips.x, points[:, 0]) - 1
-        for k in set(strip.tolist()) - {-1, len(strips.water)}:
-            own = strip == k
-            layers[own], stress[own] = _effective_stress(strips, k, *points[own].T)
-        soils = set(layers.tolist()) - {-1}
-        layer = max(soils, default=0)
-        varies = strips.grids[layer].any() or not np.isnan(strips.layer_datum[layer])
-        if len(soils) > 1 or varies:
+        entries = [slope.reinforcement[bar.entry] for bar in bars]
+        self._anchorage_length = np.array([entry.anchorage_length or 0.0 for entry in entries])
+        self._is_tangent = np.array([entry.direction == "tangent" for entry in entries], bool)
+        self._has_bond = np.array([entry.interaction is not None for entry in entries], bool)
+
+        self._rows = np.zeros((len(bars), TIE_ROW_COLUMNS), np.int64)
+        self._overburden = np.zeros((len(bars), STEPS + 1, len(parameters.products)))
+        names = slope.names("reinforcement")
+        for index, bar in enumerate(bars):
+            row = self._rows[index]
+            row[layout.STRENGTH] = parameters.row(f"{names[bar.entry]}.strength")
+            row[layout.INTERACTION] = parameters.row(f"{names[bar.entry]}.interaction")
+            row[layout.PASSIVE] = entries[index].mode == "passive"
+            row[layout.BAR] = index
+            if self._has_bond[index]:
+                self._prepare_bond(index, strips, f"reinforcement[{bar.entry + 1}].interaction")
+
+    def _prepare_bond(self, bar: int, strips: Strips, key: str) -> None:
+        """Store what the pull-out law needs: the stress along a bar, and the rows of its soil."""
+        integral, layers = integrate_overburden(strips, self.ends[bar], self._length[bar])
+        layer = max(layers, default=0)
+        is_field = strips.grids[layer].any()
+        has_gradient = not np.isnan(strips.layer_datum[layer])
+        if len(layers) > 1 or is_field or has_gradient:
             raise InputError(
                 "needs the bar to lie in one soil with no gradient or random field; use "
                 "anchorage_length instead",
                 key,
             )
-        self._rows[i, :2] = strips.layer_rows[layer, :2]
-        self._stress[i, 1:] = np.cumsum(stress, axis=0) * self._length[i] / _STATIONS
+        self._rows[bar, _SOIL_COLUMNS] = strips.layer_rows[layer, _SOIL_COLUMNS]
+        self._overburden[bar] = integral
 
     def cut(self, first: Ints, edges: Floats, circles: Floats) -> tuple[Ints, Floats, Ints, Floats]:
-        """The tie arrays of `Slices`, for surfaces with these edges."""
+        """The `first_tie`, `ties`, `tie_rows` and `tie_stress` of `Slices`.
+
+        Parameters
+        ----------
+        first : ndarray
+            The offsets of the surfaces' slices.
+        edges : ndarray
+            The (x, y) at which each edge of a slice meets its surface.
+        circles : ndarray
+            A circle's row for each surface, with an infinite radius for a polyline.
+        """
         if not len(self.ends):
-            none = np.zeros((0, 7))
-            return np.zeros_like(first), none, none.astype(np.int64), self._stress[:, 0]
-        start = first + np.arange(len(first))
-        circular = np.isfinite(circles[:, RADIUS]).all()
-        edge, bar, reach, forward = (
-            self._across_arcs(start, edges, circles) if circular else self._across(start, edges)
+            no_stress = self._overburden[:, 0]
+            return np.zeros_like(first), np.zeros((0, TIE_COLUMNS)), self._rows.copy(), no_stress
+        first_edge = first_edges(first)
+        if np.isfinite(circles[:, RADIUS]).all():
+            cuts = self._cuts_by_arcs(first_edge, edges, circles)
+        else:
+            cuts = self._cuts_by_polylines(first_edge, edges)
+        bar = cuts.bar
+        surface = np.searchsorted(first_edge, cuts.edge, "right") - 1
+        first_tie = np.searchsorted(surface, np.arange(len(first)))
+        anchored = _anchored_length(self._length[bar], cuts.distance, cuts.end_anchored)
+
+        ties = self._unit_forces(cuts, edges, circles[surface])
+        ties[:, layout.ANCHORED_SHARE] = anchored / np.maximum(
+            self._anchorage_length[bar], anchored
         )
-        point = self.ends[bar, 0] + reach[:, None] * self._along[bar]
-        outward = np.where(forward[:, None], self._along[bar], -self._along[bar])
-        anchored = np.where(forward, self._length[bar] - reach, reach)
-        surface = np.searchsorted(start, edge, "right") - 1
-        base = edges[edge + 1] - edges[edge]
-        uphill = base / np.hypot(*base.T)[:, None]
-        pull = np.where(self._tangent[bar, None], uphill, outward)
-        ties = _unit_effects(point, pull, edges[edge] + 0.5 * base, uphill, circles[surface])
-        ties[:, layout.ANCHORED_SHARE] = anchored / np.maximum(self._anchorage[bar], anchored)
-        ties[:, layout.BOND_LENGTH] = 2.0 * anchored * self._grips[bar]
+        ties[:, layout.BOND_LENGTH] = np.where(self._has_bond[bar], 2.0 * anchored, 0.0)  # 2 faces
         rows = self._rows[bar]
-        rows[:, layout.HOST] = edge - start[surface]
-        stress = self._mean_stress(bar, anchored, forward)
-        return np.searchsorted(surface, np.arange(len(first))), ties, rows, stress
+        rows[:, layout.HOST] = cuts.edge - first_edge[surface]
+        share = np.minimum(anchored / self._length[bar], 1.0)
+        integral = integral_over_anchorage(self._overburden, bar, share, cuts.end_anchored)
+        return first_tie, ties, rows, integral / anchored[:, None]
 
     def on_arcs(self, circles: Floats) -> tuple[Flags, Floats, Flags]:
-        """By circle and bar: whether it is cut in tension, how far along, and anchored which way.
+        """Where circles cut the bars. Each result has shape (circles, bars).
 
-        The true arc is used, so that the slicing does not decide whether a bar's end is hit.
+        The true arc is used, so that the slicing does not decide whether a bar's end is cut.
+
+        Returns
+        -------
+        is_cut : ndarray
+            Whether the circle cuts the bar, in tension.
+        distance : ndarray
+            How far the cut is from the bar's start.
+        end_anchored : ndarray
+            Whether the anchored part is towards the bar's end, not its start.
         """
-        (x0, y0), (ax, ay) = self.ends[:, 0].T, self._along.T
+        x0, y0 = self._start.T
+        cos, sin = self._direction.T
         xc, yc, radius, x_exit, x_entry = circles.T[:, :, None]
-        off = (yc - y0) * ax - (xc - x0) * ay
+        # The centre's position along the bar, and to the left of it.
+        along = (xc - x0) * cos + (yc - y0) * sin
+        offset = (yc - y0) * cos - (xc - x0) * sin
         # A bar's line meets a circle twice. Sliding stretches it at one of the two: where it
         # leaves the circle with the centre on its left.
-        half = np.sqrt(np.maximum(radius**2 - off**2, 0.0))
-        reach = (xc - x0) * ax + (yc - y0) * ay + np.copysign(half, off)
-        x, forward = x0 + reach * ax, off > 0.0
-        cuts = (radius - np.abs(off) > self._slack) & (y0 + reach * ay < yc)
+        half_chord = np.sqrt(np.maximum(radius**2 - offset**2, 0.0))
+        distance = along + np.copysign(half_chord, offset)
+        end_anchored = offset > 0.0
+        is_cut = (radius - np.abs(offset) > self._tolerance) & (y0 + distance * sin < yc)
         # A surface that starts or ends on a bar does not cut it.
-        cuts &= (x > x_exit + self._slack) & (x < x_entry - self._slack)
-        return cuts & self._holds(reach, forward), reach, forward
+        x = x0 + distance * cos
+        is_cut &= (x > x_exit + self._tolerance) & (x < x_entry - self._tolerance)
+        is_cut &= self._is_anchored(self._length, distance, end_anchored)
+        return is_cut, distance, end_anchored
 
-    def _across_arcs(self, start: Ints, edges: Floats, circles: Floats) -> _Cuts:
-        cuts, reach, forward = self.on_arcs(circles)
-        surface, bar = np.nonzero(cuts)
-        x = self.ends[bar, 0, 0] + reach[cuts] * self._along[bar, 0]
-        return _edge_before(edges[:, 0], start, surface, x), bar, reach[cuts], forward[cuts]
+    def _cuts_by_arcs(self, first_edge: Ints, edges: Floats, circles: Floats) -> _Cuts:
+        is_cut, distance, end_anchored = self.on_arcs(circles)
+        surface, bar = np.nonzero(is_cut)
+        distance = distance[is_cut]
+        x = self._start[bar, X] + distance * self._direction[bar, X]
+        edge = _edge_before(edges[:, X], first_edge, surface, x)
+        return _Cuts(edge, bar, distance, end_anchored[is_cut])
 
-    def _across(self, start: Ints, edges: Floats) -> _Cuts:
-        """Cuts by straight bases."""
-        normal = self._along[:, ::-1] * [-1.0, 1.0] * np.where(self._along[:, :1] < 0.0, -1, 1)
-        height = np.outer(edges[:, 0], normal[:, 0]) + np.outer(edges[:, 1], normal[:, 1])
-        height -= (self.ends[:, 0] * normal).sum(axis=1)
+    def _cuts_by_polylines(self, first_edge: Ints, edges: Floats) -> _Cuts:
+        height = self._height_above_bars(edges)
         # A surface that starts or ends on a bar, or only touches it, does not cut it.
-        over = height > -self._slack
-        last = start[1:] - 1
-        over[last] = np.where(np.abs(height[last]) < self._slack, over[last - 1], over[last])
-        cuts = over[:-1] != over[1:]
-        cuts[last[:-1]] = False
-        edge, bar = np.nonzero(cuts)
-        base, along = edges[edge + 1] - edges[edge], self._along[bar]
+        above = height > -self._tolerance
+        last = first_edge[1:] - 1
+        ends_on_bar = np.abs(height[last]) < self._tolerance
+        above[last] = np.where(ends_on_bar, above[last - 1], above[last])
+        crosses = above[:-1] != above[1:]
+        crosses[last[:-1]] = False  # there is no base from one surface's end to the next's start
+        edge, bar = np.nonzero(crosses)
+
+        base = edges[edge + 1] - edges[edge]
+        direction = self._direction[bar]
         share = height[edge, bar] / (height[edge, bar] - height[edge + 1, bar])
         point = edges[edge] + np.clip(share, 0.0, 1.0)[:, None] * base
-        reach = ((point - self.ends[bar, 0]) * along).sum(axis=1)
-        forward = base[:, 1] * along[:, 0] - base[:, 0] * along[:, 1] > 0.0
-        stretched = np.where(forward, 1.0, -1.0) * (along * base).sum(axis=1) > 0.0
-        keep = stretched & self._holds(reach, forward, bar)
-        return edge[keep], bar[keep], reach[keep], forward[keep]
+        distance = ((point - self._start[bar]) * direction).sum(axis=1)
+        end_anchored = cross(direction, base) > 0.0
+        # The mass slides down its base, so it stretches a bar whose anchored part is up the base.
+        up_the_base = (direction * base).sum(axis=1)
+        stretched = np.where(end_anchored, up_the_base, -up_the_base) > 0.0
+        keep = stretched & self._is_anchored(self._length[bar], distance, end_anchored)
+        return _Cuts(edge[keep], bar[keep], distance[keep], end_anchored[keep])
 
-    def _holds(self, reach: Floats, forward: Flags, bar: Ints | slice = slice(None)) -> Flags:
-        """Whether a cut is on the bar, with some of it left in the ground behind."""
-        length = self._length[bar]
-        anchored = np.where(forward, length - reach, reach)
-        return (anchored > self._slack) & (anchored <= length + self._slack)
+    def _height_above_bars(self, points: Floats) -> Floats:
+        """The distance of each point above each bar's line, with shape (points, bars)."""
+        to_left = self._direction[:, ::-1] * [-1.0, 1.0]
+        upward = np.where(self._direction[:, X, None] < 0.0, -to_left, to_left)
+        height = np.outer(points[:, X], upward[:, X]) + np.outer(points[:, Y], upward[:, Y])
+        height -= (self._start * upward).sum(axis=1)
+        return height
 
-    def _mean_stress(self, bar: Ints, anchored: Floats, forward: Flags) -> Floats:
-        share = np.minimum(anchored / self._length[bar], 1.0)
-        position = np.where(forward, 1.0 - share, share) * _STATIONS
-        k = np.minimum(position.astype(int), _STATIONS - 1)
-        before, after = self._stress[bar, k], self._stress[bar, k + 1]
-        to_cut = before + (position - k)[:, None] * (after - before)
-        return (
-            np.where(forward[:, None], self._stress[bar, -1] - to_cut, to_cut) / anchored[:, None]
-        )
+    def _is_anchored(self, length: Floats, distance: Floats, end_anchored: Flags) -> Flags:
+        """Whether a cut is on its bar, and leaves some of it in the ground behind."""
+        anchored = _anchored_length(length, distance, end_anchored)
+        return (anchored > self._tolerance) & (anchored <= length + self._tolerance)
+
+    def _unit_forces(self, cuts: _Cuts, edges: Floats, circles: Floats) -> Floats:
+        """Rows of `Slices.ties`, holding the loads and driving terms of a unit pull at each cut."""
+        direction = self._direction[cuts.bar]
+        point = self._start[cuts.bar] + cuts.distance[:, None] * direction
+        base = edges[cuts.edge + 1] - edges[cuts.edge]
+        tangent = base / np.hypot(*base.T)[:, None]
+        axial = np.where(cuts.end_anchored[:, None], direction, -direction)
+        pull = np.where(self._is_tangent[cuts.bar, None], tangent, axial)
+
+        vertical = -pull[:, Y]  # downward
+        horizontal = -pull[:, X]  # in the direction of sliding
+        base_middle = edges[cuts.edge] + 0.5 * base
+        dx, dy = (point - base_middle).T
+        x, y = point.T
+        moment = vertical * (x - circles[:, XC]) + horizontal * (circles[:, YC] - y)
+
+        ties = np.zeros((len(point), TIE_COLUMNS))
+        ties[:, layout.TIE_VERTICAL] = vertical
+        ties[:, layout.TIE_HORIZONTAL] = horizontal
+        ties[:, layout.COUPLE] = horizontal * dy - vertical * dx
+        ties[:, layout.MOMENT_DRIVE] = moment / circles[:, RADIUS]
+        ties[:, layout.FORCE_DRIVE] = vertical * tangent[:, Y] / tangent[:, X] + horizontal
+        return ties
 
 
-def _edge_before(edges: Floats, start: Ints, surface: Ints, x: Floats) -> Ints:
-    """The edge that begins the slice holding each x, by one search through all the surfaces."""
-    stride = 2.0 * np.ptp(edges) if len(edges) else 0.0
-    keys = edges + stride * np.repeat(np.arange(len(start) - 1), np.diff(start))
-    edge = np.searchsorted(keys, x + stride * surface) - 1
-    return np.clip(edge, start[surface], start[surface + 1] - 2)
+def _anchored_length(length: Floats, distance: Floats, end_anchored: Flags) -> Floats:
+    return np.where(end_anchored, length - distance, distance)
 
 
-def _unit_effects(
-    point: Floats, pull: Floats, middle: Floats, uphill: Floats, circles: Floats
-) -> Floats:
-    ties = np.zeros((len(point), 7))
-    v, h = -pull[:, 1], -pull[:, 0]
-    dx, dy = (point - middle).T
-    ties[:, layout.TIE_VERTICAL], ties[:, layout.TIE_HORIZONTAL] = v, h
-    ties[:, layout.COUPLE] = h * dy - v * dx
-    moment = v * (point[:, 0] - circles[:, XC]) + h * (circles[:, YC] - point[:, 1])
-    ties[:, layout.MOMENT_DRIVE] = moment / circles[:, RADIUS]
-    ties[:, layout.FORCE_DRIVE] = v * uphill[:, 1] / uphill[:, 0] + h
-    return ties
-
-
-def _effective_stress(strips: Strips, k: int, x: Floats, y: Floats) -> tuple[Ints, Floats]:
-    """The layer at points of strip k (-1 in the air), and the effective weight above them."""
-    zones, across = (
-        slice(*strips.first_zone[k : k + 2]),
-        np.array([np.ones_like(x), x - strips.x[k]]),
-    )
-    tops, kinds = strips.zone_top[zones] @ across, strips.zone_kind[zones]
-    above = (tops > y + 1e-3 * strips.constants[layout.TOLERANCE]).sum(axis=0)
-    if not above.any():
-        return np.full(len(x), -1), np.zeros((len(x), strips.weight.shape[2]))
-    layer, weight = kinds[above - 1] // 2, strips.weight[kinds]
-    thickness = -np.diff(np.r_[np.maximum(tops, y), [y]], axis=0)
-    effective = weight[:, layout.UNIT_WEIGHT, None] - weight[:, layout.RU_WEIGHT + layer]
-    stress = (thickness[:, :, None] * effective).sum(axis=0)
-    head = np.maximum(np.minimum(strips.water[k] @ across, tops[0]) - y, 0.0)
-    stress[:, 0] -= (
-        strips.constants[layout.WATER_WEIGHT] * head * (strips.layer_rows[layer, 3] != 0)
-    )
-    return np.where(above, layer, -1), stress
+def _edge_before(edge_x: Floats, first_edge: Ints, surface: Ints, x: Floats) -> Ints:
+    """The left edge of the slice that holds each `x` on its `surface`."""
+    # Shifting each surface clear of the one before lets a single sorted search serve them all.
+    shift = 2.0 * np.ptp(edge_x) if len(edge_x) else 0.0
+    shifted_edges = edge_x + shift * owner_of_each(first_edge)
+    edge = np.searchsorted(shifted_edges, x + shift * surface) - 1
+    last_edge = first_edge[surface + 1] - 1
+    return np.clip(edge, first_edge[surface], last_edge - 1)

@@ -1,185 +1,200 @@
-"""The columns of a sliding mass: its cylinder, and its planar or ellipsoidal ends.
+"""Cut the ends of a sliding mass into columns: a vertical plane, or the rings of an ellipsoid.
 
-Every mass is a body of revolution about the axis of its circle. Moments are taken about that axis,
-and divided by the cylinder's radius.
+`circles` are rows of (xc, yc, radius, x of the exit, x of the entry) in the section's frame.
 """
 
 import copy
-from typing import NamedTuple
 
 import numpy as np
 
+from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
-from slopecal.kernels.layout import (
-    ARM,
-    COS,
-    CRACK_WATER,
-    DEPTH,
-    EFFECTIVE,
-    LENGTH,
-    MOMENT_DRIVE,
-    SEC,
-    TAN,
-    Floats,
-    Ints,
-    Slices,
-    X,
-    Y,
+from slopecal.kernels.layout import Floats, Ints, Slices, Strips
+from slopecal.stability.model.lines import X, level_at, segments
+from slopecal.stability.slices.arrays import (
+    CENTRE,
+    CENTRE_AND_RADIUS,
+    ENDS,
+    owner_of_each,
+    strip_holding,
+    value_along,
 )
-from slopecal.stability.model.lines import level_at, segments
-from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.section import FEWEST_SLICES, Section
 from slopecal.stability.slices.surfaces import arc_level
+from slopecal.stability.three_d.columns import Columns, base_columns
 
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
-_PROBE = 1e-3  # of a slice's width: too narrow to meet any boundary
-
-
-class Columns(NamedTuple):
-    """Terms (length c + effective tan(phi)) / (F + tan tan(phi)) of Bishop's sum, by `ring`."""
-
-    ring: Ints
-    rows: Ints
-    length: Floats
-    effective: Floats  # a linear form over the load rows
-    tan: Floats
-    depth: Floats
-
-    def stretched(self, ring: Ints, weight: Floats, stretch: Floats) -> "Columns":
-        """Renumbered, weighted, and on bases tilted across the slide to `stretch` times the area.
-
-        A column's m-alpha is cos(alpha) / stretch + sin(alpha) tan(phi) / F, which gives the
-        term of a plane slice with both its weight and its tan(alpha) multiplied by the stretch.
-        """
-        tilt = stretch[self.ring]
-        scale = weight[self.ring] * tilt
-        return self._replace(
-            ring=ring[self.ring],
-            length=self.length * scale,
-            effective=self.effective * scale[:, None],
-            tan=self.tan * tilt,
-        )
+_GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)  # the two-point rule, on 0 to 1
+_PROBE_HALF_WIDTH = 1e-3  # of a slice's width: too narrow to meet any boundary
+_SHORTEST_ARC = 100.0  # times the section's tolerance: a shorter arc cannot be sliced
+_ROUNDING = 1e-9  # of a piece of ground, so that an arc cannot slip between two pieces
+_TINY = 1e-100  # stands in for the width of a vertical face, to divide by
 
 
-def owners(slices: Slices) -> Ints:
-    return np.repeat(np.arange(len(slices.per_surface)), np.diff(slices.first))
+def plane_columns(section: Section, circles: Floats, slices: Slices, mean: Floats) -> Columns:
+    """A vertical end of each circle's mass, with a ring for each circle.
 
-
-def base_columns(slices: Slices) -> Columns:
-    """The slices as they are, a ring for each surface."""
+    The columns add up to the integrals of r and of sigma_v' r over the end's area, where r is the
+    distance from the axis. `slices` are the circles' own. Where water lifts the soil at the `mean`
+    load rows, the end has no friction.
+    """
     table = slices.table
-    effective = slices.loads[:, EFFECTIVE] * (table[:, ARM] * table[:, SEC])[:, None]
-    length = table[:, ARM] * table[:, LENGTH]
-    return Columns(owners(slices), slices.rows, length, effective, table[:, TAN], table[:, DEPTH])
+    of_slice, y, height = _gauss_points(section.strips, table)
+    x = table[of_slice, layout.X]
+    width = table[of_slice, layout.LENGTH] * table[of_slice, layout.COS]
+    ring = owner_of_each(slices.first)[of_slice]
+
+    # Slicing a short level base at each point gives that point's soil and effective stress.
+    half_width = _PROBE_HALF_WIDTH * width
+    bases = np.stack([np.c_[x - half_width, y], np.c_[x + half_width, y]], axis=1)
+    probes = _with_slices(section, 1).cut(bases)
+    probe = probes.first[:-1]
+    stress = probes.loads[probe, layout.EFFECTIVE] / probes.table[probe, layout.LENGTH, None]
+    stress[stress @ mean < 0.0] = 0.0
+
+    circle = circles[ring]
+    from_axis = np.hypot(x - circle[:, XC], y - circle[:, YC])
+    area_moment = width * height * from_axis / circle[:, RADIUS]
+    return Columns(
+        ring=ring,
+        rows=probes.rows[probe],
+        length=area_moment,
+        effective=stress * area_moment[:, None],
+        tan=np.zeros(len(ring)),
+        depth=probes.table[probe, layout.DEPTH],
+    )
 
 
-def _resliced(section: Section, slices: int) -> Section:
+def _gauss_points(strips: Strips, table: Floats) -> tuple[Ints, Floats, Floats]:
+    """Two points in each zone of each slice: their slice, y, and share of the height."""
+    strip_of_slice = strip_holding(strips, table[:, layout.X])
+    zone_count = np.diff(strips.first_zone)[strip_of_slice]
+
+    # From here on there is an entry for each pair of a slice and a zone of its strip.
+    of_slice = np.repeat(np.arange(len(table)), zone_count)
+    strip = strip_of_slice[of_slice]
+    zones_above = np.arange(len(of_slice)) - np.repeat(zone_count.cumsum() - zone_count, zone_count)
+    zone = strips.first_zone[strip] + zones_above
+    top = value_along(strips.zone_top[zone], table[of_slice, layout.X] - strips.x[strip])
+    has_zone_below = zones_above + 1 < zone_count[of_slice]
+    next_top = np.where(has_zone_below, np.roll(top, -1), -np.inf)
+    bottom = np.maximum(next_top, table[of_slice, layout.Y])
+
+    in_mass = top > bottom
+    thickness = (top - bottom)[in_mass]
+    y = bottom[in_mass, None] + thickness[:, None] * _GAUSS_POINTS
+    return of_slice[in_mass].repeat(2), y.ravel(), 0.5 * thickness.repeat(2)
+
+
+def _with_slices(section: Section, slices: int) -> Section:
+    """A copy of the section that cuts another number of slices."""
     other = copy.copy(section)
     other.slices = slices
     return other
 
 
-def plane_columns(section: Section, circles: Floats, slices: Slices, mean: Floats) -> Columns:
-    """A vertical end of each circle's mass: the integrals of r and of sigma_v' r over its area.
-
-    Each zone of each slice has two Gauss points. Where water lifts the soil at the `mean` load
-    rows, the end has no friction.
-    """
-    strips, table = section.strips, slices.table
-    strip = np.clip(np.searchsorted(strips.x, table[:, X]) - 1, 0, len(strips.water) - 1)
-    count = np.diff(strips.first_zone)[strip]
-    p = np.repeat(np.arange(len(table)), count)
-    within = np.arange(len(p)) - np.repeat(count.cumsum() - count, count)
-    line = strips.zone_top[strips.first_zone[strip[p]] + within]
-    top = line[:, 0] + line[:, 1] * (table[p, X] - strips.x[strip[p]])
-    bottom = np.maximum(np.where(within + 1 < count[p], np.roll(top, -1), -np.inf), table[p, Y])
-    cut = top > bottom
-    y = (bottom[cut, None] + (top - bottom)[cut, None] * _GAUSS).ravel()
-    p, height = p[cut].repeat(2), 0.5 * (top - bottom)[cut].repeat(2)
-    x, width, ring = table[p, X], table[p, LENGTH] * table[p, COS], owners(slices)[p]
-    # A short level base at each point has that point's soil and effective stress.
-    half = _PROBE * width
-    probes = _resliced(section, 1).cut(np.stack([np.c_[x - half, y], np.c_[x + half, y]], axis=1))
-    k = probes.first[:-1]
-    stress = probes.loads[k, EFFECTIVE] / probes.table[k, LENGTH, None]
-    stress[stress @ mean < 0.0] = 0.0
-    circle = circles[ring]
-    moment = width * height * np.hypot(x - circle[:, XC], y - circle[:, YC]) / circle[:, RADIUS]
-    effective, level = stress * moment[:, None], np.zeros(len(p))
-    return Columns(ring, probes.rows[k], moment, effective, level, probes.table[k, DEPTH])
-
-
-def _ground_under(section: Section, circles: Floats) -> tuple[Floats, Floats]:
-    """The start and run of each piece of ground that any of the circles spans."""
-    pieces = segments(section.ground)
-    left = circles[:, X_EXIT].min() - section.tolerance
-    right = circles[:, X_ENTRY].max() + section.tolerance
-    pieces = pieces[(pieces[:, 1, 0] >= left) & (pieces[:, 0, 0] <= right)]
-    return pieces[:, 0], pieces[:, 1] - pieces[:, 0]
-
-
 def mass_depth(section: Section, circles: Floats) -> Floats:
     """Each mass's greatest thickness along a radius."""
-    start, run = _ground_under(section, circles)
-    span = circles[:, [X_EXIT, X_ENTRY], None] + section.tolerance * np.array([[-1.0], [1.0]])
-    low, high = ((span - start[:, 0]) / np.maximum(run[:, 0], 1e-100)).transpose(1, 0, 2)
-    to_centre = circles[:, None, :2] - start
-    t = np.clip((to_centre * run).sum(axis=2) / (run**2).sum(axis=1), low, high).clip(0.0, 1.0)
-    distance = np.linalg.norm(to_centre - t[..., None] * run, axis=2)
-    nearest = np.where((low <= 1.0) & (high >= 0.0), distance, np.inf).min(axis=1)
-    x = circles[:, XC]
-    buried = (span[:, 0, 0] < x) & (x < span[:, 1, 0])
-    buried &= level_at(section.ground, x) > circles[:, YC]
-    return np.maximum(circles[:, RADIUS] - np.where(buried, 0.0, nearest), 0.0)
+    x_exit = circles[:, X_EXIT] - section.tolerance
+    x_entry = circles[:, X_ENTRY] + section.tolerance
+    # A piece of ground is start + t run, for t from 0 to 1. These have shape (circles, pieces).
+    start, run = _ground_pieces(section, circles)
+    width = np.maximum(run[:, X], _TINY)
+    t_exit = (x_exit[:, None] - start[:, X]) / width
+    t_entry = (x_entry[:, None] - start[:, X]) / width
+    to_centre = circles[:, None, CENTRE] - start
+    t_nearest = (to_centre * run).sum(axis=2) / (run**2).sum(axis=1)
+    t_nearest = np.clip(t_nearest, t_exit, t_entry).clip(0.0, 1.0)
+    distance = np.linalg.norm(to_centre - t_nearest[..., None] * run, axis=2)
+    on_mass = (t_exit <= 1.0) & (t_entry >= 0.0)
+    centre_to_ground = np.where(on_mass, distance, np.inf).min(axis=1)
+
+    xc = circles[:, XC]
+    centre_in_mass = (x_exit < xc) & (xc < x_entry)
+    centre_in_mass &= level_at(section.ground, xc) > circles[:, YC]
+    return np.maximum(circles[:, RADIUS] - np.where(centre_in_mass, 0.0, centre_to_ground), 0.0)
 
 
-def _buried_arcs(section: Section, rings: Floats) -> tuple[Floats, Ints]:
-    """The underground parts of circles, between their limits on x, and whose each is."""
-    start, run = _ground_under(section, rings)
-    radius, offset = rings[:, RADIUS, None], start - rings[:, None, :2]
-    a, b = (run**2).sum(axis=1), (offset * run).sum(axis=2)
-    square = b * b - a * ((offset**2).sum(axis=2) - radius**2)
-    t = (np.sqrt(np.maximum(square, 0.0)) * np.array([-1.0, 1.0])[:, None, None] - b) / a
-    real = (square > 0.0) & (np.abs(t - 0.5) < 0.5 + 1e-9)
-    meets = np.hstack(list(np.where(real, start[:, 0] + t * run[:, 0], np.inf)))
-    left = np.maximum(rings[:, X_EXIT, None], rings[:, XC, None] - radius)
-    right = np.maximum(np.minimum(rings[:, X_ENTRY, None], rings[:, XC, None] + radius), left)
-    x = np.sort(np.hstack([left, np.clip(meets, left, right), right]), axis=1)
-    ring, k = np.nonzero(np.diff(x, axis=1) > 100.0 * section.tolerance)
-    arcs = np.c_[rings[ring, :3], x[ring, k], x[ring, k + 1]]
-    middle = arcs[:, 3:].mean(axis=1)
-    buried = level_at(section.ground, middle) > arc_level(arcs.T, middle)
-    return arcs[buried], ring[buried]
+def _ground_pieces(section: Section, circles: Floats) -> tuple[Floats, Floats]:
+    """The start and the run of each straight piece of ground that any of the circles spans."""
+    start, end = segments(section.ground).swapaxes(0, 1)
+    left = circles[:, X_EXIT].min() - section.tolerance
+    right = circles[:, X_ENTRY].max() + section.tolerance
+    spanned = (end[:, X] >= left) & (start[:, X] <= right)
+    return start[spanned], (end - start)[spanned]
 
 
 def ring_columns(section: Section, circles: Floats, radii: Floats) -> tuple[Columns, Floats]:
-    """Smaller circles on the same centres: their columns, and their drives over their own radii.
+    """The rings of ellipsoidal ends, which are smaller circles on the same centres.
 
-    `radii` is (circles, rings). A tension crack keeps its place, and its water keeps its level.
+    `radii` has shape (circles, rings), and the rings are numbered in that order. Returns their
+    columns and their driving moments, both over each ring's own radius.
     """
-    whole = circles.repeat(radii.shape[1], axis=0)
-    arcs, ring = _buried_arcs(section, np.c_[whole[:, :2], radii.ravel(), whole[:, 3:]])
-    inner = _resliced(section, max(section.slices // 2, 4))
-    inner.strips = section.strips._replace(constants=section.strips.constants.copy())
-    inner.strips.constants[CRACK_WATER] = 0.0
-    slices = inner.cut(arcs)
-    moments = slices.totals[:, MOMENT_DRIVE]
-    moments[:, 0] += _crack_thrust(section, arcs, whole[ring])
-    drive = np.zeros((radii.size, moments.shape[1]))
-    np.add.at(drive, ring, moments)
-    columns = base_columns(slices)
-    return columns._replace(ring=ring[columns.ring]), drive
+    cylinders = circles.repeat(radii.shape[1], axis=0)
+    rings = cylinders.copy()
+    rings[:, RADIUS] = radii.ravel()
+    arcs, ring_of_arc = _underground_arcs(section, rings)
+
+    # A ring meets the cylinder's tension crack above its foot. Slicing would measure the crack's
+    # water from that point, so it is left out there, and added at its true level.
+    dry_crack = _with_slices(section, max(section.slices // 2, FEWEST_SLICES))
+    constants = section.strips.constants.copy()
+    constants[layout.CRACK_WATER] = 0.0
+    dry_crack.strips = section.strips._replace(constants=constants)
+    slices = dry_crack.cut(arcs)
+    arc_drive = slices.totals[:, layout.MOMENT_DRIVE]
+    arc_drive[:, 0] += _crack_water_moment(section, arcs, cylinders[ring_of_arc])  # a fixed load
+
+    drive = np.zeros((len(rings), arc_drive.shape[1]))
+    np.add.at(drive, ring_of_arc, arc_drive)
+    return base_columns(slices).renumbered(ring_of_arc), drive
 
 
-def _crack_thrust(section: Section, arcs: Floats, whole: Floats) -> Floats:
+def _underground_arcs(section: Section, rings: Floats) -> tuple[Floats, Ints]:
+    """The parts of circles that are underground and between their ends, and the circle of each."""
+    radius = rings[:, RADIUS, None]
+    left = np.maximum(rings[:, X_EXIT, None], rings[:, XC, None] - radius)
+    right = np.minimum(rings[:, X_ENTRY, None], rings[:, XC, None] + radius)
+    right = np.maximum(right, left)
+    crossings = np.clip(_ground_crossings(section, rings), left, right)
+    x = np.sort(np.hstack([left, crossings, right]), axis=1)
+    ring, piece = np.nonzero(np.diff(x, axis=1) > _SHORTEST_ARC * section.tolerance)
+    arcs = np.c_[rings[ring, CENTRE_AND_RADIUS], x[ring, piece], x[ring, piece + 1]]
+    middle = arcs[:, ENDS].mean(axis=1)
+    underground = level_at(section.ground, middle) > arc_level(arcs.T, middle)
+    return arcs[underground], ring[underground]
+
+
+def _ground_crossings(section: Section, circles: Floats) -> Floats:
+    """The x at which each circle meets the ground, as (circles, 2 pieces). Infinite for a miss."""
+    start, run = _ground_pieces(section, circles)
+    from_centre = start - circles[:, None, CENTRE]
+    # The point start + t run is on the circle where a t^2 + 2 b t + c = 0.
+    a = (run**2).sum(axis=1)
+    b = (from_centre * run).sum(axis=2)
+    c = (from_centre**2).sum(axis=2) - circles[:, RADIUS, None] ** 2
+    discriminant = b * b - a * c
+    root = np.sqrt(np.maximum(discriminant, 0.0))
+    t = (np.array([-root, root]) - b) / a
+    meets = (discriminant > 0.0) & (np.abs(t - 0.5) < 0.5 + _ROUNDING)
+    first, second = np.where(meets, start[:, X] + t * run[:, X], np.inf)
+    return np.hstack([first, second])
+
+
+def _crack_water_moment(section: Section, arcs: Floats, cylinders: Floats) -> Floats:
     """The moment of the crack's water on each arc that reaches it, over the arc's radius."""
-    strips, x = section.strips, whole[:, X_ENTRY]
-    beyond = x + section.tolerance
-    k = np.clip(np.searchsorted(strips.x, beyond) - 1, 0, len(strips.water) - 1)
-    ground, floor = level_at(section.ground, beyond), arc_level(whole.T, x)
-    pond = strips.water[k, 0] + strips.water[k, 1] * (x - strips.x[k])
-    # Slicing has already put a pond's pressure on the face.
-    cracked = (arcs[:, X_ENTRY] == x) & (pond <= ground) & (floor < ground - section.tolerance)
-    foot = arc_level(arcs.T, x)
-    head = np.maximum(floor + strips.constants[CRACK_WATER] - foot, 0.0) * cracked
+    strips = section.strips
+    x = cylinders[:, X_ENTRY]
+    just_behind = x + section.tolerance
+    strip = strip_holding(strips, just_behind)
+    ground = level_at(section.ground, just_behind)
+    crack_foot = arc_level(cylinders.T, x)
+    ends_in_crack = (arcs[:, X_ENTRY] == x) & (crack_foot < ground - section.tolerance)
+    # Under a pond, slicing has already put the water's pressure on the face of the crack.
+    not_ponded = value_along(strips.water[strip], x - strips.x[strip]) <= ground
+
+    arc_end = arc_level(arcs.T, x)
+    water_level = crack_foot + strips.constants[layout.CRACK_WATER]
+    head = np.where(ends_in_crack & not_ponded, np.maximum(water_level - arc_end, 0.0), 0.0)
     thrust = 0.5 * section.slope.water_unit_weight * head**2
-    return thrust * (arcs[:, YC] - foot - head / 3.0) / arcs[:, RADIUS]
+    arm = arcs[:, YC] - arc_end - head / 3.0
+    return thrust * arm / arcs[:, RADIUS]

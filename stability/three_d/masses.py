@@ -1,154 +1,186 @@
 """Sliding masses of finite width, as the rings and weights that the column kernels read.
 
-A mass is a cylinder with two ends. A planar end is a vertical plane that shears at
-c + K0 sigma_v' tan(phi), at right angles to the radius. An ellipsoidal end
-narrows as r^2 = R^2 - (R^2 - r0^2) (z / e)^2, until it leaves the ground at r0 and z = e.
+A mass is a cylinder with two ends, and z runs along its axis.
+
+- A planar end is a vertical plane. It shears at c + K0 sigma_v' tan(phi), at right angles to the
+  radius.
+- An ellipsoidal end of length e narrows as r^2 = R^2 - (R^2 - r0^2) (z / e)^2. R is the
+  cylinder's radius, and the end leaves the ground at r = r0.
+
+`columns.py` explains rings. Strengths and loads are sampled at evenly spaced control points along
+z, and a ring's moments are linear between them. A ring's *weight* at a control point is the length
+of the mass for which it counts with that point's values.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
+from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS
-from slopecal.kernels.layout import (
-    ARM,
-    DEPTH,
-    EFFECTIVE,
-    FRICTION,
-    LAYER,
-    LENGTH,
-    MOMENT_DRIVE,
-    SEC,
-    TAN,
-    Flags,
-    Floats,
-    Ints,
-    Slices,
-)
+from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.kernels.methods.columns import solve_masses
 from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.slices.section import Section
-from slopecal.stability.three_d.ends import (
-    Columns,
-    base_columns,
-    mass_depth,
-    plane_columns,
-    ring_columns,
-)
+from slopecal.stability.three_d.columns import Columns, base_columns, join_columns, pack
+from slopecal.stability.three_d.ends import mass_depth, plane_columns, ring_columns
 
-_RINGS, _LAYERED_RINGS = 8, 24  # in an ellipsoidal end; a layer's top puts a kink in its moments
-
-
-def _inputs(parameters: Parameters, layer: str, *endings: str) -> list[str]:
-    parts = (name.rpartition(".") for name in parameters.means)
-    return ["".join(p) for p in parts if p[0] == layer and p[2].endswith(endings)]
+_RINGS = 8  # in an ellipsoidal end
+_LAYERED_RINGS = 24  # with several layers, since each top puts a kink in the end's moments
+_NEGLIGIBLE_WEIGHT = 1e-12  # of the spacing
+_ROUNDING = 1e-9  # relative
 
 
 def band_weights(edges: Floats, spacing: float, points: int) -> Floats:
-    """The integral of each control point's linear hat between successive `edges` (last axis)."""
+    """The weights of the bands between successive `edges`, as (..., bands, points).
+
+    `edges` are distances from the first control point, along their last axis. A weight is the
+    integral, over a band, of the function that is 1 at a control point and falls linearly to 0 at
+    its neighbours.
+    """
     t = np.clip(edges[..., None] / spacing - np.arange(points), -1.0, 1.0)
-    weights = spacing * np.diff(t - 0.5 * t * np.abs(t), axis=-2)
-    return np.where(weights > 1e-12 * spacing, weights, 0.0)
+    integral = t - 0.5 * t * np.abs(t)
+    weights = spacing * np.diff(integral, axis=-2)
+    return np.where(weights > _NEGLIGIBLE_WEIGHT * spacing, weights, 0.0)
 
 
 class Masses:
-    """Cuts and solves the masses of one embankment. Ends' lengths are ignored for planar ends."""
+    """Cuts and solves the sliding masses of one embankment.
+
+    In every method, a mass's `width` includes its ends, and `lengths` are those of ellipsoidal
+    ends. Planar ends have no length, and ignore it.
+
+    Attributes
+    ----------
+    planar : bool
+        Whether the ends are planar, not ellipsoidal.
+    row_count : int
+        The number of rows that `rows` returns.
+    """
 
     def __init__(self, parameters: Parameters, embankment: Embankment) -> None:
-        self.planar, self._k0 = embankment.ends == "planar", embankment.k0
+        self.planar = embankment.ends == "planar"
+        self._k0 = embankment.k0
         self._mean = parameters.values()[:, 0]
 
-        def can_be(layer: str, sign: float, *endings: str) -> bool:
-            names = _inputs(parameters, layer, *endings)
-            return any(n in parameters.varying or sign * parameters.means[n] > 0 for n in names)
-
+        # These have an entry for each layer.
         layers = parameters.layers
-        self._rough = np.array([can_be(n, 1.0, "friction_angle", "tan_phi") for n in layers])
-        self._linear = ~np.array([can_be(n, -1.0, "cohesion_gradient") for n in layers])
-        self._friction = np.array([parameters.row(f"{n}.tan_phi") for n in layers])
-        self._sided = self._rough & self.planar
-        self.row_count = len(self._mean) + int(self._sided.sum())
-        # Gauss points crowded towards the tip, where a ring's arc shrinks as a square root.
-        v, w = np.polynomial.legendre.leggauss(_LAYERED_RINGS if len(layers) > 1 else _RINGS)
-        self._along = np.sin(0.25 * np.pi * (v + 1.0))
-        shares = w * np.sqrt(1.0 - self._along**2)
-        self._edges = np.r_[0.0, shares.cumsum() / shares.sum()]
+        self._has_friction = np.array([_may_have_friction(parameters, name) for name in layers])
+        self._weakens = np.array([_may_weaken_with_depth(parameters, name) for name in layers])
+        self._friction_row = np.array([parameters.row(f"{name}.tan_phi") for name in layers])
+        self._has_k0_row = self._has_friction & self.planar
+        k0_row = len(self._mean) + self._has_k0_row.cumsum() - 1
+        self._end_friction_row = np.where(self._has_k0_row, k0_row, self._friction_row)
+
+        self.row_count = len(self._mean) + int(self._has_k0_row.sum())
+        rings = _LAYERED_RINGS if len(layers) > 1 else _RINGS
+        self._ring_positions, self._ring_edges = _ring_quadrature(rings)
 
     def rows(self, values: Floats) -> Floats:
         """`values`, followed by K0 tan(phi) of each layer that has friction on a planar end."""
-        if not self._sided.any():
+        if not self._has_k0_row.any():
             return values
-        tan = values[self._friction[self._sided]]
-        k0 = 1.0 - tan / np.sqrt(1.0 + tan * tan) if self._k0 is None else self._k0  # Jaky
-        return np.concatenate([values, k0 * tan])
+        tan_phi = values[self._friction_row[self._has_k0_row]]
+        k0 = _jaky_k0(tan_phi) if self._k0 is None else self._k0
+        return np.concatenate([values, k0 * tan_phi])
 
     def shortest_end(self, section: Section, circles: Floats) -> Floats:
-        """An ellipsoidal end is at least as long as its mass is deep.
+        """The least length of each circle's ends: for an ellipsoid, the depth of the mass.
 
         With no shear between columns, a steeper side would lose its friction.
         """
         return np.zeros(len(circles)) if self.planar else mass_depth(section, circles)
 
     def cut(self, section: Section, circles: Floats, lengths: Floats) -> Slices:
-        """For each circle: its cylinder, then the rings of an end of each of its `lengths`."""
-        slices, count = section.cut(circles), len(circles)
-        each = 2 if self.planar else 1 + lengths.shape[1] * len(self._along)
-        first, cylinder = each * np.arange(count), base_columns(slices)
-        parts = [cylinder._replace(ring=first[cylinder.ring])]
-        drive = np.zeros((count * each, slices.loads.shape[2]))
-        drive[first] = slices.totals[:, MOMENT_DRIVE]
-        if self.planar:
-            end = plane_columns(section, circles, slices, self._mean[: drive.shape[1]])
-            sided = len(self._mean) + self._sided.cumsum() - 1
-            end.rows[:, FRICTION] = np.where(self._sided, sided, self._friction)[end.rows[:, LAYER]]
-            parts.append(end._replace(ring=first[end.ring] + 1))
-        else:
-            parts += self._ellipsoids(section, circles, lengths, first, drive)
-        columns = Columns(*map(np.concatenate, zip(*parts, strict=True)))
-        layer = columns.rows[:, LAYER]
-        upright = self.planar & (columns.ring % each == 1)
-        return _pack(slices, columns, self._linear[layer] & (upright | ~self._rough[layer]), drive)
+        """The rings of each circle: its cylinder, and then an end of each of its `lengths`.
 
-    def _ellipsoids(
-        self, section: Section, circles: Floats, lengths: Floats, first: Ints, drive: Floats
+        `lengths` has shape (circles, ends). Each ring is one surface of the result.
+        """
+        slices = section.cut(circles)
+        load_rows = slices.loads.shape[-1]
+        end_rings = 1 if self.planar else lengths.shape[1] * len(self._ring_positions)
+        rings_per_circle = 1 + end_rings
+        cylinder_ring = rings_per_circle * np.arange(len(circles))
+        drive = np.zeros((len(circles) * rings_per_circle, load_rows))
+        drive[cylinder_ring] = slices.totals[:, layout.MOMENT_DRIVE]
+        if self.planar:
+            ends = [self._planar_end(section, circles, slices).renumbered(cylinder_ring + 1)]
+        else:
+            ends = self._ellipsoidal_ends(section, circles, lengths, cylinder_ring + 1, drive)
+        columns = join_columns([base_columns(slices).renumbered(cylinder_ring), *ends])
+
+        # A term is linear in the strengths if its m-alpha does not depend on them, and if its
+        # cohesion cannot be stopped at zero.
+        layer = columns.rows[:, layout.LAYER]
+        on_planar_end = self.planar & (columns.ring % rings_per_circle == 1)
+        linear = (on_planar_end | ~self._has_friction[layer]) & ~self._weakens[layer]
+        return pack(columns, linear, drive, slices)
+
+    def _planar_end(self, section: Section, circles: Floats, slices: Slices) -> Columns:
+        """The columns of each circle's end, which read K0 tan(phi) in place of tan(phi)."""
+        mean_loads = self._mean[: slices.loads.shape[-1]]
+        end = plane_columns(section, circles, slices, mean_loads)
+        end.rows[:, layout.FRICTION] = self._end_friction_row[end.rows[:, layout.LAYER]]
+        return end
+
+    def _ellipsoidal_ends(
+        self, section: Section, circles: Floats, lengths: Floats, first_ring: Ints, drive: Floats
     ) -> list[Columns]:
-        """The rings of each length of end. Fills in their drives."""
-        radius, along, parts = circles[:, RADIUS, None], self._along, []
-        span = radius**2 - (radius - mass_depth(section, circles)[:, None]) ** 2
-        radii = np.sqrt(radius**2 - span * along**2)
-        columns, moments = ring_columns(section, circles, radii)
+        """The columns of each length of end. Also fills in their rings' rows of `drive`.
+
+        Each circle's rings are numbered on from its entry of `first_ring`.
+        """
+        positions = self._ring_positions
+        radius = circles[:, RADIUS, None]
+        tip_radius = radius - mass_depth(section, circles)[:, None]
+        narrowing = radius**2 - tip_radius**2
+        radii = np.sqrt(radius**2 - narrowing * positions**2)
+        # Ends of every length have the same radii, so the rings are sliced only once.
+        columns, ring_drive = ring_columns(section, circles, radii)
         arm = (radii / radius).ravel()
-        for k, length in enumerate(lengths.T):
-            ring = (first[:, None] + 1 + k * len(along) + np.arange(len(along))).ravel()
-            stretch = np.hypot(1.0, span * along / (length[:, None] * radii))
-            parts.append(columns.stretched(ring, arm, stretch.ravel()))
-            drive[ring] = moments * arm[:, None]
-        return parts
+        ends = []
+        for index, length in enumerate(lengths.T):
+            rings = first_ring[:, None] + index * len(positions) + np.arange(len(positions))
+            taper = narrowing * positions / (length[:, None] * radii)  # -dr/dz
+            area_ratio = np.hypot(1.0, taper)
+            ends.append(columns.tilted(arm, area_ratio.ravel()).renumbered(rings.ravel()))
+            drive[rings.ravel()] = ring_drive * arm[:, None]
+        return ends
 
     def end_weights(self, lengths: Floats, spacing: float, points: int, start: Floats) -> Floats:
-        """(lengths, rings, points), for ends that run on from a cylinder's end at `start`."""
+        """The weights of ends that run on from z = `start`, as (lengths, rings, points)."""
         if self.planar:
-            return np.eye(points)[np.rint(start / spacing).astype(int)][:, None]
-        return band_weights(start[:, None] + np.outer(lengths, self._edges), spacing, points)
+            nearest_point = np.rint(start / spacing).astype(int)
+            return np.eye(points)[nearest_point][:, None]
+        return band_weights(start[:, None] + np.outer(lengths, self._ring_edges), spacing, points)
 
     def weights(self, width: float, lengths: Floats, points: int) -> Floats:
-        """(lengths, rings, points), for control points that divide the whole `width` evenly."""
-        spacing, lengths = width / (points - 1), lengths * (not self.planar)
+        """The weights of whole masses with two like ends, as (lengths, rings, points).
+
+        The control points divide the `width` evenly, from one tip to the other.
+        """
+        if self.planar:
+            lengths = np.zeros_like(lengths)
+        spacing = width / (points - 1)
         cylinder = band_weights(np.c_[lengths, width - lengths], spacing, points)
-        right = self.end_weights(lengths, spacing, points, width - lengths)
-        return np.concatenate([cylinder, right + right[..., ::-1]], axis=1)
+        right_end = self.end_weights(lengths, spacing, points, width - lengths)
+        left_end = right_end[..., ::-1]
+        return np.concatenate([cylinder, right_end + left_end], axis=1)
 
     def solver(
         self, section: Section, circle: Floats, width: float, length: float, points: int
     ) -> Callable[[Floats], Floats]:
-        """F of one mass, cut once, for each sample of (rows, samples, points)."""
+        """Cut one mass. Returns a function from (rows, samples, points) to each sample's F."""
         lengths = np.array([length])
         slices = self.cut(section, circle[None], lengths[None])
-        weights, first = self.weights(width, lengths, points), np.zeros(1, np.int64)
-        return lambda values: solve_masses(
-            slices, values, weights, first, np.arange(values.shape[1])
-        )
+        weights = self.weights(width, lengths, points)
+        only_mass = np.zeros(1, np.int64)
+
+        def solve(values: Floats) -> Floats:
+            return solve_masses(slices, values, weights, only_mass, np.arange(values.shape[1]))
+
+        return solve
 
     def factors(
         self,
@@ -159,47 +191,42 @@ class Masses:
         values: Floats,
         pairs: tuple[Ints, Ints],
     ) -> Floats:
-        """F for `pairs` of (circle, sample). Infinite where an end is too short for its circle.
+        """F for `pairs` of (circle, sample). It is infinite where an end is too short.
 
-        `values` is (rows, samples, points), from `rows`. `lengths` has one entry, or one a circle.
+        `values` comes from `rows`, and has shape (rows, samples, points). `lengths` has one entry
+        for all the circles, or one for each.
         """
-        own = np.broadcast_to(lengths, len(circles))
-        slices = self.cut(section, circles, own[:, None])
-        found = solve_masses(slices, values, self.weights(width, lengths, values.shape[2]), *pairs)
-        fits = own >= (1.0 - 1e-9) * self.shortest_end(section, circles)
-        return np.where(fits[pairs[0]], found, np.inf)
+        circle, sample = pairs
+        length_of_each = np.broadcast_to(lengths, len(circles))
+        slices = self.cut(section, circles, length_of_each[:, None])
+        weights = self.weights(width, lengths, values.shape[-1])
+        factors = solve_masses(slices, values, weights, circle, sample)
+        long_enough = length_of_each >= (1.0 - _ROUNDING) * self.shortest_end(section, circles)
+        return np.where(long_enough[circle], factors, np.inf)
 
 
-def _pack(like: Slices, columns: Columns, linear: Flags, drive: Floats) -> Slices:
-    """Columns as slices. A ring's terms that are `linear` in one layer's strength become one."""
-    # The kernels want a slice in every ring, even in one that misses the soil.
-    empty = np.flatnonzero(np.bincount(columns.ring, minlength=len(drive)) == 0)
-    if len(empty):
-        blank = (np.zeros((len(empty), *part.shape[1:]), part.dtype) for part in columns[1:])
-        columns = Columns._make(map(np.concatenate, zip(columns, (empty, *blank), strict=True)))
-        linear = np.r_[linear, np.ones(len(empty), bool)]
-    layer, count = columns.rows[:, LAYER], len(linear)
-    own = np.where(linear, layer, layer.max() + 1 + np.arange(count))
-    key = columns.ring * (own.max() + 1) + own
-    order = np.argsort(key, kind="stable")
-    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
-    lead = order[starts]
+def _may_have_friction(parameters: Parameters, layer: str) -> bool:
+    keys = ("friction_angle", "tan_phi", "residual_friction_angle", "residual_tan_phi")
+    names = [f"{layer}.{key}" for key in keys]
+    return any(name in parameters.varying or parameters.means.get(name, 0) > 0 for name in names)
 
-    def summed(quantity: Floats) -> Floats:
-        return np.add.reduceat(quantity[order], starts)
 
-    table = np.zeros((len(lead), like.table.shape[1]))
-    table[:, [ARM, SEC]], table[:, LENGTH] = 1.0, summed(columns.length)
-    table[:, TAN] = np.where(linear, 0.0, columns.tan)[lead]
-    table[:, DEPTH] = summed(columns.length * columns.depth) / np.maximum(table[:, LENGTH], 1e-300)
-    loads, totals = (np.zeros((n, *like.loads.shape[1:])) for n in (len(lead), len(drive)))
-    loads[:, EFFECTIVE], totals[:, MOMENT_DRIVE] = summed(columns.effective), drive
-    return like._replace(
-        first=np.searchsorted(columns.ring[lead], np.arange(len(drive) + 1)),
-        table=table,
-        rows=columns.rows[lead],
-        loads=loads,
-        totals=totals,
-        per_surface=like.per_surface.repeat(len(drive) // len(like.per_surface), axis=0),
-        first_tie=np.zeros(len(drive) + 1, np.int64),
-    )
+def _may_weaken_with_depth(parameters: Parameters, layer: str) -> bool:
+    names = [f"{layer}.cohesion_gradient", f"{layer}.residual_cohesion_gradient"]
+    return any(name in parameters.varying or parameters.means.get(name, 0) < 0 for name in names)
+
+
+def _jaky_k0(tan_phi: Floats) -> Floats:
+    """Jaky's coefficient of earth pressure at rest, 1 - sin(phi)."""
+    return 1.0 - tan_phi / np.sqrt(1.0 + tan_phi * tan_phi)
+
+
+def _ring_quadrature(rings: int) -> tuple[Floats, Floats]:
+    """The z / e of each ring of an ellipsoidal end, and of the edges of the bands they stand for.
+
+    They are Gauss points crowded towards the tip, where a ring's arc shrinks as a square root.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(rings)
+    positions = np.sin(0.25 * np.pi * (nodes + 1.0))
+    widths = weights * np.sqrt(1.0 - positions**2)
+    return positions, np.r_[0.0, widths.cumsum() / widths.sum()]

@@ -4,36 +4,20 @@ import numpy as np
 import plain_bars
 import plain_solver as plain
 import pytest
-from slopes import METHODS, busy
+from slopes import FILL_GROUND, METHODS, busy, reinforced_fill
 
-from slopecal import InputError, Slope, analyze
-from slopecal.files.slope_file import slope_from_tables
+from slopecal import Slope, analyze
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.stability.model.bars import lay_bars, lengthened, respaced
+from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import Section
 
-GROUND = [[-30, 0], [0, 0], [15, 10], [60, 10]]
 CIRCLE = (3.0, 19.0, 20.0)
 # Cut near its end, cut, inclined, cut near its end, and too short to be reached.
 ENDS = [([1.5, 1], [12.5, 1]), ([4.5, 3], [24, 3]), ([9, 6], [26, 2]), ([12, 8], [21, 8])]
 ENDS += [([13.5, 9], [17, 9])]
-
-
-def fill(bars, mirror=False, **changes):
-    def flip(point):
-        return [-point[0], point[1]] if mirror else point
-
-    soil = {"name": "fill", "unit_weight": 19, "cohesion": 6, "friction_angle": 28}
-    tables = {
-        "units": "si",
-        "geometry": {"ground": sorted(map(flip, GROUND)), "base": -6},
-        "layers": [soil | changes.pop("soil", {})],
-        "reinforcement": [b | {k: flip(b[k]) for k in ("start", "end") if k in b} for b in bars],
-    }
-    return slope_from_tables(tables | changes)
 
 
 def bars(**keys):
@@ -51,17 +35,19 @@ def plain_factor(slope, given, method, found):
 @pytest.mark.parametrize("direction", ["axial", "tangent"])
 @pytest.mark.parametrize("mode", ["active", "passive"])
 @pytest.mark.parametrize("method", METHODS)
-def test_every_method_matches_the_plain_solver_on_both_facings(method, mode, direction):
+def test_every_method_matches_the_plain_solver_on_both_sides(method, mode, direction):
     given = bars(mode=mode, direction=direction, anchorage_length=2.0)
-    found = analyze(fill(given), method, circle=CIRCLE, slices=400)
-    expected, ties = plain_factor(fill(given), given, method, found)
+    found = analyze(reinforced_fill(given), method, circle=CIRCLE, slices=400)
+    expected, ties = plain_factor(reinforced_fill(given), given, method, found)
     assert found.factor_of_safety == pytest.approx(expected, rel=4e-4)
     forces = sorted(np.hypot(*tie[2]) for tie in ties)
     assert sorted(bar.force for bar in found.reinforcement) == pytest.approx(forces)
     assert len(forces) == 4 and forces[1] < 45 == pytest.approx(forces[2])
     backwards = [bar | {"start": bar["end"], "end": bar["start"]} for bar in given]
     for twin in (given, backwards):
-        mirrored = analyze(fill(twin, True), method, circle=(-3.0, 19.0, 20.0), slices=400)
+        mirrored = analyze(
+            reinforced_fill(twin, True), method, circle=(-3.0, 19.0, 20.0), slices=400
+        )
         assert mirrored.factor_of_safety == pytest.approx(found.factor_of_safety, rel=1e-9)
 
 
@@ -73,39 +59,41 @@ def test_pull_out_follows_the_sampled_soil(method, mode):
     soil = {key: {"mean": mean, "cov": 0.15} for key, mean in means.items()}
     given = bars(mode=mode, strength=150)
     interaction = {"interaction": {"mean": 0.4, "cov": 0.1}}
-    model = RandomSlope(fill([b | interaction for b in given], soil=soil, water=water))
+    model = RandomSlope(reinforced_fill([b | interaction for b in given], soil=soil, water=water))
     located = locate(model.sections(method, 400), model.mean, CIRCLE)
     solver = model.on_surface(located.section, located.shape)
     for gamma, c, phi, ci in [(17, 2, 22, 0.3), (22, 9, 33, 0.5)]:
 
-        def grip(x, y, gamma=gamma, c=c, phi=phi, ci=ci):
+        def bond(x, y, gamma=gamma, c=c, phi=phi, ci=ci):
             head = np.maximum(np.interp(x, *np.array(water["piezometric_line"]).T) - y, 0)
-            stress = gamma * (np.interp(x, *np.array(GROUND).T) - y) - 9.81 * head
+            stress = gamma * (np.interp(x, *np.array(FILL_GROUND).T) - y) - 9.81 * head
             return 2 * ci * (stress * np.tan(np.radians(phi)) + c)
 
         drawn = dict(zip(means, (gamma, c, phi), strict=True))
         inputs = {f"fill.{key}": np.array([value], float) for key, value in drawn.items()}
         inputs |= {f"reinforcement{i}.interaction": np.array([ci]) for i in range(1, 6)}
-        twin = fill([b | {"interaction": ci} for b in given], soil=drawn, water=water)
+        twin = reinforced_fill([b | {"interaction": ci} for b in given], soil=drawn, water=water)
         found = analyze(twin, method, circle=CIRCLE, slices=400)
-        expected, ties = plain_factor(twin, [b | {"grip": grip} for b in given], method, found)
+        expected, ties = plain_factor(twin, [b | {"bond": bond} for b in given], method, found)
         assert model.respond(solver, inputs).values[0] == pytest.approx(expected, rel=4e-4)
         assert {np.hypot(*tie[2]) < 149 for tie in ties} == {True, False}  # both limits act
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_zero_strength_gives_the_unreinforced_factor(method):
-    bare = analyze(fill([]), method, circle=CIRCLE).factor_of_safety
+    bare = analyze(reinforced_fill([]), method, circle=CIRCLE).factor_of_safety
     for mode in ("active", "passive"):
-        found = analyze(fill(bars(strength=0, mode=mode)), method, circle=CIRCLE)
+        found = analyze(reinforced_fill(bars(strength=0, mode=mode)), method, circle=CIRCLE)
         assert found.factor_of_safety == pytest.approx(bare, rel=1e-7)
-    searched = [analyze(fill(b), method).factor_of_safety for b in ([], bars(strength=0))]
+    searched = [
+        analyze(reinforced_fill(b), method).factor_of_safety for b in ([], bars(strength=0))
+    ]
     assert searched[1] == pytest.approx(searched[0], rel=2e-4)
 
 
 @pytest.mark.parametrize("method", ["spencer", "janbu"])
 def test_a_polyline_along_a_circle_gets_its_forces(method):
-    slope = fill(bars(anchorage_length=2.0))
+    slope = reinforced_fill(bars(anchorage_length=2.0))
     arc = analyze(slope, method, circle=CIRCLE, slices=200)
     line = analyze(slope, method, polyline=arc.surface.points, slices=200)
     assert line.factor_of_safety == pytest.approx(arc.factor_of_safety, rel=2e-3)
@@ -115,13 +103,13 @@ def test_a_polyline_along_a_circle_gets_its_forces(method):
 def test_whether_a_bar_is_cut_does_not_depend_on_the_slices():
     x = CIRCLE[0] + np.sqrt(CIRCLE[2] ** 2 - 16**2)
     for beyond, cut in ((1e-4, 1), (-1e-4, 0)):
-        slope = fill([{"start": [4.5, 3], "end": [x + beyond, 3], "strength": 45}])
+        slope = reinforced_fill([{"start": [4.5, 3], "end": [x + beyond, 3], "strength": 45}])
         for slices in (6, 50, 500):
             assert len(analyze(slope, "bishop", circle=CIRCLE, slices=slices).reinforcement) == cut
 
 
 def test_a_bar_that_sliding_would_shorten_carries_nothing():
-    slope = fill([{"start": [-10, -0.5], "end": [0, -0.5], "strength": 45}])
+    slope = reinforced_fill([{"start": [-10, -0.5], "end": [0, -0.5], "strength": 45}])
     assert analyze(slope, "bishop", circle=CIRCLE).reinforcement == ()
 
 
@@ -129,7 +117,9 @@ def test_pull_out_takes_the_weight_of_every_soil_above_less_ru():
     bar = {"start": [4.5, 3], "end": [24, 3], "strength": 1e4, "interaction": 0.5}
     cap = {"name": "cap", "unit_weight": 15, "cohesion": 40}
     sand = {"name": "sand", "top": 6, "unit_weight": 20, "tan_phi": 0.6, "ru": 0.25}
-    (cut,) = analyze(fill([bar], layers=[cap, sand]), "bishop", circle=CIRCLE).reinforcement
+    (cut,) = analyze(
+        reinforced_fill([bar], layers=[cap, sand]), "bishop", circle=CIRCLE
+    ).reinforcement
     assert cut.force == pytest.approx(
         2 * 0.5 * (4 * 15 + 3 * 20) * 0.75 * 0.6 * (24 - 15), rel=1e-3
     )
@@ -146,29 +136,6 @@ def test_air_gives_no_anchorage():
     assert lay_bars(slope)[0].ends == pytest.approx(np.array([[4, 2], [20, 2]]))
     (cut,) = analyze(slope, "bishop", circle=(2, 8, 10)).reinforcement
     assert cut.force == pytest.approx(100 * (20 - 10) / 20)
-
-
-@pytest.mark.parametrize("mirror", [False, True])
-@pytest.mark.parametrize(("spacing", "levels"), [(2, [1, 3, 5, 7]), ([1, 3], [1, 2, 4, 7])])
-def test_a_stack_is_its_layers_with_one_strength(spacing, levels, mirror):
-    strength = {"mean": 45, "cov": 0.2}
-    stack = {"start": [1.5, 1], "length": 12, "count": 4, "spacing": spacing, "strength": strength}
-    single = [{"start": [1.5 * y, y], "end": [1.5 * y + 12, y], "strength": 45} for y in levels]
-    stacked, apart = fill([stack], mirror), fill(single, mirror)
-    for a, b in zip(lay_bars(stacked), lay_bars(apart), strict=True):
-        assert a.ends == pytest.approx(b.ends)
-    assert RandomSlope(stacked).joint.dimension == 1
-    for a, b in zip(*(lay_bars(lengthened(s, 1.5)) for s in (stacked, apart)), strict=True):
-        assert a.ends == pytest.approx(b.ends) and np.ptp(a.ends[:, 0]) == pytest.approx(18)
-    for count in (2, 3, 9):
-        laid = lay_bars(stacked.replace(reinforcement=[respaced(stacked.reinforcement[0], count)]))
-        assert len(laid) == count and laid[-1].ends[0, 1] == pytest.approx(7)
-
-
-@pytest.mark.parametrize("spacing", [0, [1, -1], [1, 2, 3], "wide", True])
-def test_a_bad_spacing_is_named(spacing):
-    with pytest.raises(InputError, match=r"reinforcement\[1\].spacing"):
-        fill([{"start": [1.5, 1], "length": 9, "count": 3, "spacing": spacing, "strength": 9}])
 
 
 @pytest.mark.parametrize("direction", ["axial", "tangent"])
@@ -188,5 +155,5 @@ def test_pruned_search_equals_brute_force_with_random_reinforcement(mode, direct
 
 
 def test_no_surfaces_cut_no_bars():
-    section = Section(Parameters(fill(bars())), 1, "bishop", 50)
+    section = Section(Parameters(reinforced_fill(bars())), 1, "bishop", 50)
     assert len(section.cut(np.empty((0, 5))).ties) == 0

@@ -118,7 +118,7 @@ def test_the_pressure_on_planar_ends_can_be_given():
 
 
 @pytest.mark.parametrize("end", [0, 8])
-def test_facing_and_random_loads_leave_the_factor_alone(end):
+def test_mirroring_and_random_loads_leave_the_factor_alone(end):
     ends, varying = ends_of(end), ("layer1.unit_weight", "layer2.ru", "seismic.kh")
     factor = Mass(layered(), ends=ends).factor(20, end)
     mirrored = Mass(layered(-1), (-CIRCLE[0], *CIRCLE[1:]), ends)
