@@ -1,7 +1,7 @@
 """The factor of safety of a slope, at the means of its inputs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,22 +14,25 @@ from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.model.softening import FACTOR
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
-    blended,
+    blended_section,
+    progressive_failure,
     strength_columns,
-    trace,
 )
 from slopecal.stability.progressive.search import locate_progressive
+from slopecal.stability.results import SummaryRow, WarnedResult, shown
+from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_solution
+from slopecal.stability.search.circles import CIRCLE_COLUMNS
 from slopecal.stability.search.locating import ChosenSurface, locate
 from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.section import both_sides, method_name
-from slopecal.stability.slices.surfaces import Surface, mirror_circles, to_user
+from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
 
 
 @dataclass(frozen=True)
 class LocalMinimum:
-    """A surface that no nearby one beats."""
+    """A surface whose factor of safety is lower than that of any surface near it."""
 
     factor_of_safety: float
     surface: Surface
@@ -37,7 +40,19 @@ class LocalMinimum:
 
 @dataclass(frozen=True)
 class BarForce:
-    """A layer of reinforcement that the surface cuts. A passive `force` is before division by F."""
+    """A layer of reinforcement that the surface cuts.
+
+    Attributes
+    ----------
+    name : str
+        The name of its [[reinforcement]] table.
+    level : float
+        The y of its middle, in m or ft.
+    force : float
+        Its force for a unit width, in kN/m or lb/ft. A passive force is before division by F.
+    mode, direction : str
+        As in its table.
+    """
 
     name: str
     level: float
@@ -46,24 +61,53 @@ class BarForce:
     direction: str
 
 
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    """A factor of safety and the surface that it belongs to.
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(WarnedResult):
+    """A factor of safety F, and the slip surface that it belongs to.
 
-    Attributes:
-        factor_of_safety: None only if a given surface has no solution; the warnings say so.
-        solved_by: `method`, or "bishop" on a circle for which `method` has no solution.
-        interslice_ratio: lambda in X = lambda f(x) E, for the methods that solve for it.
-        janbu_f0: the correction that Janbu's F includes.
-        minima: a search's distinct local minima, lowest first.
-        trial_counts: the grid's circles, by outcome.
-        slices: the slice table, a column for each quantity.
-        trials: a row (xc, yc, radius, x exit, x entry, F) for each circle of the grid.
-        residual_factor: the one that a softening slope's strengths were blended by.
-        progressive: where that factor came from, if it is "progressive".
+    Lengths are in m and forces in kN/m, or in ft and lb/ft, as the slope's `units` say.
+
+    Attributes
+    ----------
+    slope : Slope
+        The slope that was analysed.
+    factor_of_safety : float or None
+        The number by which c and tan(phi) must be divided for the mass to be just in equilibrium.
+        None only if a given surface has no solution; the warnings then say so.
+    method : str
+        The method of slices that was asked for.
+    solved_by : str
+        `method`, or "bishop" on a circle for which `method` has no solution.
+    surface : Circle or Polyline
+        The given surface as it was fitted to the ground, or the critical one.
+    warnings : tuple of str
+        What to know before relying on F. `warning_codes` has the code of each.
+    interslice_ratio : float or None
+        lambda in X = lambda f(x) E, where Spencer's or Morgenstern and Price's method found one.
+    janbu_f0 : float or None
+        The correction factor that Janbu's F includes. None for the other methods.
+    reinforcement : tuple of BarForce
+        The `name`, `level`, `force`, `mode` and `direction` of each layer that the surface cuts.
+    minima : tuple of LocalMinimum
+        The `factor_of_safety` and `surface` of each distinct local minimum, lowest first. Empty
+        for a given surface.
+    trial_counts : dict of str to int
+        How many circles of the search's grid were "solved", "solved_by_bishop", "not_driven" and
+        "unsolved". Empty for a given surface.
+    slices : dict of str to ndarray
+        The slice table: a column for each quantity, with a row for each slice from the exit to
+        the entry. Angles are in degrees.
+    trials : ndarray, shape (circles, 6)
+        xc, yc, radius, x exit, x entry and F for each circle of the grid. F is infinite where
+        nothing drives the mass, and NaN where there is no solution.
+    residual_factor : float or None
+        How far a softening slope's strengths were taken from the peak (0) to the residual (1).
+        None if the slope does not soften.
+    progressive : ProgressiveFailure or None
+        Which part of the surface softened, if the slope's residual factor is "progressive".
     """
 
-    slope: Slope = field(repr=False)
+    slope: Slope
     factor_of_safety: float | None
     method: str
     solved_by: str
@@ -72,12 +116,22 @@ class Analysis:
     interslice_ratio: float | None
     janbu_f0: float | None
     reinforcement: tuple[BarForce, ...]
-    minima: tuple[LocalMinimum, ...] = field(repr=False)
-    trial_counts: dict[str, int] = field(repr=False)
-    slices: dict[str, np.ndarray] = field(repr=False)
-    trials: Floats = field(repr=False)
+    minima: tuple[LocalMinimum, ...]
+    trial_counts: dict[str, int]
+    slices: dict[str, np.ndarray]
+    trials: Floats
     residual_factor: float | None = None
-    progressive: ProgressiveFailure | None = field(default=None, repr=False)
+    progressive: ProgressiveFailure | None = None
+
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Factor of safety", shown(self.factor_of_safety)
+        yield "Method", f"{self.solved_by}, {len(self.slices['slice'])} slices"
+        yield "Critical surface" if self.minima else "Given surface", _in_brief(self.surface)
+        if self.slope.reinforcement:
+            total = sum(bar.force for bar in self.reinforcement)
+            yield "Reinforcement", f"{len(self.reinforcement)} cut, total force {total:.5g}"
+        if self.residual_factor is not None:
+            yield "Residual factor", shown(self.residual_factor)
 
 
 def analyze(
@@ -89,72 +143,130 @@ def analyze(
     noncircular: bool = False,
     slices: int | None = None,
 ) -> Analysis:
-    """The factor of safety on a given `circle` (xc, yc, radius) or `polyline`, or else the lowest.
+    """Find a slope's lowest factor of safety, or that of a given surface, by a method of slices.
 
-    The search is over circles; `noncircular` goes on to polylines. `slices` is 50 by default.
+    Every random input is taken at its mean. Unless a surface is given, both sides of the slope are
+    searched for the critical circle. Give at most one of `circle`, `polyline` and `noncircular`.
+
+    Parameters
+    ----------
+    slope : Slope
+        The slope, as built in Python or read by `load_slope`.
+    method : {"spencer", "morgenstern-price", "janbu", "bishop", "ordinary"}, default "spencer"
+        The method of slices. "bishop" and "ordinary" need a circle.
+    circle : (xc, yc, radius), optional
+        A slip circle's centre and radius, in the slope's coordinates (m or ft).
+    polyline : sequence of (x, y), optional
+        A slip surface's vertices, in either direction (m or ft). It may overshoot the ground.
+    noncircular : bool, default False
+        Whether to go on from the critical circles to search for a lower polyline.
+    slices : int, optional
+        How many slices to cut, from 4 to 5000; 50 by default. A section with many breaks in its
+        ground, layers, water or loads gets more.
+
+    Returns
+    -------
+    Analysis
+        The factor of safety, its surface, the slice table and any warnings.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, if a given surface does not cut a mass out of the slope, or
+        if nothing drives a slide.
+
+    Notes
+    -----
+    F is the number by which c and tan(phi) must be divided for the mass to be just in equilibrium.
+    The methods of Spencer and of Morgenstern and Price balance both forces and moments. Janbu's
+    balances forces, and includes his correction f0. Bishop's simplified method and the ordinary
+    method of Fellenius balance moments. The manual's page on methods gives the equations.
+
+    Examples
+    --------
+    >>> from slopecal import Slope, analyze
+    >>> slope = Slope(
+    ...     units="si",
+    ...     geometry={"height": 10, "slope": "2H:1V"},
+    ...     layers=[{"unit_weight": 20, "cohesion": 3, "friction_angle": 19.6}],
+    ... )
+    >>> critical = analyze(slope, "bishop")
+    >>> round(critical.factor_of_safety, 2)
+    0.99
+    >>> given = analyze(slope, "bishop", circle=(5, 20, 20))
+    >>> given.factor_of_safety > critical.factor_of_safety
+    True
     """
     if is_progressive(require_slope(slope)):
-        located = locate_progressive(slope, method, circle, polyline, noncircular, slices)
-        return _describe_progressive(slope, located, method)
+        chosen = locate_progressive(slope, method, circle, polyline, noncircular, slices)
+        return _describe_progressive(slope, chosen, method)
     parameters = Parameters(slope)
-    values, sections = parameters.values(), both_sides(parameters, method, slices)
-    return describe(locate(sections, values, circle, polyline, noncircular), values, method)
+    values = parameters.values()
+    sections = both_sides(parameters, method, slices)
+    chosen = locate(sections, values, circle, polyline, noncircular)
+    return describe(chosen, values, method)
 
 
-def describe(located: ChosenSurface, values: Floats, method: str) -> Analysis:
-    """Solve a located surface in full."""
-    section, method = located.section, method_name(method)
-    solution = solve_surface(section, located.shape, values)
-    counts = _count_trials(located.found)
-    notes = [*cautions(section.slope), *located.notes, *about_solution(section, solution)]
-    if solution.status == layout.NO_ROOT:
-        notes.append(
-            f"{method} has no solution on this surface with every m-alpha positive; try a tension "
-            "crack, a gentler exit or another method."
-        )
-    if counts.get("unsolved"):
-        notes.append(f"{counts['unsolved']} trial circles could not be solved.")
+def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
+    """Solve a chosen surface in full for the one sample in `values`, and gather its warnings."""
+    method = method_name(method)
+    section = chosen.section
+    solution = solve_surface(section, chosen.shape, values)
+    is_solved = solution.status != layout.NO_ROOT
+    trial_counts = _count_trials(chosen.search)
+
+    warnings = [*cautions(section.slope), *chosen.notes, *about_solution(section, solution)]
+    if not is_solved:
+        warnings.append(findings.surface_unsolved(method))
+    if trial_counts.get("unsolved"):
+        warnings.append(findings.trial_circles_unsolved(trial_counts["unsolved"]))
+
+    minima = tuple(
+        LocalMinimum(minimum.factor, to_user(minimum.shape, minimum.section.side))
+        for minimum in chosen.minima
+    )
     return Analysis(
         slope=section.slope,
-        factor_of_safety=None if solution.status == layout.NO_ROOT else solution.factor,
+        factor_of_safety=solution.factor if is_solved else None,
         method=method,
         solved_by="bishop" if solution.status == layout.BY_BISHOP else method,
-        surface=to_user(located.shape, section.side),
-        warnings=tuple(notes),
+        surface=to_user(chosen.shape, section.side),
+        warnings=tuple(warnings),
         interslice_ratio=solution.ratio,
         janbu_f0=solution.janbu_f0 if section.method == layout.JANBU else None,
         reinforcement=_bar_forces(section.slope, solution),
-        minima=tuple(
-            LocalMinimum(m.factor, to_user(m.shape, m.section.side)) for m in located.minima
-        ),
-        trial_counts=counts,
-        slices=solution.table | strength_columns(section, located.shape),
-        trials=_trials(located.found),
+        minima=minima,
+        trial_counts=trial_counts,
+        slices=solution.table | strength_columns(section, chosen.shape),
+        trials=_trial_table(chosen.search),
         residual_factor=section.parameters.means.get(FACTOR),
     )
 
 
-def _describe_progressive(slope: Slope, located: ChosenSurface, method: str) -> Analysis:
-    failure, columns = trace(located.section, located.shape)
-    section = blended(located.section, failure.residual_factor)
-    found = describe(replace(located, section=section), section.parameters.values(), method)
-    minima = found.minima
-    if minima and found.factor_of_safety is not None:  # the search took Janbu's f0 at the peak
-        minima = (LocalMinimum(found.factor_of_safety, found.surface), *minima[1:])
+def _describe_progressive(slope: Slope, chosen: ChosenSurface, method: str) -> Analysis:
+    """As `describe`, at the residual factor that progressive failure gives the chosen surface."""
+    failure, columns = progressive_failure(chosen.section, chosen.shape)
+    section = blended_section(chosen.section, failure.residual_factor)
+    analysis = describe(replace(chosen, section=section), section.parameters.values(), method)
+    minima = analysis.minima
+    if minima and analysis.factor_of_safety is not None:
+        # The search took Janbu's f0 at the peak strength, so its F may differ from the final one.
+        minima = (LocalMinimum(analysis.factor_of_safety, analysis.surface), *minima[1:])
     return replace(
-        found,
+        analysis,
         slope=slope,
         minima=minima,
-        warnings=(*failure.warnings(found.factor_of_safety), *found.warnings),
-        slices=found.slices | columns,
+        warnings=(*failure.warnings(analysis.factor_of_safety), *analysis.warnings),
+        slices=analysis.slices | columns,
         progressive=failure,
     )
 
 
-def _count_trials(found: CircleSearch | None) -> dict[str, int]:
-    if found is None:
+def _count_trials(search: CircleSearch | None) -> dict[str, int]:
+    if search is None:
         return {}
-    count = np.bincount(np.concatenate([t.status for t in found.trials]), minlength=5).tolist()
+    status = np.concatenate([trials.status for trials in search.trials])
+    count = np.bincount(status, minlength=layout.NO_ROOT + 1).tolist()
     return {
         "solved": count[layout.SOLVED] + count[layout.DETERMINATE],
         "solved_by_bishop": count[layout.BY_BISHOP],
@@ -163,18 +275,32 @@ def _count_trials(found: CircleSearch | None) -> dict[str, int]:
     }
 
 
-def _trials(found: CircleSearch | None) -> Floats:
-    rows = [np.empty((0, 6))]
-    for trial in found.trials if found else ():
-        circles = mirror_circles(trial.grid.circles, trial.family.section.side)
-        rows.append(np.c_[circles, trial.factor])
-    return np.concatenate(rows)
+def _trial_table(search: CircleSearch | None) -> Floats:
+    """The grids' circles in the user's frame, each followed by its F."""
+    if search is None:
+        return np.empty((0, CIRCLE_COLUMNS + 1))
+    tables = [
+        np.c_[mirror_circles(trials.grid.circles, trials.family.section.side), trials.factor]
+        for trials in search.trials
+    ]
+    return np.concatenate(tables)
 
 
 def _bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
-    bars, names, forces = lay_bars(slope), slope.names("reinforcement"), []
+    bars = lay_bars(slope)
+    names = slope.names("reinforcement")
+    forces = []
     for number, force in solution.ties:
         bar = bars[number]
-        entry, level = slope.reinforcement[bar.entry], float(bar.ends[:, 1].mean())
-        forces.append(BarForce(names[bar.entry], level, force, entry.mode, entry.direction))
+        table = slope.reinforcement[bar.entry]
+        level = float(bar.ends[:, 1].mean())
+        forces.append(BarForce(names[bar.entry], level, force, table.mode, table.direction))
     return tuple(forces)
+
+
+def _in_brief(surface: Surface) -> str:
+    ends = f"from x = {surface.exit[0]:z.2f} to {surface.entry[0]:z.2f}"
+    if isinstance(surface, Circle):
+        centre = f"({surface.xc:z.2f}, {surface.yc:z.2f})"
+        return f"circle {ends}, centre {centre}, radius {surface.radius:.2f}"
+    return f"polyline {ends}, {len(surface.vertices)} vertices"

@@ -1,36 +1,60 @@
-"""Which rows matter most to F, so that the pruned search splits its boxes across those."""
+"""Leverage: how much a unit of each row of the values changes ln F.
+
+The pruned search sorts the samples into boxes, and halves each box across the row that matters
+most. A rough measure will do, since it only guides that choice.
+"""
 
 import numpy as np
 
-from slopecal.kernels.layout import (
-    BISHOP,
-    LANES,
-    Floats,
-    Slices,
-)
+from slopecal.kernels.layout import BISHOP, LANES, Floats, Slices
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.bounds import AS_DRAWN, OVER_F
 from slopecal.stability.model.parameters import Parameters
 
+#: F is kept within these before its logarithm is taken, since it may be 0 or infinite.
+FACTOR_RANGE = (1e-9, 1e9)
+
+_STEP = 0.01  # of each row's mean
+# Every row counts a little, since it may matter on a circle that is not a minimum.
+_LEAST_CHANGE = 1e-3
+_LEAST_FACTOR = 0.1  # so that strengths still count where F is near 0 at the means
+
 
 def measure_leverage(parameters: Parameters, minima: Slices, mean: Floats, lowest: float) -> Floats:
-    """The greatest change in ln F for a unit of each row, over some minima of the `lowest` F."""
-    leverage, load_rows = np.zeros((2, len(mean))), len(parameters.products)
-    if len(mean) > LANES:
+    """The leverage of each row, on whichever of some sliced minima it is greatest.
+
+    `mean` is one column of values, and `lowest` the lowest F there. The result has the shape
+    (2, rows), because a box bounds each row both `AS_DRAWN` and `OVER_F`, divided by the sample's
+    F. A row has leverage only in the form in which the bound uses it.
+    """
+    leverage = np.zeros((2, len(mean)))
+    if len(mean) > LANES:  # a random field, for which no boxes are used
         return leverage
-    step = 0.01 * np.abs(mean[:, 0])
-    nudged = np.c_[mean, mean + np.diag(step)]
-    factor = solve(minima, nudged, BISHOP).factor.clip(1e-9, 1e9)
-    change = np.nan_to_num(np.abs(np.log(factor[:, 1:] / factor[:, :1]))).max(axis=0)
-    # Every row counts a little, since it may matter on a circle that is not a minimum.
-    per_unit = np.divide(change + 1e-3, step, out=np.zeros_like(step), where=step > 0.0)
-    leverage[AS_DRAWN, :load_rows] = per_unit[:load_rows]
-    leverage[OVER_F, load_rows:] = per_unit[load_rows:] * max(lowest, 0.1)
-    slope = parameters.slope
-    for name, entry in zip(slope.names("reinforcement"), slope.reinforcement, strict=True):
-        if entry.mode == "active":
-            row = parameters.row(f"{name}.strength")
-            leverage[:, row] = per_unit[row], 0.0
-        row = parameters.row(f"{name}.interaction")
-        leverage[:, row] = per_unit[row], 0.0
+    sensitivity = _sensitivity(minima, mean)
+    load_rows = len(parameters.products)
+    leverage[AS_DRAWN, :load_rows] = sensitivity[:load_rows]
+    leverage[OVER_F, load_rows:] = sensitivity[load_rows:] * max(lowest, _LEAST_FACTOR)
+    for row in _bar_rows_not_over_f(parameters):
+        leverage[AS_DRAWN, row] = sensitivity[row]
+        leverage[OVER_F, row] = 0.0
     return leverage
+
+
+def _sensitivity(minima: Slices, mean: Floats) -> Floats:
+    """The greatest |d ln F / d row| over the minima, by a forward difference of Bishop's F."""
+    step = _STEP * np.abs(mean[:, 0])
+    mean_then_stepped = np.c_[mean, mean + np.diag(step)]
+    factor = solve(minima, mean_then_stepped, BISHOP).factor.clip(*FACTOR_RANGE)
+    change = np.nan_to_num(np.abs(np.log(factor[:, 1:] / factor[:, :1]))).max(axis=0)
+    return np.divide(change + _LEAST_CHANGE, step, out=np.zeros_like(step), where=step > 0.0)
+
+
+def _bar_rows_not_over_f(parameters: Parameters) -> list[int]:
+    """The rows of each interaction coefficient, and of each active bar's strength."""
+    slope = parameters.slope
+    rows = []
+    for name, table in zip(slope.names("reinforcement"), slope.reinforcement, strict=True):
+        if table.mode == "active":
+            rows.append(parameters.row(f"{name}.strength"))
+        rows.append(parameters.row(f"{name}.interaction"))
+    return rows

@@ -1,8 +1,12 @@
 """The lowest F over a slope's circles, for any number of samples.
 
-The circles are a grid, and a pool of refined local minima that is taught on probe samples. Bishop's
-equation screens them. Another method scales each circle's screen by the ratio that the probes
-showed between the two, less a margin, and `audit` measures what that screen misses.
+The circles are a *grid*, and a *pool* of local minima that were refined for trial samples, called
+*probes*. A *screen* spares solving most of them: a circle is solved only where Bishop's equation
+says that it could beat the sample's lowest F so far. For Bishop's method that is exact. For another
+method, Bishop's F is first scaled by the ratio that the probes showed between the two, less a
+margin, and an *audit* measures what that misses.
+
+`values`, `probes` and `pilots` are all the kernels' values, with a column for each sample.
 """
 
 from collections.abc import Sequence
@@ -10,41 +14,53 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import (
-    BISHOP,
-    LANES,
-    LAYER,
-    MOMENT_DRIVE,
-    NO_ROOT,
-    Floats,
-    Ints,
-)
+from slopecal.kernels.layout import BISHOP, LANES, LAYER, MOMENT_DRIVE, NO_ROOT, Floats, Ints
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import Best, lower
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.per_sample.leverage import measure_leverage
+from slopecal.stability.per_sample.leverage import FACTOR_RANGE, measure_leverage
 from slopecal.stability.per_sample.sliced_circles import SlicedCircles, check_room
+from slopecal.stability.search.circles import CIRCLE_COLUMNS, POSITION_COLUMNS
 from slopecal.stability.search.minima import (
     CircleFilter,
     Minimum,
+    Trials,
     lay_grids,
     refine_starts,
     search_circles,
 )
+from slopecal.stability.search.refine import nan_as_inf
 from slopecal.stability.slices.section import Section, warm_start
 from slopecal.stability.slices.surfaces import Surface, to_user
 
-CIRCLES = 10_000
-_MARGIN = 0.002
-SCREEN_TOLERANCE = 1e-4
+CIRCLES = 10_000  # more than a plain search has, since most samples are not refined
+_NO_CIRCLE = -1
+
+_FIRST_MARGIN = 0.002  # share of F; doubled after each audit that finds a miss
+_AUDIT_TOLERANCE = 1e-4  # share of F
+_LEAST_AUDITED_FACTOR = 0.01  # an excess over a lower F is taken as a share of this
+_MOST_SOLVED_AT_ONCE = 4_000_000  # circles times samples, to limit brute force's memory
+_DRIVE_SCALE_RANGE = (0.1, 10)  # for samples with next to no drive, or a great deal
+
+# A circle is set aside if ln(F / lowest F) is this far above zero.
+_FAR_IN_DEVIATIONS = 5.0  # on average over the pilots
+_FAR_IN_EVERY_PILOT = 0.1
 
 
 @dataclass(frozen=True)
 class Audit:
-    """The screened search against every circle solved, on `samples` that did not set the screen.
+    """The screened search against every circle solved, on samples that did not set the screen.
 
-    `missed` counts the samples whose F it overstated by more than 0.01 %, and `worst` is the
-    greatest share by which it overstated any.
+    Attributes
+    ----------
+    samples : int
+        How many samples were compared.
+    missed : int
+        In how many the screened search overstated F by more than 0.01 %.
+    worst : float
+        The greatest share by which it overstated any F.
+    margin : float
+        The share of F by which the screen was widened at the time.
     """
 
     samples: int
@@ -54,179 +70,248 @@ class Audit:
 
 
 class LowestFactor:
-    """A search for every sample. Circles are numbered through the grid, then the pool."""
+    """A search for every sample. Its circles are numbered through the grid, and then the pool.
+
+    Parameters
+    ----------
+    sections : sequence of Section
+        The sides of the slope to search.
+    mean : ndarray, shape (rows, 1)
+        The values at the means.
+    admit : CircleFilter, optional
+        Picks the circles that may be used.
+
+    Attributes
+    ----------
+    found : CircleSearch
+        The search at the means, whose minima begin the pool.
+    refined_circles : list of Minimum
+        The pool, in the order in which it was added.
+    margin : float
+        The share of F by which the screen is widened.
+    """
 
     def __init__(
         self, sections: Sequence[Section], mean: Floats, admit: CircleFilter | None = None
     ) -> None:
         grids = lay_grids(sections, CIRCLES)
         check_room([(family.section, grid.circles) for family, grid in grids])
-        self.found = search_circles(grids, mean, admit)
-        if not self.found.minima:
+        at_means = search_circles(grids, mean, admit)
+        if not at_means.minima:
             raise InputError(
                 "nothing drives a slide on any trial circle; check the ground and loads"
             )
-        self.method, self._mean, self._admit = sections[0].method, mean, admit
+        self.found = at_means
+        self.method = sections[0].method
+        self.margin = 0.0 if self.method == BISHOP else _FIRST_MARGIN
+        self.refined_circles: list[Minimum] = []
+        self._mean = mean
+        self._probes = mean
+        self._admit = admit
         self._parameters = sections[0].parameters
         self._families = [family for family, _ in grids]
-        # The likeliest first, so that a leaf's best falls early.
-        orders = [np.argsort(trial.factor, kind="stable") for trial in self.found.trials]
-        kept = [
-            t.grid.positions[o[t.admitted[o]]]
-            for t, o in zip(self.found.trials, orders, strict=True)
-        ]
-        self._grid = SlicedCircles(self._families, kept)
-        warm_start(self._grid.slices, mean, self.method)
-        self.refined_circles: list[Minimum] = []
-        self.margin = 0.0 if self.method == BISHOP else _MARGIN
-        self._probes = mean
-        self._grid.fit_screen(self._probes, self.method)
-        self.add(self.found.minima)
+        self._grid = self._slice([_lowest_first(trials) for trials in at_means.trials])
+        self.add(at_means.minima)
         self._leverage = measure_leverage(
-            self._parameters, self._pool.slices, mean, self.found.minima[0].factor
+            self._parameters, self._pool.slices, mean, at_means.minima[0].factor
         )
 
     def __len__(self) -> int:
-        return len(self._grid.positions) + len(self._pool.positions)
+        return len(self._grid) + len(self._pool)
+
+    # The circles, by number
+
+    def circle(self, number: int) -> Minimum:
+        """One of the circles. Its F is NaN, since that depends on the sample."""
+        circles, index = self._look_up(number)
+        family = circles.families[index]
+        return Minimum(np.nan, circles.shapes[index], family, circles.positions[index])
+
+    def surface(self, number: int) -> Surface:
+        """One of the circles, in the user's frame."""
+        circle = self.circle(number)
+        return to_user(circle.shape, circle.section.side)
+
+    def user_circles(self, numbers: Ints) -> Floats:
+        """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
+        no_circle = np.full((1, CIRCLE_COLUMNS), np.nan)
+        return np.r_[self._grid.user_shapes, self._pool.user_shapes, no_circle][numbers]
+
+    def deepest_layer(self, number: int) -> int:
+        """The last listed layer that a circle's base reaches."""
+        circles, index = self._look_up(number)
+        first = circles.slices.first
+        return int(circles.slices.rows[first[index] : first[index + 1], LAYER].max())
+
+    def _look_up(self, number: int) -> tuple[SlicedCircles, int]:
+        """The grid or the pool, and a circle's index in it."""
+        if number < len(self._grid):
+            return self._grid, number
+        return self._pool, number - len(self._grid)
+
+    # The lowest F
+
+    def lowest(self, values: Floats) -> Best:
+        """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
+        values = self._at_equal_drive(values)
+        best = self._on_first_of_pool(values)
+        # The pool goes first: it is small and near critical, so it leaves the grid little to beat.
+        self._lower_with(self._pool, values, best)
+        best.circle[:] += len(self._grid)
+        self._lower_with(self._grid, values, best)
+        unsolved = best.status == NO_ROOT
+        best.factor[unsolved] = np.nan
+        best.circle[unsolved] = _NO_CIRCLE
+        return best
+
+    def brute_force(self, values: Floats) -> Floats:
+        """Each sample's lowest F, by solving every circle."""
+        step = max(min(LANES, _MOST_SOLVED_AT_ONCE // len(self)), 1)
+        lowest = []
+        for start in range(0, values.shape[1], step):
+            block = values[:, start : start + step]
+            on_grid = solve(self._grid.slices, block, self.method).factor
+            on_pool = solve(self._pool.slices, block, self.method).factor
+            lowest.append(np.fmin.reduce(np.concatenate([on_grid, on_pool])))
+        return np.concatenate(lowest)
+
+    def _at_equal_drive(self, values: Floats) -> Floats:
+        """Scale each sample's forces so that the pool's first circle has its mean driving moment.
+
+        F is unchanged. The samples then differ far less, so more circles are ruled out at once.
+        """
+        drive_per_row = np.abs(self._pool.slices.totals[0, MOMENT_DRIVE])
+        load_rows = len(drive_per_row)
+        if load_rows == 1 or not drive_per_row.any():
+            return values
+        mean_drive = drive_per_row @ self._mean[:load_rows]
+        drive = np.maximum(drive_per_row @ values[:load_rows], 1e-9)
+        scale = (mean_drive / drive).clip(*_DRIVE_SCALE_RANGE)
+        return np.where(self._parameters.force_rows()[:, None], values * scale, values)
+
+    def _on_first_of_pool(self, values: Floats) -> Best:
+        """Each sample's F on one circle, for the others to beat."""
+        pool = self._pool.slices
+        solved = solve(pool._replace(per_surface=pool.per_surface[:1]), values, self.method)
+        status = solved.status[0].astype(np.int64)
+        return Best(nan_as_inf(solved.factor[0]), np.zeros_like(status), status)
+
+    def _lower_with(self, circles: SlicedCircles, values: Floats, best: Best) -> None:
+        """Lower `best`, in place, wherever one of these circles beats it."""
+        # A circle is solved where Bishop's F is below its level times the best F: never, at 0.
+        levels = circles.in_use / (circles.ratio_to_bishop * (1.0 - self.margin))
+        lower(circles.slices, values, levels, self._leverage, self.method, best)
+
+    # The pool
 
     def add(self, minima: Sequence[Minimum]) -> None:
         """Put circles in the pool. This renumbers the pool."""
         self.refined_circles += minima
         positions = []
         for family in self._families:
-            own = (tuple(m.position) for m in self.refined_circles if m.section is family.section)
-            positions.append(np.array(list(dict.fromkeys(own))).reshape(-1, 3))
-        self._pool = SlicedCircles(self._families, positions)
-        warm_start(self._pool.slices, self._mean, self.method)
-        self._pool.fit_screen(self._probes, self.method)
-
-    def _locate(self, number: int) -> tuple[SlicedCircles, int]:
-        in_grid = len(self._grid.positions)
-        return (self._grid, number) if number < in_grid else (self._pool, number - in_grid)
-
-    def circle(self, number: int, factor: float = np.nan) -> Minimum:
-        circles, k = self._locate(number)
-        return Minimum(factor, circles.shapes[k], circles.families[k], circles.positions[k])
-
-    def surface(self, number: int) -> Surface:
-        circle = self.circle(number)
-        return to_user(circle.shape, circle.section.side)
-
-    def user_circles(self, numbers: Ints) -> Floats:
-        """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
-        shapes = np.r_[self._grid.user_shapes, self._pool.user_shapes, np.full((1, 5), np.nan)]
-        return shapes[numbers]
-
-    def deepest_layer(self, number: int) -> int:
-        """The last listed layer that a circle's base reaches."""
-        circles, k = self._locate(number)
-        return int(circles.slices.rows[slice(*circles.slices.first[k : k + 2]), LAYER].max())
-
-    def lowest(self, values: Floats) -> Best:
-        """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
-        pool, values = self._pool.slices, self._per_unit_drive(values)
-        first = solve(pool._replace(per_surface=pool.per_surface[:1]), values, self.method)
-        status = first.status[0].astype(np.int64)
-        best = Best(np.fmin(first.factor[0], np.inf), np.zeros_like(status), status)
-        self._lower(self._pool, values, best)
-        best.circle[:] += len(self._grid.positions)
-        self._lower(self._grid, values, best)
-        unsolved = best.status == NO_ROOT
-        best.factor[unsolved], best.circle[unsolved] = np.nan, -1
-        return best
-
-    def _per_unit_drive(self, values: Floats) -> Floats:
-        """Divide each sample's forces by its drive. F is unchanged, and boxes are far tighter."""
-        drive = np.abs(self._pool.slices.totals[0, MOMENT_DRIVE])
-        if len(drive) == 1 or not drive.any():
-            return values
-        scale = drive @ self._mean[: len(drive)] / np.maximum(drive @ values[: len(drive)], 1e-9)
-        return np.where(
-            self._parameters.force_rows()[:, None], values * scale.clip(0.1, 10), values
-        )
-
-    def _lower(self, circles: SlicedCircles, values: Floats, best: Best) -> Ints:
-        levels = circles.in_play / (circles.ratio * (1.0 - self.margin))
-        return lower(circles.slices, values, levels, self._leverage, self.method, best)
-
-    def brute_force(self, values: Floats) -> Floats:
-        """Each sample's lowest F, by solving every circle."""
-        step = max(min(LANES, 4_000_000 // len(self)), 1)
-        blocks = [values[:, start : start + step] for start in range(0, values.shape[1], step)]
-        parts = (self._grid.slices, self._pool.slices)
-        return np.concatenate(
-            [
-                np.fmin.reduce(np.concatenate([solve(p, block, self.method).factor for p in parts]))
-                for block in blocks
-            ]
-        )
+            without_repeats = dict.fromkeys(
+                tuple(minimum.position)
+                for minimum in self.refined_circles
+                if minimum.section is family.section
+            )
+            positions.append(np.array(list(without_repeats)).reshape(-1, POSITION_COLUMNS))
+        self._pool = self._slice(positions)
 
     def refined(self, values: Floats, start: Sequence[Minimum]) -> list[Minimum]:
         """The local minimum of each sample that is reached from its own starting circle."""
-        found = list(start)
+        minima = list(start)
         for family in self._families:
-            own = np.array([k for k, m in enumerate(start) if m.family is family], np.int64)
-            positions = np.array([start[k].position for k in own]).reshape(-1, 3)
-            for k, minimum in zip(
-                own, refine_starts(family, positions, values, own, self._admit), strict=True
-            ):
-                found[k] = minimum
-        return found
+            samples = np.flatnonzero([circle.family is family for circle in start])
+            positions = np.array([start[sample].position for sample in samples.tolist()])
+            reached = refine_starts(family, positions, values, samples, self._admit)
+            for sample, minimum in zip(samples, reached, strict=True):
+                minima[sample] = minimum
+        return minima
 
     def learn(self, probes: Floats, tolerance: float = 1e-4) -> Floats:
-        """Refine each probe's critical circle, and return the share that its F fell by.
+        """Refine each probe's critical circle, and return the share by which that lowered its F.
 
-        The pool gains as few of those circles as bring every probe within `tolerance`.
+        The pool gains as few of those circles as bring every probe within `tolerance`, a share of
+        its refined F. Probes with no positive, finite F are left out.
         """
         best = self.lowest(probes)
         usable = np.isfinite(best.factor) & (best.factor > 0.0)
-        probes, before = probes[:, usable], best.factor[usable]
-        minima = self.refined(probes, [self.circle(k) for k in best.circle[usable]])
-        goal, chosen = np.array([m.factor for m in minima]), []
-        excess = 1.0 - goal / before
+        probes = probes[:, usable]
+        minima = self.refined(probes, [self.circle(number) for number in best.circle[usable]])
+        refined_factor = np.array([minimum.factor for minimum in minima])
+        excess = 1.0 - refined_factor / best.factor[usable]
         gain = excess.clip(0.0)
+
+        # Take the circle of the probe that is furthest off, and see how far it helps the others.
+        chosen = []
         while excess.max(initial=0.0) > tolerance:
-            chosen.append(worst := minima[excess.argmax()])
-            excess[excess.argmax()] = 0.0
-            factor = solve(worst.section.cut(worst.shape[None]), probes, self.method).factor[0]
-            excess = np.fmin(excess, 1.0 - goal / np.maximum(factor, 1e-300))
+            worst = excess.argmax()
+            circle = minima[worst]
+            chosen.append(circle)
+            excess[worst] = 0.0
+            factor = solve(circle.section.cut(circle.shape[None]), probes, self.method).factor[0]
+            excess = np.fmin(excess, 1.0 - refined_factor / np.maximum(factor, 1e-300))
         self.add(chosen)
         return gain
 
+    def _slice(self, positions: Sequence[Floats]) -> SlicedCircles:
+        """Slice each family's positions, and make them ready to solve and to screen."""
+        circles = SlicedCircles(self._families, positions)
+        warm_start(circles.slices, self._mean, self.method)
+        circles.fit_screen(self._probes, self.method)
+        return circles
+
+    # The screen
+
     def fit_screen(self, probes: Floats) -> None:
-        """Learn each circle's ratio of the method's F to Bishop's from these samples too."""
+        """Fit each circle's ratio of the method's F to Bishop's, to these and earlier probes."""
         self._probes = np.c_[self._probes, probes]
         self._grid.fit_screen(self._probes, self.method)
         self._pool.fit_screen(self._probes, self.method)
 
     def narrow(self, pilots: Floats) -> None:
-        """Set aside the circles that pilot samples put far from the lowest. For fields only.
+        """Set aside the grid's circles that are far from critical in all these samples.
 
-        Boxes rule nothing out among a field's many rows. A circle goes if ln(F / lowest F) stays
-        five standard deviations above zero, and above a tenth, over the pilots.
+        This is for random fields, which have too many rows for the kernels to rule circles out.
         """
-        factor = solve(self._grid.slices, pilots, BISHOP).factor.clip(1e-9, 1e9)
-        above = np.nan_to_num(np.log(factor / np.fmin.reduce(factor, axis=0)))
-        far = (above.mean(axis=1) > 5.0 * above.std(axis=1)) & (above.min(axis=1) > 0.1)
-        self._grid.in_play = ~far
+        factor = solve(self._grid.slices, pilots, BISHOP).factor.clip(*FACTOR_RANGE)
+        log_excess = np.nan_to_num(np.log(factor / np.fmin.reduce(factor, axis=0)))
+        far_on_average = log_excess.mean(axis=1) > _FAR_IN_DEVIATIONS * log_excess.std(axis=1)
+        always_far = log_excess.min(axis=1) > _FAR_IN_EVERY_PILOT
+        self._grid.in_use = ~(far_on_average & always_far)
 
     def audit(self, values: Floats) -> Audit:
-        """Compare the screened search with brute force."""
-        exact, screened = self.brute_force(values), self.lowest(values).factor
-        known = np.isfinite(exact)
-        excess = (np.fmin(screened, np.inf)[known] - exact[known]) / np.maximum(exact[known], 0.01)
-        worst = float(np.minimum(excess, 1.0).max(initial=0.0))
-        return Audit(values.shape[1], int(np.sum(excess > SCREEN_TOLERANCE)), worst, self.margin)
+        """Compare the screened search with brute force on these samples."""
+        exact = self.brute_force(values)
+        screened = nan_as_inf(self.lowest(values).factor)
+        solved = np.isfinite(exact)
+        exact = exact[solved]
+        excess = (screened[solved] - exact) / np.maximum(exact, _LEAST_AUDITED_FACTOR)
+        return Audit(
+            samples=values.shape[1],
+            missed=int(np.sum(excess > _AUDIT_TOLERANCE)),
+            worst=float(np.minimum(excess, 1.0).max(initial=0.0)),
+            margin=self.margin,
+        )
 
     def settle_screen(self, samples: Sequence[Floats]) -> Audit | None:
-        """Audit on each set of samples in turn, and learn from it, until one is clean."""
-        if self.method == BISHOP and self._grid.in_play.all():
+        """Audit on each set of samples in turn, and widen the screen after each that has a miss.
+
+        Returns the first clean audit, or else the last. None if the screen is exact.
+        """
+        if self.method == BISHOP and self._grid.in_use.all():
             return None
         for values in samples[:-1]:
             audit = self.audit(values)
             if not audit.missed:
                 return audit
             self.margin *= 2.0
-            self._grid.in_play[:] = True
+            self._grid.in_use[:] = True
             self.fit_screen(values)
         return self.audit(samples[-1])
+
+
+def _lowest_first(trials: Trials) -> Floats:
+    """A grid's admitted positions, lowest F first, so that each sample's best F falls early."""
+    order = np.argsort(trials.factor, kind="stable")
+    return trials.grid.positions[order[trials.admitted[order]]]

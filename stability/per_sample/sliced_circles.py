@@ -1,14 +1,11 @@
-"""Circles that are sliced once, and held for every sample."""
+"""Circles that are sliced once, and stored for every sample."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.kernels.layout import (
-    BISHOP,
-    Floats,
-    Slices,
-)
+from slopecal.kernels.geometry.edges import X_ENTRY, X_EXIT
+from slopecal.kernels.layout import BISHOP, Floats, Slices
 from slopecal.kernels.methods.batch import solve
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.circles import CircleFamily
@@ -16,57 +13,83 @@ from slopecal.stability.search.minima import batches
 from slopecal.stability.slices.section import Section, join
 from slopecal.stability.slices.surfaces import mirror_circles
 
-MOST_STORED_SLICES = 20_000_000  # about 3 GB
-_RIVAL = 1.1  # a circle's ratio is learnt where its F is within this factor of the lowest
+#: About 3 GB, for slices with one load row.
+MOST_STORED_SLICES = 20_000_000
+_SIZE_WITHOUT_LOADS = 5  # the rest of a slice takes about as much memory as this many load rows
+
+_NEAR_CRITICAL = 1.1  # a circle's ratio matters where its F is within this factor of the lowest
+_LEAST_RATIO = 0.05  # keeps the screening level finite
 
 
 def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
-    """Before slicing these circles. Each vertex above one begins a slice; a bar costs as much."""
-    held = 0
+    """Refuse circles whose slices would take too much memory, before any is sliced."""
+    stored = 0
     for section, circles in trials:
-        strips = np.diff(np.searchsorted(section.strips.x, circles[:, 3:]))
-        held += int((np.maximum(strips, section.slices) + len(section.ties.ends)).sum())
-    if held * (5 + len(section.parameters.products)) / 6 > MOST_STORED_SLICES:
+        # Each strip that a circle spans begins a slice, and a bar takes as much room as a slice.
+        strips = np.diff(np.searchsorted(section.strips.x, circles[:, [X_EXIT, X_ENTRY]]))
+        stored += int((np.maximum(strips, section.slices) + len(section.ties.ends)).sum())
+    load_rows = len(section.parameters.products)
+    if stored * (_SIZE_WITHOUT_LOADS + load_rows) / (_SIZE_WITHOUT_LOADS + 1) > MOST_STORED_SLICES:
         raise InputError(
-            f"{held:,} slices in all are too many to hold for every sample; use fewer circles "
+            f"{stored:,} slices in all are too many to hold for every sample; use fewer circles "
             "or slices, or thin the section's lines",
             "search.circles",
         )
 
 
 class SlicedCircles:
-    """Circles with their slices, and the level at which each is screened."""
+    """Circles with their slices, from an array of positions for each family.
+
+    Attributes
+    ----------
+    families : list of CircleFamily
+        The family of each circle.
+    positions : ndarray, shape (circles, 3)
+        Each circle's exit, entry and depth in its family.
+    shapes, user_shapes : ndarray, shape (circles, 5)
+        xc, yc, radius, x exit and x entry, in the section's frame and in the user's.
+    slices : Slices
+        The slices of them all.
+    ratio_to_bishop : ndarray, shape (circles,)
+        The least that the method's F is expected to be on each circle, over Bishop's F.
+    in_use : ndarray of bool, shape (circles,)
+        False for a circle that is set aside as never critical.
+    """
 
     def __init__(self, families: Sequence[CircleFamily], positions: Sequence[Floats]) -> None:
-        parts = list(zip(families, positions, strict=True))
-        self.families = [family for family, some in parts for _ in some]
+        self.families: list[CircleFamily] = []
+        shapes = []
+        user_shapes = []
+        slices = []
+        for family, of_family in zip(families, positions, strict=True):
+            section = family.section
+            circles = family.circles(of_family)
+            self.families += [family] * len(circles)
+            shapes.append(circles)
+            user_shapes.append(mirror_circles(circles, section.side))
+            # At least one batch, even if empty, so that there is something to join.
+            slices += [section.cut(circles[run]) for run in batches(section, max(len(circles), 1))]
         self.positions = np.concatenate(positions)
-        circles = [family.circles(some) for family, some in parts]
-        self.shapes = np.concatenate(circles)
-        self.user_shapes = np.concatenate(
-            [
-                mirror_circles(some, f.section.side)
-                for f, some in zip(families, circles, strict=True)
-            ]
-        )
-        self.slices: Slices = join(
-            [
-                family.section.cut(some[batch])
-                for family, some in zip(families, circles, strict=True)
-                for batch in batches(family.section, max(len(some), 1))
-            ]
-        )
-        self.ratio = np.ones(len(self.positions))
-        self.in_play = np.ones(len(self.positions), bool)
+        self.shapes = np.concatenate(shapes)
+        self.user_shapes = np.concatenate(user_shapes)
+        self.slices: Slices = join(slices)
+        self.ratio_to_bishop = np.ones(len(self))
+        self.in_use = np.ones(len(self), bool)
+
+    def __len__(self) -> int:
+        return len(self.positions)
 
     def fit_screen(self, probes: Floats, method: int) -> None:
-        """Learn the least ratio of the method's F to Bishop's that the probes show."""
-        if method == BISHOP or not len(self.positions):
+        """Set each circle's `ratio_to_bishop` to the least that these samples show."""
+        if method == BISHOP or not len(self):
             return
-        own, bishop = (solve(self.slices, probes, m).factor for m in (method, BISHOP))
-        known = np.isfinite(own) & np.isfinite(bishop) & (bishop > 0.0)
-        ratio = np.divide(own, bishop, out=np.full_like(own, np.inf), where=known)
-        rival = own <= _RIVAL * np.fmin.reduce(own, axis=0)
-        ratio = np.where(rival | ~rival.any(axis=1, keepdims=True), ratio, np.inf).min(axis=1)
+        by_method = solve(self.slices, probes, method).factor
+        by_bishop = solve(self.slices, probes, BISHOP).factor
+        solved = np.isfinite(by_method) & np.isfinite(by_bishop) & (by_bishop > 0.0)
+        ratio = np.divide(by_method, by_bishop, out=np.full_like(by_method, np.inf), where=solved)
+        # Use the samples in which a circle is near critical, or all of them if it never is.
+        near_critical = by_method <= _NEAR_CRITICAL * np.fmin.reduce(by_method, axis=0)
+        used = near_critical | ~near_critical.any(axis=1, keepdims=True)
+        least = np.where(used, ratio, np.inf).min(axis=1)
         # Never above 1: a circle that the method fails to solve falls back to Bishop's F.
-        self.ratio = ratio.clip(0.05, 1.0)
+        self.ratio_to_bishop = least.clip(_LEAST_RATIO, 1.0)

@@ -1,19 +1,32 @@
-"""Hold a progressive residual factor at one value, for work on many samples."""
+"""Fix a progressive residual factor at one value, for work on many samples."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.slope import Slope, is_progressive, with_factor
-from slopecal.stability.progressive.report import trace
+from slopecal.stability.progressive import findings
+from slopecal.stability.progressive.report import progressive_failure
+from slopecal.stability.progressive.rule import RESIDUAL
 from slopecal.stability.progressive.search import locate_progressive
+from slopecal.stability.slices.section import Section
 
 
 @dataclass(frozen=True)
 class FixedResidualFactor:
-    """A slope whose residual factor is not "progressive", and what results must say of that.
+    """A slope whose residual factor is not "progressive".
 
-    `side` and `shape` give the surface that the factor was found on, if there is one.
+    Attributes
+    ----------
+    slope : Slope
+        The slope to sample.
+    notes : tuple of str
+        The warnings that a result must pass on, if a progressive factor was fixed.
+    side : int
+        The side of the section that `shape` belongs to.
+    shape : ndarray or None
+        The surface that the factor was found on, in that section's frame, if there is one.
     """
 
     slope: Slope
@@ -31,32 +44,33 @@ def fix_residual_factor(
     noncircular: bool = False,
     slices: int | None = None,
 ) -> FixedResidualFactor:
-    """Put the factor that `analyze` finds in place of "progressive", as Metya et al. do.
+    """Replace "progressive" by the factor that `analyze` finds, as Metya et al. do.
 
-    Any other slope is returned as it is. A critical surface that misses the softening soil says
-    nothing about it, so the next local minimum is asked.
+    Any other slope is returned as it is. A critical surface that misses the softening soil tells
+    nothing about that soil, so the factor comes from the lowest local minimum that passes through
+    it.
     """
     if not is_progressive(slope):
         return FixedResidualFactor(slope)
-    located = locate_progressive(slope, method, circle, polyline, noncircular, slices)
-    surfaces = [(m.section, m.shape) for m in located.minima] or [(located.section, located.shape)]
-    for k, (section, shape) in enumerate(surfaces):
-        failure = trace(section, shape)[0]
-        if failure.softening_length or not located.minima:
-            which = (
-                f"critical surface by {section.method_name}" if located.minima else "given surface"
-            )
-            where = "lowest local minimum in softening soil" if k else which
-            note = (
-                f"The progressive residual factor is held at {failure.residual_factor:.3f}, its "
-                f"value on the {where} at the unfactored means. Weaker soil would soften further, "
-                "so this errs on the unsafe side."
-            )
-            return FixedResidualFactor(
-                with_factor(slope, failure.residual_factor), (note,), section.side, shape
-            )
-    note = (
-        "No local minimum of F passes through softening soil, so the progressive residual factor "
-        "is held at 1, its safe limit."
-    )
-    return FixedResidualFactor(with_factor(slope, 1.0), (note,))
+    chosen = locate_progressive(slope, method, circle, polyline, noncircular, slices)
+    if not chosen.minima:
+        failure, _ = progressive_failure(chosen.section, chosen.shape)
+        return _fixed_at(slope, failure.residual_factor, chosen.section, chosen.shape, "given")
+    for rank, minimum in enumerate(chosen.minima):
+        failure, _ = progressive_failure(minimum.section, minimum.shape)
+        if failure.softening_length:
+            kind: Literal["critical", "local"] = "local" if rank else "critical"
+            return _fixed_at(slope, failure.residual_factor, minimum.section, minimum.shape, kind)
+    note = findings.softening_soil_not_reached()
+    return FixedResidualFactor(with_factor(slope, RESIDUAL), (note,))
+
+
+def _fixed_at(
+    slope: Slope,
+    residual_factor: float,
+    section: Section,
+    shape: Floats,
+    kind: Literal["given", "critical", "local"],
+) -> FixedResidualFactor:
+    note = findings.residual_factor_fixed(residual_factor, kind, section.method_name)
+    return FixedResidualFactor(with_factor(slope, residual_factor), (note,), section.side, shape)

@@ -1,31 +1,48 @@
-"""What an analysis says of a softening slope's surface."""
+"""What an analysis reports of a softening slope's surface."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels import layout as col
-from slopecal.kernels.layout import Floats
+from slopecal.kernels import layout
+from slopecal.kernels.layout import Flags, Floats
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import with_factor
 from slopecal.stability.model.softening import FACTOR
-from slopecal.stability.progressive.rule import base_strength, extremes, in_softening_soil, progress
+from slopecal.stability.progressive import findings
+from slopecal.stability.progressive.rule import (
+    PEAK,
+    RESIDUAL,
+    apply_rule,
+    base_strength,
+    extremes,
+    in_softening_soil,
+)
+from slopecal.stability.results import Result, SummaryRow, shown
 from slopecal.stability.slices.section import Section
 
-_OVERSTATED = 1.05  # the blend's F over that with each slice at its own strength
+# Warn if the blend's F is this many times that with each slice at its own strength.
+_OVERSTATED = 1.05
 
 
-@dataclass(frozen=True)
-class ProgressiveFailure:
-    """How far one surface has failed. An F is None where it has no solution.
+@dataclass(frozen=True, repr=False)
+class ProgressiveFailure(Result):
+    """How far one surface has softened. A factor of safety is None where it has no solution.
 
-    Attributes:
-        softened: the x ranges over which the base is at its residual strength, left to right.
-        softened_length, softening_length: the base's length there, and in all softening soil.
-            The residual factor is their ratio.
-        peak_factor_of_safety, residual_factor_of_safety: F on this surface at either extreme.
-        factor_of_safety_by_slices: F with the slices that were overstressed at the start at their
-            residual strength, and the others at their peak. Below 1, the whole base softens.
+    Attributes
+    ----------
+    softened : tuple of (float, float)
+        The ranges of x over which the base is at its residual strength, left to right, in m or ft.
+    softened_length : float
+        The length of the base in those ranges, in m or ft.
+    softening_length : float
+        The length of the base in soil that can soften, in m or ft.
+    peak_factor_of_safety, residual_factor_of_safety : float or None
+        F on this surface with all of it at the peak strength, and all of it at the residual.
+    factor_of_safety_by_slices : float or None
+        F with the slices that were overstressed at the start at their residual strength, and the
+        others at their peak. If it is below 1, the whole base softens.
     """
 
     softened: tuple[tuple[float, float], ...]
@@ -37,69 +54,85 @@ class ProgressiveFailure:
 
     @property
     def residual_factor(self) -> float:
+        """The share of the base in softening soil that has softened; 0 if there is none."""
         return self.softened_length / (self.softening_length or 1.0)
 
     def warnings(self, factor: float | None) -> list[str]:
-        """What to know before relying on `factor`, the F of the blend."""
-        own = self.factor_of_safety_by_slices
-        if own is None:
-            return [
-                "The slices at their own strengths have no solution, so it is not known whether "
-                "softening spreads further."
-            ]
-        if own < 1.0 and self.softening_length:
-            return [
-                "Once the overstressed slices soften, the rest cannot carry the shear that they "
-                "shed, so the whole surface softens."
-            ]
-        if factor is not None and factor > _OVERSTATED * own:
-            return [
-                f"With each slice at its own strength, F is only {own:.3f}: one residual factor "
-                "for the whole surface understates the loss where it happens."
-            ]
+        """What to know before relying on `factor`, the F of the blended strengths."""
+        by_slices = self.factor_of_safety_by_slices
+        if by_slices is None:
+            return [findings.softening_spread_unknown()]
+        if by_slices < 1.0 and self.softening_length:
+            return [findings.whole_surface_softens()]
+        if factor is not None and factor > _OVERSTATED * by_slices:
+            return [findings.softening_understated(by_slices)]
         return []
+
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Residual factor", shown(self.residual_factor)
+        yield "Softened length", f"{self.softened_length:.2f} of {self.softening_length:.2f}"
+        yield "F at the peak strength", shown(self.peak_factor_of_safety)
+        yield "F at the residual strength", shown(self.residual_factor_of_safety)
+        yield "F with each slice at its own", shown(self.factor_of_safety_by_slices)
+
+
+def progressive_failure(
+    section: Section, shape: Floats
+) -> tuple[ProgressiveFailure, dict[str, np.ndarray]]:
+    """Progressive failure on one surface at the means, and its columns of the slice table."""
+    slices, edges = section.cut_with_edges(shape[None])
+    peak, residual = extremes(section.parameters)
+    outcome = apply_rule(section, slices, peak, residual)
+    softened = outcome.softened[:, 0]
+    length = slices.table[:, layout.LENGTH]
+    failure = ProgressiveFailure(
+        softened=_x_ranges(softened, section.side * edges[:, 0]),
+        softened_length=float(length[softened].sum()),
+        softening_length=float(length[in_softening_soil(section, slices)].sum()),
+        peak_factor_of_safety=_factor_of_safety(section, shape, PEAK),
+        residual_factor_of_safety=_factor_of_safety(section, shape, RESIDUAL),
+        factor_of_safety_by_slices=_if_finite(outcome.by_slices.factor[0, 0]),
+    )
+    columns: dict[str, np.ndarray] = {
+        "local_shear": outcome.shear[:, 0],
+        "local_peak_strength": outcome.peak_strength[:, 0],
+        "softened": softened,
+    }
+    return failure, columns
 
 
 def strength_columns(section: Section, shape: Floats) -> dict[str, np.ndarray]:
     """The slice table's peak and residual strengths; none for a slope that does not soften."""
     if FACTOR not in section.parameters.means:
         return {}
-    slices, columns = section.cut(shape[None]), {}
+    slices = section.cut(shape[None])
+    columns = {}
     for name, values in zip(("peak", "residual"), extremes(section.parameters), strict=True):
-        c, tan = base_strength(slices, values)
-        columns[f"{name}_cohesion"] = c[:, 0]
-        columns[f"{name}_friction_angle"] = np.degrees(np.arctan(tan[:, 0]))
+        cohesion, tan_phi = base_strength(slices, values)
+        columns[f"{name}_cohesion"] = cohesion[:, 0]
+        columns[f"{name}_friction_angle"] = np.degrees(np.arctan(tan_phi[:, 0]))
     return columns
 
 
-def trace(section: Section, shape: Floats) -> tuple[ProgressiveFailure, dict[str, np.ndarray]]:
-    """Progressive failure on one surface at the means, and its columns of the slice table."""
-    slices, edges = section.cut_with_edges(shape[None])
-    peak, residual = extremes(section.parameters)
-    found = progress(section, slices, peak, residual)
-    softened, length = found.softened[:, 0], slices.table[:, col.LENGTH]
-    ends = section.side * edges[np.diff(softened, prepend=False, append=False), 0] + 0.0
-    factors = [*(_factor_at(section, shape, r) for r in (0.0, 1.0)), found.by_slices.factor[0, 0]]
-    failure = ProgressiveFailure(
-        tuple((a, b) for a, b in np.sort(ends).reshape(-1, 2).tolist()),
-        float(length[softened].sum()),
-        float(length[in_softening_soil(section, slices)].sum()),
-        *(float(f) if np.isfinite(f) else None for f in factors),
-    )
-    return failure, {
-        "local_shear": found.shear[:, 0],
-        "local_peak_strength": found.strength[:, 0],
-        "softened": softened,
-    }
-
-
-def _factor_at(section: Section, shape: Floats, residual_factor: float) -> float:
-    # Sliced again, since Janbu's correction depends on whether any cohesion is left.
-    own = blended(section, residual_factor)
-    return float(own.solve(own.cut(shape[None]), own.parameters.values()).factor[0, 0])
-
-
-def blended(section: Section, residual_factor: float) -> Section:
+def blended_section(section: Section, residual_factor: float) -> Section:
     """The same section with one residual factor for every surface."""
     parameters = Parameters(with_factor(section.slope, residual_factor))
     return Section(parameters, section.side, section.method_name, section.slices)
+
+
+def _x_ranges(is_marked: Flags, edge_x: Floats) -> tuple[tuple[float, float], ...]:
+    """The range of x of each run of marked slices, from left to right."""
+    begins_or_ends_run = np.diff(is_marked, prepend=False, append=False)
+    x = np.sort(edge_x[begins_or_ends_run] + 0.0)  # adding 0 turns a mirrored -0.0 into 0.0
+    return tuple((left, right) for left, right in x.reshape(-1, 2).tolist())
+
+
+def _factor_of_safety(section: Section, shape: Floats, residual_factor: float) -> float | None:
+    blended = blended_section(section, residual_factor)
+    # Sliced again, since Janbu's correction depends on whether any cohesion is left.
+    slices = blended.cut(shape[None])
+    return _if_finite(blended.solve(slices, blended.parameters.values()).factor[0, 0])
+
+
+def _if_finite(factor: float) -> float | None:
+    return float(factor) if np.isfinite(factor) else None

@@ -1,4 +1,8 @@
-"""Let the usual searches give each trial surface its own progressive residual factor."""
+"""Search for the critical surface, giving each trial its own progressive residual factor.
+
+The usual searches minimise whatever `Section.solve` returns, so they are run on sections that
+apply the rule there.
+"""
 
 from collections.abc import Sequence
 
@@ -8,11 +12,11 @@ from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.kernels.methods.batch import Solutions
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, with_factor
-from slopecal.stability.progressive.rule import extremes, progress, solve_progressive
+from slopecal.stability.progressive.rule import PEAK, apply_rule, extremes, solve_progressive
+from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import (
     CIRCLES,
-    CircleSearch,
     Minimum,
     distinct,
     lay_grids,
@@ -22,8 +26,8 @@ from slopecal.stability.search.minima import (
 from slopecal.stability.slices.section import SLICES, Section
 
 
-class _Progressive(Section):
-    """F at the means, whatever the `values`, with each surface blended by its own factor."""
+class _ProgressiveSection(Section):
+    """Gives F with each surface blended by its own factor: at the means, whatever the `values`."""
 
     def solve(
         self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
@@ -32,14 +36,14 @@ class _Progressive(Section):
         return solve_progressive(self, slices, peak, residual, need_ratio)
 
 
-class _BySlices(Section):
-    """F at the means with each slice at its own strength, which decides if softening spreads."""
+class _BySlicesSection(Section):
+    """Gives F at the means with each slice at its own strength. Below 1, softening spreads."""
 
     def solve(
         self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
     ) -> Solutions:
         peak, residual = extremes(self.parameters)
-        return progress(self, slices, peak, residual).by_slices
+        return apply_rule(self, slices, peak, residual).by_slices
 
 
 def locate_progressive(
@@ -52,31 +56,38 @@ def locate_progressive(
 ) -> ChosenSurface:
     """As `locate`, with each surface blended by its own progressive residual factor."""
     sections = progressive_sections(slope, method, slices)
-    located = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
-    if located.found is None:
-        return located
-    lower = [m for m in collapses(located.found) if m.factor < located.minima[0].factor]
-    return critical(located.found, distinct([*lower, *located.minima])) if lower else located
+    chosen = locate(sections, sections[0].parameters.values(), circle, polyline, noncircular)
+    if chosen.search is None:
+        return chosen
+    lower = [
+        minimum
+        for trials in chosen.search.trials
+        for minimum in _fully_softened_minima(trials.family)
+        if minimum.factor < chosen.minima[0].factor
+    ]
+    if not lower:
+        return chosen
+    return critical(chosen.search, distinct([*lower, *chosen.minima]))
 
 
 def progressive_sections(slope: Slope, method: str, slices: int | None) -> list[Section]:
-    peak, count = Parameters(with_factor(slope, 0.0)), SLICES if slices is None else slices
-    return [_Progressive(peak, side, method, count) for side in (1, -1)]
+    """Both sides of a slope, as sections that apply the rule to every surface that they solve."""
+    at_peak = Parameters(with_factor(slope, PEAK))
+    count = SLICES if slices is None else slices
+    return [_ProgressiveSection(at_peak, side, method, count) for side in (1, -1)]
 
 
-def collapses(found: CircleSearch) -> list[Minimum]:
+def _fully_softened_minima(family: CircleFamily) -> list[Minimum]:
     """The lowest circles that soften from end to end.
 
-    F drops by a step onto them, so a search on F has no slope to follow and may pass them by. F by
-    slices leads to them.
+    F jumps down onto these, so a search on F has no gradient to follow and may miss them. They are
+    where F by slices is below 1, so a search on that leads to them.
     """
-    minima = []
-    for trial in found.trials:
-        own, values = trial.family.section, trial.family.section.parameters.values()
-        twin = _BySlices(own.parameters, own.side, own.method_name, own.slices)
-        grids = lay_grids([twin], CIRCLES)
-        positions = np.array(
-            [m.position for m in search_circles(grids, values).minima if m.factor < 1.0]
-        )
-        minima += refine_starts(trial.family, positions, values, np.zeros(len(positions), np.int64))
-    return minima
+    section = family.section
+    values = section.parameters.values()
+    by_slices = _BySlicesSection(
+        section.parameters, section.side, section.method_name, section.slices
+    )
+    minima = search_circles(lay_grids([by_slices], CIRCLES), values).minima
+    starts = np.array([minimum.position for minimum in minima if minimum.factor < 1.0])
+    return refine_starts(family, starts, values, np.zeros(len(starts), np.int64))

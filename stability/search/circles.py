@@ -1,17 +1,23 @@
-"""The family of admissible slip circles of a section.
+"""The admissible slip circles of a section, and the three numbers that pick one.
 
-A circle is a *place* (s0, s1, d): its exit and entry as distances along the ground, and a depth d
-from 0 to 1 between the shallowest and deepest arcs that those ends allow. The deepest touches the
-hard stratum or stands vertical at one end. So toe circles, base circles and the shallow limit all
-lie on coordinate planes, where a pattern search can reach them exactly.
+A circle's *position* is a row (exit, entry, depth). The exit and the entry are distances along the
+ground from its left end. The depth runs from 0, the shallowest arc that those two ends allow, to 1,
+the deepest, which touches the hard stratum or stands vertical at one end.
+
+So toe circles, base circles and the shallow limit each have one coordinate constant, and a pattern
+search can reach them exactly, which it could not by moving a centre and a radius.
+
+Everything here is in the section's frame, where the mass slides to the left.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from slopecal.kernels.geometry.arcs import touch_angles
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
+from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.lines import corners, segments
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.strips import buried_tops, outlines
@@ -22,105 +28,227 @@ ENDS = slice(EXIT, ENTRY + 1)
 #: The rows of `CircleFamily.bounds`.
 LOWER, UPPER = range(2)
 
-FLATTEST = math.radians(0.5)  # half-angle of the thinnest arc; F is within 0.02 % of its limit
-_SHORTEST = 0.01  # chord, as a share of the relief
-_GROUND, _FLOOR, _LEAST_DEPTH, _TOPS = range(4)
-_KEY_VERTICES = 24
+#: How many columns a position has, and a circle: (xc, yc, radius, x exit, x entry).
+POSITION_COLUMNS = 3
+CIRCLE_COLUMNS = 5
+
+# The half-angle of the thinnest arc. Its F is within 0.02 % of the limit for a plane.
+_FLATTEST = math.radians(0.5)
+_SHORTEST_CHORD = 0.01  # share of the relief
+_NARROWEST = 100  # times the section's tolerance: anything narrower cannot be sliced
+_MOST_CORNERS = 24  # a surveyed profile has hundreds of vertices, of which few matter
+_ON_GROUND = 1e-4  # a point this share of the section's width from the ground is on it
+_ROUNDING = 1e-9  # share of a half-angle
+
+# The lines that limit an arc, in order. The layers' tops come next, and then the bars.
+_GROUND, _FLOOR, _MIN_DEPTH, _FIRST_TOP = range(4)
+# The last axis of `touch_angles`: the deepest arc above a line, and the shallowest below it.
+_STAYS_ABOVE, _STAYS_BELOW = range(2)
+
+
+class ArcLimits(NamedTuple):
+    """The arcs that can join each of some pairs of ends.
+
+    Attributes
+    ----------
+    shallowest, deepest : ndarray, shape (pairs,)
+        Half-angles at the centre, in radians. `shallowest` is NaN where no arc fits.
+    kinks : ndarray, shape (pairs, lines)
+        The depths, from 0 to 1, at which F has a kink or a jump: the arc touches a layer's top or
+        a bar, or passes just below a bar. NaN where no admissible arc does so.
+    """
+
+    shallowest: Floats
+    deepest: Floats
+    kinks: Floats
+
+    def half_angles(self, pairs: Ints) -> tuple[Floats, Floats]:
+        """The shallowest and deepest half-angles of these pairs."""
+        return self.shallowest[pairs], self.deepest[pairs]
 
 
 class CircleFamily:
-    """Maps places to circles, within a section's geometry and its [search] limits."""
+    """Turns positions into circles, within a section's geometry and its [search] limits.
+
+    Attributes
+    ----------
+    distance : ndarray
+        The distance along the ground to each of its vertices.
+    relief : float
+        The height of the slope, or the depth of soil under level ground. It is the search's scale.
+    bounds : ndarray, shape (2, 3)
+        The `LOWER` and `UPPER` limits of a position.
+    tops : list of ndarray
+        The buried part of each layer's top, as segments of shape (n, 2, 2).
+    load_x : ndarray
+        The x of each end of a surcharge, and of each line load.
+    corners : ndarray
+        The distances to the ground's two ends and its main vertices, in order.
+    features : ndarray
+        The distances at which F has a kink as an end passes, in order: the corners, the edges of
+        loads, and the outcrops of layers and bars.
+    """
 
     def __init__(self, section: Section) -> None:
-        self.section, ground = section, section.ground
+        ground = section.ground
+        limits = section.slope.search
+        self.section = section
         self.distance = np.r_[0.0, np.hypot(*np.diff(ground, axis=0).T).cumsum()]
         self.relief = float(np.ptp(ground[:, 1])) or float(ground[0, 1] - section.floor)
-        limits, floor = section.slope.search, ground[[0, -1]] * [1.0, 0.0] + [0.0, section.floor]
-        self.bounds = np.array([self._span(limits.exit), self._span(limits.entry), (0.0, 1.0)]).T
-        lowered = segments(ground - [0.0, limits.min_depth])[: None if limits.min_depth else 0]
+        self.bounds = np.array([self._range(limits.exit), self._range(limits.entry), (0.0, 1.0)]).T
         self.tops = buried_tops(*outlines(section.strips, section.floor))
-        lines = [
-            segments(ground),
-            segments(floor),
-            lowered,
-            *self.tops,
-            *section.ties.ends[:, None],
-        ]
-        lines = [np.where(s[:, :1, :1] <= s[:, 1:, :1], s, s[:, ::-1]) for s in lines]
-        self._segments = np.ascontiguousarray(np.concatenate(lines))
-        self._first = np.cumsum([0, *map(len, lines)])
-        self.corners = self.distance[corners(ground, _KEY_VERTICES)]
+        self.load_x = _load_x(section)
+        self.corners = self.distance[corners(ground, _MOST_CORNERS)]
         self.features = self._features()
-
-    def _span(self, limit: tuple[float, float] | None) -> tuple[float, float]:
-        if limit is None:
-            return 0.0, float(self.distance[-1])
-        low, high = sorted(self.section.side * x for x in limit)
-        return float(self.along(low, "left")), float(self.along(high, "right"))
+        lines = _limiting_lines(section, self.tops)
+        self._segments = np.ascontiguousarray(np.concatenate(lines))
+        self._first_segment = np.cumsum([0, *map(len, lines)])
 
     def along(self, x: Floats | float, side: str = "right") -> Floats:
-        """The distance along the ground to x; `side` picks an end of a vertical face."""
-        ground = self.section.ground[:, 0]
+        """The distance along the ground to x. At a vertical face, `side` picks which end."""
+        ground_x = self.section.ground[:, 0]
         if side == "right":
-            return np.asarray(np.interp(x, ground, self.distance))
-        return np.interp(-np.asarray(x), -ground[::-1], self.distance[::-1])
+            return np.asarray(np.interp(x, ground_x, self.distance))
+        return np.interp(-np.asarray(x), -ground_x[::-1], self.distance[::-1])
 
-    def point(self, s: Floats) -> tuple[Floats, Floats]:
+    def point(self, distance: Floats) -> tuple[Floats, Floats]:
+        """The x and y of the ground at distances along it."""
         ground = self.section.ground
-        return np.interp(s, self.distance, ground[:, 0]), np.interp(s, self.distance, ground[:, 1])
-
-    def _features(self) -> Floats:
-        """Distances at which F has a kink: corners, outcrops, and the edges of loads."""
-        slope, ground = self.section.slope, self.section.ground
-        self.loads = [x for s in slope.surcharges for x in s.x] + [p.x for p in slope.line_loads]
-        found = [self.corners, self.along(self.section.side * np.array(self.loads))]
-        for ends in (line.reshape(-1, 2) for line in [*self.tops, self.section.ties.ends]):
-            left, right = self.along(ends[:, 0], "left"), self.along(ends[:, 0], "right")
-            s = np.minimum(left + np.abs(ends[:, 1] - self.point(left)[1]) * (right > left), right)
-            found.append(s[np.abs(self.point(s)[1] - ends[:, 1]) < 1e-4 * np.ptp(ground[:, 0])])
-        return np.unique(np.concatenate(found))
+        x = np.interp(distance, self.distance, ground[:, 0])
+        y = np.interp(distance, self.distance, ground[:, 1])
+        return x, y
 
     def ends(self, positions: Floats) -> Floats:
-        """(x, y) of the exit, then of the entry or the foot of the tension crack."""
-        x, y = self.point(positions[:, :2])
-        return np.stack([x[:, 0], y[:, 0], x[:, 1], y[:, 1] - self.section.crack_depth], axis=1)
+        """Rows of (x, y) at the exit, then (x, y) at the entry or the foot of the tension crack."""
+        x, y = self.point(positions[:, ENDS])
+        entry_level = y[:, ENTRY] - self.section.crack_depth
+        return np.stack([x[:, EXIT], y[:, EXIT], x[:, ENTRY], entry_level], axis=1)
 
-    def limits(self, positions: Floats) -> tuple[Floats, Floats, Floats]:
-        """The least and greatest half-angle, and each d that touches a top or bar, or clears one.
+    def clip_ends(self, pairs: Floats) -> Floats:
+        """Move pairs of (exit, entry) to within the bounds."""
+        return np.clip(pairs, self.bounds[LOWER, ENDS], self.bounds[UPPER, ENDS])
 
-        All are NaN where no circle joins the two ends; a d is NaN where it cannot touch.
-        """
-        ends = self.ends(positions)
-        run, rise = ends[:, 2] - ends[:, 0], ends[:, 3] - ends[:, 1]
-        angles = np.empty((len(ends), len(self._first) - 1, 2))
-        touch_angles(ends, self._segments, self._first, angles)
+    def limits(self, pairs: Floats) -> ArcLimits:
+        """The arcs that can join each pair of (exit, entry). Whole positions will also do."""
+        section = self.section
+        ends = self.ends(pairs)
+        x_exit, y_exit, x_entry, y_entry = ends.T
+        run = x_entry - x_exit
+        rise = y_entry - y_exit
         tilt = np.arctan2(rise, run)
-        low = np.maximum(angles[:, _GROUND, 1], FLATTEST)
-        high = np.minimum(angles[:, _FLOOR, 0], 0.5 * np.pi - np.abs(tilt))
-        if self.section.slope.search.min_depth:
-            low = np.maximum(low, angles[:, _LEAST_DEPTH, 0])
-        if self.section.crack_depth:  # the arc must be rising out of the crack's depth
-            ahead = np.array(self.point(positions[:, 1] + self.section.tolerance))
-            behind = np.array(self.point(positions[:, 1] - self.section.tolerance))
-            low = np.maximum(low, np.arctan2(*(ahead - behind)[::-1]) - tilt)
-        long_enough = np.hypot(run, rise) > _SHORTEST * self.relief
-        low[~((low < high) & long_enough & (run > 100 * self.section.tolerance))] = np.nan
-        # Just short of touching, so that rounding cannot put a sliver of base in the layer below.
-        # F also drops where an arc first clears the buried end of a bar.
-        clears = angles[:, _TOPS + len(self.tops) :, 1] * (1.0 + 1e-9)
-        creases = np.concatenate([angles[:, _TOPS:, 0] * (1.0 - 1e-9), clears], axis=1)
-        touches = (creases - low[:, None]) / (high - low)[:, None]
-        touches[~((touches > 0.0) & (touches < 1.0))] = np.nan
-        return low, high, touches
+        angles = np.empty((len(ends), len(self._first_segment) - 1, 2))
+        touch_angles(ends, self._segments, self._first_segment, angles)
 
-    def circles(self, positions: Floats, limits: tuple[Floats, Floats] | None = None) -> Floats:
-        """Rows of (xc, yc, radius, x exit, x entry); the radius is NaN where there is no circle."""
-        low, high = limits or self.limits(positions)[:2]
-        ends, angle = self.ends(positions), low + positions[:, 2] * (high - low)
-        half = 0.5 * (ends[:, 2:] - ends[:, :2])
-        circles, cot = np.empty((len(ends), 5)), 1.0 / np.tan(angle)
-        circles[:, 0] = ends[:, 0] + half[:, 0] - half[:, 1] * cot
-        circles[:, 1] = ends[:, 1] + half[:, 1] + half[:, 0] * cot
-        circles[:, 2] = np.hypot(half[:, 0], half[:, 1]) / np.sin(angle)
-        circles[:, 3:] = ends[:, ::2]
+        vertical_at_an_end = 0.5 * np.pi - np.abs(tilt)
+        deepest = np.minimum(angles[:, _FLOOR, _STAYS_ABOVE], vertical_at_an_end)
+        shallowest = np.maximum(angles[:, _GROUND, _STAYS_BELOW], _FLATTEST)
+        if section.slope.search.min_depth:
+            shallowest = np.maximum(shallowest, angles[:, _MIN_DEPTH, _STAYS_ABOVE])
+        if section.crack_depth:
+            # The arc must rise to the crack's foot from below, so more steeply than the ground.
+            shallowest = np.maximum(shallowest, self._ground_angle(pairs[:, ENTRY]) - tilt)
+
+        fits = shallowest < deepest
+        fits &= np.hypot(run, rise) > _SHORTEST_CHORD * self.relief
+        fits &= run > _NARROWEST * section.tolerance
+        shallowest[~fits] = np.nan
+        return ArcLimits(shallowest, deepest, self._kinks(angles, shallowest, deepest))
+
+    def circles(
+        self, positions: Floats, half_angles: tuple[Floats, Floats] | None = None
+    ) -> Floats:
+        """Rows of (xc, yc, radius, x exit, x entry). The radius is NaN where no circle fits.
+
+        Pass each position's shallowest and deepest `half_angles` if they are already known.
+        """
+        if half_angles is None:
+            limits = self.limits(positions)
+            half_angles = limits.shallowest, limits.deepest
+        shallowest, deepest = half_angles
+        half_angle = shallowest + positions[:, DEPTH] * (deepest - shallowest)
+        cot = 1.0 / np.tan(half_angle)
+        x_exit, y_exit, x_entry, y_entry = self.ends(positions).T
+        half_run = 0.5 * (x_entry - x_exit)
+        half_rise = 0.5 * (y_entry - y_exit)
+
+        # The centre is on the chord's perpendicular bisector, cot(half-angle) half-chords away.
+        circles = np.empty((len(positions), CIRCLE_COLUMNS))
+        circles[:, XC] = x_exit + half_run - half_rise * cot
+        circles[:, YC] = y_exit + half_rise + half_run * cot
+        circles[:, RADIUS] = np.hypot(half_run, half_rise) / np.sin(half_angle)
+        circles[:, X_EXIT] = x_exit
+        circles[:, X_ENTRY] = x_entry
         return circles
+
+    def _range(self, limit: tuple[float, float] | None) -> tuple[float, float]:
+        """A [search] limit on the user's x, as a range of distances along the ground."""
+        if limit is None:
+            return 0.0, float(self.distance[-1])
+        left, right = sorted(self.section.side * x for x in limit)
+        return float(self.along(left, "left")), float(self.along(right, "right"))
+
+    def _features(self) -> Floats:
+        outcrops = [self._outcrops(line) for line in [*self.tops, self.section.ties.ends]]
+        return np.unique(np.concatenate([self.corners, self.along(self.load_x), *outcrops]))
+
+    def _outcrops(self, line: Floats) -> Floats:
+        """The distances along the ground at which any of these segments ends on it."""
+        x, y = line.reshape(-1, 2).T
+        left = self.along(x, "left")
+        right = self.along(x, "right")
+        # The two differ only on a vertical face. There, go along the face to the point's level.
+        _, left_level = self.point(left)
+        along_face = np.where(right > left, np.abs(y - left_level), 0.0)
+        distance = np.minimum(left + along_face, right)
+        _, level = self.point(distance)
+        return distance[np.abs(level - y) < _ON_GROUND * np.ptp(self.section.ground[:, 0])]
+
+    def _ground_angle(self, distance: Floats) -> Floats:
+        """The ground's inclination in radians, positive where it rises to the right."""
+        x_ahead, y_ahead = self.point(distance + self.section.tolerance)
+        x_behind, y_behind = self.point(distance - self.section.tolerance)
+        return np.arctan2(y_ahead - y_behind, x_ahead - x_behind)
+
+    def _kinks(self, angles: Floats, shallowest: Floats, deepest: Floats) -> Floats:
+        """`ArcLimits.kinks`, from the half-angles at which arcs meet each line."""
+        # Just short of touching, so that rounding cannot put a sliver of base in the layer below.
+        touching = angles[:, _FIRST_TOP:, _STAYS_ABOVE] * (1.0 - _ROUNDING)
+        # F also drops where an arc first clears the buried end of a bar.
+        first_bar = _FIRST_TOP + len(self.tops)
+        clearing = angles[:, first_bar:, _STAYS_BELOW] * (1.0 + _ROUNDING)
+        half_angles = np.concatenate([touching, clearing], axis=1)
+        depths = (half_angles - shallowest[:, None]) / (deepest - shallowest)[:, None]
+        depths[~((depths > 0.0) & (depths < 1.0))] = np.nan
+        return depths
+
+
+def at_depths(pairs: Floats, depths: Floats, limits: ArcLimits) -> tuple[Floats, Ints]:
+    """The positions of each pair of ends at its own row of `depths`, and the pair of each.
+
+    A depth that is NaN is left out, and so is a pair that no arc joins.
+    """
+    pair, column = np.nonzero(~np.isnan(depths + limits.shallowest[:, None]))
+    return np.c_[pairs[pair], depths[pair, column]], pair
+
+
+def _load_x(section: Section) -> Floats:
+    surcharge_ends = [x for surcharge in section.slope.surcharges for x in surcharge.x]
+    line_loads = [load.x for load in section.slope.line_loads]
+    return section.side * np.array(surcharge_ends + line_loads, float)
+
+
+def _limiting_lines(section: Section, tops: list[Floats]) -> list[Floats]:
+    """The segments of the ground, the hard stratum, the least depth, each top and each bar."""
+    ground = section.ground
+    floor = np.array([[ground[0, 0], section.floor], [ground[-1, 0], section.floor]])
+    min_depth = section.slope.search.min_depth
+    lowered_ground = segments(ground - [0.0, min_depth]) if min_depth else np.empty((0, 2, 2))
+    bars = section.ties.ends[:, None]
+    lines = [segments(ground), segments(floor), lowered_ground, *tops, *bars]
+    return [_left_to_right(line) for line in lines]
+
+
+def _left_to_right(line: Floats) -> Floats:
+    """The same segments, each with its left end first."""
+    in_order = line[:, 0, 0] <= line[:, 1, 0]
+    return np.where(in_order[:, None, None], line, line[:, ::-1])

@@ -1,77 +1,109 @@
-"""Search where F has cliffs: it jumps each time a circle clears the end of another bar.
+"""Search a reinforced slope, whose F jumps each time a circle clears the end of another bar.
 
-So a reinforced slope has a local minimum at the foot of each cliff, and they lie close together.
+There is a local minimum beside each jump, and they lie close together. So the search starts from
+circles that cut different sets of bars, and looks past the jumps around the minimum that it finds.
 """
 
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.circles import CircleFamily, at_depths
 from slopecal.stability.search.mode_numbers import is_composite
-from slopecal.stability.search.refine import Objective, refine
+from slopecal.stability.search.refine import Objective, nan_as_inf, refine
 from slopecal.stability.slices.section import Section
 
-_EXITS, _ENTRIES = np.linspace(-0.04, 0.04, 5), np.linspace(-0.12, 0.12, 41)  # shares of the span
-_NEAREST, _CREASES, _RESTARTS = 3, 3, 2
-_GAIN = 2e-4  # share of F
+_CANDIDATES_PER_START = 100  # only this many of the lowest circles are sorted by the bars cut
+
+# A scan moves each end by these shares of the distance between the ends. The entry decides which
+# bars are cleared, so it moves further, and more finely.
+_EXIT_MOVES = np.linspace(-0.04, 0.04, 5)
+_ENTRY_MOVES = np.linspace(-0.12, 0.12, 41)
+_NEAREST_FEATURES = 3  # also tried as exits
+_NEAREST_KINKS = 3  # also tried as depths
+_MOST_SCANS = 2
+_LEAST_GAIN = 2e-4  # the share of F that is worth refining again for
 
 
-def unlike_cuts(section: Section, circles: Floats, factor: Floats, most: int) -> Ints:
-    """The best circle of each set of bars cut, for the `most` best sets."""
-    order = np.argsort(factor, kind="stable")[: min(np.isfinite(factor).sum(), 100 * most)]
-    cuts = np.packbits(section.ties.on_arcs(circles[order])[0], axis=1)
-    return order[np.sort(np.unique(cuts, axis=0, return_index=True)[1])[:most]]
+def best_of_each_cut(section: Section, circles: Floats, factor: Floats, most: int) -> Ints:
+    """The indices of up to `most` circles, lowest F first, no two of which cut the same bars."""
+    candidates = min(np.isfinite(factor).sum(), _CANDIDATES_PER_START * most)
+    lowest_first = np.argsort(factor, kind="stable")[:candidates]
+    is_cut = section.ties.on_arcs(circles[lowest_first])[0]
+    _, first_of_each = np.unique(np.packbits(is_cut, axis=1), axis=0, return_index=True)
+    return lowest_first[np.sort(first_of_each)[:most]]
 
 
 def starts_of_each_kind(section: Section, circles: Floats, factor: Floats, most: int) -> list[int]:
-    """`unlike_cuts` for composite and internal circles apart, lest one crowd the other out."""
+    """The indices of up to `most` composite circles to start from, and as many internal ones.
+
+    They are chosen separately, or the kind with the lower F on the grid would take every start.
+    """
     composite = is_composite(section, circles)
-    kinds = (np.where(own, factor, np.inf) for own in (composite, ~composite))
-    return [k for own in kinds for k in unlike_cuts(section, circles, own, most).tolist()]
+    starts = []
+    for of_kind in (composite, ~composite):
+        factor_of_kind = np.where(of_kind, factor, np.inf)
+        starts += best_of_each_cut(section, circles, factor_of_kind, most).tolist()
+    return starts
 
 
 def refine_over_jumps(
     family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, group: Ints
 ) -> tuple[Floats, Floats]:
-    """As `refine`; then the best of each group scans past the cliffs around it, and goes on."""
+    """As `refine`. Then the best start of each group scans past the jumps near it, and goes on."""
     positions, factor = refine(family, positions, factor, objective, group)
-    order = np.argsort(factor, kind="stable")
-    best = order[np.unique(group[order], return_index=True)[1]]
-    for _ in range(_RESTARTS):
-        moved = [k for k in best if _scan(family, positions, factor, objective, k)]
+    lowest_first = np.argsort(factor, kind="stable")
+    _, first_of_group = np.unique(group[lowest_first], return_index=True)
+    leaders = lowest_first[first_of_group]
+    for _ in range(_MOST_SCANS):
+        moved = []
+        for start in leaders:
+            lower = _scan(family, positions[start], factor[start], objective, start)
+            if lower is not None:
+                positions[start], factor[start] = lower
+                moved.append(start)
         if not moved:
             break
-        best = np.array(moved)
-        positions[best], factor[best] = refine(
-            family, positions[best], factor[best], _for_starts(objective, best), group[best]
+        leaders = np.array(moved)
+        for_leaders = _for_starts(objective, leaders)
+        positions[leaders], factor[leaders] = refine(
+            family, positions[leaders], factor[leaders], for_leaders, group[leaders]
         )
     return positions, factor
 
 
 def _for_starts(objective: Objective, starts: Ints) -> Objective:
+    """The same objective for only some of the starts, numbered from 0."""
     return lambda circles, start: objective(circles, starts[start])
 
 
 def _scan(
-    family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, k: int
-) -> bool:
-    """Move start k to the lowest of many places near it, if that is lower."""
-    if not np.isfinite(factor[k]):
-        return False
-    (s0, s1, d), features = positions[k], family.features
-    exits = np.r_[s0 + (s1 - s0) * _EXITS, features[np.argsort(abs(features - s0))[:_NEAREST]]]
-    ends = np.stack(np.meshgrid(exits, s1 + (s1 - s0) * _ENTRIES), axis=-1).reshape(-1, 2)
-    ends = np.clip(ends, family.bounds[0, :2], family.bounds[1, :2])
-    low, high, creases = family.limits(ends)
-    nearest = np.take_along_axis(creases, np.argsort(abs(creases - d))[:, :_CREASES], axis=1)
-    depths = np.c_[np.broadcast_to([d, 1.0], (len(ends), 2)), nearest]
-    pair, level = np.nonzero(~np.isnan(depths + low[:, None]))
-    if not len(pair):
-        return False
-    near = np.c_[ends[pair], depths[pair, level]]
-    circles = family.circles(near, (low[pair], high[pair]))
-    found = np.fmin(objective(circles, np.full(len(near), k)), np.inf)
-    if not found.min() < factor[k] * (1.0 - _GAIN):
-        return False
-    positions[k], factor[k] = near[found.argmin()], found.min()
-    return True
+    family: CircleFamily, position: Floats, factor: float, objective: Objective, start: int
+) -> tuple[Floats, float] | None:
+    """The position and F of the lowest of many circles near one start; None if it is no lower."""
+    if not np.isfinite(factor):
+        return None
+    positions, circles = _circles_around(family, position)
+    if not len(positions):
+        return None
+    nearby = nan_as_inf(objective(circles, np.full(len(positions), start)))
+    lowest = nearby.argmin()
+    if nearby[lowest] < factor * (1.0 - _LEAST_GAIN):
+        return positions[lowest], nearby[lowest]
+    return None
+
+
+def _circles_around(family: CircleFamily, position: Floats) -> tuple[Floats, Floats]:
+    """The positions that a scan tries, and their circles."""
+    exit_, entry, depth = position
+    span = entry - exit_
+    features = family.features[np.argsort(abs(family.features - exit_))[:_NEAREST_FEATURES]]
+    exits = np.r_[exit_ + span * _EXIT_MOVES, features]
+    entries = entry + span * _ENTRY_MOVES
+    pairs = family.clip_ends(np.stack(np.meshgrid(exits, entries), axis=-1).reshape(-1, 2))
+
+    limits = family.limits(pairs)
+    nearest = np.argsort(abs(limits.kinks - depth))[:, :_NEAREST_KINKS]
+    same_and_deepest = np.broadcast_to([depth, 1.0], (len(pairs), 2))
+    depths = np.c_[same_and_deepest, np.take_along_axis(limits.kinks, nearest, axis=1)]
+    positions, pair = at_depths(pairs, depths, limits)
+    return positions, family.circles(positions, limits.half_angles(pair))

@@ -1,4 +1,4 @@
-"""Settle on the surface to analyse: the given one, or else the critical one."""
+"""Choose the surface to analyse: the one that the user gave, or else the critical one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,21 +18,38 @@ from slopecal.stability.search.minima import (
     search_circles,
 )
 from slopecal.stability.search.polylines import search_polylines
+from slopecal.stability.search.refine import nan_as_inf
 from slopecal.stability.slices.fitting import fit_circle, fit_polyline
 from slopecal.stability.slices.section import Section
 
-_FAR_ABOVE = 10.0  # a local minimum this many times the lowest is no way to fail
+_FAR_ABOVE = 10.0  # a local minimum this many times the lowest is not a way to fail
+# A polyline can follow any circle, so a sound search comes within this factor of the circle's F.
+_POLYLINE_TOLERANCE = 1.01
 
 
 @dataclass(frozen=True)
 class ChosenSurface:
-    """A given or critical surface in its section, with what the user should know of the choice."""
+    """A given or critical surface.
+
+    Attributes
+    ----------
+    section : Section
+        The slope, seen from the side that the mass slides to.
+    shape : ndarray
+        A circle (xc, yc, radius, x exit, x entry) or a polyline's vertices, in the section's frame.
+    notes : list of str
+        Warnings about the choice.
+    minima : sequence of Minimum
+        The search's local minima, lowest first. Empty for a given surface.
+    search : CircleSearch or None
+        The search over circles. None for a given surface.
+    """
 
     section: Section
     shape: Floats
     notes: list[str]
     minima: Sequence[Minimum] = ()
-    found: CircleSearch | None = None
+    search: CircleSearch | None = None
 
 
 def locate(
@@ -42,8 +59,8 @@ def locate(
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
 ) -> ChosenSurface:
-    """The given surface, or else the critical one for the sample in `values`."""
-    if (circle is not None) + (polyline is not None) + noncircular > 1:
+    """The given circle or polyline, or else the critical surface for the one sample in `values`."""
+    if sum([circle is not None, polyline is not None, noncircular]) > 1:
         raise InputError("give only one of a circle, a polyline and a non-circular search")
     needs_circle = sections[0].method in (layout.BISHOP, layout.ORDINARY)
     if needs_circle and (polyline is not None or noncircular):
@@ -53,47 +70,59 @@ def locate(
             "method",
         )
     if circle is not None or polyline is not None:
-        return _given(sections, values, circle, polyline)
-    found = search_circles(lay_grids(sections, CIRCLES), values)
-    polylines = search_polylines(found, values) if noncircular else []
-    located = critical(found, found.minima + polylines)
-    if noncircular and all(m.factor > 1.01 * located.minima[0].factor for m in polylines):
-        located.notes.append(findings.no_polyline_as_low())
-    return located
+        return _fit_given(sections, values, circle, polyline)
+    search = search_circles(lay_grids(sections, CIRCLES), values)
+    if noncircular:
+        return _critical_of_any_shape(search, values)
+    return critical(search, search.minima)
 
 
-def critical(found: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:
-    """The lowest of a search's minima."""
+def critical(search: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:
+    """The lowest of some minima, with warnings about where it lies."""
     if not minima:
         raise InputError("nothing drives a slide on any trial circle; check the ground and loads")
-    minima = sorted(minima, key=lambda m: m.factor)
-    minima = [m for m in minima if m.factor <= _FAR_ABOVE * max(minima[0].factor, 1.0)]
-    return ChosenSurface(
-        minima[0].section, minima[0].shape, about_position(minima[0]), minima, found
-    )
+    minima = sorted(minima, key=lambda minimum: minimum.factor)
+    lowest = minima[0]
+    highest_reported = _FAR_ABOVE * max(lowest.factor, 1.0)
+    minima = [minimum for minimum in minima if minimum.factor <= highest_reported]
+    return ChosenSurface(lowest.section, lowest.shape, about_position(lowest), minima, search)
 
 
-def _given(
+def _critical_of_any_shape(search: CircleSearch, values: Floats) -> ChosenSurface:
+    """Go on from a search over circles to polylines, and choose the lowest of either."""
+    polylines = search_polylines(search, values)
+    chosen = critical(search, search.minima + polylines)
+    expected = _POLYLINE_TOLERANCE * chosen.minima[0].factor
+    if all(polyline.factor > expected for polyline in polylines):
+        chosen.notes.append(findings.no_polyline_as_low())
+    return chosen
+
+
+def _fit_given(
     sections: Sequence[Section],
     values: Floats,
     circle: Sequence[float] | None,
     polyline: Sequence[Sequence[float]] | None,
 ) -> ChosenSurface:
-    """Fit the surface to each facing, and keep the one that it would slide to."""
-    fits, errors = [], []
+    """Fit the surface to the ground from each side, and keep the side that it would slide to."""
+    driven: list[ChosenSurface] = []
+    factors = []
+    errors = []
     for section in sections:
         try:
-            shape, notes = (
-                fit_polyline(section, polyline) if circle is None else fit_circle(section, circle)
-            )
+            if circle is None:
+                shape, notes = fit_polyline(section, polyline)
+            else:
+                shape, notes = fit_circle(section, circle)
         except InputError as error:
             errors.append(error)
             continue
         factor = section.solve(section.cut(shape[None]), values).factor[0, 0]
-        if factor != np.inf:
-            fits.append((np.fmin(factor, np.inf), ChosenSurface(section, shape, notes)))
-    if fits:
-        return min(fits, key=lambda fit: fit[0])[1]
+        if factor != np.inf:  # an unsolved surface is kept, so that it can be reported
+            driven.append(ChosenSurface(section, shape, notes))
+            factors.append(factor)
+    if driven:
+        return driven[nan_as_inf(np.array(factors)).argmin()]
     if errors:
         raise errors[0]
     raise InputError(

@@ -1,4 +1,8 @@
-"""Find each distinct local minimum of F over a slope's circles."""
+"""Find each distinct local minimum of F over a slope's circles.
+
+`search_circles` solves a grid for each side of the slope, picks the grid's own local minima as
+starts, refines them, and drops the repeats.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,15 +11,27 @@ import numpy as np
 
 from slopecal.kernels.layout import LAYER, Flags, Floats, Ints
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.circles import DEPTH, ENDS, ENTRY, EXIT, CircleFamily
 from slopecal.stability.search.grid import Grid, can_slide, lay_grid
 from slopecal.stability.search.jumps import refine_over_jumps, starts_of_each_kind
-from slopecal.stability.search.refine import refine
+from slopecal.stability.search.refine import nan_as_inf, refine
 from slopecal.stability.slices.section import Section
 
+#: The size of each side's grid, unless [search] gives one.
 CIRCLES = 4000
-BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
+_BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
+
+# Choosing starts. A start is not needed if a lower one in the same layer is as like it as this.
 _MOST_STARTS = 12
+_LIKE_START_OVERLAP = 0.75
+_LIKE_START_FACTOR = 1.002  # on one face: with c = 0, every sliver of it has much the same F
+
+# Two refined minima are the same if they are this close,
+_SAME_OVERLAP = 0.85
+_SAME_DEPTH = 0.1
+# or if both are slivers of one face, with much the same F.
+_SLIVER_DEPTH = 0.02
+_SAME_SLIVER_FACTOR = 0.005  # share of F
 
 #: Picks the circles of a section that a search may use.
 CircleFilter = Callable[[Section, Floats], Flags]
@@ -23,7 +39,19 @@ CircleFilter = Callable[[Section, Floats], Flags]
 
 @dataclass(frozen=True)
 class Minimum:
-    """A local minimum: its F, its circle or polyline in the section's frame, and its place."""
+    """A local minimum of F.
+
+    Attributes
+    ----------
+    factor : float
+        Its F.
+    shape : ndarray
+        A circle (xc, yc, radius, x exit, x entry) or a polyline's vertices, in the section's frame.
+    family : CircleFamily
+        The circles that it was found among.
+    position : ndarray
+        Its exit, entry and depth in that family. A polyline's depth is NaN.
+    """
 
     factor: float
     shape: Floats
@@ -37,70 +65,38 @@ class Minimum:
 
 @dataclass(frozen=True)
 class Trials:
-    """One facing's grid, with each circle's F and the kernel's status."""
+    """One side's grid, solved. Each array has an entry for each circle.
+
+    Attributes
+    ----------
+    factor : ndarray
+        F: NaN if unsolved, and infinite if the circle is not driven or not admitted.
+    status : ndarray of int
+        How the solver ended; see `kernels.layout`.
+    admitted : ndarray of bool
+        Whether the search's filter lets the circle be used.
+    deepest_layer : ndarray of int
+        The last listed layer that its base reaches.
+    """
 
     family: CircleFamily
     grid: Grid
     factor: Floats
     status: Ints
     admitted: Flags
+    deepest_layer: Ints
 
 
 @dataclass(frozen=True)
 class CircleSearch:
-    """A search's minima, lowest first, and the grids behind them."""
+    """A search's minima, lowest first, and the solved grids that they came from."""
 
     minima: list[Minimum]
     trials: list[Trials]
 
 
-def batches(section: Section, count: int) -> list[slice]:
-    size = max(BATCH_SLICES // (section.slices + len(section.strips.x)), 1)
-    return [slice(start, start + size) for start in range(0, count, size)]
-
-
-def factors(
-    section: Section,
-    shapes: Floats,
-    values: Floats,
-    sample: Ints,
-    admit: CircleFilter | None = None,
-) -> Floats:
-    """F of each shape, for its own column of `values`. Infinite where it is not admitted."""
-    found = np.empty(len(shapes))
-    for batch in batches(section, len(shapes)):
-        slices = section.cut(shapes[batch])
-        found[batch] = section.solve(slices, values, sample[batch]).factor[:, 0]
-        if admit:
-            found[batch][~admit(section, shapes[batch])] = np.inf
-    return found
-
-
-def refine_starts(
-    family: CircleFamily,
-    positions: Floats,
-    values: Floats,
-    sample: Ints,
-    admit: CircleFilter | None = None,
-) -> list[Minimum]:
-    """Refine each place for its own column of `values`."""
-    if not len(positions):
-        return []
-
-    def objective(circles: Floats, start: Ints) -> Floats:
-        return factors(family.section, circles, values, sample[start], admit)
-
-    start = objective(family.circles(positions), np.arange(len(positions)))
-    descend = refine_over_jumps if family.section.slope.reinforcement else refine
-    positions, factor = descend(family, positions, start, objective, sample)
-    circles = family.circles(positions)
-    return [
-        Minimum(float(f), c, family, p) for f, c, p in zip(factor, circles, positions, strict=True)
-    ]
-
-
 def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamily, Grid]]:
-    """A grid for each facing on which something can slide; [search] may set the `count`."""
+    """A grid for each side that can slide, of about `count` circles or those of [search]."""
     families = [CircleFamily(section) for section in sections if can_slide(section)]
     if not families:
         raise InputError("is level and unloaded, so nothing can slide", "geometry.ground")
@@ -119,79 +115,160 @@ def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamil
 def search_circles(
     grids: Sequence[tuple[CircleFamily, Grid]], values: Floats, admit: CircleFilter | None = None
 ) -> CircleSearch:
-    """Search for the one sample in `values`: solve the grids, then refine their minima."""
-    minima, trials = [], []
+    """Search for the one sample in `values`, among the circles that `admit` allows."""
+    minima: list[Minimum] = []
+    solved_grids = []
     for family, grid in grids:
-        trial, layer = _solve_grid(family, grid, values, admit)
-        trials.append(trial)
-        chosen = _starts(family, grid, trial.factor, layer)
-        if family.section.slope.reinforcement:
-            more = starts_of_each_kind(family.section, grid.circles, trial.factor, _MOST_STARTS)
-            chosen = list(dict.fromkeys([*chosen, *more]))
-        starts = grid.positions[chosen]
+        trials = _solve_grid(family, grid, values, admit)
+        solved_grids.append(trials)
+        starts = grid.positions[_choose_starts(trials)]
         minima += refine_starts(family, starts, values, np.zeros(len(starts), np.int64), admit)
-    return CircleSearch(distinct(minima), trials)
+    return CircleSearch(distinct(minima), solved_grids)
 
 
-def _solve_grid(
-    family: CircleFamily, grid: Grid, values: Floats, admit: CircleFilter | None
-) -> tuple[Trials, Ints]:
-    """The grid solved, and the last layer that each circle reaches."""
-    section, count = family.section, len(grid.circles)
-    factor, admitted = np.empty(count), np.ones(count, bool)
-    status, layer = np.empty((2, count), np.int64)
-    for batch in batches(section, count):
-        slices = section.cut(grid.circles[batch])
-        solved = section.solve(slices, values)
-        factor[batch], status[batch] = solved.factor[:, 0], solved.status[:, 0]
-        layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
+def refine_starts(
+    family: CircleFamily,
+    positions: Floats,
+    values: Floats,
+    sample: Ints,
+    admit: CircleFilter | None = None,
+) -> list[Minimum]:
+    """The local minimum reached from each position, for its own `sample`, a column of `values`."""
+    if not len(positions):
+        return []
+
+    def objective(circles: Floats, start: Ints) -> Floats:
+        return factors(family.section, circles, values, sample[start], admit)
+
+    factor = objective(family.circles(positions), np.arange(len(positions)))
+    descend = refine_over_jumps if family.section.slope.reinforcement else refine
+    positions, factor = descend(family, positions, factor, objective, sample)
+    return minima_at(family, positions, factor)
+
+
+def minima_at(family: CircleFamily, positions: Floats, factors: Floats) -> list[Minimum]:
+    """A `Minimum` for each refined position and its F."""
+    rows = zip(factors.tolist(), family.circles(positions), positions, strict=True)
+    return [Minimum(factor, circle, family, position) for factor, circle, position in rows]
+
+
+def factors(
+    section: Section,
+    shapes: Floats,
+    values: Floats,
+    sample: Ints,
+    admit: CircleFilter | None = None,
+) -> Floats:
+    """F of each shape for its own `sample`, a column of `values`; infinite if not admitted."""
+    factor = np.empty(len(shapes))
+    for batch in batches(section, len(shapes)):
+        slices = section.cut(shapes[batch])
+        factor[batch] = section.solve(slices, values, sample[batch]).factor[:, 0]
         if admit:
-            admitted[batch] = admit(section, grid.circles[batch])
-    factor[~admitted] = np.inf
-    return Trials(family, grid, factor, status, admitted), layer
+            factor[batch][~admit(section, shapes[batch])] = np.inf
+    return factor
 
 
-def _starts(family: CircleFamily, grid: Grid, factor: Floats, layer: Ints) -> list[int]:
-    """Circles that beat all that reach the same layer from the neighbouring stations."""
-    factor = np.fmin(factor, np.inf)
-    cell = layer, grid.stations[:, 0] + 1, grid.stations[:, 1] + 1
-    lowest = np.full([axis.max() + 2 for axis in cell], np.inf)
-    np.minimum.at(lowest, cell, factor)
-    for axis in (1, 2):
-        lowest = np.minimum(lowest, np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis)))
-    local = np.flatnonzero((factor <= lowest[cell]) & np.isfinite(factor))
-    local = local[np.argsort(factor[local], kind="stable")]
-    face = np.searchsorted(family.corners, grid.positions[:, :2].mean(axis=1))
-    chosen: list[int] = []
-    for k in local.tolist():
-        rivals = [c for c in chosen if layer[c] == layer[k]]
-        # With c = 0 every sliver of a face has much the same F.
-        twins = [c for c in rivals if face[c] == face[k] and factor[k] <= 1.002 * factor[c]]
-        close = [c for c in rivals if overlap(grid.positions[c], grid.positions[k]) > 0.75]
-        if not rivals or (len(chosen) < _MOST_STARTS and not twins and not close):
-            chosen.append(k)
-    return chosen
-
-
-def overlap(a: Floats, b: Floats) -> float:
-    """The share of the ground spanned by either place that both span."""
-    return float((min(a[1], b[1]) - max(a[0], b[0])) / (max(a[1], b[1]) - min(a[0], b[0])))
-
-
-def _same(a: Minimum, b: Minimum) -> bool:
-    if a.family is not b.family:
-        return False
-    if max(a.position[2], b.position[2]) < 0.02 and abs(a.factor - b.factor) <= 0.005 * a.factor:
-        faces = np.searchsorted(a.family.corners, [a.position[:2].mean(), b.position[:2].mean()])
-        if faces[0] == faces[1]:
-            return True
-    return overlap(a.position, b.position) > 0.85 and abs(a.position[2] - b.position[2]) < 0.1
+def batches(section: Section, count: int) -> list[slice]:
+    """Split `count` surfaces into runs that are small enough to slice at once."""
+    most_slices_each = section.slices + len(section.strips.x)
+    size = max(_BATCH_SLICES // most_slices_each, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def distinct(minima: Sequence[Minimum]) -> list[Minimum]:
     """The minima with a finite F, lowest first, without repeats."""
     kept: list[Minimum] = []
-    for minimum in sorted(minima, key=lambda m: m.factor):
-        if np.isfinite(minimum.factor) and not any(_same(k, minimum) for k in kept):
+    for minimum in sorted(minima, key=lambda minimum: minimum.factor):
+        if np.isfinite(minimum.factor) and not any(_same(lower, minimum) for lower in kept):
             kept.append(minimum)
     return kept
+
+
+def overlap(a: Floats, b: Floats) -> float:
+    """The ground that two positions both span, over all that they span; negative if apart."""
+    shared = min(a[ENTRY], b[ENTRY]) - max(a[EXIT], b[EXIT])
+    whole = max(a[ENTRY], b[ENTRY]) - min(a[EXIT], b[EXIT])
+    return float(shared / whole)
+
+
+def _solve_grid(
+    family: CircleFamily, grid: Grid, values: Floats, admit: CircleFilter | None
+) -> Trials:
+    section = family.section
+    count = len(grid.circles)
+    factor = np.empty(count)
+    status = np.empty(count, np.int64)
+    admitted = np.ones(count, bool)
+    deepest_layer = np.empty(count, np.int64)
+    for batch in batches(section, count):
+        slices = section.cut(grid.circles[batch])
+        solved = section.solve(slices, values)
+        factor[batch] = solved.factor[:, 0]
+        status[batch] = solved.status[:, 0]
+        deepest_layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
+        if admit:
+            admitted[batch] = admit(section, grid.circles[batch])
+    factor[~admitted] = np.inf
+    return Trials(family, grid, factor, status, admitted, deepest_layer)
+
+
+def _choose_starts(trials: Trials) -> list[int]:
+    """The indices of the grid's circles to refine. Each layer that is reached gets at least one."""
+    positions = trials.grid.positions
+    factor = trials.factor
+    layer = trials.deepest_layer
+    face = _faces(trials.family, positions)
+
+    def repeats(circle: int, start: int) -> bool:
+        if face[start] == face[circle] and factor[circle] <= _LIKE_START_FACTOR * factor[start]:
+            return True
+        return overlap(positions[start], positions[circle]) > _LIKE_START_OVERLAP
+
+    starts: list[int] = []
+    for circle in _grid_minima(trials).tolist():
+        in_layer = [start for start in starts if layer[start] == layer[circle]]
+        has_room = len(starts) < _MOST_STARTS
+        if not in_layer or (has_room and not any(repeats(circle, start) for start in in_layer)):
+            starts.append(circle)
+
+    section = trials.family.section
+    if section.slope.reinforcement:
+        starts += starts_of_each_kind(section, trials.grid.circles, factor, _MOST_STARTS)
+    return list(dict.fromkeys(starts))
+
+
+def _grid_minima(trials: Trials) -> Ints:
+    """The indices of the circles that no neighbour beats, lowest first.
+
+    Neighbours reach the same layer, and have each end at the same station or the next.
+    """
+    factor = nan_as_inf(trials.factor)
+    # The lowest F by layer, exit and entry, with an empty border for `roll` to wrap around.
+    stations = trials.grid.stations + 1
+    cell = trials.deepest_layer, stations[:, EXIT], stations[:, ENTRY]
+    lowest = np.full([index.max() + 2 for index in cell], np.inf)
+    np.minimum.at(lowest, cell, factor)
+    for axis in (1, 2):
+        either_side = np.minimum(np.roll(lowest, 1, axis), np.roll(lowest, -1, axis))
+        lowest = np.minimum(lowest, either_side)
+    minima = np.flatnonzero((factor <= lowest[cell]) & np.isfinite(factor))
+    return minima[np.argsort(factor[minima], kind="stable")]
+
+
+def _faces(family: CircleFamily, positions: Floats) -> Ints:
+    """Which stretch of ground, between two corners, lies midway between each position's ends."""
+    return np.searchsorted(family.corners, positions[:, ENDS].mean(axis=1))
+
+
+def _same(a: Minimum, b: Minimum) -> bool:
+    """Whether two minima are one, reached from different starts."""
+    if a.family is not b.family:
+        return False
+    are_slivers = max(a.position[DEPTH], b.position[DEPTH]) < _SLIVER_DEPTH
+    if are_slivers and abs(a.factor - b.factor) <= _SAME_SLIVER_FACTOR * a.factor:
+        face_a, face_b = _faces(a.family, np.array([a.position, b.position]))
+        if face_a == face_b:
+            return True
+    same_depth = abs(a.position[DEPTH] - b.position[DEPTH]) < _SAME_DEPTH
+    return overlap(a.position, b.position) > _SAME_OVERLAP and same_depth

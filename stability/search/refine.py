@@ -1,7 +1,8 @@
-"""Pattern search from many starting circles at once.
+"""Refine many starting circles at once, by Hooke and Jeeves' pattern search.
 
-Each start polls its 26 neighbours in (exit, entry, depth), and also the circles that touch the
-nearest layer top or bar. F has a crease along those, which a plain pattern would stall on.
+At each *poll*, a start tries its 26 neighbours in (exit, entry, depth), and moves to the best if
+that is lower. Its step shrinks when it gains little. It also tries the circles that touch the
+nearest layer top or bar, because F has a kink along those on which a plain pattern would stall.
 """
 
 from collections.abc import Callable
@@ -9,89 +10,164 @@ from itertools import product
 
 import numpy as np
 
+from slopecal.kernels.geometry.edges import RADIUS
 from slopecal.kernels.layout import Flags, Floats, Ints
-from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.circles import (
+    DEPTH,
+    ENDS,
+    ENTRY,
+    EXIT,
+    POSITION_COLUMNS,
+    CircleFamily,
+)
 
 #: F for circles (NaN where unsolved), given the index of the start that each belongs to.
 Objective = Callable[[Floats, Ints], Floats]
 
-_ENDS = np.array(list(product((-1.0, 0.0, 1.0), repeat=2)))
-_DEPTHS = np.array([-1.0, 0.0, 1.0])
-_FIRST_STEP, _LAST_STEP = 0.08, 4e-4  # shares of the distance between the ends, and of d
+# A step is a share of the distance between the ends, and of the range of depths.
+_FIRST_STEP = 0.08
+_LAST_STEP = 4e-4
+_SHRINKAGE = 0.35  # of the step, after a poll that gains too little
+_LEAST_GAIN = 1e-3  # share of F for each unit of step
+_MOMENTUM = 0.7  # the share of one pattern move that carries over to the next
 _MOST_POLLS = 80
+_SNAP = 0.45  # steps; under a half, so that two neighbours cannot snap to one feature
+_KINK_REACH = 2  # steps
+_SAME_MINIMUM = 0.03  # starts further apart than this may be bound for different minima
+
+# A poll tries these moves of (exit, entry), and last of all the pattern move.
+_END_MOVES = np.array(list(product((-1.0, 0.0, 1.0), repeat=2)))
+_UNMOVED = 4  # the row (0, 0)
+_PATTERN_MOVE = -1
+# It tries each of those at four depths.
+_DEPTHS_TRIED = 4
+_SHALLOWER, _SAME_DEPTH, _DEEPER, _ON_KINK = range(_DEPTHS_TRIED)
+_DEPTH_MOVES = np.array([-1.0, 0.0, 1.0])
 
 
-def _snap(s: Floats, features: Floats, reach: Floats) -> Floats:
-    """Move each distance onto a feature that is within reach."""
-    k = np.searchsorted(0.5 * (features[:-1] + features[1:]), s)
-    return np.where(np.abs(features[k] - s) < reach, features[k], s)
-
-
-def _poll(
-    family: CircleFamily, positions: Floats, step: Floats, drift: Floats
-) -> tuple[Floats, Floats]:
-    """Candidates around each place, as (starts, candidates, 3), and their circles."""
-    size = (step * (positions[:, 1] - positions[:, 0]))[:, None, None]
-    moves = np.concatenate([size * _ENDS, drift[:, None, :2]], axis=1)
-    ends = _snap(positions[:, None, :2] + moves, family.features, 0.45 * size)
-    ends = np.clip(ends, family.bounds[0, :2], family.bounds[1, :2])
-    low, high, touches = family.limits(ends.reshape(-1, 2))
-    d = np.empty((*ends.shape[:2], 4))
-    d[..., :3] = (positions[:, 2:] + step[:, None] * _DEPTHS)[:, None]
-    d[:, -1, :3] += drift[:, 2:]
-    d[..., 3] = np.nan
-    if touches.shape[1]:
-        touches = touches.reshape(*ends.shape[:2], -1)
-        gap = np.nan_to_num(np.abs(touches[:, 4] - positions[:, 2:]), nan=np.inf)
-        nearest = touches[np.arange(len(positions)), :, gap.argmin(axis=1)]
-        d[..., 3] = np.where(gap.min(axis=1, keepdims=True) < 2 * step[:, None], nearest, np.nan)
-    candidates = np.concatenate([ends.repeat(4, axis=1), d.clip(0, 1).reshape(len(d), -1, 1)], 2)
-    # A depth that was clipped onto its neighbour would be solved twice.
-    candidates[:, 0::4, 2][candidates[:, 0::4, 2] == candidates[:, 1::4, 2]] = np.nan
-    candidates[:, 2::4, 2][candidates[:, 2::4, 2] == candidates[:, 1::4, 2]] = np.nan
-    circles = family.circles(candidates.reshape(-1, 3), (low.repeat(4), high.repeat(4)))
-    return candidates, circles
-
-
-def _overtaken(positions: Floats, factor: Floats, step: Floats, group: Ints) -> Flags:
-    """Starts that have come within a step of a better one of their group."""
-    scale = np.ones_like(positions)
-    scale[:, :2] = positions[:, 1:2] - positions[:, :1]
-    apart = (np.abs(positions[:, None] - positions) / scale[:, None]).max(axis=2)
-    rank = np.argsort(np.argsort(factor, kind="stable"))
-    close = apart < np.minimum(step, 0.03)[:, None]
-    return (close & (rank < rank[:, None]) & (group == group[:, None])).any(axis=1)
+def nan_as_inf(factor: Floats) -> Floats:
+    """A copy in which an unsolved F is infinite, so that it is never taken for the lowest."""
+    return np.fmin(factor, np.inf)
 
 
 def refine(
     family: CircleFamily, positions: Floats, factor: Floats, objective: Objective, group: Ints
 ) -> tuple[Floats, Floats]:
-    """Local minima, and their F, from starting places with known F.
+    """Move each start down to a local minimum of F.
 
-    Starts of one `group` minimise the same function; one that another overtakes stops there.
+    Parameters
+    ----------
+    family : CircleFamily
+        The circles to search among.
+    positions : ndarray, shape (starts, 3)
+        Where to start.
+    factor : ndarray, shape (starts,)
+        F there.
+    objective : Objective
+        The function to minimise.
+    group : ndarray of int, shape (starts,)
+        Equal for starts that minimise the same function. Of two such that meet, the worse stops.
+
+    Returns
+    -------
+    positions, factor : ndarray
+        Where each start ended, and its F, which is infinite if nothing was solved.
     """
-    positions, factor = positions.copy(), np.where(np.isnan(factor), np.inf, factor)
-    step, drift = np.full(len(positions), _FIRST_STEP), np.zeros_like(positions)
+    positions = positions.copy()
+    factor = nan_as_inf(factor)
+    step = np.full(len(positions), _FIRST_STEP)
+    pattern = np.zeros_like(positions)
     for _ in range(_MOST_POLLS):
         step[_overtaken(positions, factor, step, group)] = 0.0
-        live = np.flatnonzero(step > _LAST_STEP)
-        if not len(live):
+        active = np.flatnonzero(step > _LAST_STEP)
+        if not len(active):
             break
-        candidates, circles = _poll(family, positions[live], step[live], drift[live])
-        real = np.flatnonzero(~np.isnan(circles[:, 2]))
-        found = np.full(candidates.shape[:2], np.inf)
-        found.flat[real] = np.fmin(
-            objective(circles[real], live[real // candidates.shape[1]]), np.inf
-        )
-        best = np.arange(len(live)), found.argmin(axis=1)
-        better = found[best] < factor[live]
-        gained = found[best] < factor[live] * (1.0 - 1e-3 * step[live])
-        move = np.where(better[:, None], candidates[best] - positions[live], 0.0)
-        # Hooke and Jeeves' pattern move gathers speed along a valley.
-        drift[live] = np.where(gained[:, None], move + 0.7 * drift[live], 0.0)
-        positions[live[better]], factor[live[better]] = (
-            candidates[best][better],
-            found[best][better],
-        )
-        step[live[~gained]] *= 0.35
+        candidates, circles = _candidates(family, positions[active], step[active], pattern[active])
+        best, lowest = _best_candidates(candidates, circles, objective, active)
+        better = lowest < factor[active]
+        gained = lowest < factor[active] * (1.0 - _LEAST_GAIN * step[active])
+        # The pattern move repeats the recent moves, and so gathers speed along a valley.
+        move = np.where(better[:, None], best - positions[active], 0.0)
+        pattern[active] = np.where(gained[:, None], move + _MOMENTUM * pattern[active], 0.0)
+        positions[active[better]] = best[better]
+        factor[active[better]] = lowest[better]
+        step[active[~gained]] *= _SHRINKAGE
     return positions, factor
+
+
+def _overtaken(positions: Floats, factor: Floats, step: Floats, group: Ints) -> Flags:
+    """Which starts have come within a step of a better one of their group."""
+    scale = np.ones_like(positions)
+    scale[:, ENDS] = (positions[:, ENTRY] - positions[:, EXIT])[:, None]
+    apart = (np.abs(positions[:, None] - positions) / scale[:, None]).max(axis=2)
+    rank = np.argsort(np.argsort(factor, kind="stable"))
+    is_close = apart < np.minimum(step, _SAME_MINIMUM)[:, None]
+    is_better = rank < rank[:, None]
+    return (is_close & is_better & (group == group[:, None])).any(axis=1)
+
+
+def _candidates(
+    family: CircleFamily, positions: Floats, step: Floats, pattern: Floats
+) -> tuple[Floats, Floats]:
+    """The positions to try, of shape (starts, candidates, 3), and their circles in one list."""
+    ends = _candidate_ends(family, positions, step, pattern)
+    starts, moves, _ = ends.shape
+    limits = family.limits(ends.reshape(-1, 2))
+    kinks = limits.kinks.reshape(starts, moves, -1)
+    depths = _candidate_depths(positions[:, DEPTH], step, pattern[:, DEPTH], kinks)
+    candidates = np.concatenate(
+        [ends.repeat(_DEPTHS_TRIED, axis=1), depths.reshape(starts, -1, 1)], axis=2
+    )
+    half_angles = limits.shallowest.repeat(_DEPTHS_TRIED), limits.deepest.repeat(_DEPTHS_TRIED)
+    return candidates, family.circles(candidates.reshape(-1, POSITION_COLUMNS), half_angles)
+
+
+def _candidate_ends(
+    family: CircleFamily, positions: Floats, step: Floats, pattern: Floats
+) -> Floats:
+    """The pairs of (exit, entry) to try, of shape (starts, moves, 2)."""
+    stride = (step * (positions[:, ENTRY] - positions[:, EXIT]))[:, None, None]
+    moves = np.concatenate([stride * _END_MOVES, pattern[:, None, ENDS]], axis=1)
+    ends = _snap(positions[:, None, ENDS] + moves, family.features, _SNAP * stride)
+    return family.clip_ends(ends)
+
+
+def _snap(distances: Floats, features: Floats, reach: Floats) -> Floats:
+    """Move each distance onto the nearest feature, if that is within reach."""
+    nearest = features[np.searchsorted(0.5 * (features[:-1] + features[1:]), distances)]
+    return np.where(np.abs(nearest - distances) < reach, nearest, distances)
+
+
+def _candidate_depths(depth: Floats, step: Floats, pattern: Floats, kinks: Floats) -> Floats:
+    """The depths to try, of shape (starts, moves, 4); NaN where there is nothing new to try."""
+    starts, moves, lines = kinks.shape
+    depths = np.empty((starts, moves, _DEPTHS_TRIED))
+    depths[..., :_ON_KINK] = (depth[:, None] + step[:, None] * _DEPTH_MOVES)[:, None]
+    depths[:, _PATTERN_MOVE, :_ON_KINK] += pattern[:, None]
+    depths[..., _ON_KINK] = _along_nearest_kink(depth, step, kinks) if lines else np.nan
+    depths = depths.clip(0, 1)
+    # A depth that was clipped onto its neighbour would be solved twice.
+    for column in (_SHALLOWER, _DEEPER):
+        depths[..., column][depths[..., column] == depths[..., _SAME_DEPTH]] = np.nan
+    return depths
+
+
+def _along_nearest_kink(depth: Floats, step: Floats, kinks: Floats) -> Floats:
+    """For each start and move, the depth of the kink nearest the start; NaN if none is near."""
+    gap = np.nan_to_num(np.abs(kinks[:, _UNMOVED] - depth[:, None]), nan=np.inf)
+    nearest = kinks[np.arange(len(depth)), :, gap.argmin(axis=1)]
+    is_near = gap.min(axis=1) < _KINK_REACH * step
+    return np.where(is_near[:, None], nearest, np.nan)
+
+
+def _best_candidates(
+    candidates: Floats, circles: Floats, objective: Objective, starts: Ints
+) -> tuple[Floats, Floats]:
+    """Solve the candidates. Returns the position and the F of each start's lowest."""
+    per_start = candidates.shape[1]
+    admissible = np.flatnonzero(~np.isnan(circles[:, RADIUS]))
+    factor = np.full((len(starts), per_start), np.inf)
+    solved = objective(circles[admissible], starts[admissible // per_start])
+    factor.flat[admissible] = nan_as_inf(solved)
+    lowest = np.arange(len(starts)), factor.argmin(axis=1)
+    return candidates[lowest], factor[lowest]
