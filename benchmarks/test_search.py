@@ -13,20 +13,20 @@ from slopecal.reliability.slopes.search import SlopeSearch
 
 def test_pruning_against_one_pass_over_every_circle(our_time, best_time, record, monkeypatch):
     model = RandomSlope(TWO_MODES)
-    lowest_factor, values = (
-        SlopeSearch(model, model.sections("bishop")).lowest_factor,
-        samples(model, 2**20),
-    )
+    lowest_factor = SlopeSearch(model, model.sections("bishop")).lowest_factor
     assert len(lowest_factor) >= 10_000
-    chunks = np.split(values, values.shape[1] // chunk_size(len(values)), axis=1)
-    pruned = (
-        our_time(lambda: [lowest_factor.lowest(chunk) for chunk in chunks], 2) / values.shape[1]
-    )
-    lowest, some = lowest_factor.lowest(chunks[0]).factor[:4096], values[:, :4096]
+    count = 2**20
+    values = samples(model, count)
+    chunks = np.split(values, count // chunk_size(len(values)), axis=1)
+    pruned = our_time(lambda: [lowest_factor.lowest(chunk) for chunk in chunks], 2) / count
+
     # Without boxes, every circle gets its sign test. That costs the same for each sample.
+    few = 4096
+    expected = lowest_factor.lowest(chunks[0]).factor[:few]
+    some = values[:, :few]
     monkeypatch.setattr(pruning, "MOST_ROWS", 0)
-    assert lowest_factor.lowest(some).factor == pytest.approx(lowest, rel=1e-8)
-    ratio = best_time(lambda: lowest_factor.lowest(some), 3) / 4096 / pruned
+    assert lowest_factor.lowest(some).factor == pytest.approx(expected, rel=1e-8)
+    ratio = best_time(lambda: lowest_factor.lowest(some), 3) / few / pruned
     what = "Pruning against one pass over each of 10,000 circles, for a million samples"
     record("search", what, ratio, "times", least=30)
 

@@ -40,10 +40,8 @@ def draw(model, n, spread=1.0, seed=0):
 @pytest.mark.parametrize("name", SLOPES)
 def test_bishop_equals_brute_force_sample_by_sample(name):
     model = RandomSlope(SLOPES[name].replace(search={"circles": 600}))
-    lowest_factor, values = (
-        LowestFactor(model.sections("bishop", 20), model.mean),
-        draw(model, 20_000, 1.5),
-    )
+    lowest_factor = LowestFactor(model.sections("bishop", 20), model.mean)
+    values = draw(model, 20_000, 1.5)
     best = lowest_factor.lowest(values)
     assert best.factor == pytest.approx(lowest_factor.brute_force(values), rel=1e-8, abs=1e-9)
     for j in range(0, 20_000, 2500):
