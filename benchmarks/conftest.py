@@ -7,7 +7,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUM
     os.environ[_name] = "1"
 
 import pytest  # noqa: E402
-from performance_page import Figure, write_page  # noqa: E402
+from performance_page import Figure, write_headline, write_page  # noqa: E402
 
 _FIGURES: list[Figure] = []
 
@@ -52,7 +52,7 @@ def record():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--page", action="store_true", help="rewrite docs/performance.md")
+    parser.addoption("--page", action="store_true", help="rewrite the manual's figures")
 
 
 def pytest_terminal_summary(terminalreporter, exitstatus, config):
@@ -65,5 +65,7 @@ def pytest_terminal_summary(terminalreporter, exitstatus, config):
     ):
         reports = terminalreporter.stats
         skipped = {r.longrepr[2].removeprefix("Skipped: ") for r in reports.get("skipped", [])}
-        failed = {r.head_line for kind in ("failed", "error") for r in reports.get(kind, [])}
-        terminalreporter.line(f"Wrote {write_page(_FIGURES, sorted(skipped), sorted(failed))}")
+        failed = sum(len(reports.get(kind, [])) for kind in ("failed", "error"))
+        unfinished = failed - sum(not figure.met for figure in _FIGURES)
+        terminalreporter.line(f"Wrote {write_page(_FIGURES, sorted(skipped), unfinished)}")
+        terminalreporter.line(f"Wrote {write_headline(_FIGURES)}")

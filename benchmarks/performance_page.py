@@ -1,5 +1,6 @@
-"""Turn the benchmarks' figures into docs/performance.md and its chart."""
+"""Turn the benchmarks' figures into docs/performance.md, its chart and the README's table."""
 
+import math
 import platform
 import re
 from collections import defaultdict
@@ -9,6 +10,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
+_HEADLINE = "| Job | Samples a second | Against the fastest Python tool |\n|---|---|---|\n"
 _PACKAGES = ("numba", "numpy", "geotech-staff-engineer", "xslope", "pyslope")
 
 
@@ -88,7 +90,8 @@ def _draw_rates(rates: list[Figure], path: Path) -> None:
         canvas.savefig(path, dpi=130)
 
 
-def write_page(figures: list[Figure], skipped: list[str], failed: list[str]) -> Path:
+def write_page(figures: list[Figure], skipped: list[str], unfinished: int) -> Path:
+    """`unfinished` counts the benchmarks that failed before they had a figure."""
     import jinja2
 
     def table(part: str) -> str:
@@ -97,7 +100,36 @@ def write_page(figures: list[Figure], skipped: list[str], failed: list[str]) -> 
 
     _draw_rates([f for f in figures if f.part == "rates"], DOCS / "images" / "performance.png")
     template = jinja2.Template((HERE / "performance.md.jinja").read_text("utf-8"), trim_blocks=True)
-    text = template.render(table=table, machine=_machine(), skipped=skipped, failed=failed)
+    missed = [figure.what for figure in figures if not figure.met]
+    text = template.render(
+        table=table, machine=_machine(), skipped=skipped, missed=missed, unfinished=unfinished
+    )
     page = DOCS / "performance.md"
     page.write_text(text + "\n", "utf-8", newline="\n")
     return page
+
+
+def _rounded_down(value: float) -> str:
+    """Two digits, never more than was measured."""
+    unit = 10 ** (math.floor(math.log10(value)) - 1)
+    value = value // unit * unit
+    return f"{value / 1e6:g} million" if value >= 1e6 else f"{value:,.0f}"
+
+
+def write_headline(figures: list[Figure]) -> Path:
+    """Put each job's rate, and its ratio to the fastest peer, in the README's table."""
+    rates = defaultdict(dict)
+    for figure in figures:
+        if figure.part == "rates":
+            job, _, tool = figure.what.partition("|")
+            rates[job][tool] = figure.value
+    rows = []
+    for job, tools in rates.items():
+        ours = tools.pop("slopecal")
+        ratio = f"{_rounded_down(ours / max(tools.values()))} times" if tools else ""
+        rows.append(f"| {job} | {_rounded_down(ours)} | {ratio} |\n")
+    readme = HERE.parent / "README.md"
+    before, heading, rest = readme.read_text("utf-8").partition(_HEADLINE)
+    after = rest[rest.index("\n\n") + 1 :]
+    readme.write_text(before + heading + "".join(rows) + after, "utf-8", newline="\n")
+    return readme

@@ -33,8 +33,12 @@ in `tests/cases/`, and the tests hold every value to its accepted range. The pag
 
 The published values are second-hand: they are those quoted in the verification pages of xslope,
 and for Cho's slope in public NeoPZ projects. The xslope column is version 1.1.1, run on the same
-geometry. A search is accepted further below a published value than above it, since a finer search
-finds a lower minimum.
+geometry. [References](references.md) lists the papers that slopecal implements.
+
+An accepted range is stretched to take in both the published value and xslope's. Beyond those it
+allows 0.5 % each way on a given surface, and 5 % on a pf. A search is allowed 1.5 % below and 0.5 %
+above, since a finer search finds a lower minimum. A dagger marks a value that is in range only
+because of that stretch: it agrees with xslope, and is further than that from the published value.
 
 ## Factors of safety
 
@@ -81,6 +85,19 @@ def table(header: str, rows: Any) -> str:
     return "\n".join(f"| {line} |" for line in lines)
 
 
+def marked(shown: str, value: float, check: dict[str, Any]) -> str:
+    """A value as the table shows it: out of range, in range only by xslope's value, or plain."""
+    low, high = check["accept"]
+    if not low <= value <= high:
+        return f"**{shown}, out of range**"
+    if not check.get("xslope") or "published" not in check:
+        return shown
+    below, above = (0.015, 0.005) if check["surface"] == "search" else (0.005, 0.005)
+    if check["quantity"] == "pf":
+        below = above = 0.05
+    return shown if -below <= value / check["published"] - 1 <= above else f"{shown} \N{DAGGER}"
+
+
 def check_rows(cases: list[dict[str, Any]], quantity: str) -> Iterator[list[str]]:
     for case in cases:
         slope = slopecal.load_slope(CASES / f"{case['case']}.toml")
@@ -106,7 +123,7 @@ def check_rows(cases: list[dict[str, Any]], quantity: str) -> Iterator[list[str]
                 next(iter(given), check["surface"]),
                 f"{source:g} ({check.get('published_by', 'independent solver')})",
                 f"{check['xslope']:.3f}" if check.get("xslope") else "",
-                shown if low <= value <= high else f"**{shown}, out of range**",
+                marked(shown, value, check),
                 f"{low:g} to {high:g}",
             ]
 
