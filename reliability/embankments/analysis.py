@@ -1,40 +1,36 @@
-"""The reliability of a long embankment whose strength varies along it (Ji & Chan 2014)."""
+"""`embankment_reliability`: the critical mass by FORM, and the whole length by Monte Carlo."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.reliability.embankments import cautions
 from slopecal.reliability.embankments.circles import choose_masses
-from slopecal.reliability.embankments.design_points import Design, DesignSearch
-from slopecal.reliability.embankments.findings import findings
+from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.random_embankment import LongSlope
-from slopecal.reliability.embankments.result import (
-    CriticalMass,
-    DistancePoint,
-    EmbankmentReliability,
-    WidthPoint,
+from slopecal.reliability.embankments.reporting import (
+    at_distance,
+    describe_mass,
+    design_profile,
+    width_curve,
 )
+from slopecal.reliability.embankments.result import EmbankmentReliability
 from slopecal.reliability.embankments.sampling import WholeLength
-from slopecal.reliability.embankments.starts import PlaneStrain, plane_strain
-from slopecal.reliability.estimators.design_search import design_point
+from slopecal.reliability.embankments.starts import plane_strain
 from slopecal.reliability.estimators.estimate import pf_from_beta
-from slopecal.reliability.estimators.limit_state import Response
+from slopecal.reliability.estimators.limit_state import Observer, Response
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.slopes.failure import MOST_SAMPLES, SAMPLES
 from slopecal.reliability.variables.joint import Inputs
+from slopecal.stability.findings import without_repeats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.slices.surfaces import Circle, to_user
-from slopecal.stability.three_d.ends import mass_depth
 
 MOST_LISTED = 50  # widths, or autocorrelation distances
-_DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.0)}
-_WIDTHS = 2.0 ** (np.arange(-4, 7) / 2)  # over the critical one
-_BEYOND, _MOST_BEYOND = 3.0, 200  # the profile past the mass: distances, and control points
+_USUAL_DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.0)}
 
 
 def embankment_reliability(
@@ -49,94 +45,142 @@ def embankment_reliability(
     distances: Sequence[float] | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> EmbankmentReliability:
-    """The critical width and beta by FORM, and the whole length's pf by Monte Carlo.
+    """Find a long embankment's likeliest slide, and the probability of a slide anywhere along it.
 
-    Args:
-        circle: (xc, yc, radius) to keep. Without it, circles are searched as well as widths.
-        samples: realisations of the whole length. The same `seed` gives the same result,
-            whatever `jobs` is.
-        widths: where to tabulate F and beta; around the critical width by default.
-        distances: the autocorrelation distances to study: 5 to 40 m by default, and () for none.
-        progress: called with the realisations done and their total.
+    Parameters
+    ----------
+    slope : Slope
+        The cross-section, with an `embankment` that gives its length. An input varies along the
+        length if its autocorrelation has a `longitudinal` distance.
+    circle : (float, float, float), optional
+        Keep this circle: the x and y of its centre, and its radius, in m or ft. By default circles
+        are searched, as well as widths.
+    slices : int, optional
+        The number of slices in the cross-section; 50 by default.
+    samples : int
+        How many realisations of the whole length to draw.
+    seed : int
+        The same seed gives the same result, whatever `jobs` is.
+    jobs : int
+        The number of threads; -1 for one on each core.
+    widths : sequence of float, optional
+        Up to 50 widths at which to tabulate F and beta, in m or ft. By default they run from 1/4
+        to 8 times the critical width.
+    distances : sequence of float, optional
+        Up to 50 autocorrelation distances at which to repeat FORM, in m or ft. The default is 5,
+        10, 20 and 40 m, or the same in feet. Pass ``()`` for none.
+    progress : callable, optional
+        Called during sampling, with the realisations done and their total.
+
+    Returns
+    -------
+    EmbankmentReliability
+        The whole length's `pf`, and the `critical_width` and `beta` of the likeliest slide.
+
+    Raises
+    ------
+    InputError
+        If the slope has no `embankment`, nothing random, any reinforcement, or a random field in
+        its cross-section; or if an option is not valid.
+
+    Notes
+    -----
+    A slide is a cylinder with planar or ellipsoidal ends, solved by Bishop's method of columns. The
+    approach is that of Ji & Chan, but they find F by finite differences, so the numbers differ.
+
+    References
+    ----------
+    Ji, J. & Chan, C. L. (2014). Long embankment failure accounting for longitudinal spatial
+    variation: a probabilistic study. Computers and Geotechnics.
     """
     run = Run(samples, seed, None, jobs, None)
     if run.samples > MOST_SAMPLES:
         raise InputError(f"must be at most {MOST_SAMPLES:.0e}", "samples")
     model = LongSlope(slope, circle, slices)
-    widths = _listed(widths, "widths", model.embankment.length)
-    distances = _listed(distances, "distances", math.inf)
+    if widths is not None:
+        widths = _checked_lengths(widths, "widths", model.embankment.length)
+    distances = _study_distances(model, distances)
+
+    plane = plane_strain(model, circle, slices)
+    search = DesignSearch(model, plane.grids)
+    modes = search.modes(plane.circles)
+    critical = modes[0]
+    converged = critical.point.converged
+    # Only the search's own failures bear on beta, and not those of the FORM runs that follow.
+    unconverged = list(search.form.unconverged)
+
+    masses, excess = choose_masses(search, modes)
+    whole_length = WholeLength(model, masses)
+    sampled = whole_length.sample(replace(run, observer=_progress_counter(progress, run.samples)))
+    estimate = sampled.estimate
+    assert estimate.pf is not None and estimate.pf_interval is not None
+
+    study = tuple(at_distance(model, plane.grids, modes, distance) for distance in distances)
+    positions, profile = design_profile(model, critical)
+    warnings = [
+        *cautions.about_sampling(model, sampled, critical, excess),
+        *cautions.about_form(search, critical, unconverged),
+        *cautions.about_slope(model, plane),
+    ]
+    return EmbankmentReliability(
+        slope=slope,
+        pf=estimate.pf,
+        pf_interval=estimate.pf_interval,
+        beta=critical.beta if converged else None,
+        critical_pf=pf_from_beta(critical.beta) if converged else None,
+        mass=describe_mass(model, critical.mass) if converged else None,
+        plane_strain_beta=plane.beta,
+        plane_strain=plane.at_means,
+        positions=positions,
+        profile=profile,
+        importance=critical.point.importance if converged else {},
+        widths=width_curve(search.form, critical, widths),
+        lengths=sampled.lengths,
+        study=study,
+        samples=estimate.samples,
+        seed=run.seed,
+        unsolved=estimate.unsolved,
+        spacing=whole_length.spacing,
+        control_points=whole_length.points,
+        circles=len(masses),
+        notes=estimate.notes,
+        warnings=(*without_repeats(warnings), *cautions.about_study(study)),
+    )
+
+
+def _study_distances(model: LongSlope, given: Sequence[float] | None) -> Sequence[float]:
+    """The autocorrelation distances at which FORM is repeated."""
+    if given is None:
+        return _USUAL_DISTANCES[model.plane.slope.units] if model.fields else ()
+    distances = _checked_lengths(given, "distances", math.inf)
     if distances and not model.fields:
         raise InputError(
             "need an input that varies along the length; give one an autocorrelation with a "
             "longitudinal distance",
             "distances",
         )
-    plane = plane_strain(model, circle, slices)
-    search = DesignSearch(model, plane.grids)
-    modes = search.modes(plane.circles)
-    best, lost = modes[0], list(search.lost)
-    masses, excess = choose_masses(search, modes)
-    whole = WholeLength(model, masses)
-    outcome = whole.sample(replace(run, observer=_counter(progress, run.samples)))
-    sampled = outcome.estimate
-    assert sampled.pf is not None and sampled.pf_interval is not None
-    if distances is None:
-        distances = _DISTANCES[slope.units] if model.fields else ()
-    study = tuple(_study(model.with_distance(d), plane, modes) for d in distances)
-    gaps = (
-        f"The study has no answer at a distance of {row.distance:g}: FORM did not converge, or "
-        "the control points are too sparse for it."
-        for row in study
-        if row.beta is None
-    )
-    found, (positions, profile) = best.point.converged, _profile(model, best)
-    return EmbankmentReliability(
-        slope=slope,
-        pf=sampled.pf,
-        pf_interval=sampled.pf_interval,
-        beta=best.beta if found else None,
-        critical_pf=pf_from_beta(best.beta) if found else None,
-        mass=_critical_mass(model, best) if found else None,
-        plane_strain_beta=plane.beta,
-        plane_strain=plane.at_means,
-        positions=positions,
-        profile=profile,
-        importance=best.point.importance if found else {},
-        widths=tuple(_curve(search, best, widths)),
-        lengths=outcome.lengths,
-        study=study,
-        samples=sampled.samples,
-        seed=run.seed,
-        unsolved=sampled.unsolved,
-        spacing=whole.spacing,
-        control_points=whole.points,
-        circles=len(masses),
-        notes=sampled.notes,
-        warnings=(*findings(search, plane, best, lost, outcome, excess), *gaps),
-    )
+    return distances
 
 
-def _listed(given: Sequence[float] | None, key: str, most: float) -> list[float] | None:
-    if given is None:
-        return None
+def _checked_lengths(given: Sequence[float], key: str, most: float) -> list[float]:
+    """The user's widths or distances, in order and without repeats. One alone will do."""
     values = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
     if len(values) > MOST_LISTED:
         raise InputError(f"lists {len(values):,}; give at most {MOST_LISTED}", key)
     for value in values:
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, Real)
-            or not 0 < float(value) < math.inf
-        ):
+        if not _is_positive_number(value):
             raise InputError(f"must be finite numbers above 0; got {value!r:.40}", key)
         if float(value) > most:
             raise InputError(f"cannot exceed the length of {most:g}; got {value:g}", key)
     return sorted(set(map(float, values)))
 
 
-def _counter(
-    progress: Callable[[int, int], object] | None, total: int
-) -> Callable[[Inputs, Response], None]:
+def _is_positive_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
+
+
+def _progress_counter(progress: Callable[[int, int], object] | None, total: int) -> Observer:
+    """An observer that tells `progress` how many realisations are done."""
     done = 0
 
     def count(_: Inputs, response: Response) -> None:
@@ -146,52 +190,3 @@ def _counter(
             progress(done, total)
 
     return count
-
-
-def _critical_mass(model: LongSlope, design: Design) -> CriticalMass:
-    mass, section, shape = design.mass, design.mass.circle.section, design.mass.circle.shape
-    depth = float(mass_depth(section, shape[None])[0])
-    surface = to_user(shape, section.side)
-    assert isinstance(surface, Circle)
-    return CriticalMass(surface, mass.width, mass.end, depth, model.at_means(mass))
-
-
-def _profile(model: LongSlope, design: Design) -> tuple[Floats, dict[str, float | Floats]]:
-    """The design point, run on past the ends of its mass to where the fields have recovered."""
-    if not design.point.converged:
-        return np.empty(0), {}
-    width, points = design.mass.width, model.points(design.mass.width)
-    spacing, room = width / (points - 1), 0.5 * (model.embankment.length - width)
-    beyond = min(int(min(_BEYOND * model.distance, room) / spacing), _MOST_BEYOND)
-    point = design_point(model.limit_state(design.mass, beyond))
-    if not point.converged:
-        point, beyond = design.point, 0
-    limited = model.limited({n: np.array(v)[..., None] for n, v in point.values.items()})[0]
-    values = {n: v[:, 0] if v.ndim == 2 else float(v[0]) for n, v in limited.items()}
-    return spacing * np.arange(-beyond, points + beyond, dtype=float) - 0.5 * width, values
-
-
-def _curve(
-    search: DesignSearch, best: Design, widths: Sequence[float] | None = None
-) -> Iterator[WidthPoint]:
-    circle, model = best.mass.circle, search.model
-    least = search.least_width(circle)
-    if widths is None:
-        around = np.clip(best.mass.width * _WIDTHS, least, model.embankment.length)
-        widths = [float(width) for width in np.unique(around)]
-    for width in widths:
-        if width < least and not model.masses.planar:  # no room for its ends
-            yield WidthPoint(width, math.nan, None)
-            continue
-        design = best if width == best.mass.width else search.at(circle, width, best)
-        trusted = model.resolves(width) or model.embankment.spacing or design is best
-        beta = design.beta if design.point.converged and trusted else None
-        yield WidthPoint(width, model.at_means(design.mass), beta)
-
-
-def _study(model: LongSlope, plane: PlaneStrain, modes: Sequence[Design]) -> DistancePoint:
-    search = DesignSearch(model, plane.grids)
-    best = search.modes([mode.mass.circle for mode in modes])[0]
-    if not best.point.converged or not model.resolves(best.mass.width):
-        return DistancePoint(model.distance, None, None, ())
-    return DistancePoint(model.distance, best.mass.width, best.beta, tuple(_curve(search, best)))

@@ -1,65 +1,107 @@
-"""Choose the circles that each realisation of an embankment is tried with."""
+"""Choose the few circles that every realisation of an embankment is tried with.
 
-from collections.abc import Sequence
+Pilot samples are drawn about each mode's design points, at several widths. The critical circle of
+each is a candidate, and candidates are taken one by one until they serve all the pilots well. The
+pilots come from a random stream of their own, so a run's seed does not change the circles.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from slopecal.kernels.layout import Floats
-from slopecal.reliability.embankments.design_points import Design, DesignSearch
+from slopecal.reliability.embankments.circle_search import refined_circles
+from slopecal.reliability.embankments.design_points import IRRELEVANT_RISE, DesignSearch
+from slopecal.reliability.embankments.mass_form import Design
 from slopecal.reliability.embankments.random_embankment import LongSlope, Mass
 from slopecal.reliability.estimators.sampling import generator
+from slopecal.reliability.slopes.search import PILOT_STREAM
 
-_RELEVANT = 2.0  # a mode's beta above the lowest
-_PILOT_STREAM, _PILOTS = 2**32, 8
-_PILOT_WIDTHS = (0.6, 1.0, 1.7)  # over the design's
-_MOST_CIRCLES, _CLOSE_ENOUGH = 16, 1e-3
+_PILOTS = 8  # about each design point
+_PILOT_WIDTHS = np.array([0.6, 1.0, 1.7])  # over the mode's own
+_MOST_CIRCLES = 16
+_NEGLIGIBLE_EXCESS = 1e-3  # a share of F
+# Limits on F that keep its ratios finite.
+_LEAST_FACTOR = 1e-6
+_MOST_FACTOR = 1e6
+
+
+class _Pilots(NamedTuple):
+    """The samples about one design point, as the kernels' values across its mass."""
+
+    design: Design
+    values: Floats
 
 
 def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[Mass], float]:
-    """A few circles that serve the likely failures, and the mean share by which they overstate F.
+    """Masses whose circles serve the likely failures, and the mean share that they overstate F by.
 
-    Pilots lie about each mode's design points at several widths. Their own critical circles are
-    taken greedily. They come from a stream of their own, so a run's seed does not change them.
+    `modes` has the lowest beta first, and so has the result.
     """
     if not search.grids or not modes[0].point.converged:
         return [mode.mass for mode in modes], 0.0
-    likely = [m for m in modes if m.beta < modes[0].beta + _RELEVANT]
-    unknown = [m.mass for m in modes if not m.point.converged]  # these may matter
-    rng, length = generator(0, _PILOT_STREAM), search.model.embankment.length
-    masses, pilots, weights = [mode.mass for mode in likely], [], []
+    model = search.model
+    likely = [mode for mode in modes if mode.beta < modes[0].beta + IRRELEVANT_RISE]
+    candidates = [mode.mass for mode in likely]
+    all_pilots: list[_Pilots] = []
+    rng = generator(0, PILOT_STREAM)
     for mode in likely:
-        circle = mode.mass.circle
-        widths = np.clip(
-            mode.mass.width * np.array(_PILOT_WIDTHS), search.least_width(circle), length
-        )
-        for design in (search.at(circle, float(width), mode) for width in np.unique(widths)):
-            if design.point.converged:
-                u, alpha = design.point.u[:, None], design.point.alpha
-                noise = rng.standard_normal((len(u), _PILOTS))
-                values = search.profile(design, u + noise - np.outer(alpha, alpha @ noise))
-                masses += [
-                    replace(mode.mass, circle=c) for c in search.refined(design.mass, values)
-                ]
-                pilots.append((design.mass, values))
-                # Likelier failures weigh more, as the normal density does.
-                weights += [-0.5 * max(design.beta, 0.0) ** 2] * _PILOTS
-    table = np.array([_on_pilots(search.model, mass, pilots) for mass in masses])
-    share = np.exp(np.array(weights) - max(weights))
-    chosen, excess = _cover(table, share / share.sum(), len(likely))
-    return [masses[k] for k in chosen] + unknown, excess
+        for pilots in _draw_pilots(search, mode, rng):
+            circles = refined_circles(model, pilots.design.mass, pilots.values)
+            candidates += [replace(mode.mass, circle=circle) for circle in circles]
+            all_pilots.append(pilots)
+    factors = np.array([_factors(model, candidate, all_pilots) for candidate in candidates])
+    chosen, excess = _choose_rows(factors, _weights(all_pilots), always=len(likely))
+    # A mode with no beta cannot be ruled out.
+    unconverged = [mode.mass for mode in modes if not mode.point.converged]
+    return [candidates[row] for row in chosen] + unconverged, excess
 
 
-def _on_pilots(model: LongSlope, mass: Mass, pilots: Sequence[tuple[Mass, Floats]]) -> Floats:
-    found = [model.factor(replace(like, circle=mass.circle), values) for like, values in pilots]
-    return np.clip(np.fmin(np.concatenate(found), 1e6), 1e-6, None)
+def _draw_pilots(search: DesignSearch, mode: Design, rng: np.random.Generator) -> Iterator[_Pilots]:
+    """At each of a few widths, samples on the plane that touches the limit surface."""
+    model = search.model
+    circle = mode.mass.circle
+    widths = mode.mass.width * _PILOT_WIDTHS
+    widths = np.clip(widths, model.least_width(circle), model.embankment.length)
+    for width in np.unique(widths).tolist():
+        design = search.form.at(circle, width, near=mode)
+        if not design.point.converged:
+            continue
+        alpha = design.point.alpha
+        noise = rng.standard_normal((len(alpha), _PILOTS))
+        u = design.point.u[:, None] + noise - np.outer(alpha, alpha @ noise)
+        yield _Pilots(design, model.values_at(width, u))
 
 
-def _cover(factor: Floats, share: Floats, kept: int) -> tuple[list[int], float]:
-    """The first `kept` rows and whichever others most lower the columns' least values."""
-    excess, chosen = factor / factor.min(axis=0) - 1.0, list(range(kept))
-    left = excess[chosen].min(axis=0)
-    while left @ share > _CLOSE_ENOUGH and len(chosen) < _MOST_CIRCLES:
-        chosen.append(int((np.minimum(excess, left) @ share).argmin()))
-        left = np.minimum(left, excess[chosen[-1]])
-    return chosen, float(left @ share)
+def _weights(all_pilots: Sequence[_Pilots]) -> Floats:
+    """A weight for each pilot sample, as the normal density at its design point. They sum to 1."""
+    log_density = [-0.5 * max(pilots.design.beta, 0.0) ** 2 for pilots in all_pilots]
+    density = np.exp(np.repeat(log_density, _PILOTS) - max(log_density))
+    return density / density.sum()
+
+
+def _factors(model: LongSlope, candidate: Mass, all_pilots: Sequence[_Pilots]) -> Floats:
+    """Each pilot sample's F on a candidate's circle, at the width and ends of its own design."""
+    factors = [
+        model.factor(replace(pilots.design.mass, circle=candidate.circle), pilots.values)
+        for pilots in all_pilots
+    ]
+    return np.clip(np.fmin(np.concatenate(factors), _MOST_FACTOR), _LEAST_FACTOR, None)
+
+
+def _choose_rows(factors: Floats, weights: Floats, always: int) -> tuple[list[int], float]:
+    """Choose rows of a (candidates, pilots) table of F, until they nearly give each pilot's least.
+
+    The first `always` rows are taken, then whichever helps most, one at a time. Also returns the
+    weighted mean share by which the chosen rows overstate the pilots' least F.
+    """
+    excess = factors / factors.min(axis=0) - 1.0
+    chosen = list(range(always))
+    remaining = excess[chosen].min(axis=0)
+    while remaining @ weights > _NEGLIGIBLE_EXCESS and len(chosen) < _MOST_CIRCLES:
+        best = int((np.minimum(excess, remaining) @ weights).argmin())
+        chosen.append(best)
+        remaining = np.minimum(remaining, excess[best])
+    return chosen, float(remaining @ weights)

@@ -1,109 +1,135 @@
-"""What a user should be told about an embankment's result."""
+"""The wording of the warnings about a long embankment."""
 
-from collections.abc import Iterator, Sequence
+from slopecal.stability.findings import Finding, finding, reworded
 
-from slopecal.reliability.embankments.design_points import Design, DesignSearch
-from slopecal.reliability.embankments.random_embankment import FEWEST_A_DISTANCE
-from slopecal.reliability.embankments.sampling import Sampled
-from slopecal.reliability.embankments.starts import PlaneStrain
-from slopecal.reliability.estimators.estimate import pf_from_beta
-from slopecal.stability.search.cautions import about_position
-
-_COARSE = 3e-3  # share of F
-_MATERIAL = 1.05  # times pf
+# Sampling
 
 
-def findings(
-    search: DesignSearch,
-    plane: PlaneStrain,
-    best: Design,
-    lost: Sequence[Design],
-    sampled: Sampled,
-    excess: float,
-) -> tuple[str, ...]:
-    """The warnings. `lost` are the masses on which FORM did not converge."""
-    model = search.model
-    said = [
-        *_about_sampling(search, best, sampled, excess),
-        *_about_form(search, best, lost),
-    ]
-    if not model.fields:
-        said.append(
-            "No input has a longitudinal autocorrelation distance, so the soil is the same all "
-            "along the embankment, and there is no study of that distance."
-        )
-    if plane.beta is None:
-        said.append("FORM did not converge in plane strain, so there is no plane-strain beta.")
-    return tuple(dict.fromkeys([*said, *model.warnings, *plane.at_means.warnings]))
+@finding
+def unsolved_realisations(unsolved: int, samples: int) -> str:
+    return (
+        f"{unsolved:,} of {samples:,} realisations could not be solved; pf counts them as "
+        "failed, and the low end of its interval as safe."
+    )
 
 
-def _about_sampling(
-    search: DesignSearch, best: Design, outcome: Sampled, excess: float
-) -> Iterator[str]:
-    model, sampled, spacing = search.model, outcome.estimate, outcome.spacing
-    n = sampled.samples
-    yield from (f"{w[0].upper()}{w[1:]}." for w in model.plane.joint.warnings)
-    solved = round((sampled.pf or 0.0) * n) - sampled.unsolved
-    if sampled.unsolved:
-        yield (
-            f"{sampled.unsolved:,} of {n:,} realisations could not be solved; pf counts them as "
-            "failed, and the low end of its interval as safe."
-        )
-    if solved < 10 and sampled.pf_interval:
-        floor = f" and above FORM's {pf_from_beta(best.beta):.2g}" if best.point.converged else ""
-        yield (
-            f"Only {solved} of {n:,} realisations failed, which shows little more than that pf is "
-            f"below {sampled.pf_interval[1]:.2g}{floor}; use more samples."
-        )
-    for reason, count in sampled.notes.items():
-        yield f"{reason} somewhere along {count:,} of {n:,} realisations."
-    if spacing > model.distance / FEWEST_A_DISTANCE:
-        yield (
-            f"Control points {spacing:.3g} apart are too sparse for an autocorrelation distance of "
-            f"{model.distance:g}, so beta and pf depend on them; lessen embankment.spacing."
-        )
-    if outcome.denser and outcome.denser > _MATERIAL * (sampled.pf or 0.0):
-        yield (
-            f"pf is for control points {spacing:.3g} apart. As they close up (embankment.spacing), "
-            f"planar ends find weaker spots, and pf tends to about {outcome.denser:.2g}."
-        )
-    if excess > _COARSE:
-        yield (
-            f"A circle of its own would lower each failure's F by about {100 * excess:.1f} %, so "
-            "pf is somewhat low."
-        )
+@finding
+def few_failed_realisations(
+    failures: int, samples: int, upper_bound: float, form_pf: float | None
+) -> str:
+    lower_bound = "" if form_pf is None else f" and above FORM's {form_pf:.2g}"
+    return (
+        f"Only {failures} of {samples:,} realisations failed, which shows little more than that "
+        f"pf is below {upper_bound:.2g}{lower_bound}; use more samples."
+    )
 
 
-def _about_form(search: DesignSearch, best: Design, lost: Sequence[Design]) -> Iterator[str]:
-    model, mass, point = search.model, best.mass, best.point
-    if not point.converged:
-        yield f"FORM gives no critical width or beta, because {point.reason}."
-        return
-    # A search that ended far beyond the answer was on a mass too strong to matter.
-    if near := [d for d in lost if d.point.beta < best.beta + 1.0]:
-        yield (
-            f"FORM did not converge on {len(near)} of the masses tried ({near[0].point.reason}), "
-            "so one of lower beta may have been missed."
-        )
-    if mass.width > 0.99 * model.embankment.length:
-        yield (
-            "The critical mass takes the whole length. Its two ends still resist, so beta is not "
-            "quite that of plane strain."
-        )
-    elif mass.width < 1.01 * search.least_width(mass.circle):
-        yield (
-            f"The critical width is the least that is searched, {mass.width:.3g}; a narrower mass "
-            "may have a lower beta."
-        )
-    if not model.resolves(mass.width) and not model.embankment.spacing:
-        yield (
-            "The critical mass spans so many autocorrelation distances that FORM overstates the "
-            "spread of its mean strength; beta is nearer 0 than it should be."
-        )
-    if point.notes or point.on_kink:
-        yield (
-            "The design point lies at a physical limit, such as zero strength, where FORM is a "
-            "poor guide; a lognormal strength avoids that one."
-        )
-    if search.grids:
-        yield from about_position(mass.circle)
+@finding
+def m_alpha_not_positive() -> str:
+    return "m-alpha was not positive at F = 1 on some circle, which puts its F there above 1,"
+
+
+@finding
+def sparse_control_points(spacing: float, distance: float) -> str:
+    return (
+        f"Control points {spacing:.3g} apart are too sparse for an autocorrelation distance of "
+        f"{distance:g}, so beta and pf depend on them; lessen embankment.spacing."
+    )
+
+
+@finding
+def pf_depends_on_spacing(spacing: float, limiting_pf: float) -> str:
+    return (
+        f"pf is for control points {spacing:.3g} apart. As they close up (embankment.spacing), "
+        f"planar ends find weaker spots, and pf tends to about {limiting_pf:.2g}."
+    )
+
+
+@finding
+def few_embankment_circles(excess: float) -> str:
+    return (
+        f"A circle of its own would lower each failure's F by about {100 * excess:.1f} %, so "
+        "pf is somewhat low."
+    )
+
+
+def counted_note(note: str, count: int, samples: int) -> Finding:
+    """A key of the result's `notes` as a sentence."""
+    return reworded(note, f"{note} somewhere along {count:,} of {samples:,} realisations.")
+
+
+def capitalised(clause: str) -> Finding:
+    """A clause as a sentence, with a capital even if it starts with an input's name."""
+    return reworded(clause, f"{clause[0].upper()}{clause[1:]}.")
+
+
+# FORM
+
+
+@finding
+def no_critical_width(reason: str) -> str:
+    return f"FORM gives no critical width or beta, because {reason}."
+
+
+@finding
+def masses_not_converged(count: int, reason: str) -> str:
+    return (
+        f"FORM did not converge on {count} of the masses tried ({reason}), so one of lower beta "
+        "may have been missed."
+    )
+
+
+@finding
+def mass_takes_whole_length() -> str:
+    return (
+        "The critical mass takes the whole length. Its two ends still resist, so beta is not "
+        "quite that of plane strain."
+    )
+
+
+@finding
+def mass_at_least_width(width: float) -> str:
+    return (
+        f"The critical width is the least that is searched, {width:.3g}; a narrower mass may have "
+        "a lower beta."
+    )
+
+
+@finding
+def mass_too_wide_for_form() -> str:
+    return (
+        "The critical mass spans so many autocorrelation distances that FORM overstates the "
+        "spread of its mean strength; beta is nearer 0 than it should be."
+    )
+
+
+@finding
+def design_point_at_physical_limit() -> str:
+    return (
+        "The design point lies at a physical limit, such as zero strength, where FORM is a "
+        "poor guide; a lognormal strength avoids that one."
+    )
+
+
+@finding
+def no_plane_strain_beta() -> str:
+    return "FORM did not converge in plane strain, so there is no plane-strain beta."
+
+
+# The study of the autocorrelation distance
+
+
+@finding
+def no_longitudinal_variation() -> str:
+    return (
+        "No input has a longitudinal autocorrelation distance, so the soil is the same all "
+        "along the embankment, and there is no study of that distance."
+    )
+
+
+@finding
+def no_answer_at_distance(distance: float) -> str:
+    return (
+        f"The study has no answer at a distance of {distance:g}: FORM did not converge, or "
+        "the control points are too sparse for it."
+    )

@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -20,59 +21,78 @@ from slopecal.reliability.variables.joint import Inputs, Joint
 from slopecal.reliability.variables.random_variable import Autocorrelation
 from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.parameters import clip
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.three_d.masses import Masses
 
 MOST_POINTS = 100_000  # control points along the whole length
-#: Control points to an autocorrelation distance when sampling. A planar end feels the strength
+#: Control points in one autocorrelation distance, when sampling. A planar end feels the strength
 #: at one point, so it needs more than an ellipsoidal one, which averages.
-POINTS_A_DISTANCE = {"planar": 16, "ellipsoidal": 8}
-FEWEST_A_DISTANCE = 2.0
-_FEWEST_INTERVALS, _MOST_INTERVALS, _INTERVALS_A_DISTANCE = 32, 192, 6  # across one mass
-_NARROWEST = 1 / 64  # of the autocorrelation distance, or of the length
+POINTS_PER_DISTANCE = {"planar": 16, "ellipsoidal": 8}
+_FEWEST_POINTS_PER_DISTANCE = 2.0  # any fewer cannot follow a field
+
+# The intervals between FORM's control points, across one mass.
+_INTERVALS_PER_DISTANCE = 6
+_FEWEST_INTERVALS = 32
+_MOST_INTERVALS = 192
+
+_NARROWEST_SHARE = 1 / 64  # of the autocorrelation distance, or of the length if that is less
 
 
 @dataclass(frozen=True)
 class Mass:
-    """A circle, the whole `width` along the embankment, and the length of each end within it."""
+    """A sliding mass: its circle, its whole `width` along the embankment, and its ends' length.
+
+    The width includes both ends. `end_length` is that of each, and is 0 for planar ends.
+    """
 
     circle: Minimum
     width: float
-    end: float
+    end_length: float
 
 
 class LongSlope:
-    """The inputs with a longitudinal distance are fields on control points; the rest are constant.
+    """An embankment's random inputs, and the way from their samples to the F of a mass.
 
-    Attributes:
-        plane: the same inputs in plane strain.
-        fields: the names of those that vary along the length.
-        distance: the shortest of their autocorrelation distances; infinite with no field.
+    An input with a longitudinal autocorrelation distance is a field, with a value at each control
+    point. Any other has one value for the whole length. `circle` and `slices` are the user's; they
+    serve here only to fix a progressive residual factor.
+
+    Attributes
+    ----------
+    plane : RandomSlope
+        The same inputs in plane strain.
+    masses : Masses
+        Cuts masses into columns, and solves them.
+    fields : tuple of str
+        The names of the inputs that vary along the length.
+    distance : float
+        The shortest of their autocorrelation distances; infinite if there is no field.
     """
 
     def __init__(self, slope: Slope, circle: Sequence[float] | None, slices: int | None) -> None:
-        self.embankment = _checked(require_slope(slope))
-        held = fix_residual_factor(slope, "bishop", circle=circle, slices=slices)
-        self.plane = RandomSlope(held.slope)
-        self.warnings = [*held.notes, *self.plane.warnings]
+        self.embankment = _checked_embankment(require_slope(slope))
+        fixed = fix_residual_factor(slope, "bishop", circle=circle, slices=slices)
+        self.plane = RandomSlope(fixed.slope)
+        self.warnings = [*fixed.notes, *self.plane.warnings]
         self.masses = Masses(self.plane.parameters, self.embankment)
         self._variables = self.plane.joint.variables
-        distances = {
-            name: variable.autocorrelation.longitudinal
-            for name, variable in self._variables.items()
-            if variable.spread and variable.autocorrelation
-        }
-        self.fields = tuple(name for name, distance in distances.items() if distance)
-        self.distance = min((d for d in distances.values() if d), default=math.inf)
+        distances: dict[str, float] = {}
+        for name, variable in self._variables.items():
+            spatial = variable.autocorrelation
+            if variable.spread and spatial and spatial.longitudinal:
+                distances[name] = spatial.longitudinal
+        self.fields = tuple(distances)
+        self.distance = min(distances.values(), default=math.inf)
         self._check_size()
-        LimitState(lambda _: np.empty(0), self.joint(1.0, 2)).require_random()
+        # The least grid will do to check the correlations, and that something is random.
+        LimitState(lambda _: np.empty(0), self.joint(spacing=1.0, points=2)).require_random()
 
     def _check_size(self) -> None:
-        length, given = self.embankment.length, self.embankment.spacing
-        spacing = given or self.distance / POINTS_A_DISTANCE[self.embankment.ends]
+        length = self.embankment.length
+        usual_spacing = self.distance / POINTS_PER_DISTANCE[self.embankment.ends]
+        spacing = self.embankment.spacing or usual_spacing
         if length > (MOST_POINTS - 1) * spacing:
             raise InputError(
                 f"{length:g} needs more than the {MOST_POINTS:,} control points allowed, at a "
@@ -80,82 +100,125 @@ class LongSlope:
                 "embankment.length",
             )
 
-    def with_distance(self, distance: float) -> "LongSlope":
-        """The same, with every field at one autocorrelation distance."""
-        other, along = copy.copy(self), Autocorrelation(longitudinal=distance)
-        changed = {n: self._variables[n].replace(autocorrelation=along) for n in self.fields}
-        other._variables, other.distance = self._variables | changed, distance
+    def with_distance(self, distance: float) -> Self:
+        """A copy with every field at one autocorrelation distance."""
+        spatial = Autocorrelation(longitudinal=distance)
+        fields = {
+            name: self._variables[name].replace(autocorrelation=spatial) for name in self.fields
+        }
+        other = copy.copy(self)
+        other._variables = self._variables | fields
+        other.distance = distance
         return other
+
+    # Widths and control points
 
     @property
     def narrowest(self) -> float:
-        """The least width that is searched."""
-        return self.embankment.spacing or _NARROWEST * min(self.distance, self.embankment.length)
+        """The least width that is searched, whatever the circle."""
+        if self.embankment.spacing:
+            return self.embankment.spacing
+        return _NARROWEST_SHARE * min(self.distance, self.embankment.length)
 
-    def points(self, width: float) -> int:
-        """How many control points span one mass, for FORM."""
+    def shortest_end(self, circle: Minimum) -> float:
+        """The least length of an end on this circle; 0 for planar ends."""
+        return float(self.masses.shortest_end(circle.section, circle.shape[None])[0])
+
+    def least_width(self, circle: Minimum) -> float:
+        """The least width that is searched on this circle. It has room for both ends."""
+        return max(2.0 * self.shortest_end(circle), self.narrowest)
+
+    def points_across(self, width: float) -> int:
+        """How many control points FORM lays across a mass, from one edge to the other."""
         if not self.fields:
             return 2
         if self.embankment.spacing:
-            return min(max(round(width / self.embankment.spacing), 1), _MOST_INTERVALS) + 1
-        wanted = math.ceil(_INTERVALS_A_DISTANCE * width / self.distance)
-        return min(max(wanted, _FEWEST_INTERVALS), _MOST_INTERVALS) + 1
+            intervals = max(round(width / self.embankment.spacing), 1)
+        else:
+            wanted = math.ceil(_INTERVALS_PER_DISTANCE * width / self.distance)
+            intervals = max(wanted, _FEWEST_INTERVALS)
+        return min(intervals, _MOST_INTERVALS) + 1
+
+    def spacing_across(self, width: float) -> float:
+        """The spacing of those control points."""
+        return width / (self.points_across(width) - 1)
+
+    def is_dense_enough(self, spacing: float) -> bool:
+        """Whether control points at this spacing can follow the fields."""
+        return spacing <= self.distance / _FEWEST_POINTS_PER_DISTANCE
 
     def resolves(self, width: float) -> bool:
-        """Whether FORM's control points across a mass are close enough to follow the fields."""
-        return width / (self.points(width) - 1) <= self.distance / FEWEST_A_DISTANCE
+        """Whether FORM's control points across a mass of this width can follow the fields."""
+        return self.is_dense_enough(self.spacing_across(width))
+
+    # From samples to the values that the kernels read
 
     def joint(self, spacing: float, points: int) -> Joint:
+        """The distribution of the inputs, with each field on this row of control points."""
         grid = FieldGrid(-0.5 * spacing, spacing, points, longitudinal=True)
         grids = dict.fromkeys(self.fields, grid)
         return Joint(self._variables, correlations(self.plane.slope), grids)
 
-    def limited(self, inputs: Inputs) -> tuple[Inputs, dict[str, int]]:
-        """Samples within their physical limits, and counts of what should be reported."""
-        clipped, moved = clip(inputs)
-        return clipped, moved | self.plane.parameters.above_peak(clipped)
-
-    def rows(self, inputs: Inputs, shape: tuple[int, int]) -> Floats:
-        """The kernels' (rows, *shape), for limited inputs that broadcast to `shape`."""
+    def values(self, inputs: Inputs, shape: tuple[int, int]) -> Floats:
+        """The kernels' values, (rows, *shape), of clipped inputs that broadcast to `shape`."""
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in inputs.items()}
         return self.masses.rows(self.plane.parameters.values(flat)).reshape(-1, *shape)
 
-    def across(self, inputs: Inputs, points: int, skip: int = 0) -> Floats:
-        """(rows, samples, points), from limited inputs less the first `skip` control points."""
-        own = {n: v[skip:][:points].T if v.ndim == 2 else v[:, None] for n, v in inputs.items()}
-        return self.rows(own, (len(next(iter(own.values()))), points))
+    def values_at(self, width: float, u: Floats) -> Floats:
+        """The values across a mass, (rows, n, points), at standard normals (dimension, n)."""
+        points = self.points_across(width)
+        inputs = self.joint(self.spacing_across(width), points).transform(u)
+        clipped, _ = self.plane.within_limits(inputs)
+        return self._values_across(clipped, first=0, points=points)
 
-    def error(self, inputs: Inputs) -> Floats:
-        """Each sample's factor on F."""
-        stated = self.plane.slope.model_error
-        error = inputs.get(MODEL_ERROR, 1.0 if stated is None else float(stated))
-        return np.maximum(error, np.full(next(iter(inputs.values())).shape[-1], 1e-300))
+    def _values_across(self, inputs: Inputs, first: int, points: int) -> Floats:
+        """The values, (rows, samples, points), at a run of control points from the `first`."""
+        by_sample = {
+            name: value[first : first + points].T if value.ndim == 2 else value[:, None]
+            for name, value in inputs.items()
+        }
+        return self.values(by_sample, (sample_count(inputs), points))
+
+    # The factor of safety
 
     def factor(self, mass: Mass, values: Floats) -> Floats:
-        """F of one mass for each sample of `values`, as from `across`."""
-        sample: Ints = np.arange(values.shape[1])
-        section, shape, end = mass.circle.section, mass.circle.shape[None], np.array([mass.end])
-        return self.masses.factors(section, shape, mass.width, end, values, (0 * sample, sample))
+        """F of one mass, without model error, for each sample of (rows, samples, points) values."""
+        samples: Ints = np.arange(values.shape[1])
+        pairs = np.zeros_like(samples), samples
+        circle = mass.circle
+        end_lengths = np.array([mass.end_length])
+        return self.masses.factors(
+            circle.section, circle.shape[None], mass.width, end_lengths, values, pairs
+        )
 
-    def at_means(self, mass: Mass) -> float:
+    def factor_at_means(self, mass: Mass) -> float:
+        """F of one mass with every input at its mean, for which two control points are enough."""
         values = self.masses.rows(self.plane.mean)[..., None].repeat(2, axis=2)
         return float(self.factor(mass, values)[0])
 
     def limit_state(self, mass: Mass, beyond: int = 0) -> LimitState:
-        """F < 1 for one mass. The fields run on for `beyond` control points past either end."""
-        points, circle = self.points(mass.width), mass.circle
-        solver = self.masses.solver(circle.section, circle.shape, mass.width, mass.end, points)
+        """F < 1 for one mass. The fields run on for `beyond` control points past either edge."""
+        points = self.points_across(mass.width)
+        circle = mass.circle
+        solver = self.masses.solver(
+            circle.section, circle.shape, mass.width, mass.end_length, points
+        )
 
         def respond(inputs: Inputs) -> Response:
-            limited, notes = self.limited(inputs)
-            factor = solver(self.across(limited, points, beyond))
-            return Response(factor * self.error(inputs), None, notes)
+            clipped, notes = self.plane.within_limits(inputs)
+            factor = solver(self._values_across(clipped, beyond, points))
+            return Response(self.plane.times_model_error(factor, inputs), None, notes)
 
-        joint = self.joint(mass.width / (points - 1), points + 2 * beyond)
+        joint = self.joint(self.spacing_across(mass.width), points + 2 * beyond)
         return LimitState(respond, joint, 1.0)
 
 
-def _checked(slope: Slope) -> Embankment:
+def sample_count(inputs: Inputs) -> int:
+    """How many samples these inputs hold."""
+    return next(iter(inputs.values())).shape[-1]
+
+
+def _checked_embankment(slope: Slope) -> Embankment:
     """The embankment, once the slope is known to have nothing that this analysis would ignore."""
     if slope.embankment is None:
         raise InputError("is missing; add [embankment] with its length", "embankment")
@@ -166,13 +229,15 @@ def _checked(slope: Slope) -> Embankment:
             "reinforcement",
         )
     for name, variable in random_inputs(slope).items():
-        spatial = variable.autocorrelation if variable.spread else None
-        if spatial and (spatial.horizontal or spatial.vertical):
+        spatial = variable.autocorrelation
+        if not (variable.spread and spatial):
+            continue
+        if spatial.horizontal or spatial.vertical:
             raise InputError(
                 "can vary only along an embankment's length here; remove its horizontal and "
                 "vertical autocorrelation, or use reliability for a field in the cross-section",
                 name,
             )
-        if spatial and spatial.longitudinal and name == MODEL_ERROR:
+        if spatial.longitudinal and name == MODEL_ERROR:
             raise InputError("multiplies the F of a whole mass; remove autocorrelation", name)
     return slope.embankment

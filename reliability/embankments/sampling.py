@@ -4,17 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices
 from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
+from slopecal.reliability.embankments import findings
 from slopecal.reliability.embankments.random_embankment import (
     MOST_POINTS,
-    POINTS_A_DISTANCE,
+    POINTS_PER_DISTANCE,
     LongSlope,
     Mass,
+    sample_count,
 )
+from slopecal.reliability.embankments.result import LengthPoint
 from slopecal.reliability.estimators.dispatch import estimate
 from slopecal.reliability.estimators.estimate import Estimate
 from slopecal.reliability.estimators.intervals import binomial_interval
@@ -23,134 +27,198 @@ from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.inputs import InputError
 
-LOCKED_NOTE = "m-alpha was not positive at F = 1 on some circle, which puts its F there above 1,"
-_BLOCK_VALUES = 2**23
-_END_LENGTHS = np.array([0.6, 1.0, 1.6])  # over the design's
-_MOST_IN_AN_END = 2000
-_LENGTHS = 40
-_THINNED, _ENOUGH_FAILURES = 4, 50
-_WITH_ALL, _WITH_THINNED = "failed on all points", "failed on every fourth"
+_OUTCOME_ROWS = (FIRST_FAILURE, NOT_A_NUMBER, LOCKED)
+_BLOCK_VALUES = 2**23  # scanned at a time, to bound the memory
+_ROUNDING = 1e-9  # keeps a whole number of intervals from being rounded up
+_STRETCHES = 40  # the rows of the table of pf against length
 
+_END_MULTIPLES = np.array([0.6, 1.0, 1.6])  # the lengths of end that are tried, over the design's
+_MOST_POINTS_IN_END = 2000
+_INTERVALS_IN_END = 4.0  # wanted in an ellipsoidal end of the critical mass
+_MOST_INTERVALS_IN_MASS = 64.0  # however short its ends
 
-@dataclass(frozen=True)
-class LengthPoint:
-    """The probability of a failure within a stretch of this `length`, and its 95 % interval."""
-
-    length: float
-    pf: float
-    low: float
-    high: float
+# With planar ends, every fourth control point is scanned as well, to extrapolate pf to no spacing.
+# The two counts of failures travel among the notes, and are taken out of them afterwards.
+_THINNING = 4
+_FAILED_ON_ALL = "failed on all points"
+_FAILED_ON_THINNED = "failed on every fourth"
+_FEWEST_TO_EXTRAPOLATE = 50  # failures
 
 
 @dataclass(frozen=True)
 class Sampled:
-    """pf of the whole length and of stretches from its start, from the same realisations.
+    """The outcome of sampling the whole length.
 
-    `denser` is what pf tends to as the control points close up; None where it was not measured.
+    Attributes
+    ----------
+    estimate : Estimate
+        The whole length's pf.
+    lengths : tuple of LengthPoint
+        The pf of shorter stretches from its start, from the same realisations.
+    spacing : float
+        That of the control points.
+    limiting_pf : float or None
+        What pf tends to as the control points close up; None where it was not measured.
     """
 
     estimate: Estimate
     lengths: tuple[LengthPoint, ...]
     spacing: float
-    denser: float | None
+    limiting_pf: float | None
+
+
+class _CutCircle(NamedTuple):
+    """A circle as `scan` takes it: its columns, and the weights of each length of end."""
+
+    slices: Slices
+    end_weights: Floats
 
 
 class WholeLength:
     """Scans realisations of the whole length with the circles of some masses, lowest beta first.
 
-    Attributes:
-        points, spacing: of the control points, which are also where a mass may begin and end.
+    Attributes
+    ----------
+    points : int
+        The number of control points. A mass may begin and end at any of them.
+    spacing : float
+        The distance between them.
     """
 
     def __init__(self, model: LongSlope, masses: Sequence[Mass]) -> None:
-        self.model, self.length = model, model.embankment.length
-        wanted = model.embankment.spacing or _spacing(model, masses[0])
-        self.points = min(max(math.ceil(self.length / wanted - 1e-9), 2) + 1, MOST_POINTS)
+        self.model = model
+        self.length = model.embankment.length
+        wanted = model.embankment.spacing or _default_spacing(model, masses[0])
+        intervals = max(math.ceil(self.length / wanted - _ROUNDING), 2)
+        self.points = min(intervals + 1, MOST_POINTS)
         self.spacing = self.length / (self.points - 1)
         self._circles = [self._cut(mass) for mass in masses]
-        self._thins = model.masses.planar and bool(model.fields) and self.points > 2 * _THINNED
+        self._extrapolates = (
+            model.masses.planar and bool(model.fields) and self.points > 2 * _THINNING
+        )
 
-    def _cut(self, mass: Mass) -> tuple[Slices, Floats]:
-        masses, section, shape = self.model.masses, mass.circle.section, mass.circle.shape[None]
-        least = np.ceil(masses.shortest_end(section, shape) / self.spacing - 1e-9)
-        reach = np.maximum(np.rint(mass.end * _END_LENGTHS / self.spacing), least)
-        reach = np.unique(np.minimum(reach, (self.points - 1) // 2))
-        if reach[-1] > _MOST_IN_AN_END:
+    def sample(self, run: Run) -> Sampled:
+        """Estimate pf by Monte Carlo."""
+        joint = self.model.joint(self.spacing, self.points)
+        # A realisation has failed if its first failure is at any control point: below `points`.
+        result = estimate(LimitState(self, joint, self.points - 0.5), "mc", **vars(run))
+        notes = dict(result.notes)
+        on_all = notes.pop(_FAILED_ON_ALL, 0)
+        on_thinned = notes.pop(_FAILED_ON_THINNED, 0)
+        return Sampled(
+            estimate=replace(result, notes=notes),
+            lengths=self._pf_by_length(result),
+            spacing=self.spacing,
+            limiting_pf=_limiting_pf(result, on_all, on_thinned),
+        )
+
+    def __call__(self, inputs: Inputs) -> Response:
+        """For each realisation, the first control point by which a mass has failed.
+
+        It is `points` if none fails, and NaN if the realisation cannot be solved.
+        """
+        model = self.model
+        samples = sample_count(inputs)
+        failure_level = 1.0 / model.plane.times_model_error(np.ones(samples), inputs)
+        clipped, notes = model.plane.within_limits(inputs)
+        block_size = min(max(_BLOCK_VALUES // (self.points * model.masses.row_count), 1), LANES)
+        outcomes = []
+        counts = Counter[str]()
+        for start in range(0, samples, block_size):
+            block = slice(start, start + block_size)
+            level = failure_level[block]
+            block_inputs = {name: value[..., block] for name, value in clipped.items()}
+            values = model.values(block_inputs, (self.points, len(level)))
+            outcomes.append(self._scan(values, level, step=1))
+            if self._extrapolates:
+                counts.update(self._compare_thinned(values, level, outcomes[-1][FIRST_FAILURE]))
+        outcome = np.hstack(outcomes)
+        counts[findings.m_alpha_not_positive()] = int(outcome[LOCKED].sum())
+        first_failure = outcome[FIRST_FAILURE]
+        unsolved = outcome[NOT_A_NUMBER] > 0
+        return Response(np.where(unsolved, np.nan, first_failure), first_failure, notes | counts)
+
+    def _cut(self, mass: Mass) -> _CutCircle:
+        """Cut a mass's circle, with ends that span whole numbers of intervals."""
+        masses = self.model.masses
+        fewest = np.ceil(self.model.shortest_end(mass.circle) / self.spacing - _ROUNDING)
+        intervals = np.maximum(np.rint(mass.end_length * _END_MULTIPLES / self.spacing), fewest)
+        intervals = np.unique(np.minimum(intervals, (self.points - 1) // 2))
+        longest = int(intervals[-1])
+        if longest > _MOST_POINTS_IN_END:
             raise InputError(
-                f"{self.spacing:.3g} puts more than {_MOST_IN_AN_END:,} control points in one "
+                f"{self.spacing:.3g} puts more than {_MOST_POINTS_IN_END:,} control points in one "
                 "ellipsoidal end; set a wider one",
                 "embankment.spacing",
             )
-        lengths = reach * self.spacing
-        ends = masses.end_weights(lengths, self.spacing, int(reach[-1]) + 1, 0.0 * lengths)
-        return masses.cut(section, shape, lengths[None]), ends
-
-    def __call__(self, inputs: Inputs) -> Response:
-        """The first control point by which a mass has failed, or `points` if none has."""
-        model, level = self.model, 1.0 / self.model.error(inputs)
-        limited, notes = model.limited(inputs)
-        size = min(max(_BLOCK_VALUES // (self.points * model.masses.row_count), 1), LANES)
-        outcomes, counts = [], Counter[str]()
-        for start in range(0, len(level), size):
-            block = slice(start, start + size)
-            shape = self.points, len(level[block])
-            values = model.rows({name: v[..., block] for name, v in limited.items()}, shape)
-            outcomes.append(self._scan(values, level[block], 1))
-            if self._thins:
-                thinned = self._scan(values, level[block], _THINNED)[FIRST_FAILURE]
-                last = (self.points - 1) // _THINNED
-                counts[_WITH_THINNED] += int(np.sum(thinned <= last))
-                counts[_WITH_ALL] += int(np.sum(outcomes[-1][FIRST_FAILURE] <= last * _THINNED))
-        outcome = np.hstack(outcomes)
-        first, unknown = outcome[FIRST_FAILURE], outcome[NOT_A_NUMBER] > 0
-        counts[LOCKED_NOTE] = int(outcome[LOCKED].sum())
-        return Response(np.where(unknown, np.nan, first), first, notes | counts)
+        lengths = intervals * self.spacing
+        weights = masses.end_weights(lengths, self.spacing, longest + 1, np.zeros_like(lengths))
+        slices = masses.cut(mass.circle.section, mass.circle.shape[None], lengths[None])
+        return _CutCircle(slices, weights)
 
     def _scan(self, values: Floats, level: Floats, step: int) -> Ints:
-        values, outcome = (
-            np.ascontiguousarray(values[:, ::step]),
-            np.zeros((3, len(level)), np.int64),
-        )
+        """Look for F below each sample's `level` with every circle, at every `step`-th point.
+
+        `values` is (rows, points, samples). The result is (`_OUTCOME_ROWS`, samples).
+        """
+        values = np.ascontiguousarray(values[:, ::step])
+        outcome = np.zeros((len(_OUTCOME_ROWS), len(level)), np.int64)
         outcome[FIRST_FAILURE] = self.points
-        for slices, ends in self._circles:
-            scan(slices, values, level, step * self.spacing, ends, outcome)
+        for circle in self._circles:
+            scan(circle.slices, values, level, step * self.spacing, circle.end_weights, outcome)
         return outcome
 
-    def sample(self, run: Run) -> Sampled:
-        state = LimitState(self, self.model.joint(self.spacing, self.points), self.points - 0.5)
-        found = estimate(state, "mc", **vars(run))
-        notes = dict(found.notes)
-        every, thinned = (notes.pop(key, 0) for key in (_WITH_ALL, _WITH_THINNED))
-        denser = _extrapolated(found, every, thinned)
-        return Sampled(replace(found, notes=notes), self._by_length(found), self.spacing, denser)
+    def _compare_thinned(self, values: Floats, level: Floats, on_all: Ints) -> dict[str, int]:
+        """Count failures with thinned control points and with all, over the stretch both cover."""
+        on_thinned = self._scan(values, level, _THINNING)[FIRST_FAILURE]
+        last = (self.points - 1) // _THINNING
+        return {
+            _FAILED_ON_THINNED: int(np.sum(on_thinned <= last)),
+            _FAILED_ON_ALL: int(np.sum(on_all <= last * _THINNING)),
+        }
 
-    def _by_length(self, found: Estimate) -> tuple[LengthPoint, ...]:
-        n, unsolved = found.samples, found.unsolved
-        solved = round((found.pf or 0.0) * n) - unsolved
-        counts = np.zeros(self.points)
-        counts[list(found.label_shares)] = list(found.label_shares.values())
-        failed, curve = np.rint(solved * counts.cumsum()), []
-        for k in np.unique(np.rint(np.linspace(0, self.points - 1, _LENGTHS + 1)).astype(int))[1:]:
-            hits, length = float(failed[k]), self.length * int(k) / (self.points - 1)
-            low, high = binomial_interval(hits, n)[0], binomial_interval(hits + unsolved, n)[1]
-            curve.append(LengthPoint(length, (hits + unsolved) / n, low, high))
-        return tuple(curve)
+    def _pf_by_length(self, result: Estimate) -> tuple[LengthPoint, ...]:
+        """A stretch from the start has failed if the first failure lies within it."""
+        shares = np.zeros(self.points)
+        shares[list(result.label_shares)] = list(result.label_shares.values())
+        failed_by_point = np.rint(solved_failures(result) * shares.cumsum())
+        ends = np.unique(np.rint(np.linspace(0, self.points - 1, _STRETCHES + 1)).astype(int))
+        rows = []
+        for end in ends[1:].tolist():
+            failed = float(failed_by_point[end])
+            possibly_failed = failed + result.unsolved
+            low, _ = binomial_interval(failed, result.samples)
+            _, high = binomial_interval(possibly_failed, result.samples)
+            length = self.length * end / (self.points - 1)
+            rows.append(LengthPoint(length, possibly_failed / result.samples, low, high))
+        return tuple(rows)
 
 
-def _extrapolated(found: Estimate, every: int, thinned: int) -> float | None:
-    """pf with no spacing, from the failures seen with `every` control point and with a quarter.
+def solved_failures(result: Estimate) -> int:
+    """How many realisations were solved, and failed."""
+    return round((result.pf or 0.0) * result.samples) - result.unsolved
 
-    A planar end seeks the weakest point of a rough field, so the rate of failures along the
-    length errs as the root of the spacing: by as much as a fourfold spacing takes off it.
+
+def _limiting_pf(result: Estimate, on_all: int, on_thinned: int) -> float | None:
+    """pf at no spacing, from the failures seen with all the control points and with a quarter.
+
+    A planar end seeks the weakest point of a rough field, so the rate of failures along the length
+    falls short as the square root of the spacing. A fourfold spacing doubles that shortfall, so the
+    true rate is 2 rate - thinned rate, where a rate is proportional to ln(1 - pf).
     """
-    if not found.pf or every < _ENOUGH_FAILURES or max(every, thinned) == found.samples:
+    always_fails = max(on_all, on_thinned) == result.samples
+    if not result.pf or on_all < _FEWEST_TO_EXTRAPOLATE or always_fails:
         return None
-    rate, thinned_rate = (math.log1p(-count / found.samples) for count in (every, thinned))
-    return 1.0 - (1.0 - found.pf) ** (2.0 - thinned_rate / rate)
+    rate = math.log1p(-on_all / result.samples)
+    thinned_rate = math.log1p(-on_thinned / result.samples)
+    return 1.0 - (1.0 - result.pf) ** (2.0 - thinned_rate / rate)
 
 
-def _spacing(model: LongSlope, mass: Mass) -> float:
+def _default_spacing(model: LongSlope, critical: Mass) -> float:
     """Close enough for the fields, and for the shape of the critical mass."""
-    density = POINTS_A_DISTANCE[model.embankment.ends]
-    for_mass = min(mass.width / density, mass.end / 4.0 or math.inf)
-    return min(model.distance / density, max(for_mass, mass.width / 64.0, model.narrowest))
+    density = POINTS_PER_DISTANCE[model.embankment.ends]
+    for_mass = critical.width / density
+    if critical.end_length:
+        for_mass = min(for_mass, critical.end_length / _INTERVALS_IN_END)
+    for_mass = max(for_mass, critical.width / _MOST_INTERVALS_IN_MASS, model.narrowest)
+    return min(model.distance / density, for_mass)

@@ -5,53 +5,89 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.reliability.embankments.design_points import alike
+from slopecal.reliability.embankments.circle_search import Grids, alike
 from slopecal.reliability.embankments.random_embankment import LongSlope
-from slopecal.reliability.estimators.dispatch import estimate, form_estimate
-from slopecal.reliability.slopes.design_points import find_modes
+from slopecal.reliability.estimators.dispatch import estimate
+from slopecal.reliability.estimators.form import form_estimate
+from slopecal.reliability.slopes.design_points import Mode, find_modes
+from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.analysis import Analysis, describe
 from slopecal.stability.search.circles import CircleFamily
-from slopecal.stability.search.grid import Grid, lay_grid
+from slopecal.stability.search.grid import lay_grid
 from slopecal.stability.search.locating import critical, locate
 from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.section import Section
 
 _MOST_STARTS = 6
-_COARSE_GRID = 500
-_FAR_ABOVE = 1.5  # times the lowest F at the means
+_GRID_CIRCLES = 500  # for each side; few, as a mass costs far more to solve than a circle
+_TOO_STRONG = 1.5  # a minimum with this many times the lowest F at the means is no start
 
 
 @dataclass(frozen=True)
 class PlaneStrain:
-    """Bishop's analysis at the means and FORM's beta. A given circle has no `grids`."""
+    """The cross-section by Bishop's method, with no ends and no variation along the length.
+
+    Attributes
+    ----------
+    at_means : Analysis
+        The analysis at the means.
+    beta : float or None
+        FORM's; None if it did not converge.
+    circles : list of Minimum
+        Where the search for the critical mass starts.
+    grids : Grids
+        Further circles for that search to try. Empty if the user gave the circle.
+    """
 
     at_means: Analysis
     beta: float | None
     circles: list[Minimum]
-    grids: list[tuple[CircleFamily, Grid]]
+    grids: Grids
 
 
 def plane_strain(
     model: LongSlope, circle: Sequence[float] | None, slices: int | None
 ) -> PlaneStrain:
-    plane = model.plane
-    sections = plane.sections("bishop", slices)
-    if circle is not None:
-        given = locate(sections, plane.mean, circle)
-        state = plane.limit_state(plane.on_surface(given.section, given.shape))
-        kept = Minimum(np.nan, given.shape, CircleFamily(given.section), np.full(3, np.nan))
-        at_means = describe(given, plane.mean, "bishop")
-        return PlaneStrain(at_means, estimate(state, "form").beta, [kept], [])
+    """Analyse the cross-section on the given `circle` (xc, yc, radius), or else with a search."""
+    sections = model.plane.sections("bishop", slices)
+    if circle is None:
+        return _with_search(model.plane, sections)
+    return _on_given_circle(model.plane, sections, circle)
+
+
+def _on_given_circle(
+    plane: RandomSlope, sections: Sequence[Section], circle: Sequence[float]
+) -> PlaneStrain:
+    given = locate(sections, plane.mean, circle)
+    limit_state = plane.limit_state(plane.on_surface(given.section, given.shape))
+    # This circle is never moved, so it needs no F and no position among the trial circles.
+    start = Minimum(np.nan, given.shape, CircleFamily(given.section), np.full(3, np.nan))
+    at_means = describe(given, plane.mean, "bishop")
+    return PlaneStrain(at_means, estimate(limit_state, "form").beta, [start], grids=[])
+
+
+def _with_search(plane: RandomSlope, sections: Sequence[Section]) -> PlaneStrain:
     search = SlopeSearch(plane, sections)
-    found, modes = search.lowest_factor.found, find_modes(search)
+    searched = search.lowest_factor.found
+    modes = find_modes(search)
     beta = form_estimate(plane.limit_state(search), [mode.point for mode in modes]).beta
-    low = [m for m in found.minima if m.factor < _FAR_ABOVE * max(found.minima[0].factor, 1.0)]
+    grids = []
+    for trials in searched.trials:
+        grid = lay_grid(trials.family, _GRID_CIRCLES)
+        if len(grid.positions):
+            grids.append((trials.family, grid))
+    at_means = describe(critical(searched, searched.minima), plane.mean, "bishop")
+    return PlaneStrain(at_means, beta, _starts(modes, searched.minima), grids)
+
+
+def _starts(modes: Sequence[Mode], minima: Sequence[Minimum]) -> list[Minimum]:
+    """The circles of lowest beta, then those of low F at the means, with no two alike."""
+    too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
+    candidates = [mode.circle for mode in modes]
+    candidates += [minimum for minimum in minima if minimum.factor < too_strong]
     starts: list[Minimum] = []
-    for start in [*(mode.circle for mode in modes), *low]:
-        if len(starts) < _MOST_STARTS and not any(alike(start, other) for other in starts):
-            starts.append(start)
-    grids = [(trial.family, lay_grid(trial.family, _COARSE_GRID)) for trial in found.trials]
-    at_means = describe(critical(found, found.minima), plane.mean, "bishop")
-    return PlaneStrain(
-        at_means, beta, starts, [(f, grid) for f, grid in grids if len(grid.positions)]
-    )
+    for circle in candidates:
+        if not any(alike(circle, other) for other in starts):
+            starts.append(circle)
+    return starts[:_MOST_STARTS]

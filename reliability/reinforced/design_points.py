@@ -1,73 +1,99 @@
-"""The design point of each failure mode of a reinforced slope, on its own circle of lowest beta.
+"""The design point of each failure mode of a reinforced slope, on its own circle of lowest beta."""
 
-As in `slope_design`, FORM on a fixed circle alternates with a search at the design point. Here the
-search covers the whole mode, since weaker reinforcement often favours a quite different circle.
-"""
-
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from slopecal.kernels.layout import Flags
-from slopecal.reliability.estimators.design_search import design_point
-from slopecal.reliability.slopes.design_points import Mode
-from slopecal.reliability.slopes.random_slope import BY_BISHOP, MODEL_ERROR, RandomSlope
+from slopecal.reliability.slopes.alternation import Alternation
+from slopecal.reliability.slopes.design_points import Mode, form_on_circle
+from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.stability.reinforced.modes import ModeSearch, with_strengths
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.slices.section import Section
 
-_ALTERNATIONS = 10
-_SETTLED = 3e-4  # share of F
-WEAKER = (0.3, 0.03, 0.0)  # shares of the mean rupture strength
+_LEAST_GAIN = 3e-4  # the share by which another circle must lower F
+#: The shares of the mean rupture strength that are tried in turn, until some circle can slide.
+_WEAKENINGS = (0.3, 0.03, 0.0)
 
 
 def design_modes(
     model: RandomSlope, search: ModeSearch, wanted: Flags, at_means: list[Minimum | None]
 ) -> list[Mode | None]:
-    """A design point for each row of `wanted`, from its critical circle at the means."""
-    circles = _driven(model, search, wanted, at_means)
-    modes: list[Mode | None] = [None] * len(wanted)
-    for _ in range(_ALTERNATIONS):
-        live = {}
-        for k, circle in circles.items():
-            modes[k] = mode = _on_circle(model, circle, modes[k])
-            if mode.point.converged:
-                live[k] = mode
-        if not live:
-            return modes
-        values = model.at(np.column_stack([mode.point.u for mode in live.values()]))
-        found, circles = search.lowest(values, wanted[list(live)]), {}
-        for (k, mode), lower in zip(live.items(), found, strict=True):
-            error = mode.point.values.get(MODEL_ERROR, float(model.slope.model_error or 1.0))
-            if lower and lower.factor * error < mode.point.response * (1.0 - _SETTLED):
-                circles[k] = lower
-    for k in circles:
-        reason = "the circle of lowest beta did not settle"
-        modes[k] = replace(live[k], point=replace(live[k].point, converged=False, reason=reason))
-    return modes
+    """The design point of each of several sets of modes; None where no circle can slide.
+
+    Parameters
+    ----------
+    model : RandomSlope
+        The slope.
+    search : ModeSearch
+        The search over its circles.
+    wanted : ndarray of bool, shape (sets, modes)
+        Each row marks the modes of one set.
+    at_means : list of Minimum or None
+        Each set's critical circle at the means.
+    """
+    starts = _starts(model, search, wanted, at_means)
+    modes = _ModeAlternation(model, search, wanted).follow_each(starts)
+    return [modes.get(row) for row in range(len(wanted))]
 
 
-def _on_circle(model: RandomSlope, circle: Minimum, before: Mode | None) -> Mode:
-    section, start = circle.section, before.point.u if before else None
-    state = model.limit_state(model.on_surface(section, circle.shape))
-    point = design_point(state, start)
-    if not point.converged and BY_BISHOP in point.notes:
+class _ModeAlternation(Alternation[Minimum, Mode]):
+    """Searches the whole of each mode, as weaker reinforcement often favours quite another circle.
+
+    The keys of its starts and results are rows of `wanted`.
+    """
+
+    def __init__(self, model: RandomSlope, search: ModeSearch, wanted: Flags) -> None:
+        self._model = model
+        self._search = search
+        self._wanted = wanted
+
+    def form(self, surface: Minimum, previous: Mode | None) -> Mode:
+        model = self._model
+        section = surface.section
+        start = previous.point.u if previous else None
+        mode = form_on_circle(model, surface, model.on_surface(section, surface.shape), start)
+        if mode.point.converged or BY_BISHOP not in mode.point.notes:
+            return mode
         # FORM stalls on the jump where Bishop's method takes over, and failure is on that side.
         bishop = Section(section.parameters, section.side, "bishop", section.slices)
-        state = model.limit_state(model.on_surface(bishop, circle.shape))
-        point = replace(design_point(state, start), notes=point.notes)
-    return Mode(point, circle, state)
+        retried = form_on_circle(model, surface, model.on_surface(bishop, surface.shape), start)
+        return replace(retried, point=replace(retried.point, notes=mode.point.notes))
+
+    def search(self, results: Mapping[int, Mode]) -> list[Minimum | None]:
+        u = np.column_stack([mode.point.u for mode in results.values()])
+        critical = self._search.lowest(self._model.at(u), self._wanted[list(results)])
+        return [
+            circle if circle and self._is_lower(circle, mode) else None
+            for circle, mode in zip(critical, results.values(), strict=True)
+        ]
+
+    def _is_lower(self, circle: Minimum, mode: Mode) -> bool:
+        """Whether a circle's F at a mode's design point is clearly below the mode's own."""
+        factor = self._model.times_model_error(np.array(circle.factor), mode.point.values)
+        return float(factor) < mode.point.response * (1.0 - _LEAST_GAIN)
+
+    def give_up(self, last: Mode, lower: Minimum) -> Mode:
+        return last.rejected("the circle of lowest beta did not settle")
 
 
-def _driven(
+def _starts(
     model: RandomSlope, search: ModeSearch, wanted: Flags, at_means: list[Minimum | None]
 ) -> dict[int, Minimum]:
-    """Where active forces hold every circle still at the means, start from weaker ones."""
-    circles = {k: circle for k, circle in enumerate(at_means) if circle}
-    for share in WEAKER:
-        held = [k for k in range(len(wanted)) if k not in circles and search.has(wanted[k])]
-        if held:
-            values = with_strengths(model.parameters, np.full(len(held), share))
-            found = zip(held, search.lowest(values, wanted[held]), strict=True)
-            circles |= {k: circle for k, circle in found if circle}
-    return circles
+    """The circle to start from, by row of `wanted`.
+
+    It is the critical one at the means. Where active forces outweigh the drive on every circle,
+    there is none, and it is the critical one with weaker reinforcement.
+    """
+    starts = {row: circle for row, circle in enumerate(at_means) if circle}
+    for share in _WEAKENINGS:
+        rows = [row for row in range(len(wanted)) if row not in starts and search.has(wanted[row])]
+        if not rows:
+            break
+        values = with_strengths(model.parameters, np.full(len(rows), share))
+        for row, circle in zip(rows, search.lowest(values, wanted[rows]), strict=True):
+            if circle:
+                starts[row] = circle
+    return starts

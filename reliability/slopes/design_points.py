@@ -1,10 +1,8 @@
-"""The design point of each way that a slope can fail, each on its own surface of lowest beta.
+"""The design point of each way that a slope can fail, each on its own circle of lowest beta."""
 
-FORM on a fixed circle alternates with a search for the critical circle at the design point. When
-that circle no longer changes, no nearby circle fails at that point, so none has a lower beta.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,95 +10,143 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.design_search import design_point
 from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.slopes.alternation import Alternation, FormResult
+from slopecal.reliability.slopes.failure_groups import FailureCircle, failure_circle
+from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
-from slopecal.stability.search.minima import Minimum, overlap
+from slopecal.stability.search.minima import Minimum
 
-_ALTERNATIONS = 10
-_SETTLED = 1e-4  # share of F; slicing alone moves F by a few parts in 100,000
-_MOST_STARTS, _MOST_FIELD_STARTS = 10, 3
+# Another circle must lower F by this share. Slicing alone moves F by a few parts in 100,000.
+_LEAST_GAIN = 1e-4
+_CLEARLY_FAILED = 1.0 - 10 * _LEAST_GAIN  # an F that is not FORM's own error
+_MOST_RESTARTS = 10
+
+_MOST_STARTS = 10
+_MOST_STARTS_AT_MEANS = 4
+_MOST_STARTS_WITH_FIELDS = 3  # FORM is slow over a field's many dimensions
+_TOO_STRONG = 3.0  # a minimum with this many times the lowest F is no way to fail
+_SAME_START_OVERLAP = 0.5
+_SAME_MODE_COSINE = 0.99  # of the angle between two design points
 
 
 @dataclass(frozen=True)
-class Mode:
-    """A design point, the circle that it lies on, and that circle's limit state."""
+class Mode(FormResult):
+    """A design point, the circle that it lies on, and that circle's solver and limit state."""
 
-    point: DesignPoint
     circle: Minimum
+    solver: Solver
     limit_state: LimitState
 
 
-def settle(search: SlopeSearch, circle: Minimum, start: Floats | None = None) -> Mode:
-    """Follow one circle to the local minimum of beta."""
-    model = search.model
-    for _ in range(_ALTERNATIONS):
-        solver = model.on_surface(circle.section, circle.shape)
-        state = model.limit_state(solver)
-        point = design_point(state, start)
-        if not point.converged:
-            return Mode(point, circle, state)
-        values, mode = model.at(point.u[:, None]), Mode(point, circle, state)
-        (circle,), start = search.lowest_factor.refined(values, [circle]), point.u
-        if not circle.factor < solver(values)[0][0] * (1.0 - _SETTLED):
-            return mode
-    reason = "the surface of lowest beta did not settle"
-    return replace(mode, point=replace(point, converged=False, reason=reason))
+class _Start(NamedTuple):
+    """A circle to start from, and the standard normals to start FORM at (None for the origin)."""
+
+    circle: Minimum
+    u: Floats | None
+
+
+def form_on_circle(
+    model: RandomSlope, circle: Minimum, solver: Solver, start: Floats | None
+) -> Mode:
+    """FORM with the `solver` of one fixed circle, from the standard normals `start`."""
+    limit_state = model.limit_state(solver)
+    return Mode(design_point(limit_state, start), circle, solver, limit_state)
+
+
+class _LocalAlternation(Alternation[Minimum, Mode]):
+    """Searches only near the current circle, so that each start keeps to its own mode."""
+
+    def __init__(self, search: SlopeSearch, start: Floats | None) -> None:
+        self._model = search.model
+        self._lowest_factor = search.lowest_factor
+        self._start = start
+
+    def form(self, surface: Minimum, previous: Mode | None) -> Mode:
+        solver = self._model.on_surface(surface.section, surface.shape)
+        start = previous.point.u if previous else self._start
+        return form_on_circle(self._model, surface, solver, start)
+
+    def search(self, results: Mapping[int, Mode]) -> list[Minimum | None]:
+        return [self._lower_circle(mode) for mode in results.values()]
+
+    def _lower_circle(self, mode: Mode) -> Minimum | None:
+        values = self._model.at(mode.point.u[:, None])
+        (refined,) = self._lowest_factor.refined(values, [mode.circle])
+        own_factor, _, _ = mode.solver(values)
+        return refined if refined.factor < own_factor[0] * (1.0 - _LEAST_GAIN) else None
 
 
 def find_modes(search: SlopeSearch) -> list[Mode]:
-    """The distinct modes, converged ones first, by rising beta. Their circles join the envelope."""
-    modes = [settle(search, circle, start) for circle, start in _starts(search)]
-    for _ in range(_MOST_STARTS):  # at a true design point of the slope, nothing else has failed
+    """The distinct modes: converged ones first, by rising beta. Their circles join the search."""
+    modes = [_LocalAlternation(search, start.u).follow(start.circle) for start in _starts(search)]
+    distinct: list[Mode] = []
+    for mode in sorted(_with_missed_modes(search, modes), key=_rank):
+        if not any(_same_point(mode.point, other.point) for other in distinct):
+            distinct.append(mode)
+    search.lowest_factor.add([mode.circle for mode in distinct])
+    return distinct
+
+
+def _with_missed_modes(search: SlopeSearch, modes: list[Mode]) -> list[Mode]:
+    """Start again from any circle that has already failed at the lowest design point.
+
+    If that leads to no lower beta, the lowest mode is returned alone, as not converged.
+    """
+    for _ in range(_MOST_RESTARTS):
         lowest = min(modes, key=_rank)
-        if not lowest.point.converged:
+        failed = _failed_circle(search, lowest.point) if lowest.point.converged else None
+        if failed is None:
             break
-        inputs = search.model.joint.transform(lowest.point.u[:, None])
-        whole = search.model.respond(search, inputs)
-        if whole.labels is None or not whole.values[0] < 1.0 - 10 * _SETTLED:
-            break
-        modes.append(settle(search, search.lowest_factor.circle(whole.labels[0]), lowest.point.u))
-        if not _rank(modes[-1]) < _rank(lowest):
-            reason = "another circle has already failed at the design point"
-            modes = [replace(lowest, point=replace(lowest.point, converged=False, reason=reason))]
-    kept: list[Mode] = []
-    for mode in sorted(modes, key=_rank):
-        if not any(_same(mode.point, other.point) for other in kept):
-            kept.append(mode)
-    search.lowest_factor.add([mode.circle for mode in kept])
-    return kept
+        missed = _LocalAlternation(search, lowest.point.u).follow(failed)
+        if not _rank(missed) < _rank(lowest):
+            return [lowest.rejected("another circle has already failed at the design point")]
+        modes = [*modes, missed]
+    return modes
+
+
+def _failed_circle(search: SlopeSearch, point: DesignPoint) -> Minimum | None:
+    """The whole slope's critical circle at a design point, if its F is clearly below 1."""
+    inputs = search.model.joint.transform(point.u[:, None])
+    response = search.model.respond(search, inputs)
+    if response.labels is not None and response.values[0] < _CLEARLY_FAILED:
+        return search.lowest_factor.circle(response.labels[0])
+    return None
 
 
 def _rank(mode: Mode) -> tuple[bool, float]:
     return not mode.point.converged, mode.point.beta
 
 
-def _same(a: DesignPoint, b: DesignPoint) -> bool:
-    return a.converged and b.converged and float(a.alpha @ b.alpha) > 0.99
+def _same_point(first: DesignPoint, second: DesignPoint) -> bool:
+    if not (first.converged and second.converged):
+        return False
+    return float(first.alpha @ second.alpha) > _SAME_MODE_COSINE
 
 
-def _starts(search: SlopeSearch) -> list[tuple[Minimum, Floats | None]]:
-    """The minima at the means, and the unlike circles of the likeliest pilots near failure."""
-    model, u = search.model, search.near_failure
-    lowest = search.lowest_factor.found.minima[0].factor
-    starts: list[tuple[Minimum, Floats | None]] = [
-        (m, None)
-        for m in search.lowest_factor.found.minima[:4]
-        if m.factor < 3.0 * max(lowest, 1.0)
-    ]
-    if model.joint.grids:
-        return starts[:_MOST_FIELD_STARTS]
-    u = u[:, np.argsort((u**2).sum(axis=0))]
-    layers = [-1] * len(starts)
-    for label, point in zip(search(model.at(u))[2], u.T, strict=True):
-        if label < 0 or len(starts) == _MOST_STARTS:
+def _starts(search: SlopeSearch) -> list[_Start]:
+    """The local minima of F at the means, then the critical circles of samples near failure."""
+    minima = search.lowest_factor.found.minima[:_MOST_STARTS_AT_MEANS]
+    too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
+    starts = [_Start(minimum, None) for minimum in minima if minimum.factor < too_strong]
+    if search.model.joint.grids:
+        return starts[:_MOST_STARTS_WITH_FIELDS]
+    return starts + _starts_near_failure(search, most=_MOST_STARTS - len(starts))
+
+
+def _starts_near_failure(search: SlopeSearch, most: int) -> list[_Start]:
+    """The critical circles of the pilot samples near failure: likeliest first, and no two alike."""
+    pilots = search.near_failure
+    pilots = pilots[:, np.argsort((pilots**2).sum(axis=0))]
+    _, _, numbers = search(search.model.at(pilots))
+    starts: list[_Start] = []
+    taken: list[FailureCircle] = []
+    for number, u in zip(numbers, pilots.T, strict=True):
+        if len(starts) == most:
+            break
+        if number < 0:  # no circle solves this sample
             continue
-        circle, layer = (
-            search.lowest_factor.circle(label),
-            search.lowest_factor.deepest_layer(label),
-        )
-        if not any(
-            m.family is circle.family and k == layer and overlap(m.position, circle.position) > 0.5
-            for (m, _), k in zip(starts, layers, strict=True)
-        ):
-            starts.append((circle, point))
-            layers.append(layer)
+        candidate = failure_circle(search.lowest_factor, number)
+        if not any(other.resembles(candidate, _SAME_START_OVERLAP) for other in taken):
+            starts.append(_Start(candidate.circle, u))
+            taken.append(candidate)
     return starts

@@ -1,8 +1,14 @@
-"""A slope's random inputs, and its factor of safety as a limit state."""
+"""A slope's random inputs, and its factor of safety as a limit state.
+
+A set of n samples takes three forms here:
+
+- `u`: independent standard normals, of shape (dimension, n);
+- `inputs`: physical values by name, of shape (n,), or (cells, n) for a random field;
+- `values`: the table that the kernels read, with a row for each parameter and n columns.
+"""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -10,99 +16,131 @@ from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.estimators.limit_state import LimitState, Response
-from slopecal.reliability.variables.fields import FieldGrid
+from slopecal.reliability.slopes import findings
+from slopecal.reliability.slopes.field_grids import lay_field_grids
 from slopecal.reliability.variables.joint import Inputs, Joint
-from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
+from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.findings import as_clause
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.parameters import (
-    STRENGTH_KEYS,
-    Parameters,
-    clip,
-    key_of,
-    named_inputs,
-)
+from slopecal.stability.model.parameters import Parameters, clip, named_inputs
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.slices.section import SLICES, Section, both_sides, warm_start
-from slopecal.stability.slices.strips import tolerance, zone_outlines
 
+#: The name of the model error among a slope's inputs.
 MODEL_ERROR = "model_error"
-BY_BISHOP = "solved by Bishop's method, for want of an interslice inclination"
-MOST_CELLS = 20_000  # in one field
-_CELLS_A_DISTANCE, _CELLS_ACROSS = 8, 32
-_SLICES_A_DISTANCE, _MOST_FOR_FIELDS = 8, 200  # a deep surface is about three depths long
+#: The key of `notes` that counts the samples for which Bishop's method stood in for another.
+BY_BISHOP = findings.samples_solved_by_bishop()
 
-#: Takes the kernels' rows for n samples; gives F, the status, and the surfaces' numbers or None.
+_LEAST_MODEL_ERROR = 1e-300  # above 0, so that an infinite F stays infinite
+_SLICES_PER_DISTANCE = 8  # of autocorrelation
+_SURFACE_LENGTH_OVER_DEPTH = 3.0  # roughly, for a deep surface
+_MOST_SLICES_FOR_FIELDS = 200
+
+#: Takes the `values` of n samples. Gives each one's F, the solver's status, and the number of its
+#: critical surface; that is None where the surface is fixed.
 Solver = Callable[[Floats], tuple[Floats, Ints, Ints | None]]
 
 
 def random_inputs(slope: Slope) -> dict[str, RandomVariable]:
-    """The slope's random variables by name, constants with no spread included."""
+    """The slope's random variables by name, those with no spread included."""
     named = {**named_inputs(slope), MODEL_ERROR: slope.model_error}
     return {name: value for name, value in named.items() if isinstance(value, RandomVariable)}
 
 
 def correlations(slope: Slope) -> dict[tuple[str, str], float]:
+    """The slope's correlation coefficients, by pair of names."""
     pairs: dict[tuple[str, str], float] = {}
-    for i, entry in enumerate(slope.correlations, 1):
-        if pairs.setdefault(entry.between, entry.rho) != entry.rho:
-            raise InputError("repeats a pair with another rho; keep one", f"correlations[{i}]")
+    for number, entry in enumerate(slope.correlations, 1):
+        first_rho = pairs.setdefault(entry.between, entry.rho)
+        if entry.rho != first_rho:
+            raise InputError("repeats a pair with another rho; keep one", f"correlations[{number}]")
     return pairs
 
 
 class RandomSlope:
-    """The joint distribution of a slope's inputs, and the rows that its samples become."""
+    """The joint distribution of a slope's inputs, and the way from its samples to F.
+
+    Attributes
+    ----------
+    slope : Slope
+        The slope, with a number in place of a progressive residual factor.
+    joint : Joint
+        The distribution of its random inputs.
+    parameters : Parameters
+        What each row of `values` is.
+    mean : ndarray, shape (rows, 1)
+        The `values` at the means.
+    warnings : list of str
+        Sentences that every result for this slope should carry.
+    """
 
     def __init__(self, slope: Slope) -> None:
-        held = fix_residual_factor(require_slope(slope))
-        self.slope = slope = held.slope
-        variables = random_inputs(slope)
-        self.warnings: list[str] = []
-        grids = self._lay_fields(variables)
-        self.joint = Joint(variables, correlations(slope), grids)
-        self.joint.warnings += tuple(note.rstrip(".") for note in held.notes)
-        self.parameters = Parameters(slope, self.joint.random_names, grids)
+        fixed = fix_residual_factor(require_slope(slope))
+        self.slope = fixed.slope
+        variables = random_inputs(self.slope)
+        grids, self.warnings = lay_field_grids(self.slope, variables)
+        self.joint = Joint(variables, correlations(self.slope), grids)
+        self.joint.warnings += tuple(map(as_clause, fixed.notes))
+        self.parameters = Parameters(self.slope, self.joint.random_names, grids)
         self.mean = self.parameters.values()
 
     def sections(self, method: str, slices: int | None = None) -> list[Section]:
-        """Both facings. Long bases would sample a field coarsely, and a search would exploit it."""
+        """The cross-section, once for a slide to each side."""
         if slices is None:
-            depth = max(y for _, y in self.slope.geometry.profile) - self.slope.geometry.floor
-            spatial = [self.joint.variables[name].autocorrelation for name in self.joint.grids]
-            shortest = min(
-                (d for a in spatial if a for d in (a.horizontal, a.vertical) if d), default=math.inf
-            )
-            slices = int(
-                np.clip(_SLICES_A_DISTANCE * 3.0 * depth / shortest, SLICES, _MOST_FOR_FIELDS)
-            )
+            slices = self._default_slices()
         return both_sides(self.parameters, method, slices)
 
+    def _default_slices(self) -> int:
+        """More for a field: long bases would sample it coarsely, and a search would exploit it."""
+        distances: list[float | None] = []
+        for name in self.joint.grids:
+            spatial = self.joint.variables[name].autocorrelation
+            if spatial:
+                distances += [spatial.horizontal, spatial.vertical]
+        shortest = min(filter(None, distances), default=math.inf)
+        geometry = self.slope.geometry
+        depth = max(y for _, y in geometry.profile) - geometry.floor
+        wanted = _SLICES_PER_DISTANCE * _SURFACE_LENGTH_OVER_DEPTH * depth / shortest
+        return int(np.clip(wanted, SLICES, _MOST_SLICES_FOR_FIELDS))
+
+    def within_limits(self, inputs: Inputs) -> tuple[Inputs, dict[str, int]]:
+        """Samples clipped to their physical limits, and notes that count the unphysical ones."""
+        clipped, notes = clip(inputs)
+        return clipped, notes | self.parameters.above_peak(clipped)
+
     def values(self, inputs: Inputs) -> tuple[Floats, dict[str, int]]:
-        """The kernels' rows for some samples, and how many were brought within physical limits."""
-        clipped, moved = clip(inputs)
-        return self.parameters.values(clipped), moved | self.parameters.above_peak(clipped)
+        """The `values` of some samples, and the notes of `within_limits`."""
+        clipped, notes = self.within_limits(inputs)
+        return self.parameters.values(clipped), notes
 
     def at(self, u: Floats) -> Floats:
-        """The kernels' rows at standard normals of shape (dimension, n)."""
-        return self.values(self.joint.transform(u))[0]
+        """The `values` at standard normals of shape (dimension, n)."""
+        values, _ = self.values(self.joint.transform(u))
+        return values
+
+    def times_model_error(self, factor: Floats, inputs: Mapping[str, float | Floats]) -> Floats:
+        """Each sample's F times its model error: the one in `inputs`, or else the stated one."""
+        if self.slope.model_error is None:
+            return factor
+        error = inputs.get(MODEL_ERROR, float(self.slope.model_error))
+        return factor * np.maximum(error, _LEAST_MODEL_ERROR)
 
     def respond(self, solver: Solver, inputs: Inputs) -> Response:
         """F for some samples, times the model error."""
         values, notes = self.values(inputs)
-        factor, status, labels = solver(values)
-        if stood_in := np.count_nonzero(status == layout.BY_BISHOP):
-            notes[BY_BISHOP] = int(stood_in)
-        if self.slope.model_error is not None:
-            error = inputs.get(MODEL_ERROR, float(self.slope.model_error))
-            factor = factor * np.maximum(error, 1e-300)
-        return Response(factor, labels, notes)
+        factor, status, surfaces = solver(values)
+        by_bishop = int(np.count_nonzero(status == layout.BY_BISHOP))
+        if by_bishop:
+            notes[BY_BISHOP] = by_bishop
+        return Response(self.times_model_error(factor, inputs), surfaces, notes)
 
     def limit_state(self, solver: Solver) -> LimitState:
-        """Failure is F < 1."""
+        """The limit state in which failure is F < 1."""
         return LimitState(lambda inputs: self.respond(solver, inputs), self.joint, 1.0)
 
     def on_surface(self, section: Section, shape: Floats) -> Solver:
-        """The solver for one fixed surface."""
+        """The solver for one fixed circle or polyline, given in the section's frame."""
         slices = section.cut(shape[None])
         warm_start(slices, self.mean, section.method)
 
@@ -111,52 +149,3 @@ class RandomSlope:
             return solved.factor[0], solved.status[0], None
 
         return solver
-
-    def _lay_fields(self, variables: dict[str, RandomVariable]) -> dict[str, FieldGrid]:
-        """Fields with the same autocorrelation share a grid, so that they can be correlated."""
-        groups: dict[tuple[float | None, float | None], list[str]] = defaultdict(list)
-        for name, variable in variables.items():
-            spatial = variable.autocorrelation or Autocorrelation()
-            if variable.spread and (spatial.horizontal or spatial.vertical):
-                if key_of(name) not in STRENGTH_KEYS:
-                    raise InputError(
-                        "only a soil's strength can be a field; remove autocorrelation", name
-                    )
-                groups[spatial.horizontal, spatial.vertical].append(name)
-        grids: dict[str, FieldGrid] = {}
-        for distances, names in groups.items():
-            grids |= dict.fromkeys(names, self._grid(distances, names))
-        return grids
-
-    def _grid(self, distances: tuple[float | None, float | None], names: list[str]) -> FieldGrid:
-        layers = [self.slope.names("layers").index(name.rpartition(".")[0]) for name in names]
-        corner, size = _extent(self.slope, layers)
-        counts = np.array(
-            [
-                max(_CELLS_A_DISTANCE * length / d, _CELLS_ACROSS) if d else 1.0
-                for length, d in zip(size, distances, strict=True)
-            ]
-        )
-        varying = counts > 1.0
-        coarser = max(counts.prod() / MOST_CELLS, 1.0) ** (1 / varying.sum())
-        if coarser > _CELLS_A_DISTANCE:
-            raise InputError(
-                f"its autocorrelation distances need more than the {MOST_CELLS:,} cells that a "
-                "field may have; lengthen them, or trim the section",
-                names[0],
-            )
-        if coarser > 2.0:
-            self.warnings.append(
-                f"The field {names[0]} has only {_CELLS_A_DISTANCE / coarser:.1f} cells to an "
-                "autocorrelation distance, which overstates its spread a little."
-            )
-        nx, ny = (max(math.floor(n), 1) for n in np.where(varying, counts / coarser, 1.0))
-        return FieldGrid(corner[0], size[0] / nx, nx, corner[1], size[1] / ny, ny)
-
-
-def _extent(slope: Slope, layers: list[int]) -> tuple[Floats, Floats]:
-    """The lower left corner and the size of the box that holds some layers."""
-    corners, owner = zone_outlines(slope)
-    own = np.isin(owner, layers)
-    points = corners[own | ~own.any()].reshape(-1, 2)  # a hidden layer's field is never read
-    return points.min(axis=0), np.maximum(np.ptp(points, axis=0), tolerance(slope))

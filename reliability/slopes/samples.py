@@ -1,6 +1,6 @@
 """What is kept of a slope's samples as they stream past, in memory that does not grow."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,20 +10,37 @@ from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.parameters import clip
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
+from slopecal.stability.results import Result, SummaryRow
 
-#: Receives each chunk of samples in order, as named columns.
+#: Receives each chunk of samples in order, as named columns: the inputs, then F, then the critical
+#: circle if there is a search, then the weight if the estimator gives one.
 SampleSink = Callable[[Mapping[str, np.ndarray]], object]
 
 FACTOR = "factor_of_safety"
-_BINS_A_UNIT, _KEPT = 400, 20_000
+_WEIGHT = "weight"
+_CIRCLE_COLUMNS = ("xc", "yc", "radius", "x_exit", "x_entry")
+
+_SAMPLES_KEPT = 20_000
+_BINS_PER_UNIT = 400  # of F
+# The histogram runs to this many times F at the means, within these limits.
+_TOP_OVER_TYPICAL = 6.0
+_TOP_LIMITS = (4.0, 200.0)
+_FEWEST_RANKS = 3  # distinct values of F, for a rank correlation to mean anything
 
 
-@dataclass(frozen=True, eq=False)
-class SampleDigest:
-    """The distribution of F, and the first samples in full.
+@dataclass(frozen=True, eq=False, repr=False)
+class SampleDigest(Result):
+    """The histogram of F, and the first samples in full.
 
-    `probability[k]` is that of F between `edges[k]` and `edges[k + 1]`; what they leave of 1 lies
-    above the last edge. `first` has the columns that a `SampleSink` gets.
+    Attributes
+    ----------
+    edges : ndarray
+        The values of F that bound the histogram's bins.
+    probability : ndarray
+        ``probability[k]`` is that of F between ``edges[k]`` and ``edges[k + 1]``. Whatever they
+        leave of 1 is above the last edge, or unsolved.
+    first : mapping of str to ndarray
+        Up to 20,000 samples, in the columns that a `SampleSink` gets.
     """
 
     edges: Floats
@@ -31,52 +48,77 @@ class SampleDigest:
     first: Mapping[str, np.ndarray]
 
     def rank_correlations(self) -> dict[str, float]:
-        """Spearman's correlation of each random input with F, over the first samples."""
+        """Spearman's correlation of each random input with F; none if the samples are weighted."""
         from scipy.stats import spearmanr
 
-        names, known = list(self.first), ~np.isnan(self.first[FACTOR])
-        factor = self.first[FACTOR][known]
-        inputs = {name: self.first[name][known] for name in names[: names.index(FACTOR)]}
-        if "weight" in self.first or len(np.unique(factor)) < 3:
+        solved = ~np.isnan(self.first[FACTOR])
+        factor = self.first[FACTOR][solved]
+        if _WEIGHT in self.first or len(np.unique(factor)) < _FEWEST_RANKS:
             return {}
-        return {n: float(spearmanr(v, factor).statistic) for n, v in inputs.items() if np.ptp(v)}
+        columns = list(self.first)
+        inputs = {name: self.first[name][solved] for name in columns[: columns.index(FACTOR)]}
+        return {
+            name: float(spearmanr(column, factor).statistic)
+            for name, column in inputs.items()
+            if np.ptp(column)
+        }
+
+    def _summary(self) -> Iterable[SummaryRow]:
+        yield "Histogram of F", f"{len(self.probability):,} bins from 0 to {self.edges[-1]:g}"
+        yield "Samples kept", f"{len(self.first[FACTOR]):,}"
+        yield "Columns", ", ".join(self.first)
 
 
 class SampleLog:
-    """An estimator's observer. A field is recorded by its mean over its cells."""
+    """An estimator's observer, which builds a `SampleDigest`.
+
+    Parameters
+    ----------
+    typical_factor : float
+        F at the means, which sets the range of the histogram.
+    lowest_factor : LowestFactor or None
+        The search that numbers the samples' critical circles; None on a fixed surface.
+    sink : SampleSink or None
+        Also gets every sample.
+    """
 
     def __init__(
-        self, typical: float, lowest_factor: LowestFactor | None, sink: SampleSink | None
+        self, typical_factor: float, lowest_factor: LowestFactor | None, sink: SampleSink | None
     ) -> None:
-        self._envelope, self._sink = lowest_factor, sink
-        self._counts = np.zeros(int(np.clip(6.0 * typical, 4.0, 200.0)) * _BINS_A_UNIT + 1)
+        self._lowest_factor = lowest_factor
+        self._sink = sink
+        top = int(np.clip(_TOP_OVER_TYPICAL * typical_factor, *_TOP_LIMITS))
+        # One more bin, which is not shown, takes the samples above the top and the unsolved ones.
+        self._counts = np.zeros(top * _BINS_PER_UNIT + 1)
         self._first: Mapping[str, np.ndarray] | None = None
 
     def __call__(self, inputs: Inputs, response: Response) -> None:
-        # An unsolved sample goes in the last bin, which is not shown.
-        bins = np.fmin(response.values * _BINS_A_UNIT, len(self._counts) - 1).astype(np.intp)
+        bins = np.fmin(response.values * _BINS_PER_UNIT, len(self._counts) - 1).astype(np.intp)
         self._counts += np.bincount(bins, response.weights, len(self._counts))
         if self._first is None:
-            self._first = self._columns(inputs, response, slice(_KEPT))
+            self._first = self._columns(inputs, response, slice(_SAMPLES_KEPT))
         if self._sink:
             self._sink(self._columns(inputs, response, slice(None)))
 
     def _columns(self, inputs: Inputs, response: Response, part: slice) -> dict[str, np.ndarray]:
-        used = clip({name: value[..., part] for name, value in inputs.items()})[0]
-        columns = {name: v.mean(axis=0) if v.ndim == 2 else v.copy() for name, v in used.items()}
+        """Part of a chunk as named columns. A field is recorded by its mean over its cells."""
+        clipped, _ = clip({name: value[..., part] for name, value in inputs.items()})
+        columns = {
+            name: value.mean(axis=0) if value.ndim == 2 else value.copy()
+            for name, value in clipped.items()
+        }
         columns[FACTOR] = response.values[part].copy()
-        if self._envelope and response.labels is not None:
-            circles = self._envelope.user_circles(response.labels[part])
+        if self._lowest_factor is not None and response.labels is not None:
             columns["surface"] = response.labels[part].copy()
-            columns |= dict(
-                zip(("xc", "yc", "radius", "x_exit", "x_entry"), circles.T, strict=True)
-            )
+            circles = self._lowest_factor.user_circles(response.labels[part])
+            columns.update(zip(_CIRCLE_COLUMNS, circles.T, strict=True))
         if response.weights is not None:
-            columns["weight"] = response.weights[part].copy()
+            columns[_WEIGHT] = response.weights[part].copy()
         return columns
 
     def digest(self, samples: int) -> SampleDigest | None:
+        """The digest of a run of this many `samples`; None if the estimator drew none."""
         if self._first is None or not samples:
             return None
-        edges = np.arange(len(self._counts)) / _BINS_A_UNIT
+        edges = np.arange(len(self._counts)) / _BINS_PER_UNIT
         return SampleDigest(edges, self._counts[:-1] / samples, self._first)

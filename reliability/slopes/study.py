@@ -1,41 +1,54 @@
-"""A parametric study: one input against F, beta and pf."""
+"""A parametric study: F, beta and pf against one input."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from slopecal.reliability.estimators.estimate import Estimate
-from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
+from slopecal.reliability.slopes import findings
+from slopecal.reliability.slopes.failure import probability_of_failure
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
+from slopecal.reliability.slopes.result import SlopeReliability
+from slopecal.reliability.slopes.varying import vary
 from slopecal.stability.analysis import analyze
+from slopecal.stability.findings import codes_of
 from slopecal.stability.model.geometry import slope_angle
-from slopecal.stability.model.inputs import Input, InputError, suggest
-from slopecal.stability.model.loads import Seismic
-from slopecal.stability.model.slope import NAMED_TABLES, Slope, require_slope
-from slopecal.stability.model.tension_crack import TensionCrack
+from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.results import Result, SummaryRow, shown
 
 MOST_VALUES = 1000
-_SURFACE_OPTIONS = ("method", "circle", "polyline", "noncircular", "slices")
-_DISTANCES = tuple(Autocorrelation.model_fields)
-_PARTS = ("mean", "cov", "sd", "rise", *_DISTANCES)
-_ABSENT = {"seismic": Seismic(kh=0.0), "tension_crack": TensionCrack(depth=0.0)}
+_MOST_POINTS_SHOWN = 12
+#: The options of `probability_of_failure` that `analyze` takes too.
+_ANALYSIS_OPTIONS = ("method", "circle", "polyline", "noncircular", "slices")
+_NUMBER = re.compile(r"[-\d.,e]*\d")
 
 
 @dataclass(frozen=True)
 class StudyPoint:
-    """F at the means for one value, and the reliability unless nothing is random."""
+    """F at the means for one value of the input, and the reliability unless nothing is random."""
 
     value: float
     factor_of_safety: float | None
-    reliability: SlopeReliability | None
+    reliability: SlopeReliability | None = field(repr=False)
     warnings: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Study:
-    """The result of `parametric_study`: a point for each value of the input `name`."""
+@dataclass(frozen=True, repr=False)
+class Study(Result):
+    """The result of `parametric_study`. `rows` has it as a table.
+
+    Attributes
+    ----------
+    slope : Slope
+        The slope as it was given.
+    name : str
+        The name of the input that was varied.
+    points : tuple of StudyPoint
+        One for each value, in order. Each has its `value`, the `factor_of_safety` at the means,
+        its `reliability` (a `SlopeReliability`, or None if nothing is random) and its `warnings`.
+    """
 
     slope: Slope
     name: str
@@ -44,30 +57,59 @@ class Study:
     @property
     def rows(self) -> list[dict[str, Any]]:
         """The table: value, factor_of_safety, beta, pf, pf_low, pf_high, mean and sd."""
-        rows = []
-        for point in self.points:
-            found = point.reliability or Estimate("", None)
-            low, high = found.pf_interval or (None, None)
-            row = {"value": point.value, "factor_of_safety": point.factor_of_safety}
-            row |= {"beta": found.beta, "pf": found.pf, "pf_low": low, "pf_high": high}
-            rows.append(row | {"mean": found.mean, "sd": found.sd})
-        return rows
+        return [_row(point) for point in self.points]
 
     @property
     def warnings(self) -> list[str]:
-        """One of each kind of warning, with the values at which that kind arose."""
-        kinds: dict[str, tuple[str, list[str]]] = {}
+        """The points' warnings, with the values at which each arose.
+
+        Warnings that differ only in their numbers are given once.
+        """
+        first_of_kind: dict[str, str] = {}
+        values_of_kind: dict[str, list[float]] = {}
         for point in self.points:
-            for text in point.warnings:
-                kinds.setdefault(re.sub(r"[-\d.,e]*\d", "", text), (text, []))[1].append(
-                    f"{point.value:g}"
-                )
-        return [
-            text
-            if len(at) == len(self.points) and not re.search(r"\d", text)
-            else f"At {at[0]}: {text}" + (f" Likewise at {', '.join(at[1:])}." if at[1:] else "")
-            for text, at in kinds.values()
-        ]
+            for warning in point.warnings:
+                kind = _NUMBER.sub("", warning)
+                first_of_kind.setdefault(kind, warning)
+                values_of_kind.setdefault(kind, []).append(point.value)
+        warnings = []
+        for kind, warning in first_of_kind.items():
+            values = values_of_kind[kind]
+            same_everywhere = len(values) == len(self.points) and not _NUMBER.search(warning)
+            if same_everywhere:
+                warnings.append(warning)
+            else:
+                warnings.append(findings.at_study_values(warning, values))
+        return warnings
+
+    @property
+    def warning_codes(self) -> tuple[str, ...]:
+        """The stable code of each of `warnings`, in the same order."""
+        return codes_of(self.warnings)
+
+    def _summary(self) -> Iterable[SummaryRow]:
+        for row in self.rows[:_MOST_POINTS_SHOWN]:
+            text = f"F {shown(row['factor_of_safety'])}, beta {shown(row['beta'])}"
+            yield f"{self.name} = {row['value']:g}", f"{text}, pf {shown(row['pf'], '.3g')}"
+        if len(self.points) > _MOST_POINTS_SHOWN:
+            yield "More values", f"{len(self.points) - _MOST_POINTS_SHOWN}, in .rows"
+        for warning in self.warnings:
+            yield "Warning", warning
+
+
+def _row(point: StudyPoint) -> dict[str, Any]:
+    estimate = point.reliability or Estimate(via="", pf=None)
+    low, high = estimate.pf_interval or (None, None)
+    return {
+        "value": point.value,
+        "factor_of_safety": point.factor_of_safety,
+        "beta": estimate.beta,
+        "pf": estimate.pf,
+        "pf_low": low,
+        "pf_high": high,
+        "mean": estimate.mean,
+        "sd": estimate.sd,
+    }
 
 
 def parametric_study(
@@ -78,101 +120,79 @@ def parametric_study(
     progress: Callable[[int, int], object] | None = None,
     **options: Any,
 ) -> Study:
-    """Analyse the slope at each value of one input; `vary` says how it is named.
+    """Find F, beta and pf at each value of one input.
 
-    `options` are those of `probability_of_failure`. Every value uses the same random numbers, so
-    the curves are smooth. `progress` is called with the values done and their total.
+    Every value uses the same random numbers, so the curves are smooth.
+
+    Parameters
+    ----------
+    slope : Slope
+        The slope. Where nothing in it is random, only F is found.
+    name : str
+        The input to vary: a layer, load or table, and one of its keys, as in ``fill.cohesion``,
+        ``geometry.height``, ``seismic.kh`` or ``correlation1.rho``; or ``model_error``. A random
+        input takes each value as its mean, and keeps its cov or its sd, whichever it has. Add
+        ``.cov``, ``.sd``, ``.horizontal``, ``.vertical`` or ``.longitudinal`` to vary that instead,
+        or ``.rise`` to lift a level or a line by each value.
+    values : iterable of float or str
+        From 1 to 1,000 values, in the input's own units. ``geometry.slope`` takes degrees, or
+        ratios such as "2H:1V".
+    progress : callable, optional
+        Called after each value, with the number done and their total.
+    **options : dict
+        Any arguments of `probability_of_failure`, such as `via`, `method` and `samples`.
+
+    Returns
+    -------
+    Study
+        A point for each value.
+
+    Raises
+    ------
+    InputError
+        If the slope has no such input, or a value is not valid for it. Every value is checked
+        before any is analysed.
+
+    Examples
+    --------
+    >>> from slopecal import RandomVariable, Slope, parametric_study
+    >>> strength = RandomVariable(mean=45, cov=0.2, distribution="lognormal")
+    >>> slope = Slope(
+    ...     units="si",
+    ...     geometry={"height": 10, "slope": "2H:1V", "depth": 4},
+    ...     layers=[{"name": "clay", "unit_weight": 20, "cohesion": strength}],
+    ... )
+    >>> study = parametric_study(slope, "clay.cohesion", [45, 60], via="form", method="bishop")
+    >>> [round(row["beta"], 1) for row in study.rows]
+    [1.8, 3.2]
     """
-    numbers = [_number(name, value) for value in values]
+    numbers = [_as_number(name, value) for value in values]
     if not 1 <= len(numbers) <= MOST_VALUES:
         raise InputError(f"give from 1 to {MOST_VALUES:,} of them", "values")
-    slopes = [vary(require_slope(slope), name, value) for value in numbers]  # refuse before solving
-    random = [RandomSlope(varied).joint.dimension > 0 for varied in slopes]
+    # Both lists are made first, so that a bad value is refused before any is analysed.
+    slopes = [vary(require_slope(slope), name, value) for value in numbers]
+    are_random = [RandomSlope(varied).joint.dimension > 0 for varied in slopes]
     points = []
-    for value, varied, is_random in zip(numbers, slopes, random, strict=True):
-        found = probability_of_failure(varied, **options) if is_random else None
-        at_means = (
-            found.at_means
-            if found
-            else analyze(
-                varied,
-                **{key: options[key] for key in _SURFACE_OPTIONS if options.get(key) is not None},
-            )
-        )
-        points.append(
-            StudyPoint(value, at_means.factor_of_safety, found, (found or at_means).warnings)
-        )
+    for value, varied, is_random in zip(numbers, slopes, are_random, strict=True):
+        points.append(_point(value, varied, is_random, options))
         if progress:
             progress(len(points), len(slopes))
     return Study(slope, name, tuple(points))
 
 
-def _number(name: str, value: float | str) -> float:
+def _point(value: float, slope: Slope, is_random: bool, options: Mapping[str, Any]) -> StudyPoint:
+    if is_random:
+        result = probability_of_failure(slope, **options)
+        return StudyPoint(value, result.at_means.factor_of_safety, result, result.warnings)
+    usable = {key: options[key] for key in _ANALYSIS_OPTIONS if options.get(key) is not None}
+    analysis = analyze(slope, **usable)
+    return StudyPoint(value, analysis.factor_of_safety, None, analysis.warnings)
+
+
+def _as_number(name: str, value: float | str) -> float:
     try:
         return float(value)
     except (TypeError, ValueError):
         if name == "geometry.slope":
             return slope_angle(value)
         raise InputError(f"{value!r} is not a number", "values") from None
-
-
-def vary(slope: Slope, name: str, value: float) -> Slope:
-    """A copy of the slope with one input changed.
-
-    `name` is a table and a key, as in ``fill.cohesion``, ``geometry.height``, ``seismic.kh`` or
-    ``correlation1.rho``. A random input takes the value as its mean, and keeps its cov or sd,
-    whichever it has. Add ``.cov``, ``.sd`` or an autocorrelation distance such as ``.horizontal``
-    to change that instead, or ``.rise`` to lift a level or a line by the value.
-    """
-    target, _, part = name.rpartition(".")
-    if part not in _PARTS:
-        target, part = name, "mean"
-    try:
-        if target == "model_error":
-            return slope.replace(model_error=_changed(slope.model_error or 1.0, part, value))
-        owner, _, key = target.rpartition(".")
-        table, index, entry = _find(slope, owner)
-        if key not in type(entry).model_fields:
-            raise InputError(
-                f"{key!r} is not a key of {owner}; {suggest(key, type(entry).model_fields)}"
-            )
-        entry = entry.replace(**{key: _changed(getattr(entry, key), part, value)})
-        whole: Sequence[Input] = getattr(slope, table)
-        return slope.replace(
-            **{table: entry if index is None else (*whole[:index], entry, *whole[index + 1 :])}
-        )
-    except InputError as error:
-        raise InputError(str(error), f"{name} = {value:g}") from None
-
-
-def _find(slope: Slope, owner: str) -> tuple[str, int | None, Input]:
-    positions: dict[str, tuple[str, int | None, Input]] = {}
-    for table in ("geometry", "water", "seismic", "tension_crack", "search"):
-        positions[table] = table, None, getattr(slope, table) or _ABSENT[table]
-    if slope.softening:
-        positions["softening"] = "softening", None, slope.softening
-    for i, correlation in enumerate(slope.correlations):
-        positions[f"correlation{i + 1}"] = "correlations", i, correlation
-    for table in NAMED_TABLES:
-        for i, name in enumerate(slope.names(table)):
-            positions[name] = table, i, getattr(slope, table)[i]
-    if owner not in positions:
-        raise InputError(f"{owner!r} is not a layer, load or table; {suggest(owner, positions)}")
-    return positions[owner]
-
-
-def _changed(old: Any, part: str, value: float) -> Any:
-    if part == "mean":
-        return old.replace(mean=value) if isinstance(old, RandomVariable) else value
-    if part == "rise" and isinstance(old, tuple):
-        if all(isinstance(point, tuple) for point in old):
-            return tuple((x, y + value) for x, y in old)
-    elif part == "rise" and isinstance(old, float):
-        return old + value
-    elif part in ("cov", "sd") and isinstance(old, float | RandomVariable):
-        old = RandomVariable(mean=old, sd=0.0) if isinstance(old, float) else old
-        return old.replace(**{"cov": None, "sd": None, part: value})
-    elif part in _DISTANCES and isinstance(old, RandomVariable):
-        spatial = (old.autocorrelation or Autocorrelation()).replace(**{part: value})
-        return old.replace(autocorrelation=spatial)
-    raise InputError(f"this input has no {part} to vary")

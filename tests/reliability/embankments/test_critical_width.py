@@ -107,7 +107,7 @@ def test_no_nearby_circle_beats_the_one_searched(ends):
     assert found.plane_strain_beta == pytest.approx(1.506, abs=0.003)
 
 
-def test_the_search_finds_the_mode_of_lower_beta_on_either_facing():
+def test_the_search_finds_the_mode_of_lower_beta_on_either_side():
     slope = case("two_modes")
     fill, clay_ = slope.layers
     # The shallow mode is critical at the means, but only the clay is uncertain.

@@ -72,7 +72,7 @@ def test_the_limit_of_dense_control_points_is_estimated_and_stated():
         for spacing in (2.5, 0.3125)
     )
     assert coarse.estimate.pf < 0.93 * fine.estimate.pf
-    assert coarse.denser == pytest.approx(fine.denser, rel=0.06)
+    assert coarse.limiting_pf == pytest.approx(fine.limiting_pf, rel=0.06)
     assert any("pf tends to about 0.1" in w for w in run(clay(), samples=4000).warnings)
 
 
@@ -89,14 +89,14 @@ def test_results_do_not_depend_on_jobs_but_do_on_the_seed():
 def test_unsolved_realisations_count_as_failed_and_widen_the_interval(monkeypatch):
     scan = whole_length(clay())
     sound = scan.sample(Run(1000, 0, None, 1, None)).estimate
-    rows = scan.model.rows
+    sound_values = scan.model.values
 
     def spoilt(inputs, shape):
-        values = rows(inputs, shape)
+        values = sound_values(inputs, shape)
         values[1:, 3, :10] = np.nan
         return values
 
-    monkeypatch.setattr(scan.model, "rows", spoilt)
+    monkeypatch.setattr(scan.model, "values", spoilt)
     sampled = scan.sample(Run(1000, 0, None, 1, None))
     found, curve = sampled.estimate, sampled.lengths
     assert found.unsolved == 40
@@ -107,3 +107,13 @@ def test_unsolved_realisations_count_as_failed_and_widen_the_interval(monkeypatc
 def test_samples_raised_to_zero_are_counted_once_a_realisation():
     found = run(clay(soil={"cohesion": along(25, 0.8)}))
     assert 150 < found.notes["soil.cohesion raised to 0"] <= 200
+
+
+def test_the_summary_is_short_and_every_warning_has_a_code():
+    result = run(clay(), samples=20)
+    summary = repr(result)
+    assert f"pf of the whole length: {result.pf:.3g}" in summary
+    assert f"Critical width: {result.critical_width:.1f}" in summary
+    assert len(summary.splitlines()) < 15
+    assert "few_failed_realisations" in result.warning_codes
+    assert "other" not in result.warning_codes

@@ -1,0 +1,80 @@
+"""The wording of the warnings about a slope's reliability."""
+
+from collections.abc import Sequence
+
+from slopecal.stability.findings import Finding, finding, reworded
+
+
+@finding
+def pf_of_one_surface() -> str:
+    return "This pf is that of one surface; the slope's, with surface = search, may be much higher."
+
+
+@finding(starts_with_name=True)
+def moments_of_one_circle(via: str) -> str:
+    return f"{via} gives the pf of one circle, that of lowest beta; the slope's may be higher"
+
+
+@finding
+def coarse_circle_grid(excess: float) -> str:
+    return (
+        f"Refining each sample's circle would lower F by about {100 * excess:.1f} %, "
+        "so pf is somewhat low; raise search.circles."
+    )
+
+
+@finding
+def screening_overstated_f(missed: int, samples: int, worst: float) -> str:
+    return (
+        f"Screening the circles overstated F in {missed} of {samples} audited samples, by up to "
+        f"{100 * worst:.2g} %."
+    )
+
+
+@finding
+def failures_on_model_edge(share: float) -> str:
+    return (
+        f"{share:.0%} of the failures are on circles that end at the edge of the model; extend "
+        "the ground, as pf may be higher."
+    )
+
+
+@finding
+def coarse_field_grid(name: str, cells_per_distance: float) -> str:
+    return (
+        f"The field {name} has only {cells_per_distance:.1f} cells to an autocorrelation distance, "
+        "which overstates its spread a little."
+    )
+
+
+@finding
+def progressive_pf_by_sample(low: float, high: float, samples: int, unsolved: int) -> str:
+    counts = f"{samples:,} samples"
+    if unsolved:
+        counts += f", {unsolved:,} unsolved"
+    return (
+        "With progressive failure worked out afresh for each sample, that one surface has a pf "
+        f"of {low:.2g} to {high:.2g} (95 %; {counts})."
+    )
+
+
+@finding
+def samples_solved_by_bishop() -> str:
+    return "solved by Bishop's method, for want of an interslice inclination"
+
+
+def counted_note(note: str, count: int, samples: int) -> Finding:
+    """A key of an estimate's `notes` as a sentence. `samples` is 0 if none were drawn."""
+    where = f"{count:,} of {samples:,} samples" if samples else "a point that the estimator used"
+    if samples_solved_by_bishop.matches(note):
+        return reworded(note, f"F was {note}, in {where}.")
+    return reworded(note, f"{note} in {where}.")
+
+
+def at_study_values(warning: str, values: Sequence[float]) -> Finding:
+    """The warning from the first of a study's `values`, with the others that gave one like it."""
+    first, *others = (f"{value:g}" for value in values)
+    text = f"At {first}: {warning}"
+    if others:
+        text += f" Likewise at {', '.join(others)}."
+    return reworded(warning, text)

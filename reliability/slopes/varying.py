@@ -1,0 +1,93 @@
+"""Change one input of a slope, given its name."""
+
+from typing import Any, NamedTuple
+
+from slopecal.reliability.slopes.random_slope import MODEL_ERROR
+from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
+from slopecal.stability.model.inputs import Input, InputError, suggest
+from slopecal.stability.model.loads import Seismic
+from slopecal.stability.model.slope import NAMED_TABLES, Slope
+from slopecal.stability.model.tension_crack import TensionCrack
+
+_DISTANCES = tuple(Autocorrelation.model_fields)
+#: The endings of a name that say what about the input changes.
+_PARTS = ("mean", "cov", "sd", "rise", *_DISTANCES)
+_SINGLE_TABLES = ("geometry", "water", "seismic", "tension_crack", "search")
+#: What stands in for a table that the slope lacks, so that it can be varied all the same.
+_STAND_INS = {"seismic": Seismic(kh=0.0), "tension_crack": TensionCrack(depth=0.0)}
+
+
+class _Location(NamedTuple):
+    """An entry of a slope, the table that holds it, and its place if that table is a list."""
+
+    entry: Input
+    table: str
+    place: int | None = None
+
+
+def vary(slope: Slope, name: str, value: float) -> Slope:
+    """A copy of the slope with one input changed. `parametric_study` says how inputs are named."""
+    input_name, _, part = name.rpartition(".")
+    if part not in _PARTS:
+        input_name = name
+        part = "mean"
+    try:
+        if input_name == MODEL_ERROR:
+            return slope.replace(model_error=_changed(slope.model_error or 1.0, part, value))
+        return _vary_in_table(slope, input_name, part, value)
+    except InputError as error:
+        raise InputError(str(error), f"{name} = {value:g}") from None
+
+
+def _vary_in_table(slope: Slope, input_name: str, part: str, value: float) -> Slope:
+    owner, _, key = input_name.rpartition(".")
+    entry, table, place = _locate(slope, owner)
+    keys = type(entry).model_fields
+    if key not in keys:
+        raise InputError(f"{key!r} is not a key of {owner}; {suggest(key, keys)}")
+    entry = entry.replace(**{key: _changed(getattr(entry, key), part, value)})
+    if place is None:
+        return slope.replace(**{table: entry})
+    entries = list(getattr(slope, table))
+    entries[place] = entry
+    return slope.replace(**{table: tuple(entries)})
+
+
+def _locate(slope: Slope, owner: str) -> _Location:
+    """Find a table by its name, or a layer, load or correlation by its own."""
+    locations = {
+        table: _Location(getattr(slope, table) or _STAND_INS[table], table)
+        for table in _SINGLE_TABLES
+    }
+    if slope.softening:
+        locations["softening"] = _Location(slope.softening, "softening")
+    for place, correlation in enumerate(slope.correlations):
+        locations[f"correlation{place + 1}"] = _Location(correlation, "correlations", place)
+    for table in NAMED_TABLES:
+        for place, name in enumerate(slope.names(table)):
+            locations[name] = _Location(getattr(slope, table)[place], table, place)
+    if owner not in locations:
+        raise InputError(f"{owner!r} is not a layer, load or table; {suggest(owner, locations)}")
+    return locations[owner]
+
+
+def _changed(old: Any, part: str, value: float) -> Any:
+    """An input with one of its `_PARTS` set to the value."""
+    if part == "mean":
+        return old.replace(mean=value) if isinstance(old, RandomVariable) else value
+    if part == "rise" and isinstance(old, float):
+        return old + value
+    if part == "rise" and _is_line(old):
+        return tuple((x, y + value) for x, y in old)
+    if part in ("cov", "sd") and isinstance(old, float | RandomVariable):
+        variable = RandomVariable(mean=old, sd=0.0) if isinstance(old, float) else old
+        # A variable has a cov or an sd, so setting one clears the other.
+        return variable.replace(**{"cov": None, "sd": None, part: value})
+    if part in _DISTANCES and isinstance(old, RandomVariable):
+        spatial = old.autocorrelation or Autocorrelation()
+        return old.replace(autocorrelation=spatial.replace(**{part: value}))
+    raise InputError(f"this input has no {part} to vary")
+
+
+def _is_line(given: object) -> bool:
+    return isinstance(given, tuple) and all(isinstance(point, tuple) for point in given)

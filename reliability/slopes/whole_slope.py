@@ -1,0 +1,108 @@
+"""The probability that a slope fails on any circle."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from slopecal.reliability.estimators.dispatch import estimate
+from slopecal.reliability.estimators.estimate import Estimate
+from slopecal.reliability.estimators.form import form_estimate
+from slopecal.reliability.estimators.importance import importance_sampling
+from slopecal.reliability.estimators.sampling import SAMPLERS
+from slopecal.reliability.estimators.simulation import Run
+from slopecal.reliability.estimators.sorm import sorm_estimate
+from slopecal.reliability.slopes import findings
+from slopecal.reliability.slopes.cautions import about_failure_surfaces, about_model_edge
+from slopecal.reliability.slopes.design_points import find_modes
+from slopecal.reliability.slopes.failure_groups import group_failures
+from slopecal.reliability.slopes.one_surface import estimate_on_surface
+from slopecal.reliability.slopes.result import SlopeReliability, slope_reliability
+from slopecal.reliability.slopes.samples import SampleLog, SampleSink
+from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.stability.analysis import describe
+from slopecal.stability.search.locating import critical
+from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.surfaces import to_user
+
+_BY_MOMENTS = ("fosm", "pem")
+_BY_DESIGN_POINTS = ("form", "sorm", "importance")
+_NOTABLE_GROUP = 0.1  # with this share of the failures, a group's circle is checked for warnings
+
+#: An estimate, and the circles of its design points or of its beta.
+_EstimateAndCircles = tuple[Estimate, Sequence[Minimum]]
+
+
+def whole_slope_reliability(
+    search: SlopeSearch, via: str, method: str, run: Run, sink: SampleSink | None
+) -> SlopeReliability:
+    """The result with a search, beside that of the critical surface alone."""
+    model = search.model
+    lowest_factor = search.lowest_factor
+    critical_surface = critical(lowest_factor.found, lowest_factor.found.minima)
+    at_means = describe(critical_surface, model.mean, method)
+
+    log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
+    result, design_circles = _estimate(search, via, replace(run, observer=log))
+    shares = result.label_shares
+    groups = group_failures(lowest_factor, shares)
+
+    common_circles = [circle for group, circle in groups if group.share > _NOTABLE_GROUP]
+    warnings = [
+        *search.warnings(),
+        *about_model_edge(lowest_factor, shares),
+        *about_failure_surfaces([*design_circles[:1], *common_circles], at_means.warnings),
+        *model.warnings,
+    ]
+    # A run that stopped at its precision is compared on the very same samples.
+    same_run = replace(run, samples=result.samples, precision=None) if via in SAMPLERS else run
+    return replace(
+        slope_reliability(result, at_means, warnings, scope="search", seed=run.seed),
+        critical_surface=estimate_on_surface(model, critical_surface, via, same_run),
+        search=search.report(),
+        design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design_circles),
+        failure_groups=tuple(group for group, _ in groups),
+        failure_circles=tuple((lowest_factor.surface(k), share) for k, share in shares.items()),
+        digest=log.digest(result.samples),
+    )
+
+
+def _estimate(search: SlopeSearch, via: str, run: Run) -> _EstimateAndCircles:
+    if via in _BY_MOMENTS:
+        return _by_moments(search, via)
+    if via in _BY_DESIGN_POINTS:
+        return _by_design_points(search, via, run)
+    return estimate(search.model.limit_state(search), via, **vars(run)), []
+
+
+def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndCircles:
+    """The estimate of lowest beta over the refined circles, each taken as a fixed surface.
+
+    The lowest F has a kink wherever the critical circle changes, and moments taken across one
+    can put the slope's pf below that of its own surfaces.
+    """
+    model = search.model
+    candidates = []
+    for circle in search.lowest_factor.refined_circles:
+        solver = model.on_surface(circle.section, circle.shape)
+        candidates.append((estimate(model.limit_state(solver), via), circle))
+    lowest, circle = min(candidates, key=lambda pair: _highest_pf_first(pair[0]))
+    warnings = (*lowest.warnings, findings.moments_of_one_circle(via))
+    return replace(lowest, warnings=warnings), [circle]
+
+
+def _highest_pf_first(result: Estimate) -> tuple[float, float]:
+    """A key to sort by. Where pf is equal, as at 0 or 1, the lower mean F comes first."""
+    return -(result.pf or 0.0), result.mean or 0.0
+
+
+def _by_design_points(search: SlopeSearch, via: str, run: Run) -> _EstimateAndCircles:
+    modes = find_modes(search)
+    points = [mode.point for mode in modes]
+    whole_slope = search.model.limit_state(search)
+    if via == "form":
+        result = form_estimate(whole_slope, points)
+    elif via == "sorm":  # curvatures need the smooth F of one fixed circle
+        result = sorm_estimate(modes[0].limit_state, points)
+    else:
+        result = importance_sampling(whole_slope, points, **vars(run))
+    circle_of = {id(mode.point): mode.circle for mode in modes}
+    return result, [circle_of[id(point)] for point in result.design_points]
