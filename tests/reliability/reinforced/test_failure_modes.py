@@ -1,86 +1,13 @@
-"""The search on reinforced slopes, their modes, and their design."""
-
-import json
-import tomllib
-from functools import cache
-from importlib.resources import files
+"""The failure modes of reinforced slopes, and their system."""
 
 import numpy as np
-import plain_bars
 import pytest
-from scipy.stats import norm
+from reinforced_slopes import QUICK, dense, small, small_modes
 from slopes import case
-from typer.testing import CliRunner
 
 import slopecal
-from slopecal import InputError, analyze, design_reinforcement, failure_modes
-from slopecal.calibration.reinforcement.sizing import least
-from slopecal.cli import app
-from slopecal.files.slope_file import slope_from_tables
-from slopecal.reliability.slopes.study import vary
-from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.reinforced.mode_map import map_modes
-
-QUICK = {"samples": 8000, "jobs": 1}
-SMALL = """units = "si"
-geometry = { height = 6, slope = 60, depth = 3 }
-search = { min_depth = 2.2, circles = 1200 }
-[[layers]]
-name = "sand"
-unit_weight = 20
-tan_phi = { mean = 0.7, cov = 0.12, distribution = "lognormal" }
-[[reinforcement]]
-name = "grid"
-start = [0.2887, 0.5]
-length = 4.5
-count = 5
-spacing = 1.1
-strength = { mean = 20, cov = 0.2, distribution = "lognormal" }
-"""
-
-
-def small(**bar):
-    tables = tomllib.loads(SMALL)
-    tables["reinforcement"][0] |= bar
-    return slope_from_tables(tables)
-
-
-def example(angle, **bar):
-    slope = slopecal.load_slope(files("slopecal.examples") / f"geogrid_{angle}.toml")
-    return slope.replace(reinforcement=[slope.reinforcement[0].replace(**bar)])
-
-
-def dense(slope, mode=None):
-    strength = float(slope.reinforcement[0].strength)
-    bars = [{"start": b.ends[0], "end": b.ends[1], "strength": strength} for b in lay_bars(slope)]
-    return plain_bars.dense_search(slope, bars, mode, circles=6000)
-
-
-@cache
-def small_modes(mode="active"):
-    return failure_modes(small(mode=mode), "bishop", **QUICK)
-
-
-@pytest.mark.parametrize(
-    ("angle", "bar"),
-    [
-        (45, {}),
-        (45, {"length": 14}),
-        (70, {}),
-        (70, {"length": 5.4, "strength": 84, "spacing": 0.625}),
-        (70, {"spacing": 0.625}),
-        (70, {"count": 60, "spacing": 11 / 60, "strength": 500 / 60}),
-    ],
-)
-def test_the_default_search_is_as_low_as_a_dense_independent_one(angle, bar):
-    slope = example(angle, **bar)
-    assert analyze(slope, "bishop").factor_of_safety == pytest.approx(dense(slope), rel=0.002)
-
-
-def test_the_search_reaches_a_cliff_on_the_hard_stratum():
-    bar = {"start": (1.23, 0.86), "length": 9, "count": 10, "spacing": 1.16, "strength": 40}
-    slope = example(45).replace(geometry={"height": 12, "slope": 35}, reinforcement=[bar])
-    assert analyze(slope, "bishop").factor_of_safety < 1.002 * dense(slope)
+from slopecal import InputError, analyze, failure_modes
+from slopecal.reliability.slopes.varying import vary
 
 
 def test_each_mode_is_as_low_as_a_dense_independent_search():
@@ -140,23 +67,13 @@ def test_the_system_is_the_whole_slope():
     assert found.pf_sum == pytest.approx(found.modes[0].pf + found.governing_internal.pf)
 
 
-def test_force_alone_sets_one_region_and_length_the_other():
-    mapped = map_modes(
-        example(45), "bishop", None, np.array([0.7, 0.8, 1.3, 1.5]), np.array([0.6, 0.8, 2, 3])
-    )
-    weak_and_long, strong_and_short = np.s_[2:, :2], np.s_[:2, 2:]
-    assert np.all((mapped.internal < mapped.composite)[weak_and_long])
-    assert np.all((mapped.composite < mapped.internal)[strong_and_short])
-    for factor in (mapped.internal[weak_and_long], mapped.composite[strong_and_short].T):
-        assert factor[0] == pytest.approx(factor[1], rel=0.003)
-        assert np.all(factor[:, 1] > 1.04 * factor[:, 0])
-
-
 def test_modes_that_cannot_fail_at_the_means_still_get_a_beta():
     found = failure_modes(small(strength={"mean": 400, "cov": 0.3}), "bishop", **QUICK)
-    held = [m for m in found.modes[1:] if m.factor_of_safety is None and m.beta]
-    assert held and all(2.5 < m.beta < 1 / 0.3 for m in held)
-    assert any("Nothing drives" in warning for warning in found.warnings)
+    undriven = [m for m in found.modes[1:] if m.factor_of_safety is None and m.beta]
+    assert undriven and all(2.5 < m.beta < 1 / 0.3 for m in undriven)
+    by_code = dict(zip(found.warning_codes, found.warnings, strict=True))
+    assert by_code["mode_not_driven"].startswith("Mode")
+    assert "Nothing drives" in by_code["mode_not_driven"]
     assert found.system.internal.pf > 0
 
 
@@ -177,41 +94,10 @@ def test_a_slope_with_nothing_random_gets_factors_alone():
     assert "meets no reinforcement" in " ".join(bare_face.warnings)
 
 
-@pytest.mark.parametrize("adjust", ["strength", "spacing"])
-def test_a_design_has_its_targets_under_fresh_samples(adjust):
-    design = design_reinforcement(small(), 2.5, "bishop", share=0.2, adjust=adjust, **QUICK)
-    assert design.confirmed and (design.layers == 5) == (adjust == "strength")
-    fresh = failure_modes(design.slope, "bishop", via="sobol", samples=2**17, seed=5, jobs=1).system
-    assert fresh.composite.pf_interval[0] < norm.sf(2.5) < 1.3 * fresh.composite.pf
-    assert fresh.internal.pf_interval[0] < 0.2 * fresh.composite.pf
-    assert adjust == "spacing" or fresh.internal.pf > 0.12 * fresh.composite.pf  # and no waste
-
-
-def test_an_unattainable_design_says_why():
-    with pytest.raises(InputError, match="no strength gives"):
-        design_reinforcement(small(strength={"mean": 20, "cov": 0.4}), 2.5, "bishop", **QUICK)
-    with pytest.raises(InputError, match="share"):
-        design_reinforcement(small(), 3, share=10)
-
-
-@pytest.mark.parametrize("root", [-5, 3, 4, 77, 1000, 5000])
-@pytest.mark.parametrize("shape", [np.sign, np.tanh, lambda x: x**3])
-def test_least_finds_the_first_size_that_is_enough(shape, root):
-    assert least(lambda n: float(shape(n - root + 0.5)), 40, 3, 1000) == np.clip(root, 3, 1000)
-
-
-def test_the_commands(tmp_path):
-    path = tmp_path / "slope.toml"
-    path.write_text('title = "$x^{ cost"\n' + SMALL, "utf-8")
-    quick = [str(path), "--method", "bishop", "--samples", "4000", "--jobs", "1"]
-    data = json.loads(
-        CliRunner().invoke(app, ["modes", *quick, "--json", "--out", str(tmp_path)]).stdout
-    )
-    assert data["reinforcement_convention"] == "active, axial" and 0 < data["system_pf"] < 1
-    assert [m["beta"] for m in data["modes"]] == [m.beta for m in small_modes().modes]
-    assert len(data["files"]) == 10
-    text = CliRunner().invoke(app, ["reinforce", *quick, "--beta", "2"]).stdout
-    assert "Sampling confirms" in text and "grid: length = " in text and "Both at once" in text
-    path.write_text(SMALL.partition("[[reinforcement]]")[0], "utf-8")
-    refused = CliRunner().invoke(app, ["modes", str(path)])
-    assert refused.exit_code == 2 and "[[reinforcement]]" in refused.stderr
+def test_the_summary_names_the_governing_modes():
+    result = small_modes()
+    internal = result.governing_internal
+    assert f"({internal.mode}): F {internal.factor_of_safety:.3f}, beta" in repr(result)
+    assert f"pf of the slope: {result.system_pf:.3g}" in repr(result)
+    assert f"pf, both: {result.system.pf_both:.3g}" in repr(result.system)
+    assert "other" not in result.warning_codes

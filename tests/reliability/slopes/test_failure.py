@@ -1,29 +1,20 @@
-"""The reliability of slopes."""
+"""The probability that a slope fails."""
 
-import math
 from statistics import NormalDist
 
 import numpy as np
 import pytest
-from slopes import case, simple
+from random_slopes import CLAY, TWO_MODES, clay_beta, field
+from slopes import simple
 
-from slopecal import InputError, RandomVariable, analyze, parametric_study, probability_of_failure
-from slopecal.kernels.layout import COHESION, X, Y
-from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.reliability.slopes.study import vary
-from slopecal.stability.slices.fitting import fit_circle
-
-CLAY = simple(depth=4, cohesion=RandomVariable(mean=45, cov=0.2, distribution="lognormal"))
-CLAY = CLAY.replace(search={"circles": 500})
-TWO_MODES = case("two_modes").replace(search={"circles": 2000})
-
-
-def clay_beta(slope=CLAY, variance=0.0):
-    """F is proportional to su, so it is lognormal."""
-    own = math.log1p(0.2**2)
-    return (math.log(analyze(slope, "bishop").factor_of_safety) - (own + variance) / 2) / math.sqrt(
-        own + variance
-    )
+from slopecal import (
+    InputError,
+    RandomVariable,
+    analyze,
+    parametric_study,
+    probability_of_failure,
+)
+from slopecal.reliability.slopes.varying import vary
 
 
 @pytest.mark.parametrize("surface", ["search", "critical"])
@@ -42,12 +33,6 @@ def test_approximations_are_exact_for_it(via, surface):
     assert (found.beta_lognormal if via == "fosm" else found.beta) == pytest.approx(
         clay_beta(), abs=2e-3
     )
-
-
-def test_model_error_multiplies_f():
-    slope = CLAY.replace(model_error=RandomVariable(mean=1, cov=0.15, distribution="lognormal"))
-    found = probability_of_failure(slope, "form", "bishop")
-    assert found.beta == pytest.approx(clay_beta(variance=math.log1p(0.15**2)), abs=1e-3)
 
 
 @pytest.mark.parametrize("via", ["sobol", "importance", "subset"])
@@ -111,71 +96,6 @@ def test_floors_are_counted_and_no_failure_is_a_bound():
     assert 0 < found.pf_interval[1] < 4e-4
 
 
-def field(horizontal, vertical):
-    spatial = {"horizontal": horizontal, "vertical": vertical}
-    su = CLAY.layers[0].cohesion.replace(distribution="normal", autocorrelation=spatial)
-    return CLAY.replace(layers=[CLAY.layers[0].replace(cohesion=su)])
-
-
-@pytest.mark.parametrize("distances", [(20, 2), (4, 4), (1e6, 1e6)])
-def test_a_field_averages_along_the_surface(distances):
-    """Undrained F is the mean of su along the arc, so its variance is a double integral."""
-    found = probability_of_failure(
-        field(*distances), "mc", "bishop", surface="critical", samples=8000
-    )
-    x, y = found.at_means.surface.points.T
-    x, y = (np.interp(np.linspace(0, 60, 1000), np.arange(61), v) for v in (x, y))
-    rho = np.exp(-abs(x - x[:, None]) / distances[0] - abs(y - y[:, None]) / distances[1])
-    assert found.sd / found.mean == pytest.approx(0.2 * math.sqrt(rho.mean()), rel=0.04)
-
-
-def test_a_slice_reads_the_cell_that_it_lies_in_on_either_facing():
-    model = RandomSlope(case("cho_2010_undrained"))
-    (grid,), section = model.joint.grids.values(), model.sections("bishop")[1]
-    slices = section.cut(fit_circle(section, (15, 14, 13))[0][None])
-    cells = slices.rows[:, COHESION] - model.parameters.row("clay.cohesion")
-    x, y = (centres[cells] for centres in grid.centres())
-    assert np.abs(x + slices.table[:, X]).max() <= grid.dx / 2 + 1e-9
-    assert np.abs(y - slices.table[:, Y]).max() <= grid.dy / 2 + 1e-9
-
-
-def test_negatively_correlated_fields_narrow_f():
-    spatial = {"cov": 0.2, "autocorrelation": {"horizontal": 20, "vertical": 4}}
-    slope = simple(
-        cohesion=RandomVariable(mean=15, **spatial), tan_phi=RandomVariable(mean=0.25, **spatial)
-    )
-    variances = [
-        probability_of_failure(
-            slope.replace(
-                correlations=[{"between": ["soil.cohesion", "soil.tan_phi"], "rho": rho}]
-            ),
-            method="bishop",
-            surface="critical",
-            samples=5000,
-        ).sd
-        ** 2
-        for rho in (-0.7, 0.0, 0.7)
-    ]
-    assert variances[0] < 0.5 * variances[1]
-    assert variances[0] + variances[2] == pytest.approx(2 * variances[1], rel=0.08)
-
-
-def test_a_study_varies_a_mean_a_cov_or_the_geometry():
-    by_mean = parametric_study(CLAY, "soil.cohesion", [45, 90], via="form", method="bishop").rows
-    assert by_mean[1]["factor_of_safety"] == pytest.approx(
-        2 * by_mean[0]["factor_of_safety"], rel=1e-4
-    )
-    assert by_mean[1]["beta"] - by_mean[0]["beta"] == pytest.approx(
-        math.log(2) / math.sqrt(math.log1p(0.04)), abs=1e-3
-    )
-    by_cov = parametric_study(CLAY, "soil.cohesion.cov", [0, 0.2], via="form", method="bishop").rows
-    assert [row["beta"] for row in by_cov] == [None, pytest.approx(clay_beta(), abs=1e-3)]
-    by_slope = parametric_study(
-        simple(cohesion=0, friction_angle=45), "geometry.slope", ["2H:1V", 45]
-    )
-    assert [row["factor_of_safety"] for row in by_slope.rows] == pytest.approx([2, 1], rel=1e-3)
-
-
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -210,3 +130,14 @@ def test_failures_held_back_by_the_side_of_the_model_are_reported(right, warned)
     slope = CLAY.replace(geometry={"ground": [[-30, 0], [0, 0], [20, 10], [right, 10]], "base": -4})
     found = probability_of_failure(slope, method="bishop", samples=5000)
     assert any("end at the edge of the model" in w for w in found.warnings) == warned
+
+
+def test_the_summary_is_short_and_every_warning_has_a_code():
+    result = probability_of_failure(CLAY, method="bishop", samples=2000)
+    summary = repr(result)
+    assert "Failure of: the whole slope" in summary
+    assert f"F at the means: {result.at_means.factor_of_safety:.3f}" in summary
+    assert f"pf: {result.pf:.3g}" in summary
+    assert len(summary.splitlines()) < 20
+    assert "Samples kept: 2,000" in repr(result.digest)
+    assert result.warning_codes and "other" not in result.warning_codes

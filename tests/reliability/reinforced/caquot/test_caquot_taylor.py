@@ -41,13 +41,13 @@ def test_equations_11_to_15_by_hand():
     depths = {y: ground(xc + math.sqrt(r**2 - (yc - y) ** 2) + behind) - y for y in (1, 3, 5, 7)}
     a2 = 4 / 3 * 1.5 * sum(z.mean() * (yc - y) for y, z in depths.items())
     c, t, gamma, alpha = 9, 0.5095, 21, 0.36
-    held = a0 * c + (a1 + a2 * alpha) * t * gamma
-    assert found.factor_of_safety == pytest.approx(held / (a3 * gamma), rel=1e-4)
+    resisting = a0 * c + (a1 + a2 * alpha) * t * gamma
+    assert found.factor_of_safety == pytest.approx(resisting / (a3 * gamma), rel=1e-4)
     assert found.geotextile_part == pytest.approx(a2 * alpha * t / a3, rel=1e-3)
     by_c, by_t = 0.25 * a0 * c, 0.15 * (a1 + a2 * alpha) * t * gamma
-    by_gamma, by_alpha = 0.07 * (held - a0 * c - a3 * gamma), 0.1 * a2 * alpha * t * gamma
+    by_gamma, by_alpha = 0.07 * (resisting - a0 * c - a3 * gamma), 0.1 * a2 * alpha * t * gamma
     variance = by_c**2 + by_t**2 + by_gamma**2 + by_alpha**2 - 2 * 0.4 * by_c * by_t
-    assert found.beta == pytest.approx((held - a3 * gamma) / math.sqrt(variance), rel=1e-3)
+    assert found.beta == pytest.approx((resisting - a3 * gamma) / math.sqrt(variance), rel=1e-3)
 
 
 def test_it_is_exact_without_friction_and_either_way_round():
@@ -69,7 +69,9 @@ def test_it_is_exact_without_friction_and_either_way_round():
 
 def test_rupture_is_warned_of():
     weak = FILL.replace(reinforcement=[FILL.reinforcement[0].replace(strength=10)])
-    assert "no rupture" in caquot_taylor(weak, circle=CIRCLE).warnings[0]
+    result = caquot_taylor(weak, circle=CIRCLE)
+    assert "no rupture" in result.warnings[0]
+    assert result.warning_codes[0] == "pullout_exceeds_strength"
     assert not caquot_taylor(FILL, circle=CIRCLE).warnings
 
 
@@ -102,3 +104,11 @@ def test_the_study_shows_the_papers_trends(tmp_path):
     friction, alpha = (np.ptp(curve("cohesive", v, "beta")) for v in ("cov_friction", "cov_alpha"))
     assert friction > 5 * alpha > 0
     assert len(slopecal.draw(study, tmp_path)) == 4
+    assert f"Rows: {len(study.rows)}" in repr(study)
+    assert len(repr(study)) < 400
+
+
+def test_the_summary_gives_f_and_beta():
+    result = caquot_taylor(FILL, circle=CIRCLE)
+    assert f"  F: {result.factor_of_safety:.3f}" in repr(result)
+    assert f"beta: {result.beta:.3f}" in repr(result)

@@ -1,0 +1,32 @@
+"""The design of reinforcement for a target beta."""
+
+import numpy as np
+import pytest
+from reinforced_slopes import QUICK, small
+from scipy.stats import norm
+
+from slopecal import InputError, design_reinforcement, failure_modes
+from slopecal.calibration.reinforcement.sizing import least
+
+
+@pytest.mark.parametrize("adjust", ["strength", "spacing"])
+def test_a_design_has_its_targets_under_fresh_samples(adjust):
+    design = design_reinforcement(small(), 2.5, "bishop", share=0.2, adjust=adjust, **QUICK)
+    assert design.confirmed and (design.layers == 5) == (adjust == "strength")
+    fresh = failure_modes(design.slope, "bishop", via="sobol", samples=2**17, seed=5, jobs=1).system
+    assert fresh.composite.pf_interval[0] < norm.sf(2.5) < 1.3 * fresh.composite.pf
+    assert fresh.internal.pf_interval[0] < 0.2 * fresh.composite.pf
+    assert adjust == "spacing" or fresh.internal.pf > 0.12 * fresh.composite.pf  # and no waste
+
+
+def test_an_unattainable_design_says_why():
+    with pytest.raises(InputError, match="no strength gives"):
+        design_reinforcement(small(strength={"mean": 20, "cov": 0.4}), 2.5, "bishop", **QUICK)
+    with pytest.raises(InputError, match="share"):
+        design_reinforcement(small(), 3, share=10)
+
+
+@pytest.mark.parametrize("root", [-5, 3, 4, 77, 1000, 5000])
+@pytest.mark.parametrize("shape", [np.sign, np.tanh, lambda x: x**3])
+def test_least_finds_the_first_size_that_is_enough(shape, root):
+    assert least(lambda n: float(shape(n - root + 0.5)), 40, 3, 1000) == np.clip(root, 3, 1000)
