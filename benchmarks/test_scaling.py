@@ -46,9 +46,8 @@ def test_a_sweep_on_two_cores(record):
 
 @two_cores
 def test_the_whole_study(best_time, record, tmp_path):
-    calibrate(
-        STUDY.replace(grid=STUDY.grid.replace(cov=0.2, slope=30, height=25)), jobs=1
-    )  # compiles
+    few_cells = STUDY.replace(grid=STUDY.grid.replace(cov=0.2, slope=30, height=25))
+    calibrate(few_cells, jobs=1)  # compiles the kernels
     command = "-m", "slopecal", "calibrate", STUDY_FILE, "--out", tmp_path, "--jobs", 2
     seconds = best_time(lambda: python(*command), 1, warm=False)
     record("scaling", "The report's whole study with its charts, on two cores", seconds, "seconds")
@@ -86,15 +85,20 @@ def few_and_many_cells():
 
 
 @pytest.mark.parametrize(
-    ("what", "jobs"),
+    ("what", "make_runs"),
     [("1e8 samples over 1e7", few_and_many_samples), ("120 cells over 12", few_and_many_cells)],
     ids=["samples", "cells"],
 )
-def test_ten_times_the_work(what, jobs, best_time, record):
-    few, many = jobs()
+def test_ten_times_the_work(what, make_runs, best_time, record):
+    few, many = make_runs()
+
+    def five_short_runs():
+        return [few() for _ in range(5)]
+
     few()
     # Short runs on both sides of the long one meet the same drift in the machine's speed.
-    jobs = (lambda: [few() for _ in range(5)]), many
-    before, long, after = (best_time(jobs[k], 1, warm=False) for k in (0, 1, 0))
+    before = best_time(five_short_runs, 1, warm=False)
+    long = best_time(many, 1, warm=False)
+    after = best_time(five_short_runs, 1, warm=False)
     record("scaling", f"Time for {what}", 10 * long / (before + after), "times", most=11)
     record("scaling", f"Memory for {what}", peak_memory(many) / peak_memory(few), "times", most=1.1)

@@ -25,6 +25,7 @@ circles = 60
 
 
 def small(grid=(), **settings):
+    """The small sweep, with some of its axes or settings changed."""
     return Sweep(**SETTINGS | settings, grid=GRID | dict(grid))
 
 
@@ -35,6 +36,7 @@ def expected():
 
 
 def sweep_file(folder, grid=(), **settings):
+    """Write the small sweep as a file in `folder`, and give its path."""
     lines = [f"{key} = {value!r}" for key, value in (SETTINGS | settings).items()]
     lines += ["[grid]", *(f"{key} = {value!r}" for key, value in (GRID | dict(grid)).items())]
     path = folder / "sweep.toml"
@@ -43,16 +45,18 @@ def sweep_file(folder, grid=(), **settings):
 
 
 def snapshot(folder):
+    """The content of every file under `folder`."""
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
 def python(code, *arguments, **options):
+    """Start a Python process that runs `code`."""
     command = [sys.executable, "-c", code, *map(str, arguments)]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options)
 
 
 def wait_until(condition, seconds=180):
-    """Long enough for a first run, which compiles."""
+    """Wait for `condition()`. The default is long enough for a first run, which compiles."""
     end = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > end:

@@ -1,6 +1,6 @@
-"""The lowest F of a homogeneous slope, as a function of its one free ratio.
+"""The strength curve: the lowest F of a homogeneous slope, as a function of one ratio.
 
-F scales with strength, so with n = c / (gamma H) and t = tan(phi),
+F is proportional to strength. So with n = c / (gamma H) and t = tan(phi),
 
     F = (n + t) h(r),    r = n / (n + t) = 1 / (1 + lambda_cphi).
 
@@ -11,7 +11,7 @@ for the price of a look-up. Height and unit weight enter only through n.
 import functools
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,31 +24,63 @@ from slopecal.stability.model.slope import Slope
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.slices.section import both_sides
 
-_NODES = 2048  # intervals, even in sqrt(r): h is steepest as the cohesion vanishes
-_PROBES = 40
-_HEIGHT, _UNIT_WEIGHT = 10.0, 20.0  # any would do
+#: The table's intervals are even in sqrt(r), because h is steepest as the cohesion vanishes.
+_INTERVALS = 2048
+#: The number of ratios at which critical circles are refined before the table is filled.
+_PROBES = 81
+_REFINING_TOLERANCE = 2e-5  # as a share of F
+# The size of the slope that is searched. Any would give the same curve.
+_HEIGHT = 10.0
+_UNIT_WEIGHT = 20.0
+
+
+class CurveKey(NamedTuple):
+    """All that a strength curve depends on."""
+
+    angle: float  # of the face, in degrees
+    depth_ratio: float  # the depth of the hard stratum below the toe, over H
+    ru: float
+    surcharge_ratio: float  # the surcharge over gamma H
+    method: str
+    slices: int | None
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """h at each node, with the kernel's status there."""
+    """h at each node from r = 0 to r = 1, the solver's status there, and the search's audit."""
 
     h: Floats
     status: Ints
     audit: Audit | None
 
     def look_up(self, n: Floats, t: Floats) -> tuple[Floats, Ints]:
-        """F and the status, for c / (gamma H) and tan(phi)."""
+        """F and the solver's status, for n = c / (gamma H) and t = tan(phi)."""
         total = n + t
-        position = np.sqrt(n / np.maximum(total, 1e-300)) * _NODES
-        k = np.minimum(position.astype(np.intp), _NODES - 1)
-        low = self.h[k]
-        return total * (low + (position - k) * (self.h[k + 1] - low)), self.status[k]
+        position = np.sqrt(n / np.maximum(total, 1e-300)) * _INTERVALS
+        node = np.minimum(position.astype(np.intp), _INTERVALS - 1)
+        h_at_node = self.h[node]
+        # Left as one expression, in which NumPy reuses its temporary arrays.
+        factors = total * (h_at_node + (position - node) * (self.h[node + 1] - h_at_node))
+        return factors, self.status[node]
 
-    def limit(self) -> tuple[Floats, Floats]:
-        """Points (t, n) of the line F = 1, with t rising."""
-        r, h = (np.linspace(1.0, 0.0, _NODES + 1) ** 2), np.maximum(self.h[::-1], 1e-12)
-        return np.maximum.accumulate((1.0 - r) / h), r / h
+    def failure_line(self) -> tuple[Floats, Floats]:
+        """t and n along the line F = 1, with t rising."""
+        r = np.linspace(1.0, 0.0, _INTERVALS + 1) ** 2
+        h = np.maximum(self.h[::-1], 1e-12)
+        t = np.maximum.accumulate((1.0 - r) / h)
+        return t, r / h
+
+
+#: A curve that another process has made, for `strength_curve` to give in place of a search.
+RECEIVED_CURVE: ContextVar[tuple[CurveKey, Curve] | None] = ContextVar("received", default=None)
+
+
+def strength_curve(key: CurveKey) -> Curve:
+    """The curve of a simple slope."""
+    received_key, received_curve = RECEIVED_CURVE.get() or (None, None)
+    if received_curve is not None and received_key == key:
+        return received_curve
+    return _tabulate(key)
 
 
 def simple_slope(
@@ -56,44 +88,31 @@ def simple_slope(
 ) -> Slope:
     """One soil over a hard stratum, with `surcharge` on all the ground behind the crest."""
     geometry = Geometry(height=height, slope=angle, depth=depth_ratio * height)
-    (crest, _), (end, _) = geometry.profile[2:]
-    loads = [Surcharge(x=(crest, end), pressure=surcharge)] if surcharge else []
+    *_, (crest_x, _), (end_x, _) = geometry.profile
+    loads = [Surcharge(x=(crest_x, end_x), pressure=surcharge)] if surcharge else []
     return Slope(units=units, geometry=geometry, layers=[soil], surcharges=loads)
 
 
-#: The arguments of `strength_curve` and its result, where another process has worked it out.
-KNOWN: ContextVar[tuple[tuple[Any, ...], Curve] | None] = ContextVar("known", default=None)
-
-
-def strength_curve(*slope: Any) -> Curve:
-    """The curve of a simple slope; see `_search` for the arguments."""
-    known = KNOWN.get()
-    return known[1] if known and known[0] == slope else _search(*slope)
-
-
 @functools.lru_cache(maxsize=64)
-def _search(
-    angle: float,
-    depth_ratio: float,
-    ru: float,
-    surcharge_ratio: float,
-    method: str,
-    slices: int | None,
-) -> Curve:
-    """The curve of a simple slope, whose surcharge is `surcharge_ratio` times gamma H."""
-    stress = _UNIT_WEIGHT * _HEIGHT
-    soil = Layer(name="soil", unit_weight=_UNIT_WEIGHT, cohesion=0.1 * stress, tan_phi=0.9, ru=ru)
-    slope = simple_slope("si", _HEIGHT, angle, depth_ratio, surcharge_ratio * stress, soil)
+def _tabulate(key: CurveKey) -> Curve:
+    """Search for the lowest F at every node. There n + t = 1, so F is h."""
+    gamma_h = _UNIT_WEIGHT * _HEIGHT
+    soil = Layer(
+        name="soil", unit_weight=_UNIT_WEIGHT, cohesion=0.1 * gamma_h, tan_phi=0.9, ru=key.ru
+    )
+    surcharge = key.surcharge_ratio * gamma_h
+    slope = simple_slope("si", _HEIGHT, key.angle, key.depth_ratio, surcharge, soil)
     parameters = Parameters(slope)
 
-    def at(r: Floats) -> Floats:
-        return parameters.values({"soil.cohesion": r * stress, "soil.tan_phi": 1.0 - r})
+    def values_at(r: Floats) -> Floats:
+        return parameters.values({"soil.cohesion": r * gamma_h, "soil.tan_phi": 1.0 - r})
 
-    lowest_factor = LowestFactor(both_sides(parameters, method, slices), parameters.values())
-    probes = np.linspace(0.0, 1.0, 2 * _PROBES + 1) ** 3
-    lowest_factor.fit_screen(at(probes[::4]))
-    for some in (probes[::2], probes[1::2]):
-        lowest_factor.learn(at(some), tolerance=2e-5)
-    audit = lowest_factor.settle_screen([at(probes[k::4]) for k in (1, 2, 3)])
-    best = lowest_factor.lowest(at(np.linspace(0.0, 1.0, _NODES + 1) ** 2))
-    return Curve(best.factor, best.status, audit)
+    search = LowestFactor(both_sides(parameters, key.method, key.slices), parameters.values())
+    probes = np.linspace(0.0, 1.0, _PROBES) ** 3  # crowded where h is steepest
+    # Every fourth probe fits the screen, and the other three sets audit it.
+    search.fit_screen(values_at(probes[::4]))
+    for alternate_probes in (probes[::2], probes[1::2]):
+        search.learn(values_at(alternate_probes), tolerance=_REFINING_TOLERANCE)
+    audit = search.settle_screen([values_at(probes[start::4]) for start in (1, 2, 3)])
+    lowest = search.lowest(values_at(np.linspace(0.0, 1.0, _INTERVALS + 1) ** 2))
+    return Curve(lowest.factor, lowest.status, audit)

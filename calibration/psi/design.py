@@ -1,10 +1,11 @@
-"""The resistance factor that each sample of a slope asks for.
+"""The resistance factor at which each sample of a slope would fail.
 
-Scale the mean strengths, at constant COV, until the factored slope has F = 1: those are the
+Scale the mean strengths, at constant COV, until the factored slope has F = 1. Those are the
 factored strengths of any design that just passes. The design made with a factor psi has means
-1 / psi times as great. Sample j fails in it exactly when psi exceeds that sample's own psi_j, so
+1 / psi times as great. Sample j fails in it exactly when psi exceeds that sample's own psi_j. So
 the factor for a target pf is the pf-quantile of psi_j, and one set of samples serves every target.
-This is the procedure of Loehr, Finley & Huaco (section 5.4), without its trial and error.
+
+This is the procedure of Loehr, Finley & Huaco (2005, section 5.4), without its trial and error.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,26 +21,46 @@ from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import analyze
+from slopecal.stability.findings import as_clause
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.search.locating import locate
 
-_USUAL_MARGIN = 1.3  # a calibrated design's strengths over those at F = 1, roughly
-
-
-def _scales_with_strength(slope: Slope) -> bool:
-    """F(k c, k tan phi) = k F, unless a tie's force is a resistance too, or rests on the soil's."""
-    return not any(
-        bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement
-    )
+#: A psi at or below this stands for zero: the sample fails however strong the means are.
+NEGLIGIBLE_PSI = 1e-9
+#: A calibrated design's strengths over those at F = 1, roughly.
+_TYPICAL_STRENGTH_RATIO = 1.3
+#: An F above this is safe by more than the error with which psi_j is found.
+_CLEARLY_SAFE = 1.0 + 1e-6
 
 
 class Design:
     """A random slope, and the scale on its strengths at which its factored F is 1.
 
-    `scale` is infinite if no strength lets it stand, and 0 if it stands without any. `search`
-    gives F of any slope, as a check would find it. `solver` stands in for it wherever it is as
-    good: at the strengths' own ratios, or with `any_ratio` at all of them.
+    Parameters
+    ----------
+    model : RandomSlope
+        The slope and the joint distribution of its inputs.
+    solver : Solver
+        Gives F of many samples at once.
+    search : callable
+        Gives F of any one slope, as a design check would find it. It is slower than `solver`, and
+        is used only for factored slopes that `solver` cannot handle.
+    load_factor : float
+        What the design multiplies unit weights by.
+    any_ratio : bool
+        Whether `solver` finds the critical surface at any ratio of c to tan(phi), and not only
+        near the slope's own.
+    warnings : sequence of str
+        Cautions about `solver`, as clauses with no full stop.
+
+    Attributes
+    ----------
+    scale : float
+        The multiple of the mean strengths that gives a factored F of 1. It is infinite if no
+        strength lets the slope stand, and 0 if the slope stands without any.
+    warnings : tuple of str
+        The given cautions, and those of the joint distribution.
     """
 
     def __init__(
@@ -52,66 +73,111 @@ class Design:
         any_ratio: bool = False,
         warnings: Sequence[str] = (),
     ) -> None:
-        self.model, self.solver, self.warnings = model, solver, (*warnings, *model.joint.warnings)
-        self._means, self._linear = model.parameters.means, _scales_with_strength(model.slope)
-        self.proportional = self._linear and not any(map(is_angle, model.joint.random_names))
-        self._search, self._load_factor, self._any_ratio = search, load_factor, any_ratio
-        self.scale = 1.0
-        self.scale = self.closing(1.0, 1.0)
+        self.model = model
+        self.solver = solver
+        self.warnings = (*warnings, *model.joint.warnings)
+        self._search = search
+        self._load_factor = load_factor
+        self._any_ratio = any_ratio
+        self._proportional = _is_proportional_to_strength(model.slope)
+        self._has_random_angle = any(map(is_angle, model.joint.random_names))
+        self.scale = scale_at_limit(lambda scale: self._factor_of_safety(scale, scale, 1.0))
 
-    def closing(self, cohesion: float, friction: float, bars: float = 1.0) -> float:
-        """What these multiples of the soil's strengths at `scale` need, together, for F = 1."""
-        return scale_at_limit(lambda k: self._factored_factor(k * cohesion, k * friction, bars))
+    def multiplier_to_limit(self, cohesion: float, friction: float, reinforcement: float) -> float:
+        """The one further multiplier on c and tan(phi) that brings the factored F back to 1.
 
-    def _factored_factor(self, cohesion: float, friction: float, bars: float) -> float:
-        c, t = self.scale * cohesion, self.scale * friction
-        slope = factored(self.model.slope, c, t, reinforcement=bars, load=self._load_factor)
-        own_ratios = self._linear and c == t and bars == 1.0
-        # Fixed weights are part of the solver's slices, so it cannot take a load factor.
-        if self._load_factor != 1.0 or not (own_ratios or self._any_ratio):
-            return self._search(slope)
-        means = {name: np.array([float(value)]) for name, value in named_inputs(slope).items()}
-        return float(self.solver(self.model.values(means)[0])[0][0])
+        Before it is applied, c and tan(phi) are `cohesion` and `friction` times their values at
+        `scale`, and the reinforcement's strength is `reinforcement` times its mean.
+        """
+
+        def factor_at(multiplier: float) -> float:
+            on_cohesion = self.scale * (multiplier * cohesion)
+            on_friction = self.scale * (multiplier * friction)
+            return self._factor_of_safety(on_cohesion, on_friction, reinforcement)
+
+        return scale_at_limit(factor_at)
 
     def respond(self, inputs: Inputs, psi: Floats | float) -> Response:
-        """F of some samples in the design made with factor `psi`."""
-        return self.model.respond(self.solver, scale_inputs(inputs, self._means, self.scale / psi))
+        """F of some samples in the design made with the factor `psi`."""
+        scaled = scale_inputs(inputs, self.model.parameters.means, self.scale / psi)
+        return self.model.respond(self.solver, scaled)
 
-    def sample_factors(
-        self, inputs: Inputs, below: float, wanted: int | None = None
+    def psi_of_samples(
+        self, inputs: Inputs, below: float = np.inf, lowest: int | None = None
     ) -> tuple[Floats, Response]:
-        """psi_j of each sample, and its response at psi = 1.
+        """The factor psi_j above which each sample fails.
 
-        A psi_j that is not under `below`, or not among the `wanted` lowest, may be given as
-        infinite. One that is unsolved is NaN.
+        Parameters
+        ----------
+        inputs : mapping of str to ndarray
+            n samples of each random input.
+        below : float
+            To save time, a psi_j above this may be given as infinite.
+        lowest : int, optional
+            So may one that is not among this many of the lowest.
+
+        Returns
+        -------
+        psi : ndarray, shape (n,)
+            NaN for a sample that cannot be solved.
+        response : Response
+            The samples' response at psi = 1.
         """
-        first = self.respond(inputs, 1.0)
-        if self.proportional:
-            return first.values, first
-        psi, near = np.full(len(first.values), np.inf), np.arange(len(first.values))
-        if below == np.inf and wanted and 2 * wanted < len(psi):
-            weakest = np.argpartition(first.values, wanted)[:wanted]
-            below = float(np.nan_to_num(self._roots(inputs, weakest, first), posinf=np.inf).max())
-        if below < np.inf:
-            near = np.flatnonzero(~(self.respond(inputs, max(below, 1e-9)).values > 1.0 + 1e-6))
-        psi[near] = self._roots(inputs, near, first)
-        return psi, first
+        response = self.respond(inputs, 1.0)
+        # A random angle's tangent does not scale in step with the tangent of its mean.
+        if self._proportional and not self._has_random_angle:
+            return response.values, response  # F = psi_j / psi
 
-    def _roots(self, inputs: Inputs, some: Ints, first: Response) -> Floats:
-        def factor_at(scale: Floats, which: Ints) -> Floats:
-            chosen = {name: value[..., some[which]] for name, value in inputs.items()}
-            return self.respond(chosen, 1.0 / scale).values
+        count = len(response.values)
+        if below == np.inf and lowest and 2 * lowest < count:
+            # Any `lowest` samples give an upper bound, and the weakest give a close one.
+            weakest = np.argpartition(response.values, lowest)[:lowest]
+            their_psi = self._solve_for_psi(inputs, weakest, response)
+            below = float(np.nan_to_num(their_psi, posinf=np.inf).max())
+        candidates = self._not_safe_at(inputs, below) if below < np.inf else np.arange(count)
+        psi = np.full(count, np.inf)
+        psi[candidates] = self._solve_for_psi(inputs, candidates, response)
+        return psi, response
+
+    def _not_safe_at(self, inputs: Inputs, psi: float) -> Ints:
+        """The indices of the samples that fail, or cannot be solved, in the design with `psi`."""
+        factors = self.respond(inputs, max(psi, NEGLIGIBLE_PSI)).values
+        return np.flatnonzero(~(factors > _CLEARLY_SAFE))
+
+    def _solve_for_psi(self, inputs: Inputs, samples: Ints, at_one: Response) -> Floats:
+        """psi_j of the samples with these indices, by iteration from their F at psi = 1."""
+
+        def factor_at(scales: Floats, active: Ints) -> Floats:
+            chosen = {name: values[..., samples[active]] for name, values in inputs.items()}
+            return self.respond(chosen, 1.0 / scales).values
 
         with np.errstate(divide="ignore"):
-            return 1.0 / scale_to_failure(factor_at, first.values[some])
+            return 1.0 / scale_to_failure(factor_at, at_one.values[samples])
+
+    def _factor_of_safety(self, cohesion: float, friction: float, reinforcement: float) -> float:
+        """F with the load factor, and with these multiples of the mean strengths."""
+        load = self._load_factor
+        slope = factored(
+            self.model.slope, cohesion, friction, reinforcement=reinforcement, load=load
+        )
+        same_ratios = self._proportional and cohesion == friction and reinforcement == 1.0
+        # Fixed weights are part of the solver's slices, so it cannot take a load factor.
+        if load != 1.0 or not (same_ratios or self._any_ratio):
+            return self._search(slope)
+        means = {name: np.array([float(value)]) for name, value in named_inputs(slope).items()}
+        values, _ = self.model.values(means)
+        factors, _, _ = self.solver(values)
+        return float(factors[0])
 
 
 def searcher(
     method: str, slices: int | None, noncircular: bool = False
 ) -> Callable[[Slope], float]:
+    """A function that searches a slope for its lowest F, and gives NaN if there is none."""
+
     def search(slope: Slope) -> float:
-        found = analyze(slope, method, noncircular=noncircular, slices=slices).factor_of_safety
-        return np.nan if found is None else found
+        factor = analyze(slope, method, noncircular=noncircular, slices=slices).factor_of_safety
+        return np.nan if factor is None else factor
 
     return search
 
@@ -119,21 +185,51 @@ def searcher(
 def design_for(
     slope: Slope, method: str, slices: int | None, surface: str, load_factor: float = 1.0
 ) -> Design:
-    """The design of any slope. `surface` is "search", "critical" or "noncircular"."""
-    search, linear = searcher(method, slices, surface == "noncircular"), True
+    """The `Design` of any slope.
+
+    With `surface` "search", each sample has its own critical circle. With "critical" or
+    "noncircular", all samples are solved on the critical surface at the means.
+    """
+    noncircular = surface == "noncircular"
+    search = searcher(method, slices, noncircular)
     slope, notes = fix_residual_at_failure(slope, search)
-    if not _scales_with_strength(slope):
-        # The critical circles now depend on the level of strength, so learn them near failure.
-        scale = scale_at_limit(lambda k: search(factored(slope, k)))
-        if 0.0 < scale < np.inf:
-            slope = factored(slope, scale * (_USUAL_MARGIN if surface == "search" else 1.0))
-            linear = False
-    model = RandomSlope(slope)
+    rescaled = _rescaled_to_near_failure(slope, search, surface)
+    model = RandomSlope(rescaled or slope)
     sections = model.sections(method, slices)
+    solver: Solver
     if surface == "search" and model.joint.dimension:
-        whole = SlopeSearch(model, sections, lower_tail=linear)
-        notes += [warning.rstrip(".") for warning in (*whole.warnings(), *model.warnings)]
-        return Design(model, whole, search, load_factor, warnings=notes)
-    located = locate(sections, model.mean, noncircular=surface == "noncircular")
-    solver = model.on_surface(located.section, located.shape)
+        slope_search = SlopeSearch(model, sections, lower_tail=rescaled is None)
+        notes += [as_clause(warning) for warning in (*slope_search.warnings(), *model.warnings)]
+        solver = slope_search
+    else:
+        critical = locate(sections, model.mean, noncircular=noncircular)
+        solver = model.on_surface(critical.section, critical.shape)
     return Design(model, solver, search, load_factor, warnings=notes)
+
+
+def _is_proportional_to_strength(slope: Slope) -> bool:
+    """Whether F(k c, k tan phi) = k F(c, tan phi).
+
+    It is not with passive reinforcement, which adds to the resistance, nor with reinforcement
+    whose pull-out force depends on the soil's strength.
+    """
+    return not any(
+        bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement
+    )
+
+
+def _rescaled_to_near_failure(
+    slope: Slope, search: Callable[[Slope], float], surface: str
+) -> Slope | None:
+    """The slope with its strengths near those at failure; None if that is needless or impossible.
+
+    Where F is not proportional to strength, the critical surface depends on the level of
+    strength, so it has to be found at the level at which samples fail.
+    """
+    if _is_proportional_to_strength(slope):
+        return None
+    scale = scale_at_limit(lambda trial: search(factored(slope, trial)))
+    if not 0.0 < scale < np.inf:
+        return None
+    strength_ratio = _TYPICAL_STRENGTH_RATIO if surface == "search" else 1.0
+    return factored(slope, scale * strength_ratio)

@@ -1,7 +1,7 @@
 """Apply resistance and load factors to a slope.
 
 A resistance factor multiplies c (with its gradient) and tan(phi), never the angle. The load factor
-multiplies unit weights. Loehr, Finley & Huaco, chapter 3.
+multiplies unit weights. See Loehr, Finley & Huaco (2005), chapter 3.
 """
 
 import math
@@ -15,28 +15,47 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
-from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.slope import Layer, Slope
+
+#: The keys of a random variable that are in its own units, and so scale with it.
+_KEYS_WITH_UNITS = ("mean", "sd", "min", "max")
 
 
 def is_angle(name: str) -> bool:
+    """Whether the input of this name, such as ``fill.friction_angle``, is a friction angle."""
     return name.endswith("friction_angle")
 
 
 def is_friction(name: str) -> bool:
+    """Whether this input is a friction angle or its tangent."""
     return is_angle(name) or name.endswith("tan_phi")
 
 
 def is_strength(name: str) -> bool:
-    """Whether psi multiplies this input."""
+    """Whether this input is a soil's strength, which psi multiplies."""
     return key_of(name) in STRENGTH_KEYS
 
 
+def is_cohesion(name: str) -> bool:
+    """Whether this input is a cohesion or its gradient."""
+    return is_strength(name) and not is_friction(name)
+
+
+def is_bar_strength(name: str) -> bool:
+    """Whether this input is the rupture strength of some reinforcement."""
+    return key_of(name) == "strength"
+
+
 def has_random_bars(slope: Slope) -> bool:
+    """Whether the strength of any reinforcement is uncertain."""
     return any(getattr(bar.strength, "spread", 0.0) for bar in slope.reinforcement)
 
 
-def multiplier(name: str, mean: float, factor: Any) -> Any:
-    """What multiplies an input when its strength is multiplied by `factor`."""
+def input_multiplier(name: str, mean: float, factor: Any) -> Any:
+    """What multiplies an input when `factor`, a number or an array, is applied to it.
+
+    That is `factor` itself, except for a friction angle, whose tangent takes the factor.
+    """
     if not is_angle(name) or not mean:
         return factor
     angle = np.degrees(np.arctan(factor * math.tan(math.radians(mean))))
@@ -46,27 +65,17 @@ def multiplier(name: str, mean: float, factor: Any) -> Any:
 def scale_inputs(
     inputs: Mapping[str, Floats], means: Mapping[str, float], factor: Floats | float
 ) -> dict[str, Floats]:
-    """The same samples, had every mean strength been `factor` times as great at the same COV."""
-    n = next(iter(inputs.values())).shape[-1]
+    """The same samples, had every mean strength been `factor` times as great at the same COV.
+
+    `factor` is one number, or one for each sample. Strengths that are not random are added.
+    """
+    count = next(iter(inputs.values())).shape[-1]
     scaled = dict(inputs)
     for name, mean in means.items():
         if is_strength(name) and (mean or name in inputs):
-            drawn = inputs[name] if name in inputs else np.full(n, mean)
-            scaled[name] = drawn * multiplier(name, mean, factor)
+            values = inputs[name] if name in inputs else np.full(count, mean)
+            scaled[name] = values * input_multiplier(name, mean, factor)
     return scaled
-
-
-def _times(value: Any, key: str, factor: float) -> Any:
-    """A number or a distribution, scaled."""
-    by = float(multiplier(key, float(value), factor))
-    if not isinstance(value, RandomVariable):
-        return float(value * by)
-    sized = ("mean", "sd", "min", "max")
-    if value.distribution == "beta":  # its bounds scale too, stated or not
-        value = value.model_copy(update=dict(zip(("min", "max"), value.bounds, strict=True)))
-    return value.model_copy(
-        update={k: v * by for k in sized if (v := getattr(value, k)) is not None}
-    )
 
 
 def factored(
@@ -80,30 +89,56 @@ def factored(
 ) -> Slope:
     """The slope with factors applied to its means, and every COV kept.
 
-    `friction` is the same as `cohesion` unless given. `reinforcement` multiplies rupture strength,
-    and with `passive_only` that of passive reinforcement alone.
+    The result is not validated, because a factored value may lie beyond what a user may type.
+
+    Parameters
+    ----------
+    slope : Slope
+        The slope before factoring.
+    cohesion : float
+        The factor on c and its gradient.
+    friction : float, optional
+        The factor on tan(phi). By default it equals `cohesion`.
+    reinforcement : float
+        The factor on the rupture strength of reinforcement.
+    load : float
+        The factor on unit weights.
+    passive_only : bool
+        Apply `reinforcement` to passive reinforcement alone.
     """
-    friction = cohesion if friction is None else friction
+    if friction is None:
+        friction = cohesion
     factors = {key: friction if is_friction(key) else cohesion for key in STRENGTH_KEYS}
     factors |= {"unit_weight": load, "saturated_unit_weight": load}
-    # Not checked again: a factored value may lie beyond what a user could sensibly type.
-    layers = tuple(
-        layer.model_copy(
-            update={
-                k: _times(v, k, f)
-                for k, f in factors.items()
-                if (v := getattr(layer, k)) is not None
-            }
-        )
-        for layer in slope.layers
-    )
-    bars = tuple(
-        bar.model_copy(update={"strength": _times(bar.strength, "strength", reinforcement)})
-        if bar.mode == "passive" or not passive_only
-        else bar
-        for bar in slope.reinforcement
-    )
-    return slope.model_copy(update={"layers": layers, "reinforcement": bars})
+    layers = [_factored_layer(layer, factors) for layer in slope.layers]
+    bars = []
+    for bar in slope.reinforcement:
+        if bar.mode == "passive" or not passive_only:
+            strength = _factored_value(bar.strength, "strength", reinforcement)
+            bar = bar.model_copy(update={"strength": strength})
+        bars.append(bar)
+    return slope.model_copy(update={"layers": tuple(layers), "reinforcement": tuple(bars)})
+
+
+def _factored_layer(layer: Layer, factors: Mapping[str, float]) -> Layer:
+    changes = {}
+    for key, factor in factors.items():
+        value = getattr(layer, key)
+        if value is not None:
+            changes[key] = _factored_value(value, key, factor)
+    return layer.model_copy(update=changes)
+
+
+def _factored_value(value: Any, key: str, factor: float) -> Any:
+    """A number or a random variable with a factor applied."""
+    multiplier = float(input_multiplier(key, float(value), factor))
+    if not isinstance(value, RandomVariable):
+        return float(value * multiplier)
+    sizes = {name: getattr(value, name) for name in _KEYS_WITH_UNITS}
+    if value.distribution == "beta":  # its bounds scale too, whether or not they were given
+        sizes["min"], sizes["max"] = value.bounds
+    changes = {name: size * multiplier for name, size in sizes.items() if size is not None}
+    return value.model_copy(update=changes)
 
 
 @dataclass(frozen=True)
@@ -127,17 +162,28 @@ class Factors:
     passive_only: bool = False
 
     def apply(self, slope: Slope) -> Slope:
-        return factored(slope, **vars(self))
+        """The factored slope."""
+        return factored(
+            slope,
+            self.cohesion,
+            self.friction,
+            reinforcement=self.reinforcement,
+            load=self.load,
+            passive_only=self.passive_only,
+        )
 
     def inputs(self, slope: Slope) -> tuple[FactoredInput, ...]:
         """Every soil strength that is not zero, and whatever else the factors change."""
-        after, found = named_inputs(self.apply(slope)), []
+        factored_inputs = named_inputs(self.apply(slope))
+        listed = []
         for name, value in named_inputs(slope).items():
-            nominal, new = float(value), float(after[name])
-            if is_strength(name):
-                factor = self.friction if is_friction(name) else self.cohesion
-            else:
-                factor = self.reinforcement if key_of(name) == "strength" else self.load
-            if nominal and (is_strength(name) or new != nominal):
-                found.append(FactoredInput(name, factor, nominal, new))
-        return tuple(found)
+            before = float(value)
+            after = float(factored_inputs[name])
+            if before and (is_strength(name) or after != before):
+                listed.append(FactoredInput(name, self._factor_on(name), before, after))
+        return tuple(listed)
+
+    def _factor_on(self, name: str) -> float:
+        if is_strength(name):
+            return self.friction if is_friction(name) else self.cohesion
+        return self.reinforcement if is_bar_strength(name) else self.load

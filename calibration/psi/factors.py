@@ -1,4 +1,4 @@
-"""Calibrate the resistance factor of one random slope, for several targets."""
+"""Calibrate the resistance factor of one random slope by sampling, for several targets."""
 
 import functools
 from collections import Counter
@@ -7,22 +7,45 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopecal.calibration.psi.design import Design
-from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, samples_needed
+from slopecal.calibration.psi import findings
+from slopecal.calibration.psi.design import NEGLIGIBLE_PSI, Design
+from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, Quantile, samples_needed
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.sampling import chunk_draws
 
-OK, UNATTAINABLE, TOO_FEW, UNSOLVED = "ok", "unattainable", "too_few_samples", "unsolved_samples"
+# The statuses of a factor, as they are stored.
+OK = "ok"
+UNATTAINABLE = "unattainable"
+TOO_FEW = "too_few_samples"
+UNSOLVED = "unsolved_samples"
 NO_FACTOR_NEEDED = "no_factor_needed"
-_MOST_CACHED = 8_000_000  # normals: 64 MB
+
+_MOST_CACHED_NORMALS = 8_000_000  # 64 MB
+_SOIL_FACTORS = ("psi", "psi_low", "psi_high", "psi_quadrature", "psi_cohesion", "psi_friction")
 
 
 @dataclass(frozen=True)
 class Factor:
-    """The resistance factor for one target, with its 95 % interval.
+    """The resistance factor for one target. Each field is a column of the factors table.
 
-    psi is None unless `status` is "ok", and `note` then says why. `unsolved` samples count as
-    failures, but as safe in `psi_high`. The last three are the separate factors, when asked for.
+    Attributes
+    ----------
+    target_pf : float
+        The target probability of failure.
+    status : str
+        "ok", or the reason that `psi` is None.
+    psi : float or None
+        The factor on c and tan(phi).
+    psi_low, psi_high : float or None
+        Its 95 % interval.
+    psi_quadrature : float or None
+        psi without sampling noise, where quadrature applies.
+    unsolved : int
+        The number of samples with no F. They count as failures, but as safe in `psi_high`.
+    note : str
+        Why there is no factor, and any cautions: clauses joined by semicolons.
+    psi_cohesion, psi_friction, psi_reinforcement : float or None
+        The separate factors, when they are asked for.
     """
 
     target_pf: float
@@ -38,74 +61,96 @@ class Factor:
     psi_reinforcement: float | None = None
 
     def times(self, bias: float) -> "Factor":
-        """The factor on measured strengths, when true ones are `bias` times as great."""
-        names = ("psi", "psi_low", "psi_high", "psi_quadrature", "psi_cohesion", "psi_friction")
-        return replace(self, **{n: v * bias for n in names if (v := getattr(self, n)) is not None})
+        """The factor on measured strengths, when the true ones are `bias` times as great."""
+        values = {name: getattr(self, name) for name in _SOIL_FACTORS}
+        changes = {name: value * bias for name, value in values.items() if value is not None}
+        return replace(self, **changes)
 
-
-@functools.lru_cache(maxsize=2)
-def _cached_normals(sampler: str, dimension: int, samples: int, seed: int) -> list[Floats]:
-    return [draw() for draw in chunk_draws(sampler, dimension, samples, seed)]
-
-
-def _normals(design: Design, sampler: str, samples: int, seed: int) -> Iterable[Floats]:
-    """Every cell of a sweep has the same normals, which keeps its curves smooth."""
-    joint = design.model.joint
-    if joint.dimension * samples <= _MOST_CACHED and not joint.grids:
-        return _cached_normals(sampler, joint.dimension, samples, seed)
-    return (
-        draw() for draw in chunk_draws(sampler, joint.dimension, samples, seed, width=joint.width)
-    )
+    def with_note(self, *clauses: str) -> "Factor":
+        """The same factor, with these clauses added to its note."""
+        note = "; ".join(clause for clause in (self.note, *clauses) if clause)
+        return replace(self, note=note)
 
 
 def sample_factors(
     design: Design, targets: Sequence[float], sampler: str, samples: int, seed: int
 ) -> list[Factor]:
-    """The factor for each target. None depends on which other targets are asked for."""
-    if not 0.0 < design.scale < np.inf:
-        if design.scale == 0.0:
-            return [
-                Factor(pf, NO_FACTOR_NEEDED, note="it stands with no soil strength")
-                for pf in targets
-            ]
-        return [
-            Factor(pf, UNATTAINABLE, note="no strength lets this slope stand") for pf in targets
-        ]
-    if not design.model.joint.dimension:  # nothing is uncertain, so a design at F = 1 just stands
-        psi = float(design.sample_factors({"": np.zeros(1)}, np.inf)[0][0])
-        return [Factor(pf, OK, psi, psi, psi) for pf in targets]
+    """The factor for each target pf. No factor depends on which other targets are asked for."""
+    if design.scale == 0.0:
+        reason = findings.stands_without_strength()
+        return [Factor(pf, NO_FACTOR_NEEDED).with_note(reason) for pf in targets]
+    if not np.isfinite(design.scale):
+        reason = findings.fails_at_any_strength()
+        return [Factor(pf, UNATTAINABLE).with_note(reason) for pf in targets]
+    if not design.model.joint.dimension:
+        psi = _psi_without_uncertainty(design)
+        return [Factor(pf, OK, psi, psi_low=psi, psi_high=psi) for pf in targets]
     reachable = [pf for pf in targets if samples >= samples_needed(pf)]
-    found = _sample(design, reachable, sampler, samples, seed) if reachable else {}
-    return [
-        found.get(pf)
-        or Factor(pf, TOO_FEW, note=f"pf = {pf:g} needs at least {samples_needed(pf):,} samples")
-        for pf in targets
-    ]
+    sampled = _sample(design, reachable, sampler, samples, seed) if reachable else {}
+    return [sampled[pf] if pf in sampled else _too_few_samples(pf) for pf in targets]
+
+
+def _psi_without_uncertainty(design: Design) -> float:
+    """psi_j of the only sample that there is: the one at the means."""
+    one_sample = {"": np.zeros(1)}  # names no input, and only sets the number of samples
+    psi, _ = design.psi_of_samples(one_sample)
+    return float(psi[0])
+
+
+def _too_few_samples(pf: float) -> Factor:
+    return Factor(pf, TOO_FEW).with_note(findings.target_needs_more_samples(pf, samples_needed(pf)))
 
 
 def _sample(
     design: Design, targets: list[float], sampler: str, samples: int, seed: int
 ) -> dict[float, Factor]:
-    tail, notes, unsolved = LowerTail(targets, samples), Counter[str](), 0
-    for u in _normals(design, sampler, samples, seed):
-        inputs = design.model.joint.transform(u)
-        psi, response = design.sample_factors(inputs, tail.bound, tail.keep)
-        notes.update(response.notes)
-        if missing := np.count_nonzero(np.isnan(psi)):
-            psi, unsolved = np.fmax(psi, 0.0), unsolved + int(missing)
+    """Each target's factor, as a quantile of the samples' psi_j."""
+    tail = LowerTail(targets, samples)
+    note_counts = Counter[str]()
+    unsolved = 0
+    for normals in _chunks_of_normals(design, sampler, samples, seed):
+        inputs = design.model.joint.transform(normals)
+        psi, response = design.psi_of_samples(inputs, below=tail.bound, lowest=tail.size)
+        note_counts.update(response.notes)
+        unsolved_here = int(np.count_nonzero(np.isnan(psi)))
+        if unsolved_here:
+            unsolved += unsolved_here
+            psi = np.fmax(psi, 0.0)  # NaN becomes 0, which fails in every design
         tail.add(psi)
-    note = "; ".join(f"{reason} in {count:,} samples" for reason, count in sorted(notes.items()))
-    factors = {}
-    for pf, (value, low, high) in tail.quantiles(unsolved).items():
-        factor = Factor(pf, OK, value, low, high, unsolved=unsolved, note=note)
-        if unsolved > MOST_UNSOLVED * pf * samples:
-            factor = Factor(pf, UNSOLVED, unsolved=unsolved, note=f"{unsolved:,} samples have no F")
-        elif value <= 1e-9:
-            why = "pf stays above the target however strong the means are"
-            factor = Factor(pf, UNATTAINABLE, unsolved=unsolved, note=why)
-        elif high == np.inf:
-            factor = Factor(
-                pf, NO_FACTOR_NEEDED, note="too few samples fail even with no soil strength"
-            )
-        factors[pf] = factor
-    return factors
+    notes = [findings.with_sample_count(note, count) for note, count in sorted(note_counts.items())]
+    return {
+        pf: _factor_from_quantile(pf, quantile, samples, unsolved, notes)
+        for pf, quantile in tail.quantiles(unsolved).items()
+    }
+
+
+def _factor_from_quantile(
+    pf: float, psi: Quantile, samples: int, unsolved: int, notes: Sequence[str]
+) -> Factor:
+    """The quantile as a factor, or the reason that it cannot serve as one."""
+    if unsolved > MOST_UNSOLVED * pf * samples:
+        reason = findings.too_many_unsolved_for_psi(unsolved)
+        return Factor(pf, UNSOLVED, unsolved=unsolved).with_note(reason)
+    if psi.value <= NEGLIGIBLE_PSI:
+        return Factor(pf, UNATTAINABLE, unsolved=unsolved).with_note(findings.target_unattainable())
+    if psi.high == np.inf:
+        return Factor(pf, NO_FACTOR_NEEDED).with_note(findings.target_met_without_strength())
+    return Factor(pf, OK, psi.value, psi.low, psi.high, unsolved=unsolved).with_note(*notes)
+
+
+def _chunks_of_normals(design: Design, sampler: str, samples: int, seed: int) -> Iterable[Floats]:
+    """Independent standard normals, in chunks of shape (dimension, n).
+
+    Every cell of a sweep has the same normals, which keeps its curves smooth. They are drawn only
+    once if they fit in the cache.
+    """
+    joint = design.model.joint
+    if joint.dimension * samples <= _MOST_CACHED_NORMALS and not joint.grids:
+        return _cached_normals(sampler, joint.dimension, samples, seed)
+    draws = chunk_draws(sampler, joint.dimension, samples, seed, width=joint.width)
+    return (draw() for draw in draws)
+
+
+@functools.lru_cache(maxsize=2)
+def _cached_normals(sampler: str, dimension: int, samples: int, seed: int) -> list[Floats]:
+    return [draw() for draw in chunk_draws(sampler, dimension, samples, seed)]

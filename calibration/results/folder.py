@@ -1,29 +1,21 @@
-"""A result folder while one run owns it: the lock, and everything that is written."""
+"""A result folder while one run owns it, and everything that the run writes there."""
 
 import contextlib
-import errno
 import json
-import os
-import platform
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
-from filelock import FileLock, Timeout
 
-from slopecal.calibration.results.errors import RunError
-from slopecal.calibration.results.origin import check_origins, origin
-from slopecal.calibration.results.parts import (
-    PARTS,
-    UNFINISHED,
-    RowKey,
-    write_atomically,
-    write_part,
-)
-from slopecal.calibration.results.reading import Contents, read_folder
+from slopecal.calibration.results import findings
+from slopecal.calibration.results.errors import write_error
+from slopecal.calibration.results.lock import locked, record_owner
+from slopecal.calibration.results.origin import check_origins, origin_of
+from slopecal.calibration.results.parts import PARTS, TEMPORARY_SUFFIX, write_atomically, write_part
+from slopecal.calibration.results.reading import FolderContents, read_folder
+from slopecal.calibration.results.rows import RowKey, StoredSweep
 from slopecal.calibration.results.store import (
     FACTORS,
     FORMAT_VERSION,
@@ -34,38 +26,36 @@ from slopecal.calibration.results.store import (
 )
 from slopecal.stability.model.inputs import InputError, InputWarning
 
+#: The log of failed attempts, with one JSON object to a line.
 FAILURES = "failures.jsonl"
-_LOCK, _OWNER = ".slopecal-lock", ".slopecal-owner"
-_FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
 
-def inspect_folder(path: Path, sweep: Mapping[str, Any]) -> tuple[Contents, dict[str, str]]:
-    """What the folder holds and the versions behind it, if this sweep may go there."""
+@contextlib.contextmanager
+def open_folder(path: Path, sweep: StoredSweep) -> Iterator["Folder"]:
+    """Lock a folder for a sweep's run. Raises `InputError` if the sweep may not go there."""
+    with locked(path):
+        yield Folder(path, sweep)
+
+
+def inspect_folder(path: Path, sweep: StoredSweep) -> tuple[FolderContents, dict[str, str]]:
+    """What a folder holds, and the versions behind its rows and this sweep's together.
+
+    It writes nothing. Raises `InputError` if the sweep may not go there.
+    """
     if path.is_file():
         raise InputError("is a file; name a folder for the results", str(path))
-    found = read_folder(path)
-    if path / FACTORS in found.damaged and not (found.manifest or found.origins):
+    contents = read_folder(path)
+    is_ours = contents.manifest or contents.part_origins
+    if path / FACTORS in contents.damaged and not is_ours:
         raise InputError(
             "is damaged, or was not written by slopecal; move it, or choose another --out folder",
             str(path / FACTORS),
         )
-    return found, check_origins(found, origin(sweep, versions()), path)
-
-
-def owner(path: Path) -> str | None:
-    """Who is running a sweep in this folder, if anyone. A lock ends with its process."""
-    try:
-        who = (path / _OWNER).read_text("utf-8", "replace")
-        with FileLock(path / _LOCK, timeout=0):
-            return None
-    except Timeout:
-        return who
-    except OSError:
-        return None
+    return contents, check_origins(contents, origin_of(sweep, versions()), path)
 
 
 def read_failures(path: Path) -> dict[str | None, str]:
-    """The latest recorded reason for each cell that has failed."""
+    """The latest logged reason for each cell that has failed, by the cell's key."""
     reasons = {}
     with contextlib.suppress(OSError), (path / FAILURES).open("rb") as file:
         for line in file:
@@ -75,51 +65,33 @@ def read_failures(path: Path) -> dict[str | None, str]:
     return reasons
 
 
-@contextlib.contextmanager
-def open_folder(path: Path, sweep: Mapping[str, Any]) -> Iterator["Folder"]:
-    """Lock the folder for a resolved sweep, or refuse it with the reason."""
-    lock = FileLock(path / _LOCK)
-    try:
-        if not path.is_file():
-            path.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=1.0)  # `slopecal status` may hold it for an instant
-    except Timeout:
-        who = f" ({who})" if (who := owner(path)) else ""
-        problem = f"is in use by another run{who}; wait for it, or choose another --out folder"
-        raise InputError(problem, str(path)) from None
-    except OSError as error:
-        if error.errno in _FULL:
-            raise _write_error(path, error) from None
-        why = "it is a file" if os.path.isfile(path) else error.strerror  # noqa: PTH113
-        raise InputError(f"cannot be written ({why}); choose another folder", str(path)) from None
-    try:
-        yield Folder(path, sweep)
-    finally:
-        with contextlib.suppress(OSError):
-            (path / _OWNER).unlink()
-        lock.release()
-
-
 class Folder:
-    """Takes finished rows. Only the process that holds the lock writes, never a worker."""
+    """A locked result folder. Only the process that holds the lock writes, never a worker.
 
-    def __init__(self, path: Path, sweep: Mapping[str, Any]) -> None:
-        self.path, self._sweep, self._origin = path, sweep, origin(sweep, versions())
-        found, self.versions = inspect_folder(path, sweep)
-        self.finished = found.finished
-        who = f"process {os.getpid()} on {platform.node()}, since {datetime.now():%Y-%m-%d %H:%M}"
+    Attributes
+    ----------
+    path : Path
+        Where it is.
+    finished : FinishedRows
+        The rows that it held when it was opened.
+    versions : dict of str to str
+        The versions of the libraries behind those rows and this run's together.
+    """
+
+    def __init__(self, path: Path, sweep: StoredSweep) -> None:
+        self.path = path
+        self._sweep = sweep
+        self._origin = origin_of(sweep, versions())
+        contents, self.versions = inspect_folder(path, sweep)
+        self.finished = contents.finished
         with self._writing():
-            (path / _OWNER).write_text(who, "utf-8")
-            for place in (path, path / PARTS):
-                for leftover in place.glob(f".*{UNFINISHED}"):
-                    leftover.unlink()
-            self._set_aside(found.damaged)
-            if found.factors and found.loose:  # factors.parquet will be replaced
-                about = origin(found.factors.sweep, found.factors.versions)
-                write_part(path, self.finished.select(found.loose), found.loose, about)
+            record_owner(path)
+            self._remove_temporary_files()
+            self._set_aside(contents.damaged)
+            self._copy_factors_to_a_part(contents)
 
-    def begin(self, workers: int) -> None:
-        """Say which grid the folder is now for, so that it can be read while unfinished."""
+    def write_manifest(self, workers: int) -> None:
+        """Record which sweep is running, so that the folder can be read while it is unfinished."""
         manifest = {
             "format_version": FORMAT_VERSION,
             "sweep": self._sweep,
@@ -129,55 +101,57 @@ class Folder:
         with self._writing():
             write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=1).encode())
 
-    def add(self, table: pa.Table, keys: list[RowKey], seconds: float) -> None:
-        digests, names = self._origin["slopes"], set(table["slope_file"].to_pylist()) - {None}
-        about = self._origin | {
-            "slopes": {name: digests[name] for name in sorted(names)},
+    def write_rows(self, table: pa.Table, keys: list[RowKey], seconds: float) -> None:
+        """Store finished rows as a part, with the time that they took to compute."""
+        slope_files = set(table["slope_file"].to_pylist()) - {None}
+        origin = self._origin | {
+            "slopes": {name: self._origin["slopes"][name] for name in sorted(slope_files)},
             "cells": len({cell for cell, _ in keys}),
             "seconds": round(seconds, 4),
         }
         with self._writing():
-            write_part(self.path, table, keys, about)
+            write_part(self.path, table, keys, origin)
 
-    def record(self, cell: str | None, reason: str, details: str = "") -> None:
-        """Log a failure. It must not cause another."""
-        when = datetime.now().astimezone().isoformat(timespec="seconds")
-        entry = {"time": when, "cell": cell, "reason": reason, "details": details}
-        with contextlib.suppress(OSError), (self.path / FAILURES).open("ab") as file:
-            file.write(json.dumps(entry).encode() + b"\n")
-
-    def finish(self, calibration: Calibration) -> None:
-        file, content = self.path / FACTORS, as_parquet(calibration)
+    def write_factors(self, calibration: Calibration) -> None:
+        """Write factors.parquet, unless it already has this content."""
+        file = self.path / FACTORS
+        content = as_parquet(calibration)
         with self._writing():
             if not file.is_file() or file.read_bytes() != content:
                 write_atomically(file, content)
+
+    def log_failure(self, cell: str | None, reason: str, details: str = "") -> None:
+        """Add a line to the log of failures. A log that cannot be written does not stop the run."""
+        time = datetime.now().astimezone().isoformat(timespec="seconds")
+        entry = {"time": time, "cell": cell, "reason": reason, "details": details}
+        with contextlib.suppress(OSError), (self.path / FAILURES).open("ab") as file:
+            file.write(json.dumps(entry).encode() + b"\n")
+
+    def _remove_temporary_files(self) -> None:
+        """A run that was killed while it wrote leaves one behind."""
+        for directory in (self.path, self.path / PARTS):
+            for file in directory.glob(f".*{TEMPORARY_SUFFIX}"):
+                file.unlink()
 
     def _set_aside(self, damaged: list[Path]) -> None:
         for file in damaged:
             with contextlib.suppress(OSError):
                 file.replace(file.with_name(f"{file.name}.damaged"))
         if damaged:
-            more = f" and {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
-            warnings.warn(
-                f"Damaged, and set aside as *.damaged: {damaged[0]}{more}. Only rows that no other "
-                "file holds are computed again.",
-                InputWarning,
-                stacklevel=2,
-            )
+            warning = findings.damaged_files_set_aside(str(damaged[0]), len(damaged))
+            warnings.warn(warning, InputWarning, stacklevel=2)
+
+    def _copy_factors_to_a_part(self, contents: FolderContents) -> None:
+        """This run will replace factors.parquet, so save the rows that only it holds."""
+        keys = contents.only_in_factors
+        if contents.factors and keys:
+            origin = origin_of(contents.factors.sweep, contents.factors.versions)
+            write_part(self.path, contents.finished.select(keys), keys, origin)
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
+        """Turn a failed write into a `RunError`."""
         try:
             yield
         except OSError as error:
-            raise _write_error(self.path, error) from None
-
-
-def _write_error(path: Path, error: OSError) -> RunError:
-    if error.errno in _FULL:
-        return RunError(f"{path}: the disk is full ({error.strerror}); free some space")
-    file = error.filename2 or error.filename or path
-    return RunError(
-        f"{file}: cannot be written ({error.strerror or error}); close it if it is open, and "
-        "check the drive"
-    )
+            raise write_error(self.path, error) from None

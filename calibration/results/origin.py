@@ -1,70 +1,91 @@
-"""How rows were made, and whether another run may add to them."""
+"""The origin of stored rows: how they were made, and so whether another run may add to them."""
 
-import hashlib
 import json
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from slopecal.calibration.results.reading import Contents
+from slopecal.calibration.results import findings
+from slopecal.calibration.results.parts import checksum
+from slopecal.calibration.results.reading import FolderContents
+from slopecal.calibration.results.rows import StoredSweep
 from slopecal.calibration.results.store import FORMAT_VERSION
 from slopecal.stability.model.inputs import InputError, InputWarning
 
+Origin = Mapping[str, Any]
 
-def origin(sweep: Mapping[str, Any], versions: Mapping[str, str]) -> dict[str, Any]:
-    """All that a resolved sweep's numbers depend on, apart from the grid."""
-    settings = {k: v for k, v in sweep.items() if k not in ("title", "grid", "slopes", "soil")}
+_NOT_SETTINGS = ("title", "grid", "slopes", "soil")
+#: Joins the versions of one library, where rows were made with several.
+_VERSION_SEPARATOR = ", "
+
+
+def origin_of(sweep: StoredSweep, versions: Mapping[str, str]) -> dict[str, Any]:
+    """All that a sweep's numbers depend on, apart from the grid."""
+    settings = {key: value for key, value in sweep.items() if key not in _NOT_SETTINGS}
     settings |= {f"soil.{key}": value for key, value in sweep.get("soil", {}).items()}
     return {
         "format_version": FORMAT_VERSION,
         "settings": settings,
-        "slopes": {name: _digest(slope) for name, slope in sweep.get("slopes", {}).items()},
+        "slopes": {name: _slope_digest(slope) for name, slope in sweep.get("slopes", {}).items()},
         "versions": dict(versions),
     }
 
 
-def _digest(slope: Mapping[str, Any]) -> str:
-    """Of the slope as read, so that a new comment, title or line end is no change."""
-    text = json.dumps({k: v for k, v in slope.items() if k != "title"}, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:20]
+def _slope_digest(slope: Mapping[str, Any]) -> str:
+    """A checksum of the slope's values, which a new comment, title or line end does not change."""
+    values = {key: value for key, value in slope.items() if key != "title"}
+    return checksum(json.dumps(values, sort_keys=True).encode())
 
 
-def check_origins(found: Contents, new: Mapping[str, Any], folder: Path) -> dict[str, str]:
-    """Refuse to mix rows made in different ways. Gives the versions behind old and new together."""
-    origins = list(found.origins)
-    if found.factors and found.loose:
-        origins.append(origin(found.factors.sweep, found.factors.versions))
-    used = {name: {version} for name, version in new["versions"].items()}
+def check_origins(contents: FolderContents, new: Origin, folder: Path) -> dict[str, str]:
+    """Refuse to add rows of the origin `new` to a folder whose rows were made in another way.
+
+    Another version of a library is accepted with a warning. Returns the versions behind the old
+    and the new rows together.
+    """
+    origins = list(contents.part_origins)
+    if contents.factors and contents.only_in_factors:
+        origins.append(origin_of(contents.factors.sweep, contents.factors.versions))
+    used = {library: {version} for library, version in new["versions"].items()}
     for old in origins:
-        if reason := _conflict(old, new):
-            raise InputError(f"{reason}, or choose another --out folder", str(folder))
-        for name, version in old["versions"].items():
-            used.setdefault(name, set()).update(version.split(", "))
-    if changed := [name for name, versions in used.items() if len(versions) > 1]:
-        warnings.warn(
-            f"Some rows in {folder} were made with another version of {', '.join(changed)}. They "
-            "are kept, and may differ from fresh ones within their intervals.",
-            InputWarning,
-            stacklevel=2,
+        conflict = (
+            _version_conflict(old, new) or _settings_conflict(old, new) or _slope_conflict(old, new)
         )
-    return {name: ", ".join(sorted(versions)) for name, versions in used.items()}
+        if conflict:
+            raise InputError(f"{conflict}, or choose another --out folder", str(folder))
+        for library, version in old["versions"].items():
+            used.setdefault(library, set()).update(version.split(_VERSION_SEPARATOR))
+    changed = [library for library, versions in used.items() if len(versions) > 1]
+    if changed:
+        warning = findings.library_version_changed(str(folder), changed)
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return {library: _VERSION_SEPARATOR.join(sorted(used[library])) for library in used}
 
 
-def _conflict(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
-    made_by, ours = old["versions"].get("slopecal"), new["versions"]["slopecal"]
-    if made_by != ours:
-        return f"holds results of slopecal {made_by}, and this is {ours}; install that version"
+def _version_conflict(old: Origin, new: Origin) -> str | None:
+    theirs = old["versions"].get("slopecal")
+    ours = new["versions"]["slopecal"]
+    if theirs == ours:
+        return None
+    return f"holds results of slopecal {theirs}, and this is {ours}; install that version"
+
+
+def _settings_conflict(old: Origin, new: Origin) -> str | None:
     was, now = old["settings"], new["settings"]
     differences = [
-        f"{key} was {_shown(was.get(key))} and is now {_shown(now.get(key))}"
+        f"{key} was {_setting_text(was.get(key))} and is now {_setting_text(now.get(key))}"
         for key in was | now
         if was.get(key) != now.get(key)
     ]
-    if differences:
-        return f"was made with other settings ({'; '.join(differences)}); restore them"
+    if not differences:
+        return None
+    return f"was made with other settings ({'; '.join(differences)}); restore them"
+
+
+def _slope_conflict(old: Origin, new: Origin) -> str | None:
     for name, digest in old["slopes"].items():
-        if new["slopes"].get(name, digest) != digest:
+        if name in new["slopes"] and new["slopes"][name] != digest:
             return (
                 f"holds results for the slope_file {name}, which has changed since; restore it, "
                 "save the new slope under another name"
@@ -72,5 +93,5 @@ def _conflict(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _shown(value: Any) -> str:
+def _setting_text(value: Any) -> str:
     return "not set" if value is None else json.dumps(value)

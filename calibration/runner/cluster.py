@@ -13,110 +13,135 @@ from joblib._dask import DaskDistributedBackend
 
 from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.results.store import versions
-from slopecal.calibration.runner.tasks import Outcome, Task, compile_kernels, compute
-from slopecal.calibration.runner.workers import Pool, Record
+from slopecal.calibration.runner import findings
+from slopecal.calibration.runner.compiling import compile_kernels
+from slopecal.calibration.runner.tasks import Outcome, Task, compute
+from slopecal.calibration.runner.workers import FailureLog, Pool
 from slopecal.stability.model.inputs import InputError
 
-#: Seconds to wait for the scheduler to answer, and for a cluster without workers to get one.
-CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0
-_SAME_EVERYWHERE = ("slopecal", "numpy", "scipy", "numba")
+#: How long to wait for the scheduler to answer.
+CONNECT_SECONDS = 10.0
+#: How long to wait for a cluster without workers to get one.
+WORKER_SECONDS = 120.0
+
+_CLOSE_SECONDS = 2
+_POLL_SECONDS = 0.5
+# A long queue keeps busy any workers that join later.
+_QUEUED_PER_THREAD = 4
+_SHORTEST_QUEUE = 16
+#: The packages whose versions on every worker must match those here.
+_MUST_MATCH = ("slopecal", "numpy", "scipy", "numba")
 
 
 @contextmanager
-def cluster_pool(address: str, record: Record) -> Iterator[Pool]:
+def cluster_pool(address: str, log_failure: FailureLog) -> Iterator[Pool]:
+    """The workers of the Dask scheduler at `address`."""
+    client = _connect(address)
+    backend = _Backend(client=client)
+    stop = threading.Event()
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        _wait_for_a_worker(client, address)
+        _check_versions(client)
+        threads = max(sum(client.nthreads().values()), 1)
+        queue_length = max(_QUEUED_PER_THREAD * threads, _SHORTEST_QUEUE)
+        threading.Thread(target=backend.watch, args=(stop, log_failure), daemon=True).start()
+        with parallel_config(backend):
+            yield Pool(threads, partial(_compute_on_worker, versions()), queue_length)
+    finally:
+        stop.set()
+        with suppress(Exception):
+            client.close(timeout=_CLOSE_SECONDS)
+
+
+def _connect(address: str) -> Client:
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise InputError(
             f"no Dask scheduler answers at {address}; start one with `dask scheduler`, and give "
             "its address as tcp://HOST:8786",
             "scheduler",
         ) from None
-    backend, stop = _Backend(client=client), threading.Event()
-    try:
-        threads = _check_workers(client, address)
-        threading.Thread(target=backend.watch, args=(stop, record), daemon=True).start()
-        with parallel_config(backend):
-            # A long queue keeps busy any workers that join later.
-            yield Pool(threads, partial(_compute_there, versions()), max(4 * threads, 16))
-    finally:
-        stop.set()
-        with suppress(Exception):
-            client.close(timeout=2)
 
 
-def _check_workers(client: Client, address: str) -> int:
-    """The number of threads in the cluster, once its workers are known to be fit."""
+def _wait_for_a_worker(client: Client, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
     except TimeoutError:
-        raise RunError(_no_workers(address)) from None
-    for worker, theirs in client.run(_their_versions(), on_error="return").items():
-        if isinstance(theirs, OSError):  # it has just died
-            continue
-        if problem := _mismatch(versions(), theirs if isinstance(theirs, dict) else {}):
-            raise InputError(f"the worker {worker} {problem}", "scheduler")
-    return max(sum(client.nthreads().values()), 1)
+        raise _no_workers_error(address) from None
 
 
-def _their_versions() -> Callable[[], dict[str, str]]:
-    def ask() -> dict[str, str]:  # a local function travels whole, and needs no slopecal there
-        from importlib.metadata import version
-
-        return {name: version(name) for name in _SAME_EVERYWHERE}
-
-    return ask
-
-
-def _mismatch(ours: dict[str, str], theirs: dict[str, str]) -> str | None:
-    for name in _SAME_EVERYWHERE:
-        if theirs.get(name) != ours[name]:
-            has = f"{name} {theirs[name]}" if name in theirs else f"no {name}"
-            return f"has {has}; install {name} {ours[name]} there, as here"
-    return None
-
-
-def _no_workers(address: str) -> str:
-    return (
+def _no_workers_error(address: str) -> RunError:
+    return RunError(
         f"the cluster has had no workers for {WORKER_SECONDS:g} s; start some with "
         f"`dask worker {address} --nworkers -1 --nthreads 1`"
     )
 
 
-def _compute_there(ours: dict[str, str], task: Task | None) -> Outcome:
-    if task is None:
-        return compute(task)
-    if problem := _mismatch(ours, versions()):  # it joined after the check
-        return Outcome(task.key, reason=f"a worker {problem}")
-    compile_kernels([task])
+def _check_versions(client: Client) -> None:
+    """Refuse a cluster in which any worker has other versions than ours."""
+
+    # A local function is sent whole, so it runs even on a worker that lacks slopecal.
+    def installed_versions() -> dict[str, str]:
+        from importlib.metadata import version
+
+        return {name: version(name) for name in _MUST_MATCH}
+
+    for worker, answer in client.run(installed_versions, on_error="return").items():
+        if isinstance(answer, OSError):  # the worker has just died
+            continue
+        theirs = answer if isinstance(answer, dict) else {}
+        mismatch = _version_mismatch(f"the worker {worker}", versions(), theirs)
+        if mismatch:
+            raise InputError(mismatch, "scheduler")
+
+
+def _version_mismatch(worker: str, ours: dict[str, str], theirs: dict[str, str]) -> str | None:
+    for name in _MUST_MATCH:
+        if theirs.get(name) != ours[name]:
+            return findings.worker_version_differs(worker, name, theirs.get(name), ours[name])
+    return None
+
+
+def _compute_on_worker(client_versions: dict[str, str], task: Task | None) -> Outcome:
+    """`compute`, on a worker that may have joined since the versions were checked."""
+    if task is not None:
+        mismatch = _version_mismatch("a worker", client_versions, versions())
+        if mismatch:
+            return Outcome(task.key, reason=mismatch)
+        compile_kernels([task])
     return compute(task)
 
 
 class _Backend(DaskDistributedBackend):
-    """joblib's backend, which alone would wait for ever on a task or a cluster that is lost."""
+    """joblib's Dask backend, changed so that it never waits for ever on a lost task or cluster."""
 
     def __init__(self, client: Client) -> None:
         super().__init__(client=client)
-        self._owed: dict[object, Callable[[Any], None]] = {}
-        self._lost: RunError | None = None
+        #: joblib's callback for each batch that has had no answer yet.
+        self._unanswered: dict[object, Callable[[Any], None]] = {}
+        #: Set once the cluster is lost. It is then the answer to every batch.
+        self._cluster_error: RunError | None = None
 
     def effective_n_jobs(self, n_jobs: int) -> int:
         return 2  # given 1, as on a cluster of one thread, joblib would run the cells here
 
     def submit(self, func: Any, callback: Any = None) -> Any:
-        ((_, (task,), _),) = func.items
-        self._owed[func] = callback
+        """Send a batch of one task. `callback` is called once, whatever becomes of it."""
+        (call,) = func.items
+        _function, (task,), _keywords = call
+        self._unanswered[func] = callback
 
-        def settle(result: Any) -> None:
-            if isinstance(result, BaseException):  # cancelled, or it killed its workers
-                result = [
-                    Outcome(task.key if task else "", reason=f"{type(result).__name__}: {result}")
-                ]
-            if self._owed.pop(func, None):
-                callback(self._lost or result)
+        def answer(future: Any) -> None:
+            result = future.exception() or future.result()
+            if isinstance(result, BaseException):  # it was cancelled, or it killed its workers
+                reason = findings.cell_lost_on_cluster(type(result).__name__, str(result))
+                result = [Outcome(task.key if task else "", reason=reason)]
+            if self._unanswered.pop(func, None):
+                callback(self._cluster_error or result)
 
         future = super().submit(func, lambda _: None)
-        future.add_done_callback(lambda done: settle(done.exception() or done.result()))
+        future.add_done_callback(answer)
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
@@ -124,22 +149,34 @@ class _Backend(DaskDistributedBackend):
             raise out
         return super().retrieve_result_callback(out)
 
-    def watch(self, stop: threading.Event, record: Record) -> None:
-        """Log workers that leave, whose cells Dask moves. End the run if the cluster is gone."""
-        address, known, manned = self.client.scheduler.address, set[str](), time.monotonic()
+    def watch(self, stop: threading.Event, log_failure: FailureLog) -> None:
+        """Until `stop` is set, watch the cluster, and end the run if it is lost."""
+        self._cluster_error = self._wait_for_loss(stop, log_failure)
         while not stop.is_set():
-            if self._lost is None:
-                try:
-                    workers = set(self.client.nthreads(callback_timeout=WORKER_SECONDS))
-                except Exception:
-                    self._lost = RunError(f"the scheduler at {address} is gone; start it again")
-                    continue
-                for worker in known - workers:
-                    record(None, f"the worker {worker} died or left", "")
-                known, manned = workers, time.monotonic() if workers else manned
-                if time.monotonic() - manned > WORKER_SECONDS:
-                    self._lost = RunError(_no_workers(address))
-            else:
-                with suppress(KeyError):
-                    self._owed.popitem()[1](self._lost)
-            stop.wait(0.5)
+            with suppress(KeyError):  # no batch is waiting
+                _, callback = self._unanswered.popitem()
+                callback(self._cluster_error)
+            stop.wait(_POLL_SECONDS)
+
+    def _wait_for_loss(self, stop: threading.Event, log_failure: FailureLog) -> RunError | None:
+        """The error once the scheduler or all its workers are gone, or None if `stop` comes first.
+
+        A worker that leaves is only logged, because Dask moves its cells to the others.
+        """
+        address = self.client.scheduler.address
+        known_workers: set[str] = set()
+        last_had_workers = time.monotonic()
+        while not stop.is_set():
+            try:
+                workers = set(self.client.nthreads(callback_timeout=WORKER_SECONDS))
+            except Exception:
+                return RunError(f"the scheduler at {address} is gone; start it again")
+            for worker in known_workers - workers:
+                log_failure(None, f"the worker {worker} died or left", "")
+            known_workers = workers
+            if workers:
+                last_had_workers = time.monotonic()
+            elif time.monotonic() - last_had_workers > WORKER_SECONDS:
+                return _no_workers_error(address)
+            stop.wait(_POLL_SECONDS)
+        return None

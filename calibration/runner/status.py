@@ -1,34 +1,46 @@
 """How far a sweep has got, and how long the rest will take."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import ceil
 from pathlib import Path
-from statistics import mean
-from typing import Any
 
-from slopecal.calibration.results.folder import inspect_folder, owner, read_failures
-from slopecal.calibration.results.parts import row_keys
-from slopecal.calibration.results.reading import Contents, not_results, read_folder
-from slopecal.calibration.results.store import resolved
-from slopecal.calibration.runner.run import pending
-from slopecal.calibration.runner.tasks import Task, compute
+from slopecal.calibration.results.folder import inspect_folder, read_failures
+from slopecal.calibration.results.lock import lock_owner
+from slopecal.calibration.results.reading import FolderContents, no_results_error, read_folder
+from slopecal.calibration.results.rows import StoredSweep, row_keys
+from slopecal.calibration.results.store import stored_sweep
+from slopecal.calibration.runner.run import pending_tasks
+from slopecal.calibration.runner.timing import estimate_seconds
 from slopecal.calibration.runner.workers import worker_count
 from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
-from slopecal.stability.model.inputs import InputError
-
-_FEW, _MANY = 2**13, 2**17  # samples in a trial
-_TRIALS, _TRIAL_SECONDS = 6, 6.0
-_GOLDEN = 0.6180339887  # its multiples fall evenly, in step with no axis of a grid
+from slopecal.stability.results import Result, SummaryRow
 
 
-@dataclass(frozen=True)
-class SweepStatus:
-    """A cell is one slope and one set of variables. It has a row for each target pf.
+@dataclass(frozen=True, repr=False)
+class SweepStatus(Result):
+    """How much of a sweep is done. `sweep_status` and `dry_run` return one.
 
-    `seconds_left` is an estimate for `workers` workers, or None with nothing to judge by.
-    `running` names the process at work in the folder. `failures` gives the latest reason for each
-    unfinished cell that has failed, and `damaged` lists files that the next run will replace.
+    Attributes
+    ----------
+    cells : int
+        The number of cells. A cell is one value of every axis but the target pf.
+    cells_done : int
+        The number of cells that have all their rows.
+    rows : int
+        The number of rows: one for each cell and target pf.
+    rows_done : int
+        The number of rows that are finished.
+    seconds_left : float or None
+        An estimate of the time still needed, in seconds. None if there is nothing to judge by.
+    workers : int
+        The number of workers that the estimate is for.
+    running : str or None
+        A description of the process that is at work in the folder, if there is one.
+    failures : mapping of str to str
+        The latest reason for each unfinished cell that has failed, by its grid values as JSON.
+    damaged : tuple of Path
+        The files that cannot be read, which the next run will replace.
     """
 
     cells: int
@@ -41,85 +53,111 @@ class SweepStatus:
     failures: Mapping[str, str]
     damaged: tuple[Path, ...]
 
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Cells done", f"{self.cells_done:,} of {self.cells:,}"
+        yield "Rows done", f"{self.rows_done:,} of {self.rows:,}"
+        if self.seconds_left:
+            yield "Time left", f"about {ceil(self.seconds_left):,} s"
+            yield "Workers", f"{self.workers:,}"
+        if self.running:
+            yield "Running", self.running
+        if self.failures:
+            yield "Failed cells", f"{len(self.failures):,}"
+        if self.damaged:
+            yield "Damaged files", f"{len(self.damaged):,}"
+
 
 def sweep_status(folder: Path | str) -> SweepStatus:
-    """The state of a result folder, which may be in use."""
+    """Report how far the sweep in a result folder has got, while it runs or after it has stopped.
+
+    Parameters
+    ----------
+    folder : str or Path
+        A result folder of `calibrate`, or its factors.parquet.
+
+    Returns
+    -------
+    SweepStatus
+        Of the sweep last started there. The time left is judged from the finished cells.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no results, or they are from a newer slopecal.
+    """
     folder = Path(folder)
-    folder = folder.parent if folder.is_file() and folder.suffix == ".parquet" else folder
-    found = read_folder(folder)
-    if found.manifest:
-        return _status(found.manifest["sweep"], found, folder, found.manifest.get("workers", 1))
-    if found.factors:
-        return _status(found.factors.sweep, found, folder, 1)
-    raise not_results(folder)
+    if folder.is_file() and folder.suffix == ".parquet":
+        folder = folder.parent
+    contents = read_folder(folder)
+    if contents.manifest:
+        workers = contents.manifest.get("workers", 1)
+        return _status(contents.manifest["sweep"], contents, folder, workers)
+    if contents.factors:
+        return _status(contents.factors.sweep, contents, folder, workers=1)
+    raise no_results_error(folder)
 
 
 def dry_run(sweep: Sweep, out: Path | str | None = None, *, jobs: int = -1) -> SweepStatus:
-    """What `calibrate` would have to do. Times a few short trials, and writes nothing in `out`."""
-    tables, workers = resolved(require_sweep(sweep)), worker_count(jobs)
+    """Count the cells that `calibrate` would compute, and estimate how long it would take.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        The grid and its settings.
+    out : str or Path, optional
+        A result folder. The rows that it holds count as done. Nothing is written there.
+    jobs : int, default -1
+        The number of worker processes to estimate for: -1 is one for every core.
+
+    Returns
+    -------
+    SweepStatus
+        The time left comes from a few short trials on this machine, and leaves out start-up.
+
+    Raises
+    ------
+    InputError
+        If a trial cannot use the input, or if `out` was made with other settings.
+    """
+    stored = stored_sweep(require_sweep(sweep))
+    most_workers = worker_count(jobs)
     folder = None if out is None else Path(out)
-    found = inspect_folder(folder, tables)[0] if folder else Contents()
-    tasks = pending(sweep, found.finished.places)
-    workers = min(workers, len(tasks)) or 1
-    seconds = _estimate(tasks, workers) if tasks else 0.0
-    return replace(_status(tables, found, folder, workers), seconds_left=seconds)
+    contents = FolderContents()
+    if folder:
+        contents, _ = inspect_folder(folder, stored)
+    tasks = pending_tasks(sweep, contents.finished)
+    workers = min(most_workers, len(tasks)) or 1
+    seconds = estimate_seconds(tasks, workers) if tasks else 0.0
+    return replace(_status(stored, contents, folder, workers), seconds_left=seconds)
 
 
 def _status(
-    sweep: Mapping[str, Any], found: Contents, folder: Path | None, workers: int
+    sweep: StoredSweep, contents: FolderContents, folder: Path | None, workers: int
 ) -> SweepStatus:
     keys = row_keys(sweep)
-    lacking = [key for key in keys if key not in found.finished.places]
-    left, cells = {cell for cell, _ in lacking}, len(keys) // len(sweep["grid"]["target_pf"])
-    timed = sum(about.get("cells", 0) for about in found.origins)
-    each = sum(about.get("seconds", 0.0) for about in found.origins) / max(timed, 1)
+    cells = len(keys) // len(sweep["grid"]["target_pf"])
+    rows_left = [key for key in keys if key not in contents.finished]
+    cells_left = {cell for cell, _ in rows_left}
     failures = read_failures(folder) if folder else {}
     return SweepStatus(
         cells=cells,
-        cells_done=cells - len(left),
+        cells_done=cells - len(cells_left),
         rows=len(keys),
-        rows_done=len(keys) - len(lacking),
-        seconds_left=each * ceil(len(left) / workers) if timed or not left else None,
+        rows_done=len(keys) - len(rows_left),
+        seconds_left=_seconds_left(contents, len(cells_left), workers),
         workers=workers,
-        running=owner(folder) if folder else None,
-        failures={cell: why for cell, why in failures.items() if cell and cell in left},
-        damaged=tuple(found.damaged),
+        running=lock_owner(folder) if folder else None,
+        failures={cell: reason for cell, reason in failures.items() if cell and cell in cells_left},
+        damaged=tuple(contents.damaged),
     )
 
 
-def _estimate(tasks: Sequence[Task], workers: int) -> float:
-    """A search of each simple slope, and the cells, shared among the workers."""
-    picks = dict.fromkeys(int(k * _GOLDEN % 1 * len(tasks)) for k in range(_TRIALS))
-    trials, spent = [tasks[pick] for pick in picks], 0.0
-    _load_kernels(trials[0])
-    searches, cells, searched = [], [], set[Any]()
-    for task in trials:
-        samples = task.sweep.samples
-        first, few = _seconds(task, _FEW), _seconds(task, _FEW)
-        many = _seconds(task, _MANY) if samples > _FEW else few
-        if many < 0.2:  # again, now that its random numbers are drawn, as most cells find them
-            many = _seconds(task, _MANY)
-        if task.slope and task.slope not in searched:
-            searched.add(task.slope)
-            searches.append(max(first - few, 0.0))
-        cells.append(few + max(many - few, 0.0) * max(samples - _FEW, 0) / (_MANY - _FEW))
-        if (spent := spent + first + few + many) > _TRIAL_SECONDS:
-            break
-    slopes = len({task.slope for task in tasks} - {None})
-    search = mean(searches) if searches else 0.0
-    return search * ceil(slopes / workers) + mean(cells) * ceil(len(tasks) / workers)
-
-
-def _load_kernels(task: Task) -> None:
-    """With other slices, so that the trials still have their searches to do."""
-    slices = 9 if task.sweep.slices == 8 else 8
-    compute(
-        replace(task, sweep=task.sweep.model_copy(update={"slices": slices})).with_samples(2048)
-    )
-
-
-def _seconds(task: Task, most_samples: int) -> float:
-    outcome = compute(task.with_samples(min(task.sweep.samples, most_samples)))
-    if outcome.bad_input:
-        raise InputError(f"{outcome.reason} (in the cell {task.key})")
-    return outcome.seconds
+def _seconds_left(contents: FolderContents, cells_left: int, workers: int) -> float | None:
+    """From the mean time of the cells in the folder's parts. None if none was timed."""
+    if not cells_left:
+        return 0.0
+    cells_timed = sum(origin.get("cells", 0) for origin in contents.part_origins)
+    if not cells_timed:
+        return None
+    seconds = sum(origin.get("seconds", 0.0) for origin in contents.part_origins)
+    return seconds / cells_timed * ceil(cells_left / workers)

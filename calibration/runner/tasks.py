@@ -1,56 +1,90 @@
 """What a worker is given, what it does, and what it hands back.
 
-A worker imports this before it can ignore Ctrl-C, so the heavy imports wait until they are needed.
+The calibration itself is imported only when it is needed, so that `sweep_status` starts quickly.
 """
 
-import contextlib
 import contextvars
 import functools
-import math
-import os
-import signal
-import threading
 import time
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from slopecal.calibration.psi.curve import Curve
-    from slopecal.calibration.sweeps.sweep import Sweep
+from slopecal.calibration.runner import findings
+from slopecal.calibration.sweeps.sweep import Sweep
+from slopecal.stability.model.inputs import InputError
 
-_REST_SECONDS = 0.02
+if TYPE_CHECKING:
+    from slopecal.calibration.psi.curve import Curve, CurveKey
+
+#: How long a worker waits when there is no task for it yet.
+_PAUSE_SECONDS = 0.02
+#: A trial's targets are raised until this many of its samples are expected to fail.
+_FAILURES_IN_A_TRIAL = 20
+_GREATEST_TARGET = 0.5
 
 
 @dataclass(frozen=True)
 class Task:
-    """One cell, and those of its targets that are still wanted. With none, only its curve is."""
+    """One cell to compute.
+
+    Attributes
+    ----------
+    key : str
+        The cell's key, which its `Outcome` repeats.
+    sweep : Sweep
+        The settings and the cell's slope, from `Sweep.for_slope`.
+    point : mapping
+        The cell's value on each axis.
+    targets : tuple of float
+        The target pfs that still lack a row. With none, the task is to make the strength curve.
+    curve : Curve or None
+        The cell's strength curve, if another task has made it.
+    """
 
     key: str
-    sweep: "Sweep"
+    sweep: Sweep
     point: Mapping[str, Any]
     targets: tuple[float, ...]
     curve: "Curve | None" = None
 
     @property
-    def slope(self) -> tuple[Any, ...] | None:
-        """The arguments of the `strength_curve` that the cell looks up, if it is of that kind."""
-        from slopecal.calibration.sweeps.cell import curve_arguments
+    def curve_key(self) -> "CurveKey | None":
+        """The key of the strength curve that the cell uses, if it uses one."""
+        from slopecal.calibration.sweeps.cell import curve_key
 
-        return curve_arguments(self.sweep, self.point)
+        return curve_key(self.sweep, self.point)
 
-    def with_samples(self, samples: int) -> "Task":
-        """A trial of this cell, with targets that so few samples can reach."""
-        targets = tuple({max(pf, min(20 / samples, 0.5)): None for pf in self.targets or (0.5,)})
-        return replace(
-            self, sweep=self.sweep.model_copy(update={"samples": samples}), targets=targets
-        )
+    def as_trial(self, samples: int) -> "Task":
+        """This cell with fewer samples, and with targets that so few can reach."""
+        least_target = min(_FAILURES_IN_A_TRIAL / samples, _GREATEST_TARGET)
+        targets = [max(pf, least_target) for pf in self.targets or (_GREATEST_TARGET,)]
+        sweep = self.sweep.model_copy(update={"samples": samples})
+        return replace(self, sweep=sweep, targets=tuple(dict.fromkeys(targets)))
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A cell's rows, or the reason that it has none. Bad input would fail again."""
+    """What came of a task.
+
+    Attributes
+    ----------
+    key : str
+        The task's key.
+    rows : tuple of dict
+        A row of the factors table for each target.
+    seconds : float
+        The time that the task took.
+    reason : str
+        Why it failed. Empty if it did not.
+    details : str
+        More about the failure, such as a traceback.
+    bad_input : bool
+        Whether the input is at fault, so that another attempt would fail too.
+    curve : Curve or None
+        The strength curve, if making it was the task.
+    """
 
     key: str
     rows: tuple[dict[str, Any], ...] = ()
@@ -62,86 +96,43 @@ class Outcome:
 
 
 def compute(task: Task | None) -> Outcome:
-    """Do a task on one thread, or rest. A failure comes back as a value, and spoils no other."""
-    from slopecal.stability.model.inputs import InputError
+    """Do a task on one thread, or pause briefly if there is none.
 
+    An error comes back in the outcome, so that it stops no other task.
+    """
     if task is None:
-        time.sleep(_REST_SECONDS)
+        time.sleep(_PAUSE_SECONDS)
         return Outcome("")
+    # Threads in BLAS would crowd the other workers, and could change the last digit of a sum.
     with _thread_pools().limit(limits=1):
         start = time.perf_counter()
         try:
-            outcome = contextvars.copy_context().run(_work, task)
+            # In a context of its own, so that a received curve does not outlast the task.
+            outcome = contextvars.copy_context().run(_do, task)
         except InputError as error:
             return Outcome(task.key, reason=str(error), bad_input=True)
         except Exception as error:
-            reason = f"{type(error).__name__}: {error}".removesuffix(": ")
+            reason = findings.cell_raised_error(type(error).__name__, str(error))
             return Outcome(task.key, reason=reason, details=traceback.format_exc())
     return replace(outcome, seconds=time.perf_counter() - start)
 
 
-def _work(task: Task) -> Outcome:
-    from slopecal.calibration.psi.curve import KNOWN, strength_curve
+def _do(task: Task) -> Outcome:
+    from slopecal.calibration.psi.curve import RECEIVED_CURVE, strength_curve
     from slopecal.calibration.sweeps.cell import calibrate_cell
 
-    if task.slope and not task.targets:
-        return Outcome(task.key, curve=strength_curve(*task.slope))
-    if task.slope and task.curve:
-        KNOWN.set((task.slope, task.curve))
-    return Outcome(task.key, tuple(calibrate_cell(task.sweep, task.point, task.targets)))
+    curve_key = task.curve_key
+    if curve_key and not task.targets:
+        return Outcome(task.key, curve=strength_curve(curve_key))
+    if curve_key and task.curve:
+        RECEIVED_CURVE.set((curve_key, task.curve))
+    return Outcome(task.key, rows=tuple(calibrate_cell(task.sweep, task.point, task.targets)))
 
 
 @functools.cache
 def _thread_pools() -> Any:
-    """Threads in BLAS would crowd the other workers, and could change a sum's last digit."""
-    import scipy.linalg  # noqa: F401 - it brings a BLAS of its own
+    """The controller of the thread pools of NumPy's and SciPy's libraries."""
+    import scipy.linalg  # noqa: F401 - it brings a BLAS of its own, which must be loaded first
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
-
-
-def compile_kernels(tasks: Iterable[Task]) -> None:
-    """Fill this machine's kernel cache for these cells, once, so that workers only load from it.
-
-    Without a writable cache there is nothing to share, and each worker compiles for itself.
-    """
-    from filelock import FileLock
-
-    from slopecal.kernels.jit import cache_folder
-
-    for kind, task in {_kind(task): task for task in tasks}.items():
-        ready = cache_folder() / f"{kind}.ready"
-        with contextlib.suppress(OSError):
-            if not ready.exists():
-                cache_folder().mkdir(parents=True, exist_ok=True)
-                with FileLock(cache_folder() / "compiling.lock"):
-                    if not ready.exists() and compute(task.with_samples(2048)).rows:
-                        ready.touch()
-
-
-def _kind(task: Task) -> str:
-    """Cells of one kind call the same kernels."""
-    sweep, point = task.sweep, task.point
-    traits = (
-        sweep.slopes,
-        task.slope,
-        point["load_factor"] != 1.0,
-        point["lambda_cphi"] == math.inf,
-    )
-    return f"{sweep.method}-{sweep.surface}-{''.join(str(int(bool(t))) for t in traits)}"
-
-
-def serve(parent: int) -> None:
-    """Start a local worker: leave Ctrl-C to the parent, and end when it does, however it ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
-
-
-def _exit_after(parent: int) -> None:
-    import psutil
-
-    with contextlib.suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(1)

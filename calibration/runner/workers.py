@@ -11,106 +11,151 @@ from typing import Any
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from slopecal.calibration.results.errors import RunError
+from slopecal.calibration.runner import findings
+from slopecal.calibration.runner.compiling import compile_kernels
 from slopecal.calibration.runner.feed import Feed
-from slopecal.calibration.runner.tasks import (
-    Outcome,
-    Task,
-    compile_kernels,
-    compute,
-    serve,
-)
+from slopecal.calibration.runner.startup import start_worker
+from slopecal.calibration.runner.tasks import Outcome, Task, compute
 from slopecal.stability.model.inputs import InputError
 
+#: How many times a cell is tried in one run.
 ATTEMPTS = 3
 _MOST_DEATHS_IN_A_ROW = 10
-_DIED = "a worker died, perhaps for want of memory"
+#: If making a shared curve is what kills workers, no cell is ever blamed. So after this many
+#: deaths in a row, each cell makes its own.
+_DEATHS_TO_STOP_SHARING = 2
 
-#: Takes a cell's key (or None), a reason, and details.
-Record = Callable[[str | None, str, str], None]
+#: Logs a failure. It takes the cell's key (None if no cell is to blame), a reason, and details.
+FailureLog = Callable[[str | None, str, str], None]
 
 
 @dataclass(frozen=True)
 class Pool:
-    """The joblib backend in force: its workers, what they call, and how many cells to queue."""
+    """The workers of the joblib backend that is in force.
+
+    Attributes
+    ----------
+    workers : int
+        How many there are.
+    compute : callable
+        What they call on each task.
+    queue_length : int
+        How many tasks are sent ahead.
+    """
 
     workers: int
-    work: Callable[[Task | None], Outcome]
-    queued: int
+    compute: Callable[[Task | None], Outcome]
+    queue_length: int
 
 
 def worker_count(jobs: int | None) -> int:
-    """None or -1 is every core, -2 all but one. More workers than cores would only use memory."""
-    jobs = -1 if jobs is None else jobs
-    if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or jobs == 0:
+    """The number of workers for `jobs`: None or -1 is one for every core, -2 all but one."""
+    if jobs is None:
+        jobs = -1
+    is_integer = hasattr(jobs, "__index__") and not isinstance(jobs, bool)
+    if not is_integer or jobs == 0:
         raise InputError(f"must be 1 or more, or -1 for every core; got {jobs!r}", "jobs")
-    return max(cpu_count() + 1 + jobs, 1) if jobs < 0 else min(jobs, max(cpu_count(), 2))
+    if jobs < 0:
+        return max(cpu_count() + 1 + jobs, 1)
+    # More workers than cores would only use memory. Two are always allowed, because only then do
+    # the cells run outside this process.
+    return min(jobs, max(cpu_count(), 2))
 
 
 @contextmanager
 def local_pool(workers: int, tasks: Sequence[Task]) -> Iterator[Pool]:
-    """Fresh processes, never forks. One worker means this process."""
+    """Workers on this machine: fresh processes, never forks. One worker means this process."""
     if workers > 1:
         compile_kernels(tasks)
         workers = min(workers, max(len(tasks), 2))  # a lone cell still must not kill this process
     with processes(workers):
-        yield Pool(workers, compute, 2 * workers)
+        yield Pool(workers, compute, queue_length=2 * workers)
 
 
 def processes(workers: int) -> Any:
     """The joblib settings for local workers. Calls made under equal ones share the processes."""
     return parallel_config(
-        "loky", n_jobs=workers, inner_max_num_threads=1, initializer=serve, initargs=(os.getpid(),)
+        "loky",
+        n_jobs=workers,
+        inner_max_num_threads=1,
+        initializer=start_worker,
+        initargs=(os.getpid(),),
     )
 
 
-def run_tasks(tasks: Sequence[Task], pool: Pool, record: Record) -> Generator[Outcome, None, None]:
-    """The final outcome of every task, in the order that they come.
+def run_tasks(
+    tasks: Sequence[Task], pool: Pool, log_failure: FailureLog
+) -> Generator[Outcome, None, None]:
+    """The final outcome of every task, in the order that they finish.
 
     Second attempts wait for all first ones. A dead worker brings down every cell under way, so a
     last attempt runs alone: it has all the memory, and if it dies it is the one to blame.
     """
-    waiting = [
-        {task.key: task for task in tasks},
-        *(dict[str, Task]() for _ in range(ATTEMPTS - 1)),
-    ]
-    deaths = 0  # since a cell last came back
-    for attempt, queue in enumerate(waiting, 1):
-        last = attempt == ATTEMPTS
+    dispatcher = _Dispatcher(pool, log_failure)
+    for attempt in range(1, ATTEMPTS + 1):
+        is_last = attempt == ATTEMPTS
+        to_retry = []
+        with closing(dispatcher.try_each(tasks, alone=is_last)) as results:
+            for task, outcome in results:
+                if outcome.reason:
+                    log_failure(outcome.key, outcome.reason, outcome.details)
+                if outcome.reason and not outcome.bad_input and not is_last:
+                    to_retry.append(task)
+                else:
+                    yield outcome
+        tasks = to_retry
 
-        def settle(outcome: Outcome, attempt: int = attempt) -> Iterator[Outcome]:
-            task = waiting[attempt - 1].pop(outcome.key)
-            if outcome.reason:
-                record(outcome.key, outcome.reason, outcome.details)
-            if outcome.reason and attempt < ATTEMPTS and not outcome.bad_input:
-                waiting[attempt][task.key] = task
-            else:
-                yield outcome
 
-        while queue:
-            batch = [next(iter(queue.values()))] if last else list(queue.values())
-            # If it is a shared search that kills, no cell is blamed until each makes its own.
-            feed = Feed(batch, pool.workers, share=deaths < 2)
+class _Dispatcher:
+    """Sends tasks to a pool, and carries on when a worker dies."""
+
+    def __init__(self, pool: Pool, log_failure: FailureLog) -> None:
+        self._pool = pool
+        self._log_failure = log_failure
+        self._deaths_in_a_row = 0
+
+    def try_each(
+        self, tasks: Sequence[Task], alone: bool
+    ) -> Generator[tuple[Task, Outcome], None, None]:
+        """Each task with the outcome of one attempt. With `alone`, they run one at a time."""
+        waiting = {task.key: task for task in tasks}
+        while waiting:
+            batch = [next(iter(waiting.values()))] if alone else list(waiting.values())
+            share_curves = self._deaths_in_a_row < _DEATHS_TO_STOP_SHARING
+            feed = Feed(batch, self._pool.workers, share_curves)
             try:
-                with closing(_attempt(feed, pool)) as outcomes:
+                with closing(_run_feed(feed, self._pool)) as outcomes:
                     for outcome in outcomes:
-                        deaths = 0
-                        yield from settle(outcome)
+                        self._deaths_in_a_row = 0
+                        yield waiting.pop(outcome.key), outcome
             except BrokenExecutor as error:
-                for key in list(feed.out):
-                    yield from settle(Outcome(key, reason=_DIED, details=str(error)))
-                if not feed.out:
-                    record(None, _DIED, str(error))
-                if (deaths := deaths + (not last)) == _MOST_DEATHS_IN_A_ROW:
-                    raise RunError(f"{_DIED}, {deaths} times in a row; use fewer --jobs") from None
+                reason = findings.worker_died()
+                for key in list(feed.under_way):
+                    yield waiting.pop(key), Outcome(key, reason=reason, details=str(error))
+                if not feed.under_way:
+                    self._log_failure(None, reason, str(error))
+                if not alone:  # a cell that dies alone is to blame, and the pool is not
+                    self._count_death()
+
+    def _count_death(self) -> None:
+        self._deaths_in_a_row += 1
+        if self._deaths_in_a_row == _MOST_DEATHS_IN_A_ROW:
+            problem = f"{findings.worker_died()}, {self._deaths_in_a_row} times in a row"
+            raise RunError(f"{problem}; use fewer --jobs") from None
 
 
-def _attempt(feed: Feed, pool: Pool) -> Generator[Outcome, None, None]:
+def _run_feed(feed: Feed, pool: Pool) -> Generator[Outcome, None, None]:
     """The outcomes of a feed's cells. Raises `BrokenExecutor` if a local worker dies."""
-    parallel = Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch=pool.queued)
-    outcomes = parallel(delayed(pool.work)(task) for task in feed)
+    parallel = Parallel(
+        return_as="generator_unordered", batch_size=1, pre_dispatch=pool.queue_length
+    )
+    outcomes = parallel(delayed(pool.compute)(task) for task in feed)
     try:
-        yield from filter(None, map(feed.receive, outcomes))
+        for outcome in outcomes:
+            cell_outcome = feed.receive(outcome)
+            if cell_outcome is not None:
+                yield cell_outcome
     finally:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # joblib remarks on the tasks that it cancels
+            warnings.simplefilter("ignore")  # joblib warns of the tasks that it cancels
             outcomes.close()

@@ -1,102 +1,166 @@
 """One cell of a sweep: build its random slope, calibrate it, and give its rows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from slopecal.calibration.psi.curve import Curve, strength_curve
+from slopecal.calibration.psi.curve import Curve, CurveKey, strength_curve
 from slopecal.calibration.psi.design import Design, design_for, searcher
-from slopecal.calibration.psi.factoring import has_random_bars, is_angle, is_friction
+from slopecal.calibration.psi.factoring import has_random_bars, is_angle, is_friction, is_strength
 from slopecal.calibration.psi.factors import OK, UNATTAINABLE, Factor, sample_factors
 from slopecal.calibration.psi.quadrature import psi_by_quadrature
 from slopecal.calibration.psi.separate import split_factor
+from slopecal.calibration.sweeps import findings
 from slopecal.calibration.sweeps.inputs import Point, cell_slope
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random_inputs
-from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.slope import Slope
 
+#: A row of the factors table, by column.
 Row = dict[str, Any]
+
+_ROUNDING_ERROR = 1e-9
+#: The row of the kernels' values that holds the simple slope's unit weight, when that is random.
+_UNIT_WEIGHT_ROW = 1
 
 
 def calibrate_cell(sweep: Sweep, point: Point, targets: Sequence[float]) -> list[Row]:
-    """A row of the factors table for each target. It depends on nothing else in the grid."""
+    """A row of the factors table for each target pf. It depends on nothing else in the grid."""
     slope = cell_slope(sweep, point)
-    shared = {**point, **_spread(slope, point), "method": sweep.method, "samples": sweep.samples}
-    shared["slope_angle"] = shared.pop("slope")
-    return [shared | asdict(f.times(point["bias"])) for f in _factors(sweep, point, slope, targets)]
+    columns = _cell_columns(sweep, point, slope)
+    factors = _calibrate(sweep, point, slope, targets)
+    return [columns | asdict(factor.times(point["bias"])) for factor in factors]
 
 
-def _spread(slope: Slope, point: Point) -> Row:
-    """The `cov` and `friction_variable` columns, where the grid does not set them."""
-    strengths = {
-        n: v for n, v in random_inputs(slope).items() if key_of(n) in STRENGTH_KEYS and float(v)
-    }
-    largest = max((v.spread / abs(float(v)) for v in strengths.values()), default=0.0)
-    given = next((point[key] for key in ("cov", "cov_friction") if point[key] is not None), largest)
-    kinds = {"angle" if is_angle(name) else "tan_phi" for name in strengths if is_friction(name)}
-    own = "mixed" if len(kinds) > 1 else next(iter(kinds), "tan_phi")
-    keeps_own = point["cov"] is point["cov_friction"] is None
-    return {
-        "cov": given,
-        "friction_variable": own if keeps_own else point["friction_variable"] or own,
-    }
+def curve_key(sweep: Sweep, point: Point) -> CurveKey | None:
+    """The key of the strength curve that gives F for this cell, or None if no curve can.
+
+    A curve serves a simple slope whose loads keep their ratios from sample to sample.
+    """
+    if sweep.slopes or sweep.surface != "search":
+        return None
+    ru_varies = point["ru"] and point["ru_cov"]
+    surcharge_ratio_varies = point["surcharge"] and point["unit_weight_cov"]
+    if ru_varies or surcharge_ratio_varies:
+        return None
+    return CurveKey(
+        angle=point["slope"],
+        depth_ratio=point["depth_ratio"],
+        ru=point["ru"],
+        surcharge_ratio=point["surcharge"] / _gamma_h(sweep, point),
+        method=sweep.method,
+        slices=sweep.slices,
+    )
 
 
-def _factors(sweep: Sweep, point: Point, slope: Slope, targets: Sequence[float]) -> list[Factor]:
+def _calibrate(sweep: Sweep, point: Point, slope: Slope, targets: Sequence[float]) -> list[Factor]:
+    """The factor for each target, before the bias is applied."""
     if _cannot_stand(point):
-        why = "without cohesion, a face this steep or wet stands at no friction angle"
-        return [Factor(pf, UNATTAINABLE, note=why) for pf in targets]
-    simple, load = curve_arguments(sweep, point), point["load_factor"]
-    curve = strength_curve(*simple) if simple else None
-    if curve:
-        model, search = RandomSlope(slope), searcher(sweep.method, sweep.slices)
-        design = Design(model, _by_curve(curve, model), search, load, any_ratio=True)
-    else:
-        design = design_for(slope, sweep.method, sweep.slices, sweep.surface, load)
+        reason = findings.cohesionless_face_cannot_stand()
+        return [Factor(pf, UNATTAINABLE).with_note(reason) for pf in targets]
+    key = curve_key(sweep, point)
+    curve = strength_curve(key) if key else None
+    design = _design(sweep, slope, curve, point["load_factor"])
     factors = sample_factors(design, targets, sweep.sampler, sweep.samples, sweep.seed)
-    strengths_alone = curve and design.model.joint.dimension and not point["unit_weight_cov"]
-    if curve and strengths_alone and 0.0 < design.scale < math.inf:
-        stress = sweep.unit_weight * point["height"]
-        exact = psi_by_quadrature(design, curve, stress, list(targets))
+    if curve and _quadrature_applies(design, point):
+        exact = psi_by_quadrature(design, curve, _gamma_h(sweep, point), list(targets))
         factors = [
-            replace(f, psi_quadrature=q or None) for f, q in zip(factors, exact, strict=True)
+            replace(factor, psi_quadrature=psi or None)
+            for factor, psi in zip(factors, exact, strict=True)
         ]
     if sweep.separate_factors or has_random_bars(slope):
         factors = [
-            split_factor(design, f, sweep.separate_factors) if f.status == OK else f
-            for f in factors
+            split_factor(design, factor, sweep.separate_factors) if factor.status == OK else factor
+            for factor in factors
         ]
-    return [replace(f, note="; ".join(filter(None, [f.note, *design.warnings]))) for f in factors]
+    return [factor.with_note(*design.warnings) for factor in factors]
 
 
 def _cannot_stand(point: Point) -> bool:
-    """The infinite slope has F = (1 - ru / cos^2 beta) tan(phi) / tan(beta)."""
+    """Whether the simple slope has no cohesion, and F <= 0 at any friction angle.
+
+    The infinite slope has F = (1 - ru / cos^2 beta) tan(phi) / tan(beta).
+    """
     if point["lambda_cphi"] != math.inf:
         return False
-    return math.cos(math.radians(point["slope"])) ** 2 <= point["ru"] + 1e-9
+    return math.cos(math.radians(point["slope"])) ** 2 <= point["ru"] + _ROUNDING_ERROR
 
 
-def curve_arguments(sweep: Sweep, point: Point) -> tuple[Any, ...] | None:
-    """The look-up serves a simple slope whose loads keep their ratios from sample to sample."""
-    if sweep.slopes or sweep.surface != "search":
-        return None
-    if (point["ru"] and point["ru_cov"]) or (point["surcharge"] and point["unit_weight_cov"]):
-        return None
-    surcharge = point["surcharge"] / (sweep.unit_weight * point["height"])
-    return point["slope"], point["depth_ratio"], point["ru"], surcharge, sweep.method, sweep.slices
+def _design(sweep: Sweep, slope: Slope, curve: Curve | None, load_factor: float) -> Design:
+    if curve is None:
+        return design_for(slope, sweep.method, sweep.slices, sweep.surface, load_factor)
+    model = RandomSlope(slope)
+    search = searcher(sweep.method, sweep.slices)
+    return Design(model, _curve_solver(curve, model), search, load_factor, any_ratio=True)
 
 
-def _by_curve(curve: Curve, model: RandomSlope) -> Solver:
-    c, t = model.parameters.row("soil.cohesion"), model.parameters.row("soil.tan_phi")
-    weight = model.parameters.form("soil.unit_weight") * model.slope.geometry.profile[-1][1]
+def _curve_solver(curve: Curve, model: RandomSlope) -> Solver:
+    """A solver for the simple slope that looks F up on its strength curve."""
+    cohesion_row = model.parameters.row("soil.cohesion")
+    tan_phi_row = model.parameters.row("soil.tan_phi")
+    _, height = model.slope.geometry.profile[-1]
+    # gamma H as coefficients on the load rows. With a fixed unit weight there is one, a constant.
+    coefficients = model.parameters.form("soil.unit_weight") * height
 
     def solver(values: Floats) -> tuple[Floats, Ints, None]:
-        stress = weight[0] if len(weight) == 1 else np.maximum(weight[1] * values[1], 1e-12)
-        return *curve.look_up(values[c] / stress, values[t]), None
+        if len(coefficients) == 1:
+            gamma_h = coefficients[0]
+        else:
+            gamma_h = np.maximum(coefficients[_UNIT_WEIGHT_ROW] * values[_UNIT_WEIGHT_ROW], 1e-12)
+        factors, status = curve.look_up(values[cohesion_row] / gamma_h, values[tan_phi_row])
+        return factors, status, None
 
     return solver
+
+
+def _quadrature_applies(design: Design, point: Point) -> bool:
+    only_strengths_vary = design.model.joint.dimension > 0 and not point["unit_weight_cov"]
+    return only_strengths_vary and 0.0 < design.scale < math.inf
+
+
+def _gamma_h(sweep: Sweep, point: Point) -> float:
+    """The simple slope's mean unit weight times its height."""
+    return sweep.unit_weight * point["height"]
+
+
+def _cell_columns(sweep: Sweep, point: Point, slope: Slope) -> Row:
+    """The columns that all of a cell's rows share."""
+    strengths = {
+        name: variable
+        for name, variable in random_inputs(slope).items()
+        if is_strength(name) and float(variable)
+    }
+    columns = {
+        **point,
+        "cov": _cov_column(point, strengths.values()),
+        "friction_variable": _friction_variable_column(point, strengths),
+        "method": sweep.method,
+        "samples": sweep.samples,
+    }
+    columns["slope_angle"] = columns.pop("slope")
+    return columns
+
+
+def _cov_column(point: Point, strengths: Iterable[RandomVariable]) -> float:
+    """The grid's `cov`; failing that its `cov_friction`, or the largest COV of any strength."""
+    for key in ("cov", "cov_friction"):
+        if point[key] is not None:
+            return point[key]
+    return max((strength.spread / abs(float(strength)) for strength in strengths), default=0.0)
+
+
+def _friction_variable_column(point: Point, strength_names: Iterable[str]) -> str:
+    """The grid's choice if the grid gives friction its COV, and otherwise the slope's own."""
+    grid_sets_cov = point["cov"] is not None or point["cov_friction"] is not None
+    if grid_sets_cov and point["friction_variable"]:
+        return point["friction_variable"]
+    frictions = filter(is_friction, strength_names)
+    kinds = {"angle" if is_angle(name) else "tan_phi" for name in frictions}
+    if len(kinds) > 1:
+        return "mixed"
+    return "angle" if "angle" in kinds else "tan_phi"

@@ -5,7 +5,7 @@ values rise and fall together, as do the peak and residual friction, and the two
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations, product
 from typing import Any
 
@@ -16,110 +16,168 @@ from slopecal.stability.model.correlation import Correlation
 from slopecal.stability.model.layer import Layer, mean_strength
 from slopecal.stability.model.slope import Slope
 
+#: A cell: its value on each axis of the grid.
 Point = Mapping[str, Any]
+#: Correlation coefficients, by the names of their two inputs.
+_Rhos = dict[tuple[str, str], float]
+#: The keys of a layer that make up one property.
+_Property = tuple[str, ...]
+
 _COHESION = ("cohesion", "cohesion_gradient", "residual_cohesion", "residual_cohesion_gradient")
-_WEIGHT = ("unit_weight", "saturated_unit_weight")
 _FRICTION = ("tan_phi", "friction_angle", "residual_tan_phi", "residual_friction_angle")
+_WEIGHT = ("unit_weight", "saturated_unit_weight")
+#: c / (gamma H) + tan(phi) of the simple slope. Any would do, since the calibration rescales it.
+_TOTAL_STRENGTH = 0.5
 
 
 def cell_slope(sweep: Sweep, point: Point) -> Slope:
     """The cell's slope with its random inputs. Only the ratios of its mean strengths matter."""
-    slope = sweep.slopes[point["slope_file"]] if sweep.slopes else _simple(sweep, point)
-    layers, pairs = [], {entry.between: entry.rho for entry in slope.correlations}
-    #: What each input that was replaced has become: the first of a group stands for all of it.
-    became: dict[str, list[str]] = {}
+    slope = sweep.slopes[point["slope_file"]] if sweep.slopes else _simple_slope(sweep, point)
+    layers = []
+    rhos = {entry.between: entry.rho for entry in slope.correlations}
+    replacements: dict[str, list[str]] = {}
     for name, old in zip(slope.names("layers"), slope.layers, strict=True):
-        layer = old.replace(**_weights(old, point), **_strengths(old, sweep, point))
-        layers.append(layer)
-        for keys, cov in zip((_COHESION, _FRICTION, _WEIGHT), _covs(point), strict=True):
-            if cov is not None:
-                became |= {f"{name}.{key}": [] for key in keys}
-                group = [f"{name}.{key}" for key in _random(layer, keys)]
-                became |= {f"{name}.{key}": group for key in _present(old, keys)[:1]}
+        new = _with_grid_covs(old, sweep, point)
+        layers.append(new)
+        replacements |= _replacements(name, old, new, point)
         if point["correlation"] is not None:
-            own = [[f"{name}.{key}" for key in keys] for keys in (_COHESION, _FRICTION)]
-            pairs = {p: r for p, r in pairs.items() if not all(set(p) & set(o) for o in own)}
-            if _random(layer, _COHESION) and _random(layer, _FRICTION):
-                c, t = (_present(old, keys)[0] for keys in (_COHESION, _FRICTION))
-                pairs[f"{name}.{c}", f"{name}.{t}"] = point["correlation"]
-    return slope.replace(layers=layers, correlations=_correlations(pairs, became))
+            rhos = _with_strength_correlation(rhos, name, old, new, point["correlation"])
+    return slope.replace(layers=layers, correlations=_correlations(rhos, replacements))
 
 
-def _correlations(
-    pairs: Mapping[tuple[str, str], float], became: Mapping[str, list[str]]
-) -> list[Correlation]:
-    within = [(pair, 1.0) for group in became.values() for pair in combinations(group, 2)]
-    across = [
-        (pair, rho)
-        for (a, b), rho in pairs.items()
-        for pair in product(became.get(a, [a]), became.get(b, [b]))
-    ]
-    return [Correlation(between=pair, rho=rho) for pair, rho in within + across if rho]
-
-
-def _present(layer: Layer, keys: tuple[str, ...]) -> list[str]:
-    return [key for key in keys if float(getattr(layer, key) or 0.0) > 0.0]
-
-
-def _random(layer: Layer, keys: tuple[str, ...]) -> list[str]:
-    return [key for key in _present(layer, keys) if getattr(getattr(layer, key), "spread", 0.0)]
-
-
-def _simple(sweep: Sweep, point: Point) -> Slope:
-    share, ru = 1.0 / (1.0 + point["lambda_cphi"]), point["ru"]
+def _simple_slope(sweep: Sweep, point: Point) -> Slope:
+    """The simple slope at the cell's lambda_cphi, before its strengths are made random."""
+    cohesion_share = 1.0 / (1.0 + point["lambda_cphi"])
+    ru = point["ru"]
+    if ru and point["ru_cov"]:
+        ru = RandomVariable(mean=ru, cov=point["ru_cov"])
     soil = Layer(
         name="soil",
         unit_weight=sweep.unit_weight,
-        cohesion=0.5 * share * sweep.unit_weight * point["height"],
-        tan_phi=0.5 * (1.0 - share),
-        ru=RandomVariable(mean=ru, cov=point["ru_cov"]) if ru and point["ru_cov"] else ru,
+        cohesion=_TOTAL_STRENGTH * cohesion_share * sweep.unit_weight * point["height"],
+        tan_phi=_TOTAL_STRENGTH * (1.0 - cohesion_share),
+        ru=ru,
     )
-    height, angle, depth, load = (point[k] for k in ("height", "slope", "depth_ratio", "surcharge"))
-    return simple_slope(sweep.units, height, angle, depth, load, soil)
+    return simple_slope(
+        sweep.units, point["height"], point["slope"], point["depth_ratio"], point["surcharge"], soil
+    )
 
 
-def _covs(point: Point) -> tuple[float | None, ...]:
-    """Those of cohesion, friction and unit weight. None leaves a slope file's own."""
-    own = (point[key] for key in ("cov_cohesion", "cov_friction"))
-    return *(point["cov"] if cov is None else cov for cov in own), point["unit_weight_cov"]
-
-
-def _scattered(
-    layer: Layer, keys: tuple[str, ...], means: Mapping[str, float], cov: float, distribution: str
-) -> dict[str, Any]:
-    """New values for `means`, with any autocorrelation that the layer's `keys` had.
-
-    A strength that falls with depth keeps its fixed gradient.
-    """
-    spatial = [a for key in keys if (a := getattr(getattr(layer, key), "autocorrelation", None))]
-    shape = {"distribution": distribution, "autocorrelation": next(iter(spatial), None)}
-    return {
-        key: RandomVariable(mean=mean, cov=cov, **shape) if cov and mean > 0.0 else mean
-        for key, mean in means.items()
+def _grid_covs(point: Point) -> dict[_Property, float]:
+    """The COV of each property that the grid sets. The others keep the slope's own."""
+    covs = {
+        _COHESION: point["cov"] if point["cov_cohesion"] is None else point["cov_cohesion"],
+        _FRICTION: point["cov"] if point["cov_friction"] is None else point["cov_friction"],
+        _WEIGHT: point["unit_weight_cov"],
     }
+    return {keys: cov for keys, cov in covs.items() if cov is not None}
 
 
-def _means(layer: Layer, keys: tuple[str, ...]) -> dict[str, float]:
-    return {key: float(value) for key in keys if (value := getattr(layer, key)) is not None}
+def _with_grid_covs(layer: Layer, sweep: Sweep, point: Point) -> Layer:
+    """The layer with the same means, and with the COVs that the grid sets."""
+    covs = _grid_covs(point)
+    changes: dict[str, Any] = {}
+    for keys, distribution in ((_WEIGHT, "normal"), (_COHESION, sweep.soil.cohesion)):
+        if keys in covs:
+            changes |= _as_random(layer, keys, _means(layer, keys), covs[keys], distribution)
+    if _FRICTION in covs:
+        means = _friction_means(layer, as_angles=point["friction_variable"] == "angle")
+        changes |= dict.fromkeys(_FRICTION)  # clear both forms, since the grid may switch them
+        changes |= _as_random(layer, _FRICTION, means, covs[_FRICTION], sweep.soil.friction)
+    return layer.replace(**changes)
 
 
-def _weights(layer: Layer, point: Point) -> dict[str, Any]:
-    cov = point["unit_weight_cov"]
-    return {} if cov is None else _scattered(layer, _WEIGHT, _means(layer, _WEIGHT), cov, "normal")
+def _means(layer: Layer, keys: _Property) -> dict[str, float]:
+    """The mean of each of these keys that the layer has."""
+    return {key: float(getattr(layer, key)) for key in keys if getattr(layer, key) is not None}
 
 
-def _strengths(layer: Layer, sweep: Sweep, point: Point) -> dict[str, Any]:
-    (cov_c, cov_f, _), changes = _covs(point), dict[str, Any]()
-    if cov_c is not None:
-        means = _means(layer, _COHESION)
-        changes |= _scattered(layer, _COHESION, means, cov_c, sweep.soil.cohesion)
-    if cov_f is not None:
-        prefixes = ["residual_" * key.startswith("residual_") for key in _means(layer, _FRICTION)]
-        tans = {prefix: mean_strength(layer, prefix)[1] for prefix in prefixes}
-        if point["friction_variable"] == "angle":
-            means = {f"{p}friction_angle": math.degrees(math.atan(t)) for p, t in tans.items()}
+def _friction_means(layer: Layer, as_angles: bool) -> dict[str, float]:
+    """The layer's mean peak and residual friction, as angles in degrees or as tangents."""
+    means = {}
+    for key in _means(layer, _FRICTION):
+        prefix = "residual_" if key.startswith("residual_") else ""
+        _, tan_phi, _ = mean_strength(layer, prefix)
+        if as_angles:
+            means[f"{prefix}friction_angle"] = math.degrees(math.atan(tan_phi))
         else:
-            means = {f"{p}tan_phi": t for p, t in tans.items()}
-        changes |= dict.fromkeys(_FRICTION)
-        changes |= _scattered(layer, _FRICTION, means, cov_f, sweep.soil.friction)
-    return changes
+            means[f"{prefix}tan_phi"] = tan_phi
+    return means
+
+
+def _as_random(
+    layer: Layer, keys: _Property, means: Mapping[str, float], cov: float, distribution: str
+) -> dict[str, Any]:
+    """Random variables with these means, and with any autocorrelation that the property had.
+
+    A mean that is not positive stays a number, as for a strength that falls with depth.
+    """
+    autocorrelations = (getattr(getattr(layer, key), "autocorrelation", None) for key in keys)
+    autocorrelation = next(filter(None, autocorrelations), None)
+    values: dict[str, Any] = dict(means)
+    for key, mean in means.items():
+        if cov and mean > 0.0:
+            values[key] = RandomVariable(
+                mean=mean, cov=cov, distribution=distribution, autocorrelation=autocorrelation
+            )
+    return values
+
+
+def _replacements(layer_name: str, old: Layer, new: Layer, point: Point) -> dict[str, list[str]]:
+    """For each input that the grid has replaced, the new inputs that take over its correlations.
+
+    The first positive key of a property stands for all of it. The correlations of its other keys
+    are dropped.
+    """
+    replacements: dict[str, list[str]] = {}
+    for keys in _grid_covs(point):
+        replacements |= {name: [] for name in _input_names(layer_name, keys)}
+        old_names = _input_names(layer_name, _positive_keys(old, keys))
+        if old_names:
+            replacements[old_names[0]] = _input_names(layer_name, _random_keys(new, keys))
+    return replacements
+
+
+def _with_strength_correlation(
+    rhos: _Rhos, layer_name: str, old: Layer, new: Layer, rho: float
+) -> _Rhos:
+    """`rhos` with the grid's correlation of one layer's c and friction, in place of any it had."""
+    cohesions = set(_input_names(layer_name, _COHESION))
+    frictions = set(_input_names(layer_name, _FRICTION))
+    kept = {
+        pair: own_rho
+        for pair, own_rho in rhos.items()
+        if cohesions.isdisjoint(pair) or frictions.isdisjoint(pair)
+    }
+    if _random_keys(new, _COHESION) and _random_keys(new, _FRICTION):
+        cohesion = _positive_keys(old, _COHESION)[0]
+        friction = _positive_keys(old, _FRICTION)[0]
+        kept[f"{layer_name}.{cohesion}", f"{layer_name}.{friction}"] = rho
+    return kept
+
+
+def _correlations(rhos: _Rhos, replacements: Mapping[str, list[str]]) -> list[Correlation]:
+    """Full correlation within each replaced property, then `rhos` passed on to the new inputs."""
+    correlations = [
+        Correlation(between=pair, rho=1.0)
+        for names in replacements.values()
+        for pair in combinations(names, 2)
+    ]
+    for (first, second), rho in rhos.items():
+        if rho:
+            pairs = product(replacements.get(first, [first]), replacements.get(second, [second]))
+            correlations += [Correlation(between=pair, rho=rho) for pair in pairs]
+    return correlations
+
+
+def _input_names(layer_name: str, keys: Iterable[str]) -> list[str]:
+    return [f"{layer_name}.{key}" for key in keys]
+
+
+def _positive_keys(layer: Layer, keys: _Property) -> list[str]:
+    return [key for key, mean in _means(layer, keys).items() if mean > 0.0]
+
+
+def _random_keys(layer: Layer, keys: _Property) -> list[str]:
+    positive = _positive_keys(layer, keys)
+    return [key for key in positive if getattr(getattr(layer, key), "spread", 0.0)]

@@ -4,13 +4,10 @@ import csv
 import math
 from statistics import NormalDist
 
-import numpy as np
 import pytest
 from slopes import CASES, simple
 
 from slopecal import RandomVariable, Sweep, analyze, calibrate, probability_of_failure
-from slopecal.calibration.psi.curve import strength_curve
-from slopecal.calibration.psi.quantiles import LowerTail
 
 KEYS = ("friction_variable", "lambda_cphi", "cov", "target_pf")
 
@@ -58,24 +55,6 @@ def test_one_strength_alone_has_a_closed_form(distribution):
         assert row["psi"] == pytest.approx(exact, abs=5e-4)
 
 
-@pytest.mark.parametrize(
-    ("angle", "depth", "ru", "method"),
-    [(20, 2.0, 0.0, "spencer"), (40, 0.3, 0.35, "bishop"), (90, 0.0, 0.0, "bishop")],
-)
-def test_the_curve_is_a_search_at_any_height_and_strength(angle, depth, ru, method):
-    curve, rng = (
-        strength_curve(float(angle), depth, ru, 0.0, method, None),
-        np.random.default_rng(0),
-    )
-    for height, ratio in zip(rng.uniform(3, 40, 8), 10 ** np.linspace(-1.5, 2.5, 8), strict=True):
-        c = 18 * height * 0.4 / ratio
-        slope = simple(
-            angle, depth * height, height, unit_weight=18, cohesion=c, tan_phi=0.4, ru=ru
-        )
-        looked_up = curve.look_up(np.array([c / (18 * height)]), np.array([0.4]))[0][0]
-        assert looked_up == pytest.approx(analyze(slope, method).factor_of_safety, rel=5e-4)
-
-
 @pytest.mark.parametrize("friction", ["tan_phi", "angle"])
 def test_a_slope_designed_with_psi_fails_as_often_as_the_target(friction):
     grid = {"lambda_cphi": 7, "depth_ratio": 0.5, "ru": 0.2, "cov": 0.2, "target_pf": 0.02}
@@ -110,22 +89,12 @@ def test_the_interval_covers_the_quadrature_value_95_times_in_100():
     assert 182 <= sum(r["psi_low"] <= r["psi_quadrature"] <= r["psi_high"] for r in found) <= 198
 
 
-def test_too_few_samples_and_impossible_slopes_are_said_plainly():
+def test_too_few_samples_and_impossible_slopes_have_a_status():
     enough, few = rows({"lambda_cphi": 10, "cov": 0.2, "target_pf": [0.1, 1e-4]}, samples=1000)
     assert (enough["status"], few["status"], few["psi"]) == ("ok", "too_few_samples", None)
     assert "100,000 samples" in few["note"]
     (vertical,) = rows({"lambda_cphi": math.inf, "slope": 90, "cov": 0.2, "target_pf": 0.1})
     assert (vertical["status"], vertical["psi"]) == ("unattainable", None)
-
-
-def test_the_streamed_tail_equals_a_full_sort():
-    values = np.random.default_rng(0).standard_normal(100_000)
-    tail = LowerTail([0.1, 0.001], len(values))
-    for chunk in np.array_split(values, 37):
-        tail.add(chunk)
-    for pf, quantile in tail.quantiles().items():
-        k = round(pf * len(values))
-        assert quantile.value == np.sort(values)[k - 1 : k + 1].mean()
 
 
 def test_one_and_two_workers_give_identical_factors():

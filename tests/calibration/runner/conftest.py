@@ -1,13 +1,13 @@
 import pytest
 from small_sweeps import expected
 
-from slopecal.calibration.runner import run
+from slopecal.calibration.runner import collector
 from slopecal.calibration.sweeps import cell
 
 
 @pytest.fixture(autouse=True)
 def a_part_for_each_cell(monkeypatch):
-    monkeypatch.setattr(run, "UNSAVED_SECONDS", 0.0)
+    monkeypatch.setattr(collector, "UNSAVED_SECONDS", 0.0)
 
 
 @pytest.fixture

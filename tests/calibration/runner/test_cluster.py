@@ -12,7 +12,7 @@ from slopecal import InputError, RunError, calibrate, sweep_status
 
 distributed = pytest.importorskip("distributed")
 
-from slopecal.calibration import cluster, tasks  # noqa: E402
+from slopecal.calibration.runner import cluster, tasks  # noqa: E402
 
 
 class Cluster:
@@ -82,7 +82,7 @@ def test_a_cluster_of_one_thread_that_fails_in_every_way(dask, tmp_path, compute
         return outcome
 
     with monkeypatch.context() as patch:
-        patch.setattr(cluster, "_compute_there", unsendable)
+        patch.setattr(cluster, "_compute_on_worker", unsendable)
         assert calibrate(small(), tmp_path, scheduler=dask.address).missing == 4
     assert calibrate(small(), tmp_path, scheduler=dask.address).rows == expected()
 

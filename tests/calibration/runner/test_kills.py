@@ -13,24 +13,24 @@ from slopecal import InputError, calibrate, load_factors, sweep_status
 #: Kills itself at the nth flush to disk: a file is then written, and not yet in its place.
 DIES = """
 import itertools, os, sys, psutil, slopecal
-from slopecal.calibration.runner import run
-run.UNSAVED_SECONDS, count = 0, itertools.count(1)
+from slopecal.calibration.runner import collector
+collector.UNSAVED_SECONDS = 0
+count = itertools.count(1)
 os.fsync = lambda _: next(count) == int(sys.argv[3]) and psutil.Process().kill()
 slopecal.calibrate(slopecal.load_sweep(sys.argv[1]), sys.argv[2], jobs=1)
 """
 #: The command line, with cells at COV 0.3 that never end.
 STALLS = """
 import signal, time
-from slopecal.calibration.runner import run
-from slopecal.calibration.runner import tasks
-from slopecal.calibration.runner import workers
+from slopecal.calibration.runner import collector, tasks, workers
 from slopecal.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def stall(task):
     if task and task.targets and task.point["cov"] == 0.3:
         time.sleep(600)
     return tasks.compute(task)
-run.UNSAVED_SECONDS, workers.compute = 0, stall
+collector.UNSAVED_SECONDS = 0
+workers.compute = stall
 main()
 """
 
@@ -90,9 +90,9 @@ def test_a_live_run_holds_its_folder_and_a_killed_one_leaves_nothing(tmp_path, s
 def test_ctrl_c_does_not_wait_for_cells_and_says_how_to_resume(tmp_path, stalled):
     process, children = stalled
     os.killpg(process.pid, signal.SIGINT)
-    said = process.communicate(timeout=30)[1]
+    stderr = process.communicate(timeout=30)[1]
     assert process.returncode == 130
-    assert "run the same command to resume" in said
-    assert "Traceback" not in said
+    assert "run the same command to resume" in stderr
+    assert "Traceback" not in stderr
     wait_until(lambda: not any(map(alive, children)), 30)
     assert sweep_status(tmp_path / "out").cells_done == 4

@@ -20,7 +20,8 @@ from slopecal import (
     sweep_status,
 )
 from slopecal.calibration.results import folder
-from slopecal.calibration.runner import run
+from slopecal.calibration.runner import collector
+from slopecal.stability.findings import code_of
 
 
 def stop_after(cells):
@@ -38,7 +39,7 @@ def interrupt(out, cells, sweep=None):
 
 @pytest.mark.parametrize("unsaved", [0.0, 1000.0])
 def test_an_interrupted_sweep_resumes_to_the_same_bytes(tmp_path, computed, monkeypatch, unsaved):
-    monkeypatch.setattr(run, "UNSAVED_SECONDS", unsaved)
+    monkeypatch.setattr(collector, "UNSAVED_SECONDS", unsaved)
     interrupt(tmp_path / "a", 4)
     calls = []
     calibrate(small(), tmp_path / "a", jobs=1, progress=lambda *step: calls.append(step))
@@ -207,8 +208,9 @@ def test_a_full_disk_costs_one_part_at_most(tmp_path, computed, monkeypatch, wri
 def test_an_unfinished_folder_gives_the_rows_of_its_latest_grid(tmp_path):
     calibrate(small({"cov": 0.1}), tmp_path, jobs=1)
     interrupt(tmp_path, 3)
-    with pytest.warns(InputWarning, match="lacks 6 grid points"):
+    with pytest.warns(InputWarning, match="lacks 6 grid points") as caught:
         found = load_factors(tmp_path)
+    assert code_of(caught[0].message.args[0]) == "sweep_unfinished"
     assert len(found.rows) == found.missing == 6
     assert all(row in expected() for row in found.rows)
     status = sweep_status(tmp_path)

@@ -10,6 +10,7 @@ from small_sweeps import expected, small
 from slopecal import InputError, InputWarning, RunError, calibrate, load_factors, sweep_status
 from slopecal.calibration.psi import curve
 from slopecal.calibration.runner import tasks, workers
+from slopecal.calibration.runner.run import pending_tasks
 from slopecal.calibration.sweeps import cell
 from slopecal.kernels import jit
 
@@ -31,11 +32,11 @@ def test_workers_have_one_thread_compile_nothing_and_search_a_slope_once(monkeyp
         from numba.core import event
         from threadpoolctl import threadpool_info
 
-        before = curve._search.cache_info().misses
+        before = curve._tabulate.cache_info().misses
         with event.install_recorder("numba:compile") as compiled:
             outcome = tasks.compute(task)
         seen = {
-            "searches": curve._search.cache_info().misses - before,
+            "searches": curve._tabulate.cache_info().misses - before,
             "compiled": len(compiled.buffer),
             "threads": max((pool["num_threads"] for pool in threadpool_info()), default=1),
             "pid": os.getpid(),
@@ -54,9 +55,7 @@ def test_workers_have_one_thread_compile_nothing_and_search_a_slope_once(monkeyp
 def test_kernels_are_compiled_here_once_and_only_if_workers_can_share_them(
     tmp_path, monkeypatch, computed
 ):
-    from slopecal.calibration.runner.run import pending
-
-    cells = pending(small(), ())
+    cells = pending_tasks(small(), ())
     (tmp_path / "file").touch()
     for cache, trials in ((tmp_path / "file" / "no", 0), (tmp_path, 1), (tmp_path, 1)):
         monkeypatch.setattr(jit, "cache_folder", lambda cache=cache: cache)
@@ -131,7 +130,7 @@ def test_a_run_whose_workers_always_die_gives_up(tmp_path, monkeypatch):
         raise BrokenExecutor
         yield
 
-    monkeypatch.setattr(workers, "_attempt", broken)
+    monkeypatch.setattr(workers, "_run_feed", broken)
     with pytest.raises(RunError, match="10 times in a row"):
         calibrate(small(), tmp_path, jobs=1)
 

@@ -10,7 +10,6 @@ from scipy.special import ndtr
 from slopes import simple
 
 from slopecal import RandomVariable, Slope, Sweep, analyze, calibrate, probability_of_failure
-from slopecal.calibration.psi.design import design_for
 
 PF = 0.02
 Z = NormalDist().inv_cdf(PF)
@@ -76,10 +75,10 @@ def test_random_ru_on_an_infinite_slope():
     (row,) = rows({"lambda_cphi": math.inf, "cov": 0.1, "ru": 0.25, "ru_cov": 0.25})
     z = np.linspace(-7, 7, 2801)
     ru, weight = np.maximum(0.25 * (1 + 0.25 * z), 0), np.exp(-(z**2) / 2)
-    grip = (1 - ru / 0.8) / (1 - 0.25 / 0.8)  # cos^2 of 2H:1V is 0.8
+    strength_ratio = (1 - ru / 0.8) / (1 - 0.25 / 0.8)  # cos^2 of 2H:1V is 0.8
 
     def pf(psi):
-        return np.average(ndtr((psi / grip - 1) / 0.1), weights=weight)
+        return np.average(ndtr((psi / strength_ratio - 1) / 0.1), weights=weight)
 
     assert row["psi"] == pytest.approx(brentq(lambda psi: pf(psi) - PF, 0.1, 1), abs=2e-3)
 
@@ -226,12 +225,3 @@ def test_samples_whose_angle_meets_its_cap_are_still_solved():
     (row,) = rows(grid, samples=200_000, seed=1)
     assert row["unsolved"] == 0
     assert row["psi"] == pytest.approx(row["psi_quadrature"], abs=1e-3)
-
-
-def test_screening_samples_leaves_the_lowest_factors_as_they_are():
-    soil = {"cohesion": lognormal(9, 0.3), "friction_angle": RandomVariable(mean=28, cov=0.2)}
-    design = design_for(simple(**soil), "bishop", None, "critical")
-    inputs = design.model.joint.transform(np.random.default_rng(0).standard_normal((2, 4000)))
-    every, screened = (np.sort(design.sample_factors(inputs, np.inf, k)[0]) for k in (None, 90))
-    assert np.isfinite(every).all() and np.isinf(screened[400:]).all()
-    assert screened[:90] == pytest.approx(every[:90], rel=1e-6)

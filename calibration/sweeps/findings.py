@@ -1,0 +1,23 @@
+"""The wording of the cautions about a sweep's input, and of the notes on its cells."""
+
+from slopecal.stability.findings import finding
+
+
+@finding
+def sweep_slope_in_degrees(angle: float) -> str:
+    return f'grid.slope {angle:g} is an angle in degrees; for a ratio write "{angle:g}H:1V".'
+
+
+@finding
+def sweep_cov_not_percent(key: str, cov: float) -> str:
+    return f"grid.{key} {cov:g} means {100 * cov:g} %; for {cov:g} % write {cov / 100:g}."
+
+
+@finding
+def sweep_unit_weight_in_pcf(unit_weight: float) -> str:
+    return f'soil.unit_weight {unit_weight:g} is in pcf; for kN/m3 set units = "si".'
+
+
+@finding
+def cohesionless_face_cannot_stand() -> str:
+    return "without cohesion, a face this steep or wet stands at no friction angle"
