@@ -1,4 +1,7 @@
-"""Example slope, sweep and laboratory files."""
+"""Example slope, sweep and laboratory files, and the functions that list and copy them.
+
+Every .toml or .csv file in this folder is an example, and its first line describes it.
+"""
 
 import re
 from importlib.resources import files
@@ -8,25 +11,37 @@ from pathlib import Path
 from slopecal.stability.model.inputs import InputError, choose
 
 
-def _shipped() -> dict[str, Traversable]:
-    found = (file for file in files(__name__).iterdir() if file.name.endswith((".toml", ".csv")))
-    return {Path(file.name).stem: file for file in sorted(found, key=lambda file: file.name)}
-
-
 def descriptions() -> dict[str, str]:
-    """Each example's name, and its first line."""
-    return {
-        name: file.read_text("utf-8").partition("\n")[0].strip('#", ')
-        for name, file in _shipped().items()
-    }
+    """Each example's description, by its name."""
+    return {name: _first_line(file) for name, file in _examples().items()}
 
 
 def write_example(name: str, folder: Path | str = ".") -> list[Path]:
-    """Write an example and the slope files that it names, replacing no file that differs."""
-    shipped = _shipped()
-    name = choose(Path(name).stem.replace("-", "_"), shipped, "example")
-    named = re.findall(r'"(\w+)\.toml"', shipped[name].read_text("utf-8"))
-    contents = {Path(folder, shipped[n].name): shipped[n].read_bytes() for n in [name, *named]}
+    """Write a shipped example into a folder, with any slope files that it refers to.
+
+    Parameters
+    ----------
+    name : str
+        The example, such as "two_modes". ``slopecal example`` lists them all.
+    folder : Path or str
+        Where to write. It is created if it does not exist.
+
+    Returns
+    -------
+    list of Path
+        The files written, with the example itself first.
+
+    Raises
+    ------
+    InputError
+        If there is no such example, if the folder cannot be written to, or if a file of the same
+        name there has other contents. An edited file is never replaced.
+    """
+    examples = _examples()
+    name = choose(Path(name).stem.replace("-", "_"), examples, "example")
+    slope_names = re.findall(r'"(\w+)\.toml"', examples[name].read_text("utf-8"))
+    sources = [examples[wanted] for wanted in (name, *slope_names)]
+    contents = {Path(folder, source.name): source.read_bytes() for source in sources}
     try:
         for path, content in contents.items():
             if path.exists() and path.read_bytes() != content:
@@ -35,7 +50,17 @@ def write_example(name: str, folder: Path | str = ".") -> list[Path]:
         for path, content in contents.items():
             path.write_bytes(content)
     except OSError as error:
-        raise InputError(
-            f"cannot be written to ({error.strerror}); choose another", str(folder)
-        ) from None
+        problem = f"cannot be written to ({error.strerror}); choose another"
+        raise InputError(problem, str(folder)) from None
     return list(contents)
+
+
+def _examples() -> dict[str, Traversable]:
+    """The example files by name, in alphabetical order."""
+    shipped = sorted(files(__name__).iterdir(), key=lambda file: file.name)
+    return {Path(file.name).stem: file for file in shipped if file.name.endswith((".toml", ".csv"))}
+
+
+def _first_line(file: Traversable) -> str:
+    """Without the comment mark of a TOML file, or the quotes and commas of a CSV file."""
+    return file.read_text("utf-8").partition("\n")[0].strip('#", ')

@@ -34,7 +34,7 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [f"  {label}: {text}" for label, text in self._rows()]
-        return "\n".join([type(self).__name__, *map(_printable, lines)])
+        return "\n".join([type(self).__name__, *map(printable, lines)])
 
     def _repr_html_(self) -> str:
         """What a notebook shows. Names come from users' files, so all text is escaped."""
@@ -60,10 +60,10 @@ class WarnedResult(Result):
 
 
 def shown(value: float | None, form: str = ".3f") -> str:
-    """A number for a summary, or a dash where there is none."""
+    """A number as text, or a dash where there is none."""
     return "-" if value is None or math.isnan(value) else format(value, form)
 
 
-def _printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
+def printable(text: str) -> str:
+    """The text with spaces for its control characters, so that it cannot steer a terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,15 +1,32 @@
-"""The command line. Commands import what they need when they run, so that --help is quick."""
+"""The command line: a module for each command, named after it.
 
-import importlib
+A command reads its input, calls one public function, and prints the result as text or JSON. Start
+with `analyze.py`, and then `output.py`, which handles errors and warnings for them all.
+
+A command imports the engine only when it runs, so that --help does not wait for NumPy. Its
+docstring is its text in --help.
+"""
+
 import sys
 from typing import Annotated
 
 import typer
 
-#: Each is the function of that name in the module of that name.
-_COMMANDS = (
-    *("calibrate", "chart", "export", "status", "analyze", "reliability", "study", "check"),
-    *("site_data", "modes", "reinforce", "embankment", "example"),
+import slopecal
+from slopecal.cli import (
+    analyze,
+    calibrate,
+    chart,
+    check,
+    embankment,
+    example,
+    export,
+    modes,
+    reinforce,
+    reliability,
+    site_data,
+    status,
+    study,
 )
 
 app = typer.Typer(
@@ -18,14 +35,25 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name in _COMMANDS:
-    _module = importlib.import_module(f"slopecal.cli.{_name}")
-    app.command(_name.replace("_", "-"))(getattr(_module, _name))
+# In the order in which --help lists them.
+app.command("calibrate")(calibrate.calibrate)
+app.command("chart")(chart.chart)
+app.command("export")(export.export)
+app.command("status")(status.status)
+app.command("analyze")(analyze.analyze)
+app.command("reliability")(reliability.reliability)
+app.command("study")(study.study)
+app.command("check")(check.check)
+app.command("site-data")(site_data.site_data)
+app.command("modes")(modes.modes)
+app.command("reinforce")(reinforce.reinforce)
+app.command("embankment")(embankment.embankment)
+app.command("example")(example.example)
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"slopecal {importlib.import_module('slopecal').__version__}")
+        typer.echo(f"slopecal {slopecal.__version__}")
         raise typer.Exit
 
 
@@ -39,6 +67,7 @@ def _root(
 
 
 def main() -> None:
+    """Run the `slopecal` program."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page cannot print every name
             stream.reconfigure(errors="backslashreplace")

@@ -1,18 +1,22 @@
-"""slopecal analyze."""
+"""`slopecal analyze`: the factor of safety of a slope."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from slopecal.cli import options
-from slopecal.cli.output import command, number
-from slopecal.reports.words import surface_data, surface_text
+from slopecal.cli.options import option
+from slopecal.cli.output import command
+from slopecal.cli.records import Record, attributes, surface_record
+from slopecal.plots.units import UNITS
+from slopecal.reports.words import surface_text
+from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
     from slopecal.stability.analysis import Analysis
+
+_MOST_OTHER_MINIMA = 5
 
 
 def analyze(
@@ -22,107 +26,109 @@ def analyze(
     polyline: options.PolylineOption = None,
     noncircular: options.Noncircular = False,
     slices: options.Slices = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the section: PNG, SVG or PDF.")
-    ] = None,
+    plot: Annotated[Path | None, option("FILE", "Draw the section: PNG, SVG or PDF.")] = None,
     table: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the slice table: CSV, Parquet or xlsx."),
+        Path | None, option("FILE", "Write the slice table: CSV, Parquet or xlsx.")
     ] = None,
-    json: options.Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find the factor of safety of a slope, at the means of its inputs."""
-    with command(json) as reply:
+    with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.stability import analysis
 
-        model, points = load_slope(slope), options.parse_polyline(polyline)
+        model = load_slope(slope)
+        vertices = options.parse_polyline(polyline)
         with naming(slope):
-            found = analysis.analyze(
+            result = analysis.analyze(
                 model,
                 method,
                 circle=circle,
-                polyline=points,
+                polyline=vertices,
                 noncircular=noncircular,
                 slices=slices,
             )
-        written = list(_write(found, plot, table))
-        lines = [*analysis_lines(found), *(f"Wrote {path}" for path in written)]
-        reply.give(analysis_data(found) | {"files": written}, lines, found.warnings)
+        files = list(_write_files(result, plot, table))
+        lines = [*_lines(result), *(f"Wrote {path}" for path in files)]
+        reply.show(_record(result) | {"files": files}, lines, result.warnings)
 
 
-def _write(found: "Analysis", plot: Path | None, table: Path | None) -> Iterator[Path]:
+def _write_files(result: "Analysis", plot: Path | None, table: Path | None) -> Iterator[Path]:
     if table:
         from slopecal.files.tables import write_table
 
-        yield write_table(found.slices, table)
+        yield write_table(result.slices, table)
     if plot:
         from slopecal.plots.section import analysis_figure
         from slopecal.plots.style import save
 
-        yield save(analysis_figure(found), plot)
+        yield save(analysis_figure(result), plot)
 
 
-def analysis_data(found: "Analysis") -> dict[str, Any]:
-    plain = (
-        "factor_of_safety",
-        "method",
-        "solved_by",
-        "interslice_ratio",
-        "janbu_f0",
-        "trial_counts",
-        "residual_factor",
-    )
-    return {key: getattr(found, key) for key in plain} | {
-        "surface": surface_data(found.surface),
-        "units": found.slope.units,
-        "slices": len(found.slices["slice"]),
-        "minima": [
-            {"factor_of_safety": m.factor_of_safety, "surface": surface_data(m.surface)}
-            for m in found.minima
-        ],
-        "reinforcement": [asdict(bar) for bar in found.reinforcement],
-        "reinforcement_convention": found.slope.reinforcement_convention,
-        "progressive": asdict(found.progressive) if found.progressive else None,
+def _record(result: "Analysis") -> Record:
+    minima = [
+        {"factor_of_safety": minimum.factor_of_safety, "surface": surface_record(minimum.surface)}
+        for minimum in result.minima
+    ]
+    return {
+        **attributes(result, "factor_of_safety", "method", "solved_by", "interslice_ratio"),
+        **attributes(result, "janbu_f0", "trial_counts", "residual_factor"),
+        "surface": surface_record(result.surface),
+        "units": result.slope.units,
+        "slices": len(result.slices["slice"]),
+        "minima": minima,
+        "reinforcement": [asdict(bar) for bar in result.reinforcement],
+        "reinforcement_convention": result.slope.reinforcement_convention,
+        "progressive": asdict(result.progressive) if result.progressive else None,
     }
 
 
-def analysis_lines(found: "Analysis") -> Iterator[str]:
-    if found.slope.title:
-        yield found.slope.title
-    how = f"{found.solved_by}, {len(found.slices['slice'])} slices"
-    yield f"Factor of safety: {number(found.factor_of_safety)} ({how})"
-    yield f"{'Critical' if found.minima else 'Given'} surface: {surface_text(found.surface)}"
-    if found.interslice_ratio is not None:
-        yield f"Interslice ratio lambda: {found.interslice_ratio:z.3f}"
-    if found.janbu_f0 is not None:
-        yield f"Janbu's correction, included: f0 = {found.janbu_f0:.3f}"
-    if found.slope.reinforcement:
-        total = sum(bar.force for bar in found.reinforcement)
-        cut = f"{len(found.reinforcement)} cut, total force {total:.5g}"
-        yield f"Reinforcement ({found.slope.reinforcement_convention}): {cut}"
-    yield from _softening_lines(found)
-    for minimum in found.minima[1:6]:
-        yield f"Local minimum: F = {minimum.factor_of_safety:.3f}, {surface_text(minimum.surface)}"
-    if counts := found.trial_counts:
-        outcomes = ", ".join(f"{n:,} {name.replace('_', ' ')}" for name, n in counts.items() if n)
-        yield f"Trial circles before refinement: {outcomes}"
+def _lines(result: "Analysis") -> Iterator[str]:
+    if result.slope.title:
+        yield result.slope.title
+    solver = f"{result.solved_by}, {len(result.slices['slice'])} slices"
+    yield f"Factor of safety: {shown(result.factor_of_safety)} ({solver})"
+    yield f"{'Critical' if result.minima else 'Given'} surface: {surface_text(result.surface)}"
+    if result.interslice_ratio is not None:
+        yield f"Interslice ratio lambda: {result.interslice_ratio:z.3f}"
+    if result.janbu_f0 is not None:
+        yield f"Janbu's correction, included: f0 = {result.janbu_f0:.3f}"
+    if result.slope.reinforcement:
+        total_force = sum(bar.force for bar in result.reinforcement)
+        bars = f"{len(result.reinforcement)} cut, total force {total_force:.5g}"
+        yield f"Reinforcement ({result.slope.reinforcement_convention}): {bars}"
+    yield from _softening_lines(result)
+    yield from _search_lines(result)
 
 
-def _softening_lines(found: "Analysis") -> Iterator[str]:
-    if found.residual_factor is None:
+def _softening_lines(result: "Analysis") -> Iterator[str]:
+    if result.residual_factor is None:
         return
-    failure, factor = found.progressive, f"Residual factor: {found.residual_factor:.3f}"
+    heading = f"Residual factor: {result.residual_factor:.3f}"
+    failure = result.progressive
     if failure is None:
-        yield f"{factor} (0 is the peak strength, and 1 the residual)"
+        yield f"{heading} (0 is the peak strength, and 1 the residual)"
         return
-    share = f"{failure.softened_length:.2f} of the {failure.softening_length:.2f}"
-    unit = "m" if found.slope.units == "si" else "ft"
-    yield f"{factor}, by progressive failure ({share} {unit} of base in softening soil)"
+    unit = UNITS[result.slope.units].length
+    share = f"{failure.softened_length:.2f} of the {failure.softening_length:.2f} {unit}"
+    yield f"{heading}, by progressive failure ({share} of base in softening soil)"
     if failure.softened:
-        yield "Softened: " + ", ".join(f"x = {a:z.2f} to {b:z.2f}" for a, b in failure.softened)
+        ranges = (f"x = {left:z.2f} to {right:z.2f}" for left, right in failure.softened)
+        yield f"Softened: {', '.join(ranges)}"
     yield (
-        f"F on this surface: {number(failure.peak_factor_of_safety)} at the peak, "
-        f"{number(failure.residual_factor_of_safety)} at the residual"
+        f"F on this surface: {shown(failure.peak_factor_of_safety)} at the peak, "
+        f"{shown(failure.residual_factor_of_safety)} at the residual"
     )
+
+
+def _search_lines(result: "Analysis") -> Iterator[str]:
+    for minimum in result.minima[1 : 1 + _MOST_OTHER_MINIMA]:
+        yield f"Local minimum: F = {minimum.factor_of_safety:.3f}, {surface_text(minimum.surface)}"
+    if result.trial_counts:
+        outcomes = [
+            f"{count:,} {outcome.replace('_', ' ')}"
+            for outcome, count in result.trial_counts.items()
+            if count
+        ]
+        yield f"Trial circles before refinement: {', '.join(outcomes)}"

@@ -1,21 +1,25 @@
-"""slopecal embankment."""
+"""`slopecal embankment`: the critical width of a slide, and the pf of a long embankment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from slopecal.cli import options
-from slopecal.cli.output import columns, command, number, write_result
+from slopecal.cli.options import option
+from slopecal.cli.output import command, table_lines
 from slopecal.cli.progress import progress_bar
-from slopecal.reports.words import pf_text, surface_data, surface_text
+from slopecal.cli.records import Record, attributes, surface_record, write_result
+from slopecal.plots.units import UNITS
+from slopecal.reports.words import pf_text, surface_text
+from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
-    from slopecal.reliability.embankments.result import EmbankmentReliability
+    from slopecal.kernels.layout import Floats
+    from slopecal.reliability.embankments.result import CriticalMass, EmbankmentReliability
 
-_FIGURES = ("beta_width", "profile", "mass", "distances", "pf_length")
+_FIGURE_NAMES = ("beta_width", "profile", "mass", "distances", "pf_length")
+_LENGTHS_SHOWN = 5  # roughly
 
 
 def embankment(
@@ -25,50 +29,49 @@ def embankment(
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
     widths: Annotated[
-        str | None,
-        typer.Option(metavar="LIST", help='Tabulate F and beta at these widths: "10 20 50".'),
+        str | None, option("LIST", 'Tabulate F and beta at these widths: "10 20 50".')
     ] = None,
     distances: Annotated[
         str | None,
-        typer.Option(
-            metavar="LIST",
-            help='Study these autocorrelation distances: "5 10 20 40" (m) with --out.',
-        ),
+        option("LIST", 'Study these autocorrelation distances: "5 10 20 40" (m) with --out.'),
     ] = None,
     jobs: options.Jobs = -1,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the result and plots here.")
-    ] = None,
-    json: options.Json = False,
+    out: Annotated[Path | None, option("DIR", "Write the result and plots here.")] = None,
+    as_json: options.Json = False,
 ) -> None:
     """Find the critical width of a slide, and the pf of a long embankment."""
-    with command(json) as reply:
+    with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.reliability.embankments.analysis import embankment_reliability
 
-        model, listed = load_slope(slope), _numbers(widths, "widths")
-        studied = _numbers(distances, "distances") if distances or out else ()
+        model = load_slope(slope)
+        width_values = _parse_numbers(widths, "widths")
+        # None asks for the default distances, which --out plots; () asks for no study.
+        distance_values = _parse_numbers(distances, "distances") if distances or out else ()
         with naming(slope), progress_bar("realisations") as progress:
-            found = embankment_reliability(
+            result = embankment_reliability(
                 model,
                 circle=circle,
                 slices=slices,
                 samples=samples,
                 seed=seed,
                 jobs=jobs,
-                widths=listed,
-                distances=studied,
+                widths=width_values,
+                distances=distance_values,
                 progress=progress,
             )
-        data, lines = embankment_data(found), [*_summary(found), *_tables(found, bool(listed))]
+        data = _record(result)
+        lines = [*_lines(result), ""]
+        for table in _tables(result, with_widths=bool(width_values)):
+            lines += [*table, ""]
         if out:
-            data["files"] = write_result(found, found.slope, data, out, _FIGURES)
+            data["files"] = write_result(result, result.slope, data, out, _FIGURE_NAMES)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
-        reply.give(data, lines, found.warnings)
+        reply.show(data, lines, result.warnings)
 
 
-def _numbers(text: str | None, key: str) -> list[float] | None:
+def _parse_numbers(text: str | None, option_name: str) -> list[float] | None:
     from slopecal.stability.model.inputs import InputError
 
     if text is None:
@@ -76,73 +79,87 @@ def _numbers(text: str | None, key: str) -> list[float] | None:
     try:
         return [float(word) for word in options.split_list(text)]
     except ValueError:
-        raise InputError('must be numbers with spaces between, such as "5 10 20"', key) from None
+        problem = 'must be numbers with spaces between, such as "5 10 20"'
+        raise InputError(problem, option_name) from None
 
 
-def embankment_data(found: "EmbankmentReliability") -> dict[str, Any]:
-    keys = ("critical_width", "beta", "critical_pf", "pf", "pf_interval", "plane_strain_beta")
-    more = ("samples", "seed", "unsolved", "spacing", "control_points", "circles", "notes")
-    mass, settings = found.mass, found.slope.embankment
-    assert settings is not None
+def _record(result: "EmbankmentReliability") -> Record:
+    mass = result.mass
     return {
-        **{key: getattr(found, key) for key in (*keys, *more, "importance")},
-        "length": settings.length,
-        "ends": settings.ends,
-        "factor_of_safety": mass and mass.factor_of_safety,
-        "plane_strain_factor_of_safety": found.plane_strain.factor_of_safety,
-        "surface": mass and surface_data(mass.surface),
-        "end_length": mass and mass.end_length,
-        "positions": found.positions,
-        "profile": found.profile,
-        **{k: [asdict(row) for row in getattr(found, k)] for k in ("widths", "lengths", "study")},
+        **attributes(result, "critical_width", "beta", "critical_pf", "pf", "pf_interval"),
+        **attributes(result, "plane_strain_beta", "samples", "seed", "unsolved"),
+        **attributes(result, "spacing", "control_points", "circles", "notes", "importance"),
+        **attributes(result.slope.embankment, "length", "ends"),
+        "factor_of_safety": mass.factor_of_safety if mass else None,
+        "plane_strain_factor_of_safety": result.plane_strain.factor_of_safety,
+        "surface": surface_record(mass.surface) if mass else None,
+        "end_length": mass.end_length if mass else None,
+        "positions": result.positions,
+        "profile": result.profile,
+        "widths": [asdict(point) for point in result.widths],
+        "lengths": [asdict(point) for point in result.lengths],
+        "study": [asdict(point) for point in result.study],
     }
 
 
-def _summary(found: "EmbankmentReliability") -> Iterator[str]:
+def _lines(result: "EmbankmentReliability") -> Iterator[str]:
     from slopecal.reliability.estimators.estimate import Estimate
 
-    slope, mass, unit = found.slope, found.mass, "m" if found.slope.units == "si" else "ft"
+    slope = result.slope
     assert slope.embankment is not None
+    unit = UNITS[slope.units].length
     if slope.title:
         yield slope.title
-    whole = pf_text(Estimate("mc", found.pf, found.pf_interval))
-    yield f"pf of the whole {slope.embankment.length:g} {unit}: {whole}"
-    if mass:
-        ends = f"{slope.embankment.ends} ends"
-        ends += f" {mass.end_length:.1f} {unit} long" if mass.end_length else ""
-        yield f"Critical width: {mass.width:.1f} {unit}, with {ends}"
-        yield f"That one mass, by FORM: beta {number(found.beta)}, pf {found.critical_pf:.3g}"
-        yield f"At the means: F = {number(mass.factor_of_safety)}, {surface_text(mass.surface)}"
-        yield "Design point: " + ", ".join(
-            f"{name} {v:.4g}" if isinstance(v, float) else f"{name} {v.min():.4g} to {v.max():.4g}"
-            for name, v in found.profile.items()
-        )
-    plane = number(found.plane_strain.factor_of_safety)
-    yield f"Plane strain: F = {plane}, beta {number(found.plane_strain_beta)}"
+    pf = pf_text(Estimate("mc", result.pf, result.pf_interval))
+    yield f"pf of the whole {slope.embankment.length:g} {unit}: {pf}"
+    if result.mass:
+        yield from _mass_lines(result, result.mass, slope.embankment.ends)
+    plane_strain_factor = shown(result.plane_strain.factor_of_safety)
+    yield f"Plane strain: F = {plane_strain_factor}, beta {shown(result.plane_strain_beta)}"
     yield (
-        f"By Bishop's method of columns, {found.samples:,} realisations, seed {found.seed}, "
-        f"{found.unsolved:,} unsolved"
+        f"By Bishop's method of columns, {result.samples:,} realisations, seed {result.seed}, "
+        f"{result.unsolved:,} unsolved"
     )
+    circles = "circles" if result.circles > 1 else "circle"
     yield (
-        f"Tried {found.circles} circle{'s' * (found.circles > 1)} between every pair of "
-        f"{found.control_points:,} control points, {found.spacing:.3g} {unit} apart"
+        f"Tried {result.circles} {circles} between every pair of "
+        f"{result.control_points:,} control points, {result.spacing:.3g} {unit} apart"
     )
 
 
-def _tables(found: "EmbankmentReliability", with_widths: bool) -> Iterator[str]:
-    rows = found.lengths[:: -max(len(found.lengths) // 5, 1)][::-1]
-    cells = [
-        [f"{r.length:.6g}", f"{r.pf:.3g}" if r.pf else "-", f"{r.low:.3g}", f"{r.high:.3g}"]
-        for r in rows
-    ]
-    yield from ("", *columns(["Length", "pf", "95 % low", "95 % high"], cells))
+def _mass_lines(result: "EmbankmentReliability", mass: "CriticalMass", ends: str) -> Iterator[str]:
+    unit = UNITS[result.slope.units].length
+    end_length = f" {mass.end_length:.1f} {unit} long" if mass.end_length else ""
+    yield f"Critical width: {mass.width:.1f} {unit}, with {ends} ends{end_length}"
+    yield f"That one mass, by FORM: beta {shown(result.beta)}, pf {result.critical_pf:.3g}"
+    yield f"At the means: F = {shown(mass.factor_of_safety)}, {surface_text(mass.surface)}"
+    values = (f"{name} {_value_or_range(value)}" for name, value in result.profile.items())
+    yield f"Design point: {', '.join(values)}"
+
+
+def _value_or_range(value: "float | Floats") -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return f"{value.min():.4g} to {value.max():.4g}"
+
+
+def _tables(result: "EmbankmentReliability", with_widths: bool) -> Iterator[Sequence[str]]:
+    # Counted back from the end, so that the whole length is among those shown.
+    stride = max(len(result.lengths) // _LENGTHS_SHOWN, 1)
+    rows = []
+    for point in reversed(result.lengths[::-stride]):
+        pf = f"{point.pf:.3g}" if point.pf else "-"
+        rows.append([f"{point.length:.6g}", pf, f"{point.low:.3g}", f"{point.high:.3g}"])
+    yield table_lines(["Length", "pf", "95 % low", "95 % high"], rows)
     if with_widths:
-        cells = [[f"{r.width:g}", number(r.factor_of_safety), number(r.beta)] for r in found.widths]
-        yield from ("", *columns(["Width", "F", "beta"], cells))
-    if found.study:
-        cells = [
-            [f"{r.distance:g}", number(r.critical_width, ".1f"), number(r.beta)]
-            for r in found.study
+        rows = [
+            [f"{point.width:g}", shown(point.factor_of_safety), shown(point.beta)]
+            for point in result.widths
         ]
-        yield from ("", *columns(["Autocorrelation distance", "Critical width", "beta"], cells))
-    yield ""
+        yield table_lines(["Width", "F", "beta"], rows)
+    if result.study:
+        rows = [
+            [f"{point.distance:g}", shown(point.critical_width, ".1f"), shown(point.beta)]
+            for point in result.study
+        ]
+        yield table_lines(["Autocorrelation distance", "Critical width", "beta"], rows)

@@ -1,4 +1,4 @@
-"""slopecal example."""
+"""`slopecal example`: the example files that ship with the package."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from slopecal.cli import options
+from slopecal.cli.options import option
 from slopecal.cli.output import command
 
 
@@ -13,19 +14,18 @@ def example(
     name: Annotated[
         str | None, typer.Argument(metavar="NAME", help="Leave out to list them.")
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")] = Path(),
-    json: options.Json = False,
+    out: Annotated[Path, option("DIR", "The folder to write in.")] = Path(),
+    as_json: options.Json = False,
 ) -> None:
     """Write out a shipped example, or list them."""
-    with command(json, compiles=False) as reply:
+    with command(as_json, compiles=False) as reply:
         from slopecal.examples import descriptions, write_example
 
         if name is None:
-            listed = descriptions()
-            width = max(map(len, listed))
-            reply.give(
-                {"examples": listed}, [f"{key:{width}}  {text}" for key, text in listed.items()]
-            )
+            examples = descriptions()
+            width = max(map(len, examples))
+            lines = [f"{key:{width}}  {description}" for key, description in examples.items()]
+            reply.show({"examples": examples}, lines)
         else:
             files = write_example(name, out)
-            reply.give({"files": files}, [f"Wrote {path}" for path in files])
+            reply.show({"files": files}, [f"Wrote {path}" for path in files])

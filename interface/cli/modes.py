@@ -1,48 +1,55 @@
-"""slopecal modes."""
+"""`slopecal modes`: the failure modes of a reinforced slope."""
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from slopecal.cli import options
-from slopecal.cli.output import columns, command, number
-from slopecal.reports.words import pf_text, surface_data
+from slopecal.cli.options import option
+from slopecal.cli.output import command, table_lines
+from slopecal.cli.records import Record, attributes, surface_record
+from slopecal.reports.words import pf_text
+from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
     from slopecal.reliability.reinforced.failure_modes import FailureMode, FailureModes
 
-_COLUMNS = ("mode", "level", "layers_cut", "factor_of_safety", "beta_mean_value", "beta", "pf")
+#: The attributes of a mode that are tabulated, each with its heading and format as text.
+_COLUMNS = {
+    "mode": ("Mode", "d"),
+    "level": ("Level", ".2f"),
+    "layers_cut": ("Cut", "d"),
+    "factor_of_safety": ("F", ".3f"),
+    "beta_mean_value": ("Mean-value beta", ".3f"),
+    "beta": ("FORM beta", ".3f"),
+    "pf": ("FORM pf", ".3g"),
+}
 
 
 def modes(
     slope: options.SlopeFile,
     method: options.Method = "spencer",
     via: Annotated[
-        str, typer.Option(metavar="E", help="importance, mc, lhs or sobol, for the system's pf.")
+        str, option("E", "importance, mc, lhs or sobol, for the system's pf.")
     ] = "importance",
     slices: options.Slices = None,
     samples: options.Samples = 20_000,
     seed: options.Seed = 0,
     jobs: options.Jobs = -1,
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="Write the table and plots here, with F over length and force."
-        ),
+        Path | None, option("DIR", "Write the table and plots here, with F over length and force.")
     ] = None,
-    json: options.Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find each failure mode of a reinforced slope, and the system's pf."""
-    with command(json) as reply:
+    with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.reliability.reinforced.failure_modes import failure_modes
 
         model = load_slope(slope)
         with naming(slope):
-            found = failure_modes(
+            result = failure_modes(
                 model,
                 method,
                 via=via,
@@ -52,81 +59,92 @@ def modes(
                 jobs=jobs,
                 length_force_map=out is not None,
             )
-        data, lines = modes_data(found), [*_table(found), *system_lines(found)]
+        data = modes_record(result)
+        lines = [*_mode_table(result), *system_lines(result)]
         if out:
-            data["files"] = write_modes(found, out)
+            data["files"] = write_modes(result, out)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
-        reply.give(data, lines, found.warnings)
+        reply.show(data, lines, result.warnings)
 
 
-def write_modes(found: "FailureModes", out: Path) -> list[Path]:
+def write_modes(result: "FailureModes", out: Path) -> list[Path]:
+    """Write the modes' tables and figures into `out`, and return their paths."""
     from slopecal.files.tables import write_table
     from slopecal.plots.figures import draw
 
-    table = {key: [getattr(mode, key) for mode in found.modes] for key in _COLUMNS}
+    table = {column: [getattr(mode, column) for mode in result.modes] for column in _COLUMNS}
     files = [write_table(table, out / "modes.csv")]
-    if mapped := found.length_force_map:
+    factors = result.length_force_map
+    if factors:
+        # A row for each pair of length and strength.
         table = {
-            "length": mapped.lengths.repeat(len(mapped.strengths)).tolist(),
-            "strength": mapped.strengths.tolist() * len(mapped.lengths),
-            "composite": mapped.composite.ravel().tolist(),
-            "internal": mapped.internal.ravel().tolist(),
+            "length": factors.lengths.repeat(len(factors.strengths)).tolist(),
+            "strength": factors.strengths.tolist() * len(factors.lengths),
+            "composite": factors.composite.ravel().tolist(),
+            "internal": factors.internal.ravel().tolist(),
         }
         files.append(write_table(table, out / "length_force.csv"))
-    return files + draw(found, out)
+    return files + draw(result, out)
 
 
-def _mode_data(mode: "FailureMode") -> dict[str, Any]:
+def modes_record(result: "FailureModes") -> Record:
+    """The modes and their system, for --json. The system's keys are null if nothing is random."""
+    estimates = attributes(result.system, "either", "composite", "internal")
+    record: Record = {"modes": [_mode_record(mode) for mode in result.modes]}
+    for prefix, estimate in (
+        ("system", estimates["either"]),
+        ("composite", estimates["composite"]),
+        ("internal", estimates["internal"]),
+    ):
+        record[f"{prefix}_pf"] = estimate.pf if estimate else None
+        record[f"{prefix}_pf_interval"] = estimate.pf_interval if estimate else None
+    governing = result.governing_internal
+    return record | {
+        **attributes(result.system, "pf_both", "correlation"),
+        **attributes(estimates["either"], "via", "samples", "unsolved"),
+        **attributes(result, "pf_sum", "design_point_correlation", "method"),
+        "governing_internal_mode": governing.mode if governing else None,
+        "reinforcement_convention": result.slope.reinforcement_convention,
+    }
+
+
+def _mode_record(mode: "FailureMode") -> Record:
     return {
-        **{key: getattr(mode, key) for key in (*_COLUMNS, "solved_by", "derivatives")},
-        "surface": mode.surface and surface_data(mode.surface),
-        "design_surface": mode.design_surface and surface_data(mode.design_surface),
-        "importance": mode.design_point and mode.design_point.importance,
+        **attributes(mode, *_COLUMNS, "solved_by", "derivatives"),
+        "surface": surface_record(mode.surface) if mode.surface else None,
+        "design_surface": surface_record(mode.design_surface) if mode.design_surface else None,
+        **attributes(mode.design_point, "importance"),
     }
 
 
-def modes_data(found: "FailureModes") -> dict[str, Any]:
-    system, internal = found.system, found.governing_internal
-    data: dict[str, Any] = {"modes": list(map(_mode_data, found.modes))}
-    for name, part in (("system", "either"), ("composite", "composite"), ("internal", "internal")):
-        estimate = getattr(system, part, None)
-        data[f"{name}_pf"] = estimate and estimate.pf
-        data[f"{name}_pf_interval"] = estimate and estimate.pf_interval
-    return data | {
-        **{key: system and getattr(system, key) for key in ("pf_both", "correlation")},
-        **{key: system and getattr(system.either, key) for key in ("via", "samples", "unsolved")},
-        **{key: getattr(found, key) for key in ("pf_sum", "design_point_correlation", "method")},
-        "governing_internal_mode": internal and internal.mode,
-        "reinforcement_convention": found.slope.reinforcement_convention,
-    }
-
-
-def _table(found: "FailureModes") -> list[str]:
-    forms = ("d", ".2f", "d", ".3f", ".3f", ".3f", ".3g")
+def _mode_table(result: "FailureModes") -> list[str]:
+    header = [heading for heading, _ in _COLUMNS.values()]
     rows = [
-        [number(getattr(mode, key), form) for key, form in zip(_COLUMNS, forms, strict=True)]
-        for mode in found.modes
+        [shown(getattr(mode, column), form) for column, (_, form) in _COLUMNS.items()]
+        for mode in result.modes
     ]
     rows[0][0] = "0 composite"
-    header = ["Mode", "Level", "Cut", "F", "Mean-value beta", "FORM beta", "FORM pf"]
-    heading = f"{found.method.title()}; reinforcement {found.slope.reinforcement_convention}"
-    return [heading, *columns(header, rows)]
+    title = f"{result.method.title()}; reinforcement {result.slope.reinforcement_convention}"
+    return [title, *table_lines(header, rows)]
 
 
-def system_lines(found: "FailureModes") -> Iterator[str]:
-    system, internal = found.system, found.governing_internal
+def system_lines(result: "FailureModes") -> Iterator[str]:
+    """The sampled pf of the slope and of each kind of mode, and how the two kinds go together."""
+    system = result.system
     if system is None:
         return
     either = system.either
     yield f"System pf: {pf_text(either)}, by {either.via} with {either.samples:,} samples"
-    for name, part in (("Composite mode", system.composite), ("Any internal", system.internal)):
-        if part:
-            yield f"  {name}: {pf_text(part)}"
-    if system.composite and system.internal and internal:
-        apart = (system.composite.pf or 0.0) * (system.internal.pf or 0.0)
-        yield f"  Both at once: {number(system.pf_both, '.3g')} ({apart:.3g} if independent)"
-        yield f"Sum of modes 0 and {internal.mode} by FORM: {number(found.pf_sum, '.3g')}"
+    if system.composite:
+        yield f"  Composite mode: {pf_text(system.composite)}"
+    if system.internal:
+        yield f"  Any internal: {pf_text(system.internal)}"
+    governing = result.governing_internal
+    if system.composite and system.internal and governing:
+        independent = (system.composite.pf or 0.0) * (system.internal.pf or 0.0)
+        yield f"  Both at once: {shown(system.pf_both, '.3g')} ({independent:.3g} if independent)"
+        yield f"Sum of modes 0 and {governing.mode} by FORM: {shown(result.pf_sum, '.3g')}"
         yield (
-            f"Correlation of composite and internal F: {number(system.correlation, '.2f')} by "
-            f"rank, {number(found.design_point_correlation, '.2f')} at the design points"
+            f"Correlation of composite and internal F: {shown(system.correlation, '.2f')} by "
+            f"rank, {shown(result.design_point_correlation, '.2f')} at the design points"
         )

@@ -1,12 +1,18 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 
-def count(text: str | int) -> int:
+def option(metavar: str, help_text: str) -> Any:
+    """An option that takes a value, which --help shows as `metavar`."""
+    return typer.Option(metavar=metavar, help=help_text)
+
+
+def whole_number(text: str | int) -> int:
+    """Parse a count, which may be written as 1e5."""
     try:
         if float(text).is_integer():
             return int(float(text))
@@ -15,8 +21,8 @@ def count(text: str | int) -> int:
     raise typer.BadParameter(f"{text!r} is not a whole number such as 100000 or 1e5")
 
 
-def _page(path: Path | None) -> Path | None:
-    """Refused before the job, which may be long."""
+def _require_html(path: Path | None) -> Path | None:
+    """Refuse a bad name for a report now, and not after a long job."""
     if path is not None and (path.suffix.lower() not in (".html", ".htm") or path.is_dir()):
         raise typer.BadParameter("must be a file whose name ends in .html")
     return path
@@ -24,17 +30,16 @@ def _page(path: Path | None) -> Path | None:
 
 Report = Annotated[
     Path | None,
-    typer.Option(metavar="FILE.html", callback=_page, help="Write a page to print and file."),
+    typer.Option(
+        metavar="FILE.html", callback=_require_html, help="Write a page to print and file."
+    ),
 ]
 SlopeFile = Annotated[Path, typer.Argument(metavar="SLOPE", help="A slope file (TOML).")]
+SweepFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The result folder of a sweep.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of text.")]
-Method = Annotated[
-    str,
-    typer.Option(metavar="M", help="spencer, bishop, ordinary, janbu or morgenstern-price."),
-]
+Method = Annotated[str, option("M", "spencer, bishop, ordinary, janbu or morgenstern-price.")]
 Slices = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Slices to a surface: 50 by default; breaks may add some."),
+    int | None, option("N", "Slices to a surface: 50 by default; breaks may add some.")
 ]
 SurfaceScope = Annotated[
     str | None,
@@ -55,14 +60,11 @@ PolylineOption = Annotated[
 Noncircular = Annotated[
     bool, typer.Option("--noncircular", help="Search polylines as well as circles.")
 ]
-Via = Annotated[
-    str,
-    typer.Option(metavar="E", help="mc, lhs, sobol, fosm, pem, form, sorm, importance or subset."),
-]
+Via = Annotated[str, option("E", "mc, lhs, sobol, fosm, pem, form, sorm, importance or subset.")]
 Samples = Annotated[
-    int, typer.Option(metavar="N", parser=count, help="Samples to draw; 1e6 will do.")
+    int, typer.Option(metavar="N", parser=whole_number, help="Samples to draw; 1e6 will do.")
 ]
-Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
+Seed = Annotated[int, option("S", "The same seed gives the same result.")]
 Jobs = Annotated[
     int,
     typer.Option(
@@ -72,12 +74,13 @@ Jobs = Annotated[
 
 
 def split_list(text: str) -> list[str]:
-    """The items of a LIST option: between its spaces, or between its commas if it has none."""
+    """The items of a LIST option: split at its spaces, or at its commas if it has no spaces."""
     words = [word.rstrip(",") for word in text.split()]
     return words if len(words) > 1 else text.split(",")
 
 
 def parse_polyline(text: str | None) -> list[tuple[float, float]] | None:
+    """The (x, y) points of --polyline, or None if it was not given."""
     from slopecal.stability.model.inputs import InputError
 
     if text is None:
@@ -86,5 +89,10 @@ def parse_polyline(text: str | None) -> list[tuple[float, float]] | None:
     try:
         return [(float(x), float(y)) for x, y in pairs]
     except ValueError:
-        wanted = 'must be x,y points with spaces between, such as "0,0 12,-1.5 30,10"'
-        raise InputError(wanted, "polyline") from None
+        problem = 'must be x,y points with spaces between, such as "0,0 12,-1.5 30,10"'
+        raise InputError(problem, "polyline") from None
+
+
+def sweep_folder(path: Path) -> Path:
+    """The folder that a `SweepFolder` argument means: users may name its Parquet file instead."""
+    return path.parent if path.is_file() else path

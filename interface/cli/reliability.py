@@ -1,23 +1,27 @@
-"""slopecal reliability."""
+"""`slopecal reliability`: the probability that a slope fails."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from slopecal.cli import options
-from slopecal.cli.output import command, number, write_result
-from slopecal.reports.words import pf_text, surface_data, surface_text
+from slopecal.cli.options import option
+from slopecal.cli.output import command
+from slopecal.cli.records import Record, attributes, surface_record, write_result
+from slopecal.reports.words import SCOPE_WORDS, pf_text, surface_text
+from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
     from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.reliability.slopes.failure import SlopeReliability
+    from slopecal.reliability.slopes.samples import SampleSink
 
-_SCOPES = {"search": "the slope", "critical": "the critical surface", "given": "the given surface"}
-_FIGURES = ("distribution", "convergence", "sensitivity", "failure_surfaces")
+_FIGURE_NAMES = ("distribution", "convergence", "sensitivity", "failure_surfaces")
+_SAMPLES_FILE = "samples.parquet"
+_MOST_SURFACES = 5
 
 
 def reliability(
@@ -33,127 +37,141 @@ def reliability(
     seed: options.Seed = 0,
     precision: Annotated[
         float | None,
-        typer.Option(
-            metavar="P",
-            help="Stop once pf is known to this share, such as 0.05; --samples is the cap.",
-        ),
+        option("P", "Stop once pf is known to this share, such as 0.05; --samples is the cap."),
     ] = None,
     jobs: options.Jobs = -1,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write the samples, the result and plots here."),
+        Path | None, option("DIR", "Write the samples, the result and plots here.")
     ] = None,
     report: options.Report = None,
-    json: options.Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Find the probability that a slope fails."""
-    with command(json) as reply:
+    with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.reliability.slopes.failure import probability_of_failure
 
-        model, points = load_slope(slope), options.parse_polyline(polyline)
-        with _sink(out, seed) as sink, naming(slope):
-            found = probability_of_failure(
+        model = load_slope(slope)
+        vertices = options.parse_polyline(polyline)
+        with _sample_writer(out, seed) as write_samples, naming(slope):
+            result = probability_of_failure(
                 model,
                 via,
                 method,
                 surface=surface,
                 circle=circle,
-                polyline=points,
+                polyline=vertices,
                 noncircular=noncircular,
                 slices=slices,
                 samples=samples,
                 seed=seed,
                 precision=precision,
                 jobs=jobs,
-                on_samples=sink,
+                on_samples=write_samples,
             )
-        data, lines = reliability_data(found), list(reliability_lines(found))
+        data = _record(result)
+        lines = list(_lines(result))
         if out:
-            data["files"] = _write(found, data, out)
+            data["files"] = _write_files(result, data, out)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
-        reply.give(data, lines, found.warnings)
-        reply.report(found, report)
+        reply.show(data, lines, result.warnings)
+        reply.write_report(result, report)
 
 
-def _sink(out: Path | None, seed: int) -> Any:
+def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["SampleSink | None"]:
+    """Gives a function that streams the samples to a file in `out`, or None without a folder."""
     if out is None:
         return nullcontext()
     from slopecal.files.samples import sample_file
 
-    return sample_file(out / "samples.parquet", {"format_version": "1", "seed": str(seed)})
+    return sample_file(out / _SAMPLES_FILE, {"format_version": "1", "seed": str(seed)})
 
 
-def _write(found: "SlopeReliability", data: dict[str, Any], out: Path) -> list[Path]:
-    samples, slope = out / "samples.parquet", found.at_means.slope
-    return write_result(found, slope, data, out, _FIGURES, {samples: found.digest is not None})
+def _write_files(result: "SlopeReliability", data: Record, out: Path) -> list[Path]:
+    has_samples = result.digest is not None
+    other_files = {out / _SAMPLES_FILE: has_samples}
+    return write_result(result, result.at_means.slope, data, out, _FIGURE_NAMES, other_files)
 
 
-def _estimate_data(found: "Estimate") -> dict[str, Any]:
-    keys = ("pf", "pf_interval", "beta", "mean", "sd", "unsolved", "status", "via", "samples")
-    return {key: getattr(found, key) for key in keys}
-
-
-def reliability_data(found: "SlopeReliability") -> dict[str, Any]:
-    more = ("scope", "seed", "notes", "importance", "beta_lognormal", "pf_lognormal", "pf_union")
+def _record(result: "SlopeReliability") -> Record:
+    at_means = result.at_means
+    critical = result.critical_surface
+    failure_groups = [
+        {**attributes(group, "share", "deepest_layer"), "surface": surface_record(group.surface)}
+        for group in result.failure_groups
+    ]
+    design_points = [
+        {**attributes(point, "beta", "values", "importance"), "surface": surface_record(surface)}
+        for point, surface in zip(result.design_points, result.design_surfaces, strict=False)
+    ]
     return {
-        **_estimate_data(found),
-        **{key: getattr(found, key) for key in more},
-        "method": found.at_means.method,
-        "factor_of_safety": found.at_means.factor_of_safety,
-        "surface": surface_data(found.at_means.surface),
-        "reinforcement_convention": found.at_means.slope.reinforcement_convention,
-        "critical_surface": found.critical_surface and _estimate_data(found.critical_surface),
-        "search": found.search and asdict(found.search),
-        "failure_groups": [
-            {"share": g.share, "deepest_layer": g.deepest_layer, "surface": surface_data(g.surface)}
-            for g in found.failure_groups
-        ],
-        "design_points": [
-            {
-                "beta": p.beta,
-                "values": p.values,
-                "importance": p.importance,
-                "surface": surface_data(s),
-            }
-            for p, s in zip(found.design_points, found.design_surfaces, strict=False)
-        ],
+        **_estimate_record(result),
+        **attributes(result, "scope", "seed", "notes", "importance"),
+        **attributes(result, "beta_lognormal", "pf_lognormal", "pf_union"),
+        **attributes(at_means, "method", "factor_of_safety"),
+        "surface": surface_record(at_means.surface),
+        "reinforcement_convention": at_means.slope.reinforcement_convention,
+        "critical_surface": _estimate_record(critical) if critical else None,
+        "search": asdict(result.search) if result.search else None,
+        "failure_groups": failure_groups,
+        "design_points": design_points,
     }
 
 
-def reliability_lines(found: "SlopeReliability") -> Iterator[str]:
-    at_means = found.at_means
+def _estimate_record(estimate: "Estimate") -> Record:
+    return attributes(
+        estimate, "pf", "pf_interval", "beta", "mean", "sd", "unsolved", "status", "via", "samples"
+    )
+
+
+def _lines(result: "SlopeReliability") -> Iterator[str]:
+    at_means = result.at_means
     if at_means.slope.title:
         yield at_means.slope.title
-    yield f"pf of {_SCOPES[found.scope]}: {pf_text(found)}"
-    if found.critical_surface:
-        yield f"pf of the critical surface alone: {pf_text(found.critical_surface)}"
-    yield f"Reliability index beta: {number(found.beta)}"
-    if found.beta_lognormal is not None:
-        pf = number(found.pf_lognormal, ".3g")
-        yield f"If F is lognormal: beta {found.beta_lognormal:.3f}, pf {pf}"
-    if found.mean is not None:
-        yield f"F has mean {found.mean:.3f} and sd {number(found.sd)}"
-    yield f"At the means: F = {number(at_means.factor_of_safety)}, {surface_text(at_means.surface)}"
+    yield f"pf of {SCOPE_WORDS[result.scope]}: {pf_text(result)}"
+    if result.critical_surface:
+        yield f"pf of the critical surface alone: {pf_text(result.critical_surface)}"
+    yield f"Reliability index beta: {shown(result.beta)}"
+    if result.beta_lognormal is not None:
+        pf = shown(result.pf_lognormal, ".3g")
+        yield f"If F is lognormal: beta {result.beta_lognormal:.3f}, pf {pf}"
+    if result.mean is not None:
+        yield f"F has mean {result.mean:.3f} and sd {shown(result.sd)}"
+    yield f"At the means: F = {shown(at_means.factor_of_safety)}, {surface_text(at_means.surface)}"
     if at_means.slope.reinforcement:
         yield f"Reinforcement: {at_means.slope.reinforcement_convention}"
-    yield from _where(found)
-    drawn = f", {found.samples:,} samples, seed {found.seed}" if found.samples else ""
-    yield f"By {found.via} and {at_means.method}{drawn}, {found.unsolved:,} unsolved"
-    if search := found.search:
-        yield f"Searched {search.circles:,} circles; refining lowers F by {search.grid_excess:.3%}"
-        if audit := search.audit:
-            yield f"Audit: {audit.missed} of {audit.samples} samples differ from brute force"
+    yield from _failure_lines(result)
+    yield from _method_lines(result)
 
 
-def _where(found: "SlopeReliability") -> Iterator[str]:
-    for group in found.failure_groups[:5]:
+def _failure_lines(result: "SlopeReliability") -> Iterator[str]:
+    """Where the slope fails, and which inputs make it fail."""
+    for group in result.failure_groups[:_MOST_SURFACES]:
         circle = surface_text(group.surface)
         yield f"{group.share:.1%} of failures reach {group.deepest_layer}: {circle}"
-    for point, surface in list(zip(found.design_points, found.design_surfaces, strict=False))[:5]:
-        values = ", ".join(f"{n} {v:.4g}" for n, v in point.values.items() if isinstance(v, float))
-        yield f"Design point, beta {point.beta:.3f}: {values or 'a field'}; {surface_text(surface)}"
-    if found.importance:
-        ranked = sorted(found.importance.items(), key=lambda item: -item[1])
+    design_points = zip(result.design_points, result.design_surfaces, strict=False)
+    for point, surface in islice(design_points, _MOST_SURFACES):
+        # A random field has an array of values, which is too long to print.
+        scalars = [
+            f"{name} {value:.4g}"
+            for name, value in point.values.items()
+            if isinstance(value, float)
+        ]
+        values = ", ".join(scalars) or "a field"
+        yield f"Design point, beta {point.beta:.3f}: {values}; {surface_text(surface)}"
+    if result.importance:
+        ranked = sorted(result.importance.items(), key=lambda item: -item[1])
         yield "Importance: " + ", ".join(f"{name} {share:.0%}" for name, share in ranked)
+
+
+def _method_lines(result: "SlopeReliability") -> Iterator[str]:
+    sampling = f", {result.samples:,} samples, seed {result.seed}" if result.samples else ""
+    yield f"By {result.via} and {result.at_means.method}{sampling}, {result.unsolved:,} unsolved"
+    search = result.search
+    if search is None:
+        return
+    yield f"Searched {search.circles:,} circles; refining lowers F by {search.grid_excess:.3%}"
+    audit = search.audit
+    if audit:
+        yield f"Audit: {audit.missed} of {audit.samples} samples differ from brute force"

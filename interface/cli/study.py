@@ -1,27 +1,25 @@
-"""slopecal study."""
+"""`slopecal study`: F, beta and pf against one input."""
 
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated, Any
 
 from slopecal.cli import options
-from slopecal.cli.output import columns, command, number
+from slopecal.cli.options import option
+from slopecal.cli.output import command, table_lines
 from slopecal.cli.progress import progress_bar
+from slopecal.stability.results import shown
+
+if TYPE_CHECKING:
+    from slopecal.reliability.slopes.study import Study
 
 
 def study(
     slope: options.SlopeFile,
     vary: Annotated[
         str,
-        typer.Option(
-            metavar="NAME",
-            help="The input, such as fill.cohesion, fill.cohesion.cov or geometry.height.",
-        ),
+        option("NAME", "The input, such as fill.cohesion, fill.cohesion.cov or geometry.height."),
     ],
-    values: Annotated[
-        str, typer.Option(metavar="LIST", help='Its values: "5 10 20", or FIRST:LAST:COUNT.')
-    ],
+    values: Annotated[str, option("LIST", 'Its values: "5 10 20", or FIRST:LAST:COUNT.')],
     via: options.Via = "mc",
     method: options.Method = "spencer",
     surface: options.SurfaceScope = None,
@@ -30,23 +28,22 @@ def study(
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
     jobs: options.Jobs = -1,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the table and its plot here.")
-    ] = None,
-    json: options.Json = False,
+    out: Annotated[Path | None, option("DIR", "Write the table and its plot here.")] = None,
+    as_json: options.Json = False,
 ) -> None:
     """Vary one input, and tabulate F, beta and pf."""
-    with command(json) as reply:
+    with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.reliability.slopes.study import parametric_study
 
-        model, numbers = load_slope(slope), _parse_values(values)
+        model = load_slope(slope)
+        parsed_values = _parse_values(values)
         with naming(slope), progress_bar("values") as progress:
-            found = parametric_study(
+            result = parametric_study(
                 model,
                 vary,
-                numbers,
+                parsed_values,
                 progress=progress,
                 via=via,
                 method=method,
@@ -57,38 +54,53 @@ def study(
                 seed=seed,
                 jobs=jobs,
             )
-        rows, files = found.rows, []
-        lines = columns([vary, "F", "beta", "pf", "95 % low", "95 % high"], map(_cells, rows))
+        header = [vary, "F", "beta", "pf", "95 % low", "95 % high"]
+        lines = table_lines(header, map(_table_row, result.rows))
+        files = []
         if out:
-            from slopecal.files.tables import write_table
-            from slopecal.plots.figures import draw
-
-            table = {key: [row[key] for row in rows] for key in rows[0]}
-            files = [write_table(table, out / "study.csv"), *draw(found, out)]
+            files = _write_files(result, out)
             lines.append(f"Wrote {len(files)} files to {out}")
-        reply.give({"name": vary, "points": rows, "files": files}, lines, found.warnings)
+        reply.show({"name": vary, "points": result.rows, "files": files}, lines, result.warnings)
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
-    pf = "-" if row["pf"] == 0 else number(row["pf"], ".3g")
-    bounds = (number(row[key], ".3g") for key in ("pf_low", "pf_high"))
-    return [f"{row['value']:g}", number(row["factor_of_safety"]), number(row["beta"]), pf, *bounds]
+def _write_files(result: "Study", out: Path) -> list[Path]:
+    from slopecal.files.tables import write_table
+    from slopecal.plots.figures import draw
+
+    rows = result.rows
+    table = {column: [row[column] for row in rows] for column in rows[0]}
+    return [write_table(table, out / "study.csv"), *draw(result, out)]
+
+
+def _table_row(row: dict[str, Any]) -> list[str]:
+    return [
+        f"{row['value']:g}",
+        shown(row["factor_of_safety"]),
+        shown(row["beta"]),
+        shown(row["pf"] or None, ".3g"),  # where no sample failed, only the interval means anything
+        shown(row["pf_low"], ".3g"),
+        shown(row["pf_high"], ".3g"),
+    ]
 
 
 def _parse_values(text: str) -> list[float | str]:
+    """The items of a list, as text, or the numbers of a range FIRST:LAST:COUNT."""
+    has_slope_ratios = "H" in text.upper()  # "2H:1V 3H:1V" has two colons too
+    if text.count(":") != 2 or has_slope_ratios:
+        return list(options.split_list(text))
+    first, last, count = _parse_range(text)
+    values = (first + (last - first) * step / (count - 1) for step in range(count))
+    return [float(f"{value:.12g}") for value in values]  # 0.3, and not 0.30000000000000004
+
+
+def _parse_range(text: str) -> tuple[float, float, int]:
     from slopecal.reliability.slopes.study import MOST_VALUES
     from slopecal.stability.model.inputs import InputError
 
-    if text.count(":") != 2 or "H" in text.upper():
-        return list(options.split_list(text))
+    first, last, count = text.split(":")
     try:
-        first, last, count = (
-            kind(word) for kind, word in zip((float, float, int), text.split(":"), strict=True)
-        )
+        if 2 <= int(count) <= MOST_VALUES:
+            return float(first), float(last), int(count)
     except ValueError:
-        count = 0
-    if not 2 <= count <= MOST_VALUES:
-        raise InputError(
-            f"must be FIRST:LAST:COUNT, with a count from 2 to {MOST_VALUES}", "values"
-        )
-    return [float(f"{first + (last - first) * k / (count - 1):.12g}") for k in range(int(count))]
+        pass
+    raise InputError(f"must be FIRST:LAST:COUNT, with a count from 2 to {MOST_VALUES}", "values")

@@ -1,7 +1,6 @@
 """A long embankment: beta against width, the design point, and pf against length."""
 
 from collections.abc import Sequence
-from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -10,120 +9,152 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from slopecal.plots.mass import mass_figure
-from slopecal.plots.section import CRITICAL, UNITS
-from slopecal.plots.style import plain, print_style, series_style
+from slopecal.plots.section import CRITICAL
+from slopecal.plots.style import (
+    BETA_LABEL,
+    PF_LABEL,
+    plain,
+    print_style,
+    series_style,
+    title_above,
+)
+from slopecal.plots.units import UNITS, Units
 from slopecal.reliability.embankments.result import CriticalMass, EmbankmentReliability, WidthPoint
 from slopecal.stability.model.parameters import named_inputs
 
-_BETA, _MOST_FIELDS = r"Reliability index, $\beta$", 4
-_GUIDE: dict[str, Any] = {"color": "0.35", "lw": 0.9, "ls": ":"}
+_MOST_FIELDS = 4
+_LONGEST_NAME = 40
+_REFERENCE_LINE: dict[str, Any] = {"color": "0.35", "lw": 0.9, "ls": ":"}
 
 
-def embankment_figures(found: EmbankmentReliability) -> dict[str, Figure]:
-    """The figures that the result has something to show for."""
+def embankment_figures(result: EmbankmentReliability) -> dict[str, Figure]:
+    """The figures that the result has numbers for, by name."""
     with print_style():
-        figures = {"pf_length": _length_figure(found)}
-        if found.mass:
-            figures["beta_width"] = _width_figure(found, found.mass)
-            figures["mass"] = mass_figure(found.slope, found.mass)
-            if any(np.ndim(values) for values in found.profile.values()):
-                figures["profile"] = _profile_figure(found, found.mass)
-        if found.study:
-            figures["distances"] = _study_figure(found)
+        figures = {"pf_length": _length_figure(result)}
+        if result.mass:
+            figures["beta_width"] = _width_figure(result, result.mass)
+            figures["mass"] = mass_figure(result.slope, result.mass)
+            if _field_names(result):
+                figures["profile"] = _profile_figure(result, result.mass)
+        if result.study:
+            figures["distances"] = _distances_figure(result)
     return figures
 
 
-def _unit(found: EmbankmentReliability) -> str:
-    return UNITS[found.slope.units]["length"]
-
-
-def _panels(
-    found: EmbankmentReliability, heading: str, rows: int = 1, across: int = 1
-) -> tuple[Figure, list[Axes]]:
-    figure = Figure((3.6 + 2.6 * across, 2.2 + 1.6 * rows), layout="constrained")
-    axes = list(figure.subplots(rows, across, sharex="col", squeeze=False).flat)
-    title = plain(shorten(found.slope.title, 80))
-    axes[0].set_title(f"{title}\n{heading}" if title else heading, loc="left")
-    for panel in axes:
-        panel.grid(alpha=0.5)
-    return figure, axes
-
-
-def _against_width(axes: Axes, found: EmbankmentReliability) -> None:
-    axes.set(xscale="log", xlabel=f"Width of the sliding mass ({_unit(found)})", ylabel=_BETA)
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    if found.plane_strain_beta is not None:
-        label = rf"Plane strain, $\beta$ = {found.plane_strain_beta:.2f}"
-        axes.axhline(found.plane_strain_beta, label=label, **_GUIDE)
-
-
-def _curve(axes: Axes, rows: Sequence[WidthPoint], series: int, label: str) -> None:
-    beta = np.array([row.beta for row in rows], float)
-    axes.plot([row.width for row in rows], beta, label=label, **series_style(series))
-
-
-def _width_figure(found: EmbankmentReliability, mass: CriticalMass) -> Figure:
-    figure, (axes,) = _panels(found, "One mass at a given position, by FORM")
-    _curve(axes, found.widths, 0, "On the critical circle")
-    label = rf"Critical width {mass.width:.1f} {_unit(found)}, $\beta$ = {found.beta:.2f}"
-    axes.plot([mass.width], np.array([found.beta]), "o", color=CRITICAL, label=label)
-    _against_width(axes, found)
+def _length_figure(result: EmbankmentReliability) -> Figure:
+    """pf against the length of the embankment."""
+    figure, (axes,) = _new_figure(result, f"A slide anywhere, from {result.samples:,} realisations")
+    points = [(point.length, point.pf, point.low, point.high) for point in result.lengths]
+    length, pf, low, high = np.array(points).T
+    axes.fill_between(length, low, high, color="0.8", label="95 % interval")
+    if result.pf:
+        axes.plot(length, pf, color="black", label="Every position and width")
+    if result.critical_pf is not None:
+        label = "The critical mass alone, by FORM"
+        axes.axhline(result.critical_pf, label=label, **_REFERENCE_LINE)
+    axes.set(xlim=(0, length[-1]), ylim=(0, None), ylabel=PF_LABEL)
+    axes.set_xlabel(f"Length of embankment ({_length_unit(result)})")
     axes.legend(fontsize=8)
     return figure
 
 
-def _field_label(name: str, units: dict[str, str]) -> str:
-    stress, key = units["stress"], name.rpartition(".")[2]
-    kinds = {"gradient": f"{stress}/{units['length']}", "cohesion": stress, "pressure": stress}
-    kinds |= {"angle": "degrees", "unit_weight": units["weight"], "force": units["force"]}
-    unit = next((f"\n({unit})" for word, unit in kinds.items() if word in key), "")
-    return plain(name[-40:]) + unit
+def _width_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure:
+    """Beta against the width of the mass."""
+    figure, (axes,) = _new_figure(result, "One mass at a given position, by FORM")
+    _draw_beta_curve(axes, result.widths, 0, "On the critical circle")
+    label = rf"Critical width {mass.width:.1f} {_length_unit(result)}, $\beta$ = {result.beta:.2f}"
+    axes.plot([mass.width], np.array([result.beta]), "o", color=CRITICAL, label=label)
+    _frame_beta_against_width(axes, result)
+    axes.legend(fontsize=8)
+    return figure
 
 
-def _profile_figure(found: EmbankmentReliability, mass: CriticalMass) -> Figure:
-    fields = [name for name, values in found.profile.items() if np.ndim(values)]
-    fields = sorted(fields, key=lambda name: -found.importance[name])[:_MOST_FIELDS]
-    figure, panels = _panels(found, "The likeliest way to fail: the design point", len(fields))
-    means = named_inputs(found.slope)
-    for axes, name in zip(panels, fields, strict=True):
+def _profile_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure:
+    """The most important fields along the embankment, at the design point."""
+    names = sorted(_field_names(result), key=lambda name: -result.importance[name])[:_MOST_FIELDS]
+    figure, panels = _new_figure(result, "The likeliest way to fail: the design point", len(names))
+    inputs = named_inputs(result.slope)
+    units = UNITS[result.slope.units]
+    for axes, name in zip(panels, names, strict=True):
         axes.axvspan(-mass.width / 2, mass.width / 2, color="0.88", label="Sliding mass")
-        axes.axhline(float(means[name]), label="Mean", **_GUIDE)
-        axes.plot(found.positions, found.profile[name], color=CRITICAL, label="Design point")
-        axes.set_ylabel(_field_label(name, UNITS[found.slope.units]))
+        axes.axhline(float(inputs[name]), label="Mean", **_REFERENCE_LINE)
+        axes.plot(result.positions, result.profile[name], color=CRITICAL, label="Design point")
+        axes.set_ylabel(_field_label(name, units))
         axes.margins(x=0.0, y=0.1)
-    panels[-1].set_xlabel(f"Distance along the embankment from the mass's middle ({_unit(found)})")
+    panels[-1].set_xlabel(f"Distance along the embankment from the mass's middle ({units.length})")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
-def _length_figure(found: EmbankmentReliability) -> Figure:
-    figure, (axes,) = _panels(found, f"A slide anywhere, from {found.samples:,} realisations")
-    length, pf, low, high = np.array([[r.length, r.pf, r.low, r.high] for r in found.lengths]).T
-    axes.fill_between(length, low, high, color="0.8", label="95 % interval")
-    if found.pf:
-        axes.plot(length, pf, color="black", label="Every position and width")
-    if found.critical_pf is not None:
-        axes.axhline(found.critical_pf, label="The critical mass alone, by FORM", **_GUIDE)
-    axes.set(xlim=(0, length[-1]), ylim=(0, None), ylabel="Probability of failure, $p_f$")
-    axes.set_xlabel(f"Length of embankment ({_unit(found)})")
-    axes.legend(fontsize=8)
-    return figure
+def _field_names(result: EmbankmentReliability) -> list[str]:
+    """The inputs that vary along the embankment."""
+    return [name for name, values in result.profile.items() if np.ndim(values)]
 
 
-def _study_figure(found: EmbankmentReliability) -> Figure:
-    figure, (curves, widths) = _panels(found, "Effect of the autocorrelation distance", across=2)
-    unit = _unit(found)
-    for k, row in enumerate(found.study):
-        _curve(curves, row.widths, k, rf"$\delta$ = {row.distance:g} {unit}")
-    distance, width, beta = np.array(
-        [[row.distance, row.critical_width, row.beta] for row in found.study], float
-    ).T
-    curves.plot(width, beta, "o", color=CRITICAL, label="Critical width")
-    _against_width(curves, found)
-    widths.plot(distance, width, **series_style(0))
-    widths.set(xlim=(0, None), ylim=(0, None), ylabel=f"Critical width ({unit})")
-    widths.set_xlabel(rf"Autocorrelation distance, $\delta$ ({unit})")
+def _field_label(name: str, units: Units) -> str:
+    """An input's name, with its unit if it has one."""
+    # The first match counts: "cohesion_gradient" is a gradient.
+    unit_by_word = {
+        "gradient": units.gradient,
+        "cohesion": units.stress,
+        "pressure": units.stress,
+        "angle": "degrees",
+        "unit_weight": units.weight,
+        "force": units.force,
+    }
+    key = name.rpartition(".")[2]
+    label = plain(name[-_LONGEST_NAME:])
+    for word, unit in unit_by_word.items():
+        if word in key:
+            return f"{label}\n({unit})"
+    return label
+
+
+def _distances_figure(result: EmbankmentReliability) -> Figure:
+    """Beta against width for each autocorrelation distance, beside the critical widths."""
+    heading = "Effect of the autocorrelation distance"
+    figure, (beta_axes, width_axes) = _new_figure(result, heading, columns=2)
+    unit = _length_unit(result)
+    for index, point in enumerate(result.study):
+        _draw_beta_curve(beta_axes, point.widths, index, rf"$\delta$ = {point.distance:g} {unit}")
+    points = [(point.distance, point.critical_width, point.beta) for point in result.study]
+    distance, width, beta = np.array(points, float).T
+    beta_axes.plot(width, beta, "o", color=CRITICAL, label="Critical width")
+    _frame_beta_against_width(beta_axes, result)
+    width_axes.plot(distance, width, **series_style(0))
+    width_axes.set(xlim=(0, None), ylim=(0, None), ylabel=f"Critical width ({unit})")
+    width_axes.set_xlabel(rf"Autocorrelation distance, $\delta$ ({unit})")
     figure.legend(loc="outside lower center", ncols=3, fontsize=8)
     return figure
+
+
+def _length_unit(result: EmbankmentReliability) -> str:
+    return UNITS[result.slope.units].length
+
+
+def _new_figure(
+    result: EmbankmentReliability, heading: str, rows: int = 1, columns: int = 1
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure((3.6 + 2.6 * columns, 2.2 + 1.6 * rows), layout="constrained")
+    panels = list(figure.subplots(rows, columns, sharex="col", squeeze=False).flat)
+    panels[0].set_title(title_above(result.slope.title, heading), loc="left")
+    for axes in panels:
+        axes.grid(alpha=0.5)
+    return figure, panels
+
+
+def _draw_beta_curve(axes: Axes, points: Sequence[WidthPoint], series: int, label: str) -> None:
+    beta = np.array([point.beta for point in points], float)
+    axes.plot([point.width for point in points], beta, label=label, **series_style(series))
+
+
+def _frame_beta_against_width(axes: Axes, result: EmbankmentReliability) -> None:
+    """A log scale of width, the labels, and a line at the beta of plane strain."""
+    width_label = f"Width of the sliding mass ({_length_unit(result)})"
+    axes.set(xscale="log", xlabel=width_label, ylabel=BETA_LABEL)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if result.plane_strain_beta is not None:
+        label = rf"Plane strain, $\beta$ = {result.plane_strain_beta:.2f}"
+        axes.axhline(result.plane_strain_beta, label=label, **_REFERENCE_LINE)

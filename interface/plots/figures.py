@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import singledispatch
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.compute as pc
 from matplotlib.figure import Figure
 
@@ -17,9 +18,10 @@ from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures
 from slopecal.plots.reliability import reliability_figures
-from slopecal.plots.section import UNITS, analysis_figure
+from slopecal.plots.section import analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
+from slopecal.plots.units import UNITS
 from slopecal.reliability.embankments.result import EmbankmentReliability
 from slopecal.reliability.reinforced.caquot.study import CaquotTaylorStudy
 from slopecal.reliability.reinforced.failure_modes import FailureModes
@@ -28,7 +30,8 @@ from slopecal.reliability.slopes.study import Study
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.model.inputs import InputError
 
-_AXES = {
+#: The axes that a sweep may add to those of every design chart, with their labels.
+_FURTHER_AXES = {
     "slope_file": "Slope",
     "bias": "Bias",
     "cov_cohesion": "COV of c",
@@ -39,12 +42,13 @@ _AXES = {
     "ru_cov": "COV of ru",
     "surcharge": "Surcharge",
 }
-_UNREMARKABLE = {"bias": 1.0, "load_factor": 1.0}
+#: The value at which an axis has no effect, where that is not zero.
+_NEUTRAL_VALUES = {"bias": 1.0, "load_factor": 1.0}
 
 
 @singledispatch
 def figures(result: object) -> dict[str, Figure]:
-    """A result's figures, by name."""
+    """A result's figures, by name. A sweep has too many to keep at once: see `design_figures`."""
     raise InputError(f"a {type(result).__name__} is not a result that can be drawn", "result")
 
 
@@ -59,28 +63,57 @@ figures.register(Study, lambda result: {"study": study_figure(result)})
 figures.register(SiteData, lambda result: {"histograms": histograms(result)})
 
 
-def chart_axes(calibration: Calibration) -> dict[str, str]:
-    """The sweep's axes beyond the report's that it really uses, with their labels."""
-    table, stress = calibration.table, UNITS[calibration.sweep["units"]]["stress"]
-    labels = _AXES | {"surcharge": f"Surcharge ({stress})"}
-    return {
-        name: label
-        for name, label in labels.items()
-        if set(table[name].to_pylist()) - {None, _UNREMARKABLE.get(name, 0.0)}
-        and not table[name].equals(table["cov"])
-    }
+def draw(result: object, folder: Path | str) -> list[Path]:
+    """Write every figure of a result into a folder, each as PNG and SVG.
+
+    Parameters
+    ----------
+    result : object
+        What one of these returned: `analyze`, `probability_of_failure`, `parametric_study`,
+        `check_design`, `calibrate`, `load_factors`, `failure_modes`, `design_reinforcement`,
+        `caquot_taylor_study`, `embankment_reliability` or `site_data`.
+    folder : Path or str
+        Where to write. It is created if it does not exist, and figures of the same names in it
+        are replaced.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Raises
+    ------
+    InputError
+        If the result has no figures, or a file cannot be written.
+    """
+    if isinstance(result, Calibration):
+        return draw_design_charts(
+            _computed_rows(result),
+            Path(folder),
+            length_unit=UNITS[result.sweep["units"]].length,
+            axes=chart_axes(result),
+        )
+    return save_all(figures(result), folder)
 
 
 def design_figures(calibration: Calibration) -> Iterator[tuple[str, Figure]]:
-    unit = UNITS[calibration.sweep["units"]]["length"]
-    computed = calibration.table.filter(pc.field("status") != FAILED)
-    return titled_charts(computed, unit, chart_axes(calibration))
+    """A sweep's design charts with their titles. Each is drawn only when it is asked for."""
+    length_unit = UNITS[calibration.sweep["units"]].length
+    return titled_charts(_computed_rows(calibration), length_unit, chart_axes(calibration))
 
 
-def draw(result: object, folder: Path | str) -> list[Path]:
-    """Write every figure of a result into `folder`, as PNG and SVG. Returns their paths."""
-    if isinstance(result, Calibration):
-        unit = UNITS[result.sweep["units"]]["length"]
-        computed = result.table.filter(pc.field("status") != FAILED)
-        return draw_design_charts(computed, Path(folder), length_unit=unit, axes=chart_axes(result))
-    return save_all(figures(result), folder)
+def chart_axes(calibration: Calibration) -> dict[str, str]:
+    """The further axes that a sweep uses: each one's label, by its column."""
+    stress_unit = UNITS[calibration.sweep["units"]].stress
+    labels = _FURTHER_AXES | {"surcharge": f"Surcharge ({stress_unit})"}
+    return {axis: label for axis, label in labels.items() if _is_used(axis, calibration.table)}
+
+
+def _is_used(axis: str, table: pa.Table) -> bool:
+    """Whether the axis has an effect in some row, and does more than repeat the `cov` column."""
+    values = set(table[axis].to_pylist()) - {None, _NEUTRAL_VALUES.get(axis, 0.0)}
+    return bool(values) and not table[axis].equals(table["cov"])
+
+
+def _computed_rows(calibration: Calibration) -> pa.Table:
+    return calibration.table.filter(pc.field("status") != FAILED)

@@ -1,130 +1,175 @@
 """The modes of a reinforced slope, after figures 2 to 6 of Kitch, Gilbert & Wright."""
 
-from textwrap import shorten
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from slopecal.plots.section import CRITICAL, UNITS, colour_by, finish, outline, section_figure
-from slopecal.plots.style import plain, print_style, series_style
-from slopecal.reliability.reinforced.failure_modes import FailureModes
+from slopecal.plots.section import (
+    CRITICAL,
+    draw_coloured_lines,
+    draw_surface,
+    finish,
+    outline,
+    section_figure,
+)
+from slopecal.plots.style import BETA_LABEL, print_style, series_style, title_above
+from slopecal.plots.units import UNITS
+from slopecal.reliability.reinforced.failure_modes import FailureMode, FailureModes
 from slopecal.stability.model.bars import longest, strongest
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.mode_map import ModeMap
 
-_SOIL_COVS, _FORCE_COVS = (0.1, 0.2, 0.3), np.linspace(0.0, 0.5, 26)
+_SOIL_COVS = (0.1, 0.2, 0.3)
+_REINFORCEMENT_COVS = np.linspace(0.0, 0.5, 26)
+#: The map of F over length and strength is interpolated to this many times as many points.
+_MAP_ZOOM = 12
+#: The least that F or 1/F is taken to be, so that the other is finite.
+_NEAR_ZERO = 1e-3
+_INTERNAL_GREY = "0.86"
 
 
-def mode_figures(found: FailureModes) -> dict[str, Figure]:
-    """Those of the figures that this result has the numbers for."""
-    names = {name for mode in found.modes for name in mode.derivatives}
-    soil = [name for name in names if key_of(name) in STRENGTH_KEYS]
-    force = [name for name in names if key_of(name) == "strength"]
+def mode_figures(result: FailureModes) -> dict[str, Figure]:
+    """The figures that the result has numbers for, by name."""
+    random_inputs = {name for mode in result.modes for name in mode.derivatives}
+    soil_inputs = [name for name in random_inputs if key_of(name) in STRENGTH_KEYS]
+    bar_inputs = [name for name in random_inputs if key_of(name) == "strength"]
     with print_style():
-        figures = {"mode_surfaces": _surfaces(found), "modes": _by_mode(found)}
-        if found.length_force_map:
-            figures["length_force"] = _length_force(found, found.length_force_map)
-        if soil and force:
-            figures["beta_against_covs"] = _against_covs(found, soil, force)
+        figures = {"mode_surfaces": _surfaces_figure(result), "modes": _modes_figure(result)}
+        if result.length_force_map:
+            figures["length_force"] = _length_force_figure(result, result.length_force_map)
+        if soil_inputs and bar_inputs:
+            figures["beta_against_covs"] = _covs_figure(result, soil_inputs, bar_inputs)
     return figures
 
 
-def _conventions(found: FailureModes) -> str:
-    return f"{found.method.title()}; reinforcement {found.slope.reinforcement_convention}"
+def _conventions(result: FailureModes) -> str:
+    return f"{result.method.title()}; reinforcement {result.slope.reinforcement_convention}"
 
 
-def _title(axes: Axes, found: FailureModes) -> None:
-    title = plain(shorten(found.slope.title, 75))
-    axes.set_title(f"{title}\n{_conventions(found)}".strip(), loc="left")
+def _set_title(axes: Axes, result: FailureModes) -> None:
+    axes.set_title(title_above(result.slope.title, _conventions(result), longest=75), loc="left")
 
 
-def _surfaces(found: FailureModes) -> Figure:
-    slope, composite = found.slope, found.modes[0]
-    internal = {m.mode: m.surface for m in found.modes[1:] if m.surface}
-    surfaces = [m.surface for m in found.modes if m.surface]
-    figure, axes = section_figure(slope, surfaces, _conventions(found))
-    if internal:
-        lines = [outline(slope, surface) for surface in internal.values()]
-        scale = Normalize(0, len(found.modes))
-        colour_by(axes, lines, np.array(list(internal)), scale, "Internal mode", lw=0.8)
-        axes.child_axes[-1].yaxis.set_major_locator(MaxNLocator(integer=True))
-    for mode, colour, dashes in ((composite, CRITICAL, "-"), (found.governing_internal, "k", "--")):
-        if mode and mode.surface:
-            kind = "governing internal" if mode.mode else "composite"
-            label = f"Mode {mode.mode}, {kind}: F = {mode.factor_of_safety:.3f}"
-            points = outline(slope, mode.surface).T
-            axes.plot(*points, color=colour, ls=dashes, lw=2.0, zorder=6, label=label)
+def _surfaces_figure(result: FailureModes) -> Figure:
+    """The section, with the critical circle of every mode."""
+    slope = result.slope
+    surfaces = [mode.surface for mode in result.modes if mode.surface]
+    figure, axes = section_figure(slope, surfaces, _conventions(result))
+    composite, *internal = result.modes
+    lines = {mode.mode: outline(slope, mode.surface) for mode in internal if mode.surface}
+    if lines:
+        numbers = np.array(list(lines))
+        scale = Normalize(0, len(result.modes))
+        colour_bar = draw_coloured_lines(
+            axes, list(lines.values()), numbers, scale, "Internal mode", lw=0.8
+        )
+        colour_bar.ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    _highlight(axes, slope, composite, "composite", CRITICAL, "-")
+    _highlight(axes, slope, result.governing_internal, "governing internal", "k", "--")
     finish(axes)
     return figure
 
 
-def _by_mode(found: FailureModes) -> Figure:
-    panels = {"F at the means": {"factor_of_safety": "F"}}
-    if found.system:
-        panels[r"Reliability index, $\beta$"] = {"beta": "FORM", "beta_mean_value": "Mean value"}
-    figure = Figure((6.2, 1.2 + 2.1 * len(panels)), layout="constrained")
-    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-    for panel, (label, series) in zip(axes, panels.items(), strict=True):
-        for k, (key, name) in enumerate(series.items()):
-            y, style = np.array([getattr(m, key) for m in found.modes], float), series_style(k)
-            panel.plot(np.arange(1, len(y)), y[1:], label=name, **style)
-            panel.plot(0, y[0], **style | {"markerfacecolor": style["color"]})
-        panel.set_ylabel(label)
-        panel.grid(alpha=0.5)
-        if len(series) > 1:
-            panel.legend()
-    axes[-1].xaxis.set_major_locator(MaxNLocator(20, integer=True))
-    axes[-1].set_xlim(-0.6, len(found.modes) - 0.4)
-    axes[-1].set_xlabel("Mode: 0 is composite; otherwise the lowest layer cut, from the bottom")
-    _title(axes[0], found)
+def _highlight(
+    axes: Axes, slope: Slope, mode: FailureMode | None, kind: str, colour: str, dashes: str
+) -> None:
+    if mode and mode.surface:
+        label = f"Mode {mode.mode}, {kind}: F = {mode.factor_of_safety:.3f}"
+        draw_surface(axes, slope, mode.surface, label, colour, ls=dashes, lw=2.0, zorder=6)
+
+
+def _modes_figure(result: FailureModes) -> Figure:
+    """F, and beta if anything is random, against the mode's number."""
+    panel_count = 2 if result.system else 1
+    figure = Figure((6.2, 1.2 + 2.1 * panel_count), layout="constrained")
+    panels = figure.subplots(panel_count, sharex=True, squeeze=False)[:, 0]
+    _draw_by_mode(panels[0], result, "F at the means", {"factor_of_safety": "F"})
+    if result.system:
+        betas = {"beta": "FORM", "beta_mean_value": "Mean value"}
+        _draw_by_mode(panels[1], result, BETA_LABEL, betas)
+        panels[1].legend()
+    panels[-1].xaxis.set_major_locator(MaxNLocator(20, integer=True))
+    panels[-1].set_xlim(-0.6, len(result.modes) - 0.4)
+    panels[-1].set_xlabel("Mode: 0 is composite; otherwise the lowest layer cut, from the bottom")
+    _set_title(panels[0], result)
     return figure
 
 
-def _length_force(found: FailureModes, mapped: ModeMap) -> Figure:
-    from scipy.ndimage import zoom
+def _draw_by_mode(axes: Axes, result: FailureModes, ylabel: str, labels: dict[str, str]) -> None:
+    """For each attribute in `labels`: a line through the internal modes, and a point for mode 0."""
+    for index, (attribute, label) in enumerate(labels.items()):
+        values = np.array([getattr(mode, attribute) for mode in result.modes], float)
+        style = series_style(index)
+        axes.plot(np.arange(1, len(values)), values[1:], label=label, **style)
+        axes.plot(0, values[0], **series_style(index, markerfacecolor=style["color"]))
+    axes.set_ylabel(ylabel)
+    axes.grid(alpha=0.5)
 
-    # 1/F is finite everywhere. Each kind is smooth, so the two meet in a sharp corner.
-    composite, internal = (
-        zoom(1.0 / np.maximum(factor.T, 1e-3), 12, order=1)
-        for factor in (mapped.composite, mapped.internal)
-    )
-    x = np.linspace(mapped.lengths[0], mapped.lengths[-1], composite.shape[1])
-    y = np.linspace(mapped.strengths[0], mapped.strengths[-1], composite.shape[0])
-    figure, units = Figure((6.2, 5.0), layout="constrained"), UNITS[found.slope.units]
+
+def _length_force_figure(result: FailureModes, factors: ModeMap) -> Figure:
+    """Contours of F over the reinforcement's length and strength, shaded by the mode."""
+    figure = Figure((6.2, 5.0), layout="constrained")
     axes = figure.add_subplot()
-    axes.contourf(x, y, internal - composite, [0.0, np.inf], colors=["0.86"])
-    if (internal > composite).any() and (internal < composite).any():
-        axes.contour(x, y, internal - composite, [0.0], colors=CRITICAL, linestyles="--")
-    lowest = 1.0 / np.maximum(np.maximum(composite, internal), 1e-3)
+    _draw_map(axes, factors)
+    # Two entries for the key, with nothing drawn.
+    axes.fill([], [], fc=_INTERNAL_GREY, ec="0.4", label="An internal mode governs")
+    axes.fill([], [], fc="white", ec="0.4", label="The composite mode governs")
+    axes.plot(longest(result.slope), strongest(result.slope), "k*", ms=11, label="This slope")
+    units = UNITS[result.slope.units]
+    axes.set_xlabel(f"Reinforcement length ({units.length})")
+    axes.set_ylabel(f"Mean strength of a layer ({units.force})")
+    figure.legend(loc="outside lower center", ncols=3, handlelength=1.6)
+    _set_title(axes, result)
+    return figure
+
+
+def _draw_map(axes: Axes, factors: ModeMap) -> None:
+    # Each kind of mode is interpolated by itself, so that the two meet in a sharp corner.
+    composite = _interpolated_inverse(factors.composite)
+    internal = _interpolated_inverse(factors.internal)
+    strength_count, length_count = composite.shape
+    x = np.linspace(factors.lengths[0], factors.lengths[-1], length_count)
+    y = np.linspace(factors.strengths[0], factors.strengths[-1], strength_count)
+
+    internal_lead = internal - composite  # positive where an internal mode has the lower F
+    axes.contourf(x, y, internal_lead, [0.0, np.inf], colors=[_INTERNAL_GREY])
+    if (internal_lead > 0).any() and (internal_lead < 0).any():
+        axes.contour(x, y, internal_lead, [0.0], colors=CRITICAL, linestyles="--")
+    lowest = 1.0 / np.maximum(np.maximum(composite, internal), _NEAR_ZERO)
     levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(lowest.min(), lowest.max())
     axes.clabel(axes.contour(x, y, lowest, levels, colors="k", linewidths=0.9), fmt="F = %g")
-    axes.fill([], [], fc="0.86", ec="0.4", label="An internal mode governs")
-    axes.fill([], [], fc="white", ec="0.4", label="The composite mode governs")
-    axes.plot(longest(found.slope), strongest(found.slope), "k*", ms=11, label="This slope")
-    axes.set_xlabel(f"Reinforcement length ({units['length']})")
-    axes.set_ylabel(f"Mean strength of a layer ({units['force']})")
-    figure.legend(loc="outside lower center", ncols=3, handlelength=1.6)
-    _title(axes, found)
-    return figure
 
 
-def _against_covs(found: FailureModes, soil: list[str], force: list[str]) -> Figure:
+def _interpolated_inverse(factors: np.ndarray) -> np.ndarray:
+    """1/F on a finer grid, by strength and then length. Unlike F, it is finite everywhere."""
+    from scipy.ndimage import zoom
+
+    return zoom(1.0 / np.maximum(factors.T, _NEAR_ZERO), _MAP_ZOOM, order=1)
+
+
+def _covs_figure(result: FailureModes, soil_inputs: list[str], bar_inputs: list[str]) -> Figure:
+    """The mean-value beta against the COV of the reinforcement, for several COVs of the soil."""
     figure = Figure((6.2, 4.6), layout="constrained")
-    axes = figure.add_subplot(xlim=_FORCE_COVS[[0, -1]])
-    for k, soil_cov in enumerate(_SOIL_COVS):
-        covs = [dict.fromkeys(soil, soil_cov) | dict.fromkeys(force, c) for c in _FORCE_COVS]
-        beta = np.array([[found.beta_at(m.mode, c) for c in covs] for m in found.modes], float)
-        for kind, y, dashes in (
-            ("Composite", beta[0], "-"),
-            ("Lowest internal", np.fmin.reduce(beta[1:]), "--"),
+    axes = figure.add_subplot(xlim=_REINFORCEMENT_COVS[[0, -1]])
+    for index, soil_cov in enumerate(_SOIL_COVS):
+        cases = [
+            dict.fromkeys(soil_inputs, soil_cov) | dict.fromkeys(bar_inputs, bar_cov)
+            for bar_cov in _REINFORCEMENT_COVS
+        ]
+        betas = np.array(
+            [[result.beta_at(mode.mode, covs) for covs in cases] for mode in result.modes], float
+        )
+        for kind, beta, dashes in (
+            ("Composite", betas[0], "-"),
+            ("Lowest internal", np.fmin.reduce(betas[1:]), "--"),
         ):
-            label = f"{kind}, soil COV {soil_cov:g}"
-            axes.plot(_FORCE_COVS, y, label=label, **series_style(k, markevery=5, linestyle=dashes))
+            style = series_style(index, markevery=5, linestyle=dashes)
+            axes.plot(_REINFORCEMENT_COVS, beta, label=f"{kind}, soil COV {soil_cov:g}", **style)
     axes.set(xlabel="COV of reinforcement strength", ylabel=r"Mean-value $\beta$")
     axes.grid(alpha=0.5)
     figure.legend(loc="outside lower center", ncols=3, fontsize=7.5, handlelength=2.6)
-    _title(axes, found)
+    _set_title(axes, result)
     return figure

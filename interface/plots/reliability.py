@@ -8,181 +8,172 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from slopecal.plots.section import CRITICAL, colour_by, finish, outline, section_figure
-from slopecal.plots.style import plain, print_style, series_style
+from slopecal.plots.distribution import draw_fitted_densities, draw_histogram, draw_lower_tail
+from slopecal.plots.section import (
+    CRITICAL,
+    draw_coloured_lines,
+    draw_surface,
+    finish,
+    outline,
+    section_figure,
+)
+from slopecal.plots.style import PF_LABEL, plain, print_style, series_style
 from slopecal.reliability.estimators.sampling import SAMPLERS
 from slopecal.reliability.slopes.failure import SlopeReliability
-from slopecal.reliability.slopes.samples import SampleDigest
 
-_SIZE = (6.2, 3.8)
-_MOST_BARS, _MOST_CIRCLES = 15, 300
-_SCOPES = {
+_FIGURE_SIZE = (6.2, 3.8)  # inches
+_MOST_INPUTS = 15
+_LONGEST_NAME = 50
+_MOST_CIRCLES = 300
+_MOST_GROUP_LABELS = 4
+#: One for each design point's circle that is drawn.
+_DESIGN_POINT_DASHES = ("-", "-.", ":")
+_SCOPE_WORDS = {
     "search": "whole slope",
     "critical": "critical surface only",
     "given": "given surface only",
 }
 
 
-def headline(result: SlopeReliability) -> str:
-    how = f"{result.via}, {result.at_means.method.title()}, {_SCOPES[result.scope]}"
-    if result.pf is None:
-        return f"No $p_f$ ({how})"
-    if result.pf == 0 and result.pf_interval:
-        return f"$p_f$ < {result.pf_interval[1]:.2g} ({how})"
-    return f"$p_f$ = {result.pf:.3g} ({how})"
-
-
 def reliability_figures(result: SlopeReliability) -> dict[str, Figure]:
-    """Those of the four figures that the estimator has something to show in, by name."""
-    makers = {
-        "distribution": _distribution,
-        "convergence": _convergence,
-        "sensitivity": _sensitivity,
-        "failure_surfaces": _surfaces,
-    }
+    """The figures that the estimator gives numbers for, by name."""
     with print_style():
-        return {name: figure for name, make in makers.items() if (figure := make(result))}
+        figures = {
+            "distribution": _distribution_figure(result),
+            "convergence": _convergence_figure(result),
+            "sensitivity": _sensitivity_figure(result),
+            "failure_surfaces": _surfaces_figure(result),
+        }
+    return {name: figure for name, figure in figures.items() if figure is not None}
 
 
-def _new(title: str, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
-    figure = Figure(_SIZE)
+def _heading(result: SlopeReliability) -> str:
+    method = f"{result.via}, {result.at_means.method.title()}, {_SCOPE_WORDS[result.scope]}"
+    if result.pf is None:
+        return f"No $p_f$ ({method})"
+    if result.pf == 0 and result.pf_interval:
+        _, upper_bound = result.pf_interval
+        return f"$p_f$ < {upper_bound:.2g} ({method})"
+    return f"$p_f$ = {result.pf:.3g} ({method})"
+
+
+def _new_figure(result: SlopeReliability, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
+    figure = Figure(_FIGURE_SIZE)
     axes = figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
-    axes.set_title(title, loc="left")
+    axes.set_title(_heading(result), loc="left")
     axes.grid(alpha=0.5)
     return figure, axes
 
 
-def _distribution(result: SlopeReliability) -> Figure | None:
-    direct = result.via in SAMPLERS
+def _distribution_figure(result: SlopeReliability) -> Figure | None:
+    """The distribution of F. It needs samples, or a mean and sd."""
     if not result.digest and not (result.sd and result.mean):
         return None
-    tail = result.digest is not None and not direct
-    figure, axes = _new(
-        headline(result),
-        "Factor of safety, F",
-        "Probability of a lower F" if tail else "Probability density",
-    )
-    if result.digest and direct:
-        _histogram(axes, result.digest, result.samples)
-    elif result.digest:
-        _lower_tail(axes, result.digest)
-    if result.mean and result.sd and not tail:
-        _fitted(axes, result.mean, result.sd)
+    xlabel = "Factor of safety, F"
+    if result.digest and result.via not in SAMPLERS:  # the samples are weighted
+        figure, axes = _new_figure(result, xlabel, "Probability of a lower F")
+        draw_lower_tail(axes, result.digest)
+    else:
+        figure, axes = _new_figure(result, xlabel, "Probability density")
+        if result.digest:
+            draw_histogram(axes, result.digest, result.samples)
+        if result.mean and result.sd:
+            draw_fitted_densities(axes, result.mean, result.sd)
     axes.axvline(1.0, color=CRITICAL, lw=1.2, label="F = 1")
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, fontsize=8)
     return figure
 
 
-def _histogram(axes: Axes, digest: SampleDigest, samples: int) -> None:
-    total = digest.probability.cumsum()
-    first, last = np.searchsorted(total, np.array([1e-12, 0.998]) * total[-1])
-    merge = max(math.ceil((last - first + 1) / np.clip(math.sqrt(samples) / 3, 10, 70)), 1)
-    one = int(np.searchsorted(digest.edges, 1.0))  # an edge falls on F = 1
-    marks = np.arange(one + (first - one) // merge * merge, last + merge + 1, merge).clip(
-        0, len(total)
-    )
-    marks = np.unique(marks)
-    edges = digest.edges[marks]
-    density = np.diff(np.r_[0.0, total][marks]) / np.diff(edges)
-    axes.stairs(density, edges, fill=True, color="0.78", label=f"{samples:,} samples")
-    axes.stairs(density * (edges[1:] <= 1.0), edges, fill=True, color="0.3", label="Failures")
-
-
-def _lower_tail(axes: Axes, digest: SampleDigest) -> None:
-    """Weighted samples know the tail near F = 1 well, and the rest poorly."""
-    below = digest.probability.cumsum()
-    at_one = below[np.searchsorted(digest.edges, 1.0) - 1] or below[below > 0].min(initial=1.0)
-    shown = (below > 1e-2 * at_one) & (below < max(min(30 * at_one, 0.9), at_one))
-    axes.semilogy(digest.edges[1:][shown], below[shown], color="black", label="Weighted samples")
-
-
-def _fitted(axes: Axes, mean: float, sd: float) -> None:
-    x = np.linspace(max(mean - 4 * sd, 1e-3 * mean), mean + 4 * sd, 300)
-    spread = math.sqrt(math.log1p((sd / mean) ** 2))
-    scores: dict[str, tuple[np.ndarray, np.ndarray | float]] = {
-        "Normal": ((x - mean) / sd, sd),
-        "Lognormal": (np.log(x / mean) / spread + spread / 2, spread * x),
-    }
-    for k, (name, (z, width)) in enumerate(scores.items()):
-        style = series_style(k, marker=None, lw=1.0)
-        density = np.exp(-0.5 * z**2) / (width * math.sqrt(2 * math.pi))
-        axes.plot(x, density, label=f"{name}, mean {mean:.3g}, sd {sd:.3g}", **style)
-
-
-def _convergence(result: SlopeReliability) -> Figure | None:
+def _convergence_figure(result: SlopeReliability) -> Figure | None:
+    """pf and its interval against the number of samples."""
     if len(result.history) < 2:
         return None
-    figure, axes = _new(headline(result), "Samples", "Probability of failure, $p_f$")
-    n, pf, low, high = np.array(result.history).T
-    axes.fill_between(n, low, high, color="0.8", label="95 % interval")
-    axes.plot(n, pf, label="Estimate", **series_style(0, markersize=3))
-    if result.critical_surface and result.critical_surface.pf:
-        axes.axhline(
-            result.critical_surface.pf, color=CRITICAL, ls="--", label="Critical surface alone"
-        )
+    figure, axes = _new_figure(result, "Samples", PF_LABEL)
+    samples, pf, low, high = np.array(result.history).T
+    axes.fill_between(samples, low, high, color="0.8", label="95 % interval")
+    axes.plot(samples, pf, label="Estimate", **series_style(0, markersize=3))
+    critical = result.critical_surface
+    if critical and critical.pf:
+        axes.axhline(critical.pf, color=CRITICAL, ls="--", label="Critical surface alone")
     axes.set(xscale="log", ylim=(0.0, min(3.0 * high[-1], 1.02)))
     axes.legend(loc="upper right", fontsize=8)
     return figure
 
 
-def _sensitivity(result: SlopeReliability) -> Figure | None:
+def _sensitivity_figure(result: SlopeReliability) -> Figure | None:
+    """Each input's share of the variance, or failing that its rank correlation with F."""
     if result.importance:
-        values, label = dict(result.importance), "Share of the variance of the limit state"
-    elif result.digest:
-        values, label = result.digest.rank_correlations(), "Rank correlation with F"
-    if not (result.importance or result.digest) or not values:
-        return None
-    names = sorted(values, key=lambda name: abs(values[name]))[-_MOST_BARS:]
-    figure, axes = _new(headline(result), label, "")
-    figure.set_figheight(1.4 + 0.32 * len(names))
-    bars = axes.barh(range(len(names)), [values[n] for n in names], color="0.45", height=0.6)
-    axes.set_yticks(range(len(names)), [plain(name[-50:]) for name in names])
-    axes.bar_label(bars, fmt="{:.0%}" if result.importance else "{:.2f}", padding=3, fontsize=8)
-    axes.axvline(0.0, color="black", lw=0.8)
-    axes.set_xlim(0.0 if result.importance else -1.15, 1.15)
-    if result.importance:
+        figure, axes = _new_figure(result, "Share of the variance of the limit state", "")
+        _draw_bars(figure, axes, dict(result.importance), "{:.0%}")
+        axes.set_xlim(0.0, 1.15)
         axes.xaxis.set_major_formatter(PercentFormatter(1.0))
+        return figure
+    correlations = result.digest.rank_correlations() if result.digest else {}
+    if not correlations:
+        return None
+    figure, axes = _new_figure(result, "Rank correlation with F", "")
+    _draw_bars(figure, axes, correlations, "{:.2f}")
+    axes.set_xlim(-1.15, 1.15)
     return figure
 
 
-def _surfaces(result: SlopeReliability) -> Figure:
-    slope, circles = result.at_means.slope, result.failure_circles[:_MOST_CIRCLES][::-1]
-    shown = [
-        result.at_means.surface,
-        *result.design_surfaces,
-        *(g.surface for g in result.failure_groups),
-    ]
-    figure, axes = section_figure(slope, shown, headline(result))
-    if circles:
-        shares = 100.0 * np.array([share for _, share in circles])
-        norm = LogNorm(
-            max(min(shares.min(), 0.1 * shares.max()), 1e-4 * shares.max()), shares.max()
-        )
-        lines = [outline(slope, surface) for surface, _ in circles]
-        colour_by(axes, lines, shares, norm, "Share of the failures (%)", lw=1.0, reverse=True)
-        for group in result.failure_groups[:4]:
-            x, y = group.surface.points[30]
-            box = {"fc": "white", "ec": "0.4", "lw": 0.5, "pad": 1.5}
-            axes.text(
-                x, y, f"{group.share:.0%}", ha="center", va="center", bbox=box, fontsize=8, zorder=8
-            )
+def _draw_bars(figure: Figure, axes: Axes, values: dict[str, float], label_format: str) -> None:
+    """A bar for each of the inputs that matter most, with the longest at the top."""
+    names = sorted(values, key=lambda name: abs(values[name]))[-_MOST_INPUTS:]
+    figure.set_figheight(1.4 + 0.32 * len(names))
+    positions = range(len(names))
+    bars = axes.barh(positions, [values[name] for name in names], color="0.45", height=0.6)
+    axes.set_yticks(positions, [plain(name[-_LONGEST_NAME:]) for name in names])
+    axes.bar_label(bars, fmt=label_format, padding=3, fontsize=8)
+    axes.axvline(0.0, color="black", lw=0.8)
+
+
+def _surfaces_figure(result: SlopeReliability) -> Figure:
+    """The section, with the surfaces on which it fails and the one for the mean inputs."""
+    at_means = result.at_means
+    group_surfaces = [group.surface for group in result.failure_groups]
+    in_view = [at_means.surface, *result.design_surfaces, *group_surfaces]
+    figure, axes = section_figure(at_means.slope, in_view, _heading(result))
+    if result.failure_circles:
+        _draw_failure_circles(axes, result)
+        _label_failure_groups(axes, result)
     elif result.scope == "search":
-        betas = [point.beta for point in result.design_points] or [result.beta or math.nan]
-        for surface, beta, dashes in zip(
-            result.design_surfaces, betas, ("-", "-.", ":"), strict=False
-        ):
-            label = f"Circle of locally lowest $\\beta$ = {beta:.2f}"
-            axes.plot(*outline(slope, surface).T, "k", ls=dashes, lw=1.4, zorder=5, label=label)
-    factor = result.at_means.factor_of_safety or math.nan
+        _draw_design_surfaces(axes, result)
     kind = "Given" if result.scope == "given" else "Critical"
-    label = f"{kind} surface at the means, F = {factor:.3f}"
-    axes.plot(
-        *outline(slope, result.at_means.surface).T,
-        "--",
-        color=CRITICAL,
-        lw=1.5,
-        zorder=6,
-        label=label,
-    )
+    label = f"{kind} surface at the means, F = {at_means.factor_of_safety or math.nan:.3f}"
+    draw_surface(axes, at_means.slope, at_means.surface, label, CRITICAL, ls="--", lw=1.5, zorder=6)
     finish(axes)
     return figure
+
+
+def _draw_failure_circles(axes: Axes, result: SlopeReliability) -> None:
+    """The circles on which samples failed, with the commonest darkest and on top."""
+    circles = result.failure_circles[:_MOST_CIRCLES][::-1]
+    lines = [outline(result.at_means.slope, surface) for surface, _ in circles]
+    percent = 100.0 * np.array([share for _, share in circles])
+    highest = percent.max()
+    # The colours span at least one decade, and at most four.
+    lowest = np.clip(percent.min(), 1e-4 * highest, 0.1 * highest)
+    label = "Share of the failures (%)"
+    scale = LogNorm(lowest, highest)
+    draw_coloured_lines(axes, lines, percent, scale, label, high_is_dark=True, lw=1.0)
+
+
+def _label_failure_groups(axes: Axes, result: SlopeReliability) -> None:
+    """Each group's share of the failures, at the middle of its commonest circle."""
+    box = {"fc": "white", "ec": "0.4", "lw": 0.5, "pad": 1.5}
+    for group in result.failure_groups[:_MOST_GROUP_LABELS]:
+        points = group.surface.points
+        x, y = points[len(points) // 2]
+        label = f"{group.share:.0%}"
+        axes.text(x, y, label, ha="center", va="center", bbox=box, fontsize=8, zorder=8)
+
+
+def _draw_design_surfaces(axes: Axes, result: SlopeReliability) -> None:
+    slope = result.at_means.slope
+    # FOSM and point estimates have one such surface, but no design point.
+    betas = [point.beta for point in result.design_points] or [result.beta or math.nan]
+    styled = zip(result.design_surfaces, betas, _DESIGN_POINT_DASHES, strict=False)
+    for surface, beta, dashes in styled:
+        label = f"Circle of locally lowest $\\beta$ = {beta:.2f}"
+        draw_surface(axes, slope, surface, label, "k", ls=dashes, lw=1.4, zorder=5)

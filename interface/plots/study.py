@@ -1,45 +1,71 @@
 """A parametric study: F, beta and pf against one input."""
 
+from collections.abc import Mapping
 from textwrap import shorten
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from slopecal.plots.style import plain, print_style, series_style
+from slopecal.plots.style import BETA_LABEL, PF_LABEL, plain, print_style, series_style
 from slopecal.reliability.slopes.study import Study
+
+_COLUMNS = ("value", "factor_of_safety", "beta", "pf", "pf_low", "pf_high")
+#: Over a smaller range F is taken as constant, as when a COV is varied.
+_LEAST_RANGE_OF_F = 0.02
 
 
 def study_figure(study: Study) -> Figure:
+    """A panel for F, and panels for beta and pf if anything is random."""
     rows = sorted(study.rows, key=lambda row: row["value"])
-    value, factor, beta, pf, low, high = (
-        np.array([row[key] for row in rows], float)
-        for key in ("value", "factor_of_safety", "beta", "pf", "pf_low", "pf_high")
-    )
-    panels = 3 if any(point.reliability for point in study.points) else 1
+    # As floats, so that None becomes NaN and leaves a gap.
+    table = {column: np.array([row[column] for row in rows], float) for column in _COLUMNS}
+    is_random = any(point.reliability for point in study.points)
+    panel_count = 3 if is_random else 1
     with print_style():
-        figure = Figure((6.2, 1.4 + 1.9 * panels), layout="constrained")
-        axes = figure.subplots(panels, sharex=True, squeeze=False)[:, 0]
-        labels = ("F at the means", r"Reliability index, $\beta$", "Probability of failure, $p_f$")
-        for panel, y, label in zip(
-            axes, (factor, beta, np.where(pf > 0, pf, np.nan)), labels, strict=False
-        ):
-            panel.plot(value, y, **series_style(0))
-            panel.set_ylabel(label)
-            panel.grid(alpha=0.5)
-        if np.ptp(np.nan_to_num(factor)) < 0.02:  # a COV leaves F alone: do not magnify rounding
-            axes[0].set_ylim(np.nan_to_num(factor[0]) + np.array([-0.1, 0.1]))
-        if panels > 1 and np.any((pf > 0) | (high > 0)):
-            axes[2].set_yscale("log")
-            if np.any(low > 0):
-                axes[2].fill_between(
-                    value, np.where(low > 0, low, np.nan), high, color="0.8", label="95 % interval"
-                )
-            if np.any(pf == 0):
-                axes[2].plot(
-                    value[pf == 0], high[pf == 0], "kv", label="Upper bound: no sample failed"
-                )
-            if axes[2].get_legend_handles_labels()[0]:
-                axes[2].legend(fontsize=8)
-        axes[0].set_title(plain(shorten(study.slope.title, 80)), loc="left")
-        axes[-1].set_xlabel(plain(study.name))
+        figure = Figure((6.2, 1.4 + 1.9 * panel_count), layout="constrained")
+        panels = figure.subplots(panel_count, sharex=True, squeeze=False)[:, 0]
+        _draw_factor(panels[0], table)
+        if is_random:
+            _draw_curve(panels[1], table["value"], table["beta"], BETA_LABEL)
+            _draw_pf(panels[2], table)
+        panels[0].set_title(plain(shorten(study.slope.title, 80)), loc="left")
+        panels[-1].set_xlabel(plain(study.name))
     return figure
+
+
+def _draw_curve(axes: Axes, x: np.ndarray, y: np.ndarray, label: str) -> None:
+    axes.plot(x, y, **series_style(0))
+    axes.set_ylabel(label)
+    axes.grid(alpha=0.5)
+
+
+def _draw_factor(axes: Axes, table: Mapping[str, np.ndarray]) -> None:
+    _draw_curve(axes, table["value"], table["factor_of_safety"], "F at the means")
+    factors = np.nan_to_num(table["factor_of_safety"])
+    if np.ptp(factors) < _LEAST_RANGE_OF_F:  # automatic limits would magnify rounding errors
+        axes.set_ylim(factors[0] - 0.1, factors[0] + 0.1)
+
+
+def _draw_pf(axes: Axes, table: Mapping[str, np.ndarray]) -> None:
+    """pf on a log scale, with its interval. Where no sample failed, it has only an upper bound."""
+    x = table["value"]
+    pf = table["pf"]
+    low, high = table["pf_low"], table["pf_high"]
+    _draw_curve(axes, x, _positive(pf), PF_LABEL)
+    if not np.any((pf > 0) | (high > 0)):
+        return
+    axes.set_yscale("log")
+    has_interval = np.any(low > 0)
+    no_failures = pf == 0
+    if has_interval:
+        axes.fill_between(x, _positive(low), high, color="0.8", label="95 % interval")
+    if no_failures.any():
+        axes.plot(x[no_failures], high[no_failures], "kv", label="Upper bound: no sample failed")
+    if has_interval or no_failures.any():
+        axes.legend(fontsize=8)
+
+
+def _positive(values: np.ndarray) -> np.ndarray:
+    """NaN in place of zero, which a log scale cannot show."""
+    return np.where(values > 0, values, np.nan)

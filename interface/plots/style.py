@@ -1,6 +1,7 @@
-"""The look that all figures share, and how they reach the disk."""
+"""The look that all figures share, and how they are saved."""
 
 import io
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 
 from slopecal.stability.model.inputs import InputError, suggest
 
-_PRINT: dict[str, Any] = {
+_PRINT_SETTINGS: dict[str, Any] = {
     "font.size": 9,
     "axes.titlesize": 10.5,
     "axes.labelsize": 9.5,
@@ -29,14 +30,18 @@ _PRINT: dict[str, Any] = {
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
 }
 
-# Dates and version numbers would make two files of one figure differ.
-_METADATA: dict[str, dict[str, None]] = {
+BETA_LABEL = r"Reliability index, $\beta$"
+PF_LABEL = "Probability of failure, $p_f$"
+
+# Dates and version numbers are left out, so that one figure always gives the same file.
+_METADATA_BY_SUFFIX: dict[str, dict[str, None]] = {
     ".png": {"Software": None},
     ".svg": {"Date": None, "Creator": None},
     ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
 
-# All dark enough to print in grey. The three lengths share no factor, so combinations recur late.
+# The colours are dark enough to print in grey. The three lists have lengths with no common
+# factor, so that many series pass before a combination repeats.
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#00805e", "#a8457f", "#946c00", "#5b4ea8")
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (2.6, 2.6)))
 _MARKERS = ("o", "s", "^", "D", "v", "P", "<", "p", ">", "*", "d", "h")
@@ -45,7 +50,7 @@ _MARKERS = ("o", "s", "^", "D", "v", "P", "<", "p", ">", "*", "d", "h")
 @contextmanager
 def print_style() -> Iterator[None]:
     """Build figures inside this. The user's own settings neither apply nor change."""
-    with matplotlib.style.context(["default", _PRINT]):
+    with matplotlib.style.context(["default", _PRINT_SETTINGS]):
         yield
 
 
@@ -66,19 +71,29 @@ def series_style(index: int, **changes: Any) -> dict[str, Any]:
 
 
 def plain(text: str) -> str:
-    """A user's `text`, made to print as typed, alone or beside mathtext. Apply it once."""
+    """Escape a user's `text`, so that it prints as typed and not as mathtext. Apply it once."""
     # Control characters have no glyph, and are not allowed in an SVG.
-    text = "".join(" " if unicodedata.category(c) == "Cc" and c != "\n" else c for c in text)
-    # A legend skips a label that starts with an underscore.
-    guard = "\N{ZERO WIDTH SPACE}" if text.startswith("_") else ""
-    return guard + text.replace("$", r"\$")
+    text = "".join(" " if _is_control(letter) else letter for letter in text)
+    if text.startswith("_"):  # a legend skips such a label
+        text = "\N{ZERO WIDTH SPACE}" + text
+    return text.replace("$", r"\$")
+
+
+def _is_control(letter: str) -> bool:
+    return unicodedata.category(letter) == "Cc" and letter != "\n"
+
+
+def title_above(title: str, heading: str, longest: int = 80) -> str:
+    """The user's `title`, if any, cut to `longest` characters, on a line above our `heading`."""
+    title = plain(textwrap.shorten(title, longest))
+    return f"{title}\n{heading}" if title else heading
 
 
 def render(figure: Figure, suffix: str) -> bytes:
     """The content of a ".png", ".svg" or ".pdf" file."""
     content = io.BytesIO()
     with print_style():
-        figure.savefig(content, format=suffix[1:], metadata=_METADATA[suffix])
+        figure.savefig(content, format=suffix[1:], metadata=_METADATA_BY_SUFFIX[suffix])
     return content.getvalue()
 
 
@@ -86,9 +101,9 @@ def save(figure: Figure, path: Path | str) -> Path:
     """Write `figure` as PNG, SVG or PDF, by the suffix. The same figure gives the same bytes."""
     path = Path(path)
     suffix = path.suffix.lower()
-    if suffix not in _METADATA:
+    if suffix not in _METADATA_BY_SUFFIX:
         problem = f"a figure cannot be saved as {suffix!r}" if suffix else "needs a suffix"
-        raise InputError(f"{problem}; {suggest('', _METADATA)}", str(path))
+        raise InputError(f"{problem}; {suggest('', _METADATA_BY_SUFFIX)}", str(path))
     # Drawn in memory first, so that a failure leaves an earlier file whole.
     content = render(figure, suffix)
     try:
@@ -100,10 +115,15 @@ def save(figure: Figure, path: Path | str) -> Path:
     return path
 
 
+def figure_paths(folder: Path | str, name: str) -> list[Path]:
+    """The files of a named figure: a PNG and an SVG."""
+    return [Path(folder, f"{name}.{suffix}") for suffix in ("png", "svg")]
+
+
 def save_all(figures: Mapping[str, Figure], folder: Path | str) -> list[Path]:
-    """Write each figure into `folder` under its name, as PNG and SVG."""
+    """Write each figure into `folder` under its name. Returns the paths."""
     return [
-        save(figure, Path(folder, f"{name}.{suffix}"))
+        save(figure, path)
         for name, figure in figures.items()
-        for suffix in ("png", "svg")
+        for path in figure_paths(folder, name)
     ]

@@ -6,66 +6,88 @@ from slopecal.calibration.checks.result import DesignCheck
 from slopecal.plots.section import analysis_figure
 from slopecal.reports import words
 from slopecal.reports.inputs import layout_facts, slope_section
-from slopecal.reports.parts import Page, Section, Table, picture
-from slopecal.reports.reliability import estimator_facts, factor_text, results_section, solver_facts
+from slopecal.reports.parts import Fact, Page, Picture, Section, Table, picture
+from slopecal.reports.reliability import (
+    analysis_text,
+    estimator_facts,
+    results_section,
+    solver_facts,
+)
 
-_RULE = (
+_METHOD = (
     "Load and resistance factor design, after Loehr, Finley & Huaco (2005). The mean strengths are "
     "multiplied by their factors, the critical surface is searched for again, and the design is "
     "acceptable if this factored F is at least 1."
 )
-_RESHAPED = (
+_HOW_THE_SLOPE_IS_RESHAPED = (
     "The faces are stretched about the toe, and the layers, water and loads with them. Whatever "
     "lies below the toe keeps its depth, and reinforcement keeps its number, length and strength."
 )
 
 
-def check_page(found: DesignCheck) -> Page:
-    slope, achieved = found.nominal.slope, found.achieved
-    method = [
-        *solver_facts(found.factored or found.nominal),
-        *(estimator_facts(achieved) if achieved else ()),
-    ]
-    summary = list(_summary(found))
-    sections = [_factored(found), slope_section(slope), Section("Method", [_RULE], method)]
-    if achieved:
-        sections.append(results_section(achieved, "Reliability of the slope as it stands"))
-    if found.limit:
-        label, _, value = words.limit_text(found.limit, slope.units).partition(": ")
+def check_page(check: DesignCheck) -> Page:
+    """The verdict, the factored slope, the inputs and method, the pf, and any limit."""
+    slope = check.nominal.slope
+    summary = list(_summary(check))
+    sections = [_factored_section(check), slope_section(slope), _method_section(check)]
+    if check.achieved:
+        sections.append(results_section(check.achieved, "Reliability of the slope as it stands"))
+    if check.limit:
+        label = words.limit_label(check.limit)
+        value = words.limit_text(check.limit, slope.units)
         summary.append((label, value))
-        if there := found.limit.check:
-            facts = [*_summary(there), *layout_facts(there.nominal.slope)]
-            facts.insert(0, ("Verdict", words.verdict_text(there)))
-            pictures = _factored(there).pictures
-            sections.append(Section(f"{label}: {value}", [_RESHAPED], facts, pictures=pictures))
+        if check.limit.check:
+            sections.append(_limit_section(check.limit.check, f"{label}: {value}"))
     return Page(
-        "LRFD design check",
-        slope.title,
-        words.verdict_text(found),
-        summary,
-        found.all_warnings(),
-        sections,
-        failed=not found.acceptable,
+        kind="LRFD design check",
+        title=slope.title,
+        headline=words.verdict_text(check),
+        summary=summary,
+        warnings=check.all_warnings(),
+        sections=sections,
+        failed=not check.acceptable,
     )
 
 
-def _summary(found: DesignCheck) -> Iterator[tuple[str, str]]:
-    yield "Resistance factor psi", words.psi_text(found)
-    yield "Source of psi", found.basis
-    if found.factored:
-        yield "Factors", words.factors_text(found)
-        yield "Factored F", factor_text(found.factored)
-    yield "Unfactored F", factor_text(found.nominal)
-    yield "Probability of failure achieved", words.achieved_text(found)
+def _summary(check: DesignCheck) -> Iterator[Fact]:
+    yield "Resistance factor psi", words.psi_text(check)
+    yield "Source of psi", check.basis
+    if check.factored:
+        yield "Factors", words.factors_text(check)
+        yield "Factored F", analysis_text(check.factored)
+    yield "Unfactored F", analysis_text(check.nominal)
+    yield "Probability of failure achieved", words.achieved_text(check)
 
 
-def _factored(found: DesignCheck) -> Section:
-    rows = [words.input_row(entry) for entry in found.inputs]
+def _factored_section(check: DesignCheck) -> Section:
+    rows = [words.factored_input_row(entry) for entry in check.inputs]
     table = Table("What each factor multiplies", ["Input", "Stated", "Factor", "Factored"], rows)
-    state = "factored" if found.factored else "unfactored"
-    figure = analysis_figure(found.factored or found.nominal)
-    return Section(
-        f"The {state} slope",
-        tables=[table],
-        pictures=[picture(figure, f"The search at the {state} strengths.")],
-    )
+    return Section(f"The {_state(check)} slope", tables=[table], pictures=[_search_picture(check)])
+
+
+def _search_picture(check: DesignCheck) -> Picture:
+    figure = analysis_figure(check.factored or check.nominal)
+    return picture(figure, f"The search at the {_state(check)} strengths.")
+
+
+def _state(check: DesignCheck) -> str:
+    """A check whose calibration gave no factor has only the unfactored slope to show."""
+    return "factored" if check.factored else "unfactored"
+
+
+def _method_section(check: DesignCheck) -> Section:
+    facts = list(solver_facts(check.factored or check.nominal))
+    if check.achieved:
+        facts += estimator_facts(check.achieved)
+    return Section("Method", [_METHOD], facts)
+
+
+def _limit_section(at_limit: DesignCheck, heading: str) -> Section:
+    """The check of the steepest or highest slope that passes."""
+    facts = [
+        ("Verdict", words.verdict_text(at_limit)),
+        *_summary(at_limit),
+        *layout_facts(at_limit.nominal.slope),
+    ]
+    pictures = [_search_picture(at_limit)]
+    return Section(heading, [_HOW_THE_SLOPE_IS_RESHAPED], facts, pictures=pictures)

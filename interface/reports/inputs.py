@@ -1,25 +1,30 @@
 """A slope's inputs as they were resolved, defaults included."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, SupportsFloat
 
-from slopecal.plots.section import UNITS
+from slopecal.plots.units import UNITS, Units
 from slopecal.reliability.variables.random_variable import RandomVariable
-from slopecal.reports.parts import Section, Table
+from slopecal.reports.parts import Fact, Section, Table
 from slopecal.stability.model.parameters import key_of, named_inputs
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
 
 _SHOWN_ELSEWHERE = ("title", "units", "correlations", "model_error")
 
 
+def slope_section(slope: Slope, heading: str = "Inputs") -> Section:
+    """All of a slope's inputs: its layout, its properties and loads, and their correlations."""
+    tables = [_quantities_table(slope), _correlations_table(slope)]
+    return Section(heading, facts=list(layout_facts(slope)), tables=tables)
+
+
 def value_text(value: Any) -> str:
     """A value from a slope or sweep file, much as it would be typed there."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{k} = {value_text(v)}" for k, v in value.items() if v is not None)
+        given = {key: item for key, item in value.items() if item is not None}
+        return "; ".join(f"{key} = {value_text(item)}" for key, item in given.items())
     if isinstance(value, list | tuple):
-        return ", ".join(
-            f"({value_text(v)})" if isinstance(v, list | tuple) else value_text(v) for v in value
-        )
+        return ", ".join(map(_item_text, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):  # surveyed coordinates keep their millimetres
@@ -27,67 +32,103 @@ def value_text(value: Any) -> str:
     return str(value)
 
 
-def slope_section(slope: Slope, heading: str = "Inputs") -> Section:
+def _item_text(item: Any) -> str:
+    """An item of a list. One that is a list itself, such as a point, is put in brackets."""
+    return f"({value_text(item)})" if isinstance(item, list | tuple) else value_text(item)
+
+
+def units_fact(units: str) -> Fact:
+    """The system "si" or "us", spelled out."""
+    return "Units", f"{units.upper()}: {', '.join(UNITS[units])}, degrees"
+
+
+def layout_facts(slope: Slope) -> Iterator[Fact]:
+    """Every input except the quantities that may be random, which have their own table."""
+    yield units_fact(slope.units)
+    quantities = named_inputs(slope)
+    for label, name, keys in _file_tables(slope):
+        layout = {
+            key: value
+            for key, value in keys.items()
+            if key != "name" and not _is_quantity(f"{name}.{key}", quantities)
+        }
+        if layout:
+            yield label, value_text(layout)
+
+
+def _is_quantity(name: str, quantities: Collection[str]) -> bool:
+    # A pressure that varies is two quantities: pressure_left and pressure_right.
+    return name in quantities or f"{name}_left" in quantities
+
+
+def _file_tables(slope: Slope) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each table of the slope's file: its label, the prefix of its inputs' names, and its keys."""
+    for table, content in _with_defaults(slope).items():
+        if table in _SHOWN_ELSEWHERE:
+            continue
+        label = table.replace("_", " ").capitalize()
+        if table in NAMED_TABLES:
+            for name, keys in zip(slope.names(table), content, strict=True):
+                yield f"{label.removesuffix('s')} {name}", name, keys
+        else:
+            yield label, table, content
+
+
+def _with_defaults(slope: Slope) -> dict[str, Any]:
+    """The slope as plain tables, with what the user left to be worked out."""
+    tables = slope.model_dump(exclude_none=True)
+    tables["geometry"] |= {"ground": slope.geometry.profile, "base": slope.geometry.floor}
+    if slope.water.piezometric_line or slope.tension_crack:
+        tables["water"] |= {"unit_weight": slope.water_unit_weight}
+    else:
+        tables["water"] = {"piezometric_line": "none"}
+    for layer in tables["layers"]:
+        layer.setdefault("top", "the ground")
+    return tables
+
+
+def _quantities_table(slope: Slope) -> Table:
     quantities = named_inputs(slope)
     if slope.model_error is not None:
         quantities["model_error"] = slope.model_error
     header = ["Input", "Distribution", "Mean", "Unit", "sd", "COV"]
-    rows = [_quantity(name, value, UNITS[slope.units]) for name, value in quantities.items()]
-    pairs = [[*entry.between, value_text(entry.rho)] for entry in slope.correlations]
-    tables = [
-        Table("Properties and loads", header, rows, 2),
-        Table("Correlations; other inputs are independent", ["Between", "and", "rho"], pairs, 2),
-    ]
-    return Section(heading, facts=list(layout_facts(slope)), tables=tables)
+    rows = [_quantity_row(name, value, UNITS[slope.units]) for name, value in quantities.items()]
+    return Table("Properties and loads", header, rows, text_columns=2)
 
 
-def layout_facts(slope: Slope) -> Iterator[tuple[str, str]]:
-    """Everything but the quantities that may be random."""
-    yield "Units", f"{slope.units.upper()}: {', '.join(UNITS[slope.units].values())}, degrees"
-    tables, listed = slope.model_dump(exclude_none=True), named_inputs(slope)
-    tables["geometry"] |= {"ground": slope.geometry.profile, "base": slope.geometry.floor}
-    tables["water"] |= {"unit_weight": slope.water_unit_weight}
-    if not (slope.water.piezometric_line or slope.tension_crack):
-        tables["water"] = {"piezometric_line": "none"}
-    for table, content in tables.items():
-        if table in _SHOWN_ELSEWHERE:
-            continue
-        named = table in NAMED_TABLES
-        entries = zip(slope.names(table), content, strict=True) if named else [(table, content)]
-        for name, entry in entries:
-            rest = {
-                key: value
-                for key, value in entry.items()
-                if key != "name" and not {f"{name}.{key}", f"{name}.{key}_left"} & listed.keys()
-            }
-            label = table.replace("_", " ").capitalize()
-            if table == "layers":
-                rest.setdefault("top", "the ground")
-            if rest:
-                yield f"{label.removesuffix('s')} {name}" if named else label, value_text(rest)
-
-
-def _unit(name: str, units: Mapping[str, str]) -> str:
-    key = key_of(name).removeprefix("residual_").removesuffix("_left").removesuffix("_right")
-    return {
-        "unit_weight": units["weight"],
-        "saturated_unit_weight": units["weight"],
-        "cohesion": units["stress"],
-        "pressure": units["stress"],
-        "cohesion_gradient": f"{units['stress']}/{units['length']}",
-        "friction_angle": "degrees",
-        "force": units["force"],
-        "strength": units["force"],
-    }.get(key, "")
-
-
-def _quantity(name: str, value: Any, units: Mapping[str, str]) -> list[str]:
-    mean, unit = float(value), _unit(name, units)
+def _quantity_row(name: str, value: SupportsFloat, units: Units) -> list[str]:
+    mean = float(value)
+    unit = _unit_of(name, units)
     if not isinstance(value, RandomVariable) or not value.spread:
         return [name, "fixed", value_text(mean), unit, "", ""]
-    kind = value_text({"min": value.min, "max": value.max})
-    if value.autocorrelation:
-        kind += f"; autocorrelation: {value_text(value.autocorrelation.model_dump())}"
-    kind = "; ".join(filter(None, [value.distribution, kind.removeprefix("; ")]))
     cov = f"{value.spread / abs(mean):.3g}" if mean else ""
-    return [name, kind, value_text(mean), unit, f"{value.spread:.4g}", cov]
+    return [name, _distribution_text(value), value_text(mean), unit, f"{value.spread:.4g}", cov]
+
+
+def _distribution_text(variable: RandomVariable) -> str:
+    parts = [variable.distribution, value_text({"min": variable.min, "max": variable.max})]
+    if variable.autocorrelation:
+        parts.append(f"autocorrelation: {value_text(variable.autocorrelation.model_dump())}")
+    return "; ".join(part for part in parts if part)
+
+
+def _unit_of(name: str, units: Units) -> str:
+    """The unit of a named input, or "" if it has none."""
+    key = key_of(name).removeprefix("residual_").removesuffix("_left").removesuffix("_right")
+    unit_by_key = {
+        "unit_weight": units.weight,
+        "saturated_unit_weight": units.weight,
+        "cohesion": units.stress,
+        "pressure": units.stress,
+        "cohesion_gradient": units.gradient,
+        "friction_angle": "degrees",
+        "force": units.force,
+        "strength": units.force,
+    }
+    return unit_by_key.get(key, "")
+
+
+def _correlations_table(slope: Slope) -> Table:
+    caption = "Correlations; other inputs are independent"
+    rows = [[*pair.between, value_text(pair.rho)] for pair in slope.correlations]
+    return Table(caption, ["Between", "and", "rho"], rows, text_columns=2)

@@ -16,18 +16,39 @@ from slopecal.reports.calibration import calibration_page
 from slopecal.reports.check import check_page
 from slopecal.reports.parts import Page
 from slopecal.reports.reliability import reliability_page
+from slopecal.stability.findings import without_repeats
 from slopecal.stability.model.inputs import InputError
 
 
 def write_report(result: object, path: Path | str, *, warnings: Iterable[str] = ()) -> Path:
-    """Write the page of a `DesignCheck`, a `SlopeReliability` or a `Calibration`.
+    """Write a result as one HTML page, with its inputs, method, warnings and figures.
 
-    `warnings` are listed with the result's own, such as those raised as its file was read.
+    The page needs no other file and runs no script.
+
+    Parameters
+    ----------
+    result : DesignCheck, SlopeReliability or Calibration
+        What `check_design`, `probability_of_failure`, `calibrate` or `load_factors` returned.
+    path : Path or str
+        The file to write. Its name must end in .html or .htm.
+    warnings : iterable of str
+        Further warnings to list before the result's own, such as those raised as its input file
+        was read.
+
+    Returns
+    -------
+    Path
+        The file written.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind, or the file has another suffix or cannot be written.
     """
     path = Path(path)
     check_suffix(path, (".html", ".htm"))
     page = _page(result)
-    page = replace(page, warnings=list(dict.fromkeys([*warnings, *page.warnings])))
+    page = replace(page, warnings=without_repeats([*warnings, *page.warnings]))
     content = _render(page).encode("utf-8", "replace")
     with writing(path):
         path.write_bytes(content)
@@ -49,7 +70,7 @@ def _page(result: object) -> Page:
 
 
 def _render(page: Page) -> str:
-    """Every value is escaped, and the page's own policy lets it load and run nothing."""
+    """Fill in the template, escaping every value."""
     template = files("slopecal.reports").joinpath("page.html").read_text("utf-8")
     jinja = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True

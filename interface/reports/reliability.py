@@ -1,16 +1,15 @@
-"""The page of a reliability run."""
+"""The page of a reliability run. The page of a design check shares some of its parts."""
 
 from collections.abc import Iterator
 
 from slopecal.plots.reliability import reliability_figures
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.inputs import slope_section
-from slopecal.reports.parts import Page, Section, Table, picture
-from slopecal.reports.words import pf_text, surface_text
+from slopecal.reports.parts import Fact, Page, Picture, Section, Table, picture
+from slopecal.reports.words import SCOPE_WORDS, pf_text, surface_text
 from slopecal.stability.analysis import Analysis
 
-_SCOPES = {"search": "the slope", "critical": "the critical surface", "given": "the given surface"}
-_ESTIMATORS = {
+_ESTIMATOR_NAMES = {
     "mc": "Monte Carlo sampling",
     "lhs": "Latin hypercube sampling",
     "sobol": "scrambled Sobol sampling",
@@ -21,6 +20,7 @@ _ESTIMATORS = {
     "importance": "importance sampling around the design points",
     "subset": "subset simulation",
 }
+#: By the name of the figure, in the order of the page.
 _CAPTIONS = {
     "failure_surfaces": "The section, and where it fails.",
     "distribution": "The distribution of the factor of safety.",
@@ -29,83 +29,101 @@ _CAPTIONS = {
 }
 
 
-def reliability_page(found: SlopeReliability) -> Page:
-    slope = found.at_means.slope
-    method = [*solver_facts(found.at_means), *estimator_facts(found)]
+def reliability_page(result: SlopeReliability) -> Page:
+    """The pf, the inputs and method, and where and why the slope fails."""
+    slope = result.at_means.slope
+    method = [*solver_facts(result.at_means), *estimator_facts(result)]
     return Page(
-        "Slope reliability",
-        slope.title,
-        f"Probability of failure of {_SCOPES[found.scope]}: {pf_text(found)}",
-        list(_summary(found)),
-        found.warnings,
-        [
+        kind="Slope reliability",
+        title=slope.title,
+        headline=f"Probability of failure of {SCOPE_WORDS[result.scope]}: {pf_text(result)}",
+        summary=list(_summary(result)),
+        warnings=result.warnings,
+        sections=[
             slope_section(slope),
             Section("Method", ["Failure is a factor of safety F below 1."], method),
-            results_section(found, "Results"),
+            results_section(result, "Results"),
         ],
-        failed=found.pf is None,
+        failed=result.pf is None,
     )
 
 
-def _summary(found: SlopeReliability) -> Iterator[tuple[str, str]]:
-    if found.beta is not None:
-        yield "Reliability index beta", f"{found.beta:.3f}"
-    if found.beta_lognormal is not None and found.pf_lognormal is not None:
-        yield "If F is lognormal", f"beta {found.beta_lognormal:.3f}, pf {found.pf_lognormal:.3g}"
-    if found.critical_surface:
-        yield "pf of the critical surface alone", pf_text(found.critical_surface)
-    if found.mean is not None and found.sd is not None:
-        yield "Mean and sd of F", f"{found.mean:.3f} and {found.sd:.3f}"
-    yield "F at the means", factor_text(found.at_means)
+def _summary(result: SlopeReliability) -> Iterator[Fact]:
+    if result.beta is not None:
+        yield "Reliability index beta", f"{result.beta:.3f}"
+    if result.beta_lognormal is not None and result.pf_lognormal is not None:
+        yield "If F is lognormal", f"beta {result.beta_lognormal:.3f}, pf {result.pf_lognormal:.3g}"
+    if result.critical_surface:
+        yield "pf of the critical surface alone", pf_text(result.critical_surface)
+    if result.mean is not None and result.sd is not None:
+        yield "Mean and sd of F", f"{result.mean:.3f} and {result.sd:.3f}"
+    yield "F at the means", analysis_text(result.at_means)
 
 
-def factor_text(analysis: Analysis) -> str:
-    factor = analysis.factor_of_safety
-    return f"{'none' if factor is None else f'{factor:.3f}'}; {surface_text(analysis.surface)}"
+def analysis_text(analysis: Analysis) -> str:
+    """F and its surface."""
+    factor = "none" if analysis.factor_of_safety is None else f"{analysis.factor_of_safety:.3f}"
+    return f"{factor}; {surface_text(analysis.surface)}"
 
 
-def solver_facts(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    how = f"{analysis.method.title()}, {len(analysis.slices['slice'])} slices"
+def solver_facts(analysis: Analysis) -> Iterator[Fact]:
+    """How F was computed."""
+    solver = f"{analysis.method.title()}, {len(analysis.slices['slice'])} slices"
     if analysis.solved_by != analysis.method:
-        how += f"; this surface by {analysis.solved_by.title()}"
-    yield "Limit equilibrium", how
-    if convention := analysis.slope.reinforcement_convention:
+        solver += f"; this surface by {analysis.solved_by.title()}"
+    yield "Limit equilibrium", solver
+    convention = analysis.slope.reinforcement_convention
+    if convention:
         yield "Reinforcement", convention
 
 
-def estimator_facts(found: SlopeReliability) -> Iterator[tuple[str, str]]:
-    yield "Estimator of pf", f"{_ESTIMATORS.get(found.via, found.via)}; status: {found.status}"
-    drawn = f"{found.samples:,}, seed {found.seed}" if found.samples else "none drawn"
-    yield "Samples", f"{drawn}; {found.unsolved:,} unsolved, which count as failures"
-    if not (search := found.search):
-        yield "Surface", f"{_SCOPES[found.scope]} alone"
+def estimator_facts(result: SlopeReliability) -> Iterator[Fact]:
+    """How pf was estimated."""
+    estimator = _ESTIMATOR_NAMES.get(result.via, result.via)
+    yield "Estimator of pf", f"{estimator}; status: {result.status}"
+    samples = f"{result.samples:,}, seed {result.seed}" if result.samples else "none drawn"
+    yield "Samples", f"{samples}; {result.unsolved:,} unsolved, which count as failures"
+    search = result.search
+    if search is None:
+        yield "Surface", f"{SCOPE_WORDS[result.scope]} alone"
         return
-    text = f"the lowest F of {search.circles:,} circles"
-    yield "Surface", f"{text}; refining them further lowers F by {search.grid_excess:.3%}"
-    if audit := search.audit:
+    circles = f"the lowest F of {search.circles:,} circles"
+    yield "Surface", f"{circles}; refining them further lowers F by {search.grid_excess:.3%}"
+    audit = search.audit
+    if audit:
         yield "Audit of the search", f"{audit.missed} of {audit.samples} differ from brute force"
 
 
-def results_section(found: SlopeReliability, heading: str) -> Section:
-    groups = [
-        [group.deepest_layer, surface_text(group.surface), f"{100 * group.share:.1f} %"]
-        for group in found.failure_groups
-    ]
-    tables = [
-        Table("Where the failures are", ["Reaching", "Commonest surface", "Share"], groups, 2)
-    ]
-    if found.importance and not found.design_points:
-        rows = [[name, f"{share:.3f}"] for name, share in found.importance.items()]
+def results_section(result: SlopeReliability, heading: str) -> Section:
+    """Where the slope fails and which inputs make it fail, as tables and figures."""
+    tables = [_failure_groups_table(result), *_design_point_tables(result)]
+    if result.importance and not result.design_points:
+        rows = [[name, f"{share:.3f}"] for name, share in result.importance.items()]
         tables.append(Table("Shares of the variance", ["Input", "Share"], rows))
-    for point, surface in zip(found.design_points, found.design_surfaces, strict=False):
-        rows = [
-            [n, f"{v:.4g}" if isinstance(v, float) else "a field", f"{point.importance[n]:.3f}"]
-            for n, v in point.values.items()
-            if n in point.importance
-        ]
+    return Section(heading, tables=tables, pictures=_pictures(result))
+
+
+def _failure_groups_table(result: SlopeReliability) -> Table:
+    header = ["Reaching", "Commonest surface", "Share"]
+    rows = [
+        [group.deepest_layer, surface_text(group.surface), f"{100 * group.share:.1f} %"]
+        for group in result.failure_groups
+    ]
+    return Table("Where the failures are", header, rows, text_columns=2)
+
+
+def _design_point_tables(result: SlopeReliability) -> Iterator[Table]:
+    for point, surface in zip(result.design_points, result.design_surfaces, strict=False):
+        rows = []
+        for name, value in point.values.items():
+            if name in point.importance:
+                text = f"{value:.4g}" if isinstance(value, float) else "a field"
+                rows.append([name, text, f"{point.importance[name]:.3f}"])
         caption = f"Design point at beta {point.beta:.3f}, on the {surface_text(surface)}"
-        tables.append(Table(caption, ["Input", "Value", "Importance"], rows))
-    figures = reliability_figures(found)
-    names = sorted(figures, key=lambda name: [*_CAPTIONS, name].index(name))
-    pictures = [picture(figures[name], _CAPTIONS.get(name, name)) for name in names]
-    return Section(heading, tables=tables, pictures=pictures)
+        yield Table(caption, ["Input", "Value", "Importance"], rows)
+
+
+def _pictures(result: SlopeReliability) -> list[Picture]:
+    figures = reliability_figures(result)
+    names = sorted(figures, key=list(_CAPTIONS).index)
+    return [picture(figures[name], _CAPTIONS[name]) for name in names]

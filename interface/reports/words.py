@@ -1,8 +1,9 @@
-"""Phrases that the commands and the reports share. Nothing heavy is imported here."""
+"""Phrases that the commands and the reports share. --help imports this, so keep it light."""
 
 import math
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from slopecal.plots.units import UNITS
 
 if TYPE_CHECKING:
     from slopecal.calibration.checks.result import DesignCheck, DesignLimit
@@ -10,84 +11,110 @@ if TYPE_CHECKING:
     from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.stability.slices.surfaces import Surface
 
-
-def surface_data(surface: "Surface") -> dict[str, Any]:
-    data = asdict(surface)
-    if "vertices" in data:
-        return {"polyline": data["vertices"], "exit": surface.exit, "entry": surface.entry}
-    return {"circle": [data.pop(key) for key in ("xc", "yc", "radius")], **data}
+#: What a pf belongs to, by the `scope` of a `SlopeReliability`.
+SCOPE_WORDS = {
+    "search": "the slope",
+    "critical": "the critical surface",
+    "given": "the given surface",
+}
 
 
 def surface_text(surface: "Surface") -> str:
-    data = surface_data(surface)
-    if "polyline" in data:
-        return "polyline " + " ".join(f"{x:z.3f},{y:z.3f}" for x, y in data["polyline"])
-    (xc, yc, radius), (x0, _), (x1, _) = data["circle"], surface.exit, surface.entry
-    return f"circle at ({xc:z.3f}, {yc:z.3f}), radius {radius:.3f}, from x = {x0:z.2f} to {x1:z.2f}"
+    """A circle's centre, radius and ends, or a polyline as --polyline takes it."""
+    from slopecal.stability.slices.surfaces import Polyline
+
+    if isinstance(surface, Polyline):
+        return "polyline " + " ".join(f"{x:z.3f},{y:z.3f}" for x, y in surface.vertices)
+    exit_x, _ = surface.exit
+    entry_x, _ = surface.entry
+    return (
+        f"circle at ({surface.xc:z.3f}, {surface.yc:z.3f}), radius {surface.radius:.3f}, "
+        f"from x = {exit_x:z.2f} to {entry_x:z.2f}"
+    )
 
 
-def pf_text(found: "Estimate") -> str:
-    if found.pf is None:
+def pf_text(estimate: "Estimate") -> str:
+    """pf with any interval, or only its upper bound if no sample failed."""
+    if estimate.pf is None:
         return "not found"
-    if found.pf_interval is None:
-        return f"{found.pf:.3g}"
-    low, high = found.pf_interval
-    if found.pf == 0:
+    if estimate.pf_interval is None:
+        return f"{estimate.pf:.3g}"
+    low, high = estimate.pf_interval
+    if estimate.pf == 0:
         return f"below {high:.2g} (no sample failed)"
-    return f"{found.pf:.3g} (95 % interval {low:.3g} to {high:.3g})"
+    return f"{estimate.pf:.3g} (95 % interval {low:.3g} to {high:.3g})"
 
 
-def verdict_text(found: "DesignCheck") -> str:
-    verdict = "Acceptable" if found.acceptable else "Not acceptable"
-    if (value := found.factored_factor_of_safety) is None:
-        return f"{verdict}: {found.status.replace('_', ' ')}"
-    factor = f"{value if found.acceptable else min(value, 0.999):.3f}"  # never a failing 1.000
-    return f"{verdict}: factored F = {factor}, {'at least' if found.acceptable else 'below'} 1"
+def verdict_text(check: "DesignCheck") -> str:
+    """Whether the design is acceptable, and why."""
+    verdict = "Acceptable" if check.acceptable else "Not acceptable"
+    factor = check.factored_factor_of_safety
+    if factor is None:
+        return f"{verdict}: {check.status.replace('_', ' ')}"
+    if check.acceptable:
+        return f"{verdict}: factored F = {factor:.3f}, at least 1"
+    # An F that fails must not be rounded up to 1.000.
+    return f"{verdict}: factored F = {min(factor, 0.999):.3f}, below 1"
 
 
-def psi_text(found: "DesignCheck") -> str:
-    if found.psi is None:
+def psi_text(check: "DesignCheck") -> str:
+    """The resistance factor, with any interval."""
+    if check.psi is None:
         return "none"
-    low, high = found.psi_interval or (found.psi, found.psi)
-    return f"{found.psi:.3f}" + (f" (95 % interval {low:.3f} to {high:.3f})" if low < high else "")
+    low, high = check.psi_interval or (check.psi, check.psi)
+    interval = f" (95 % interval {low:.3f} to {high:.3f})" if low < high else ""
+    return f"{check.psi:.3f}{interval}"
 
 
-def factors_text(found: "DesignCheck") -> str:
+def factors_text(check: "DesignCheck") -> str:
     """What each factor multiplies."""
-    soil = f"{found.psi_friction:.3f} multiplies c and tan(phi)"
-    if found.psi_cohesion != found.psi_friction:
-        soil = f"{found.psi_cohesion:.3f} multiplies c, and {found.psi_friction:.3f} tan(phi)"
-    parts = [f"{soil} of every layer"]
-    if found.nominal.slope.softening:
-        parts[0] += ", peak and residual"
-    if found.psi_reinforcement is not None:
-        parts.append(f"{found.psi_reinforcement:.3f} the rupture strength of reinforcement")
-    if found.load_factor != 1.0:
-        parts.append(f"{found.load_factor:g} the soil's unit weights")
-    return "; ".join(parts) + ". Nothing else is factored."
+    if check.psi_cohesion == check.psi_friction:
+        soil = f"{check.psi_friction:.3f} multiplies c and tan(phi)"
+    else:
+        soil = f"{check.psi_cohesion:.3f} multiplies c, and {check.psi_friction:.3f} tan(phi)"
+    soil += " of every layer"
+    if check.nominal.slope.softening:
+        soil += ", peak and residual"
+    clauses = [soil]
+    if check.psi_reinforcement is not None:
+        clauses.append(f"{check.psi_reinforcement:.3f} the rupture strength of reinforcement")
+    if check.load_factor != 1.0:
+        clauses.append(f"{check.load_factor:g} the soil's unit weights")
+    return "; ".join(clauses) + ". Nothing else is factored."
 
 
-def input_row(entry: "FactoredInput") -> list[str]:
-    factor = f"{entry.factor:.3f}" + (" on tan" if entry.name.endswith("friction_angle") else "")
+def factored_input_row(entry: "FactoredInput") -> list[str]:
+    """The cells of a table's row: name, stated value, factor, and factored value."""
+    factor = f"{entry.factor:.3f}"
+    if entry.name.endswith("friction_angle"):
+        factor += " on tan"
     return [entry.name, f"{entry.nominal:.5g}", factor, f"{entry.factored:.5g}"]
 
 
-def achieved_text(found: "DesignCheck") -> str:
-    if found.achieved is None:
+def achieved_text(check: "DesignCheck") -> str:
+    """The pf of the slope as it stands, beside its target."""
+    if check.achieved is None:
         return "not known, since nothing in the slope is random"
-    text = pf_text(found.achieved)
-    if found.target_pf:
-        text += f"; the target is {found.target_pf:g}"
-    if found.bias != 1.0:
-        text += f"; true strengths are {found.bias:g} times those stated"
+    text = pf_text(check.achieved)
+    if check.target_pf:
+        text += f"; the target is {check.target_pf:g}"
+    if check.bias != 1.0:
+        text += f"; true strengths are {check.bias:g} times those stated"
     return text
 
 
+def limit_label(limit: "DesignLimit") -> str:
+    """What the limit is a limit of."""
+    quantity = "Steepest slope" if limit.quantity == "slope" else "Greatest height"
+    return f"{quantity} that passes"
+
+
 def limit_text(limit: "DesignLimit", units: str) -> str:
-    what = "Steepest slope" if limit.quantity == "slope" else "Greatest height"
+    """The limit's value, or why it has none. `units` is "si" or "us"."""
     if limit.value is None:
-        return f"{what} that passes: not found, since {limit.note}"
+        return f"not found, since {limit.note}"
     if limit.quantity == "height":
-        return f"{what} that passes: {limit.value:g} {'m' if units == 'si' else 'ft'}"
-    across = math.ceil(1000.0 / math.tan(math.radians(limit.value))) / 1000.0
-    return f"{what} that passes: {limit.value:g} degrees ({across:g}H:1V)"
+        return f"{limit.value:g} {UNITS[units].length}"
+    # Rounded up to three decimals, so that the ratio printed is never steeper than the limit.
+    run = math.ceil(1000.0 / math.tan(math.radians(limit.value))) / 1000.0
+    return f"{limit.value:g} degrees ({run:g}H:1V)"

@@ -1,6 +1,6 @@
-"""Which design charts a sweep gives, and which cases stand on each.
+"""Which design charts a sweep gives, and which cases are drawn on each.
 
-The set follows Loehr, Finley & Huaco (2005), figures 5.6 to 5.13 and 7.1.
+The set follows figures 5.6 to 5.13 and 7.1 of Loehr, Finley & Huaco (2005), "the report".
 """
 
 import math
@@ -8,13 +8,15 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from slopecal.plots.charts.cases import Case, Point, Sweep, Value
+from slopecal.plots.charts.cases import Case, CaseTable, Point, Value
+from slopecal.plots.charts.labels import Labels
 
 #: The factor of safety that the report's figure 7.1 compares with.
 ALLOWABLE_STRESS_F = 1.5
 
-# The report's own case. Any other axis is held nearest to unset, then to zero.
-_REPORT: dict[str, Value] = {
+#: The report's own case. An axis that a chart does not vary is fixed as near to this as it can be.
+#: One that is not listed is fixed at None if it has that value, and otherwise nearest to zero.
+_REFERENCE_CASE: dict[str, Value] = {
     "lambda_cphi": 10.0,
     "target_pf": 0.01,
     "slope_angle": math.degrees(math.atan(1 / 2.5)),
@@ -22,6 +24,7 @@ _REPORT: dict[str, Value] = {
     "friction_variable": "tan_phi",
     "bias": 1.0,
 }
+_LONGEST_FILE_STEM = 60
 
 
 @dataclass(frozen=True)
@@ -34,106 +37,148 @@ class Curve:
 
 @dataclass(frozen=True)
 class Chart:
-    """One figure: `name` is its file's stem, `held` the words for what its curves share."""
+    """What one figure shows.
+
+    Attributes
+    ----------
+    name : str
+        The stem of its files.
+    fixed : tuple of str
+        The values that all its curves share, in words.
+    allowable_stress : bool
+        Whether it has a line for allowable-stress design.
+    """
 
     name: str
     title: str
-    held: tuple[str, ...]
+    fixed: tuple[str, ...]
     curves: tuple[Curve, ...]
     allowable_stress: bool = False
 
 
-def plan_charts(sweep: Sweep) -> list[Chart]:
-    """Every chart of `sweep`, under names that are safe and distinct on any file system."""
+def plan_charts(table: CaseTable, labels: Labels) -> list[Chart]:
+    """Every chart of a sweep, under names that are safe and distinct on any file system."""
     charts: dict[str, Chart] = {}
-    for chart in _charts(sweep):
-        stem = re.sub(r"[^a-z0-9.-]+", "_", chart.name.lower())[:60].strip("_.")
-        name, count = stem, 1
+    for chart in _Planner(table, labels).charts():
+        stem = re.sub(r"[^a-z0-9.-]+", "_", chart.name.lower())[:_LONGEST_FILE_STEM].strip("_.")
+        name = stem
+        copy = 1
         while name in charts:
-            count += 1
-            name = f"{stem}_{count}"
+            copy += 1
+            name = f"{stem}_{copy}"
         charts[name] = replace(chart, name=name)
     return list(charts.values())
 
 
-def _charts(sweep: Sweep) -> Iterator[Chart]:
-    for value in sweep.values["lambda_cphi"]:  # figures 5.6 to 5.9
-        name, title = "psi_by_target", "Resistance factors by target probability of failure"
-        if value is not None:
-            name += f"_lambda_{sweep.text('lambda_cphi', value)}"
-            title += f", {sweep.phrase('lambda_cphi', value)}"
-        yield _chart(sweep, name, title, "target_pf", only={"lambda_cphi": value})
+@dataclass(frozen=True)
+class _Planner:
+    table: CaseTable
+    labels: Labels
 
-    for axis, values in sweep.values.items():  # figures 5.10 and 5.11
-        if len(values) > 1 and axis not in ("lambda_cphi", "target_pf"):
-            title = f"Resistance factors by {sweep.names[axis]}"
-            near = {"lambda_cphi": 0.0} if axis == "height" else {}
-            yield _chart(sweep, f"compare_{axis}", title, axis, near=near)
+    def charts(self) -> Iterator[Chart]:
+        axis_values = self.table.axis_values
+        for lambda_cphi in axis_values["lambda_cphi"]:
+            yield self._by_target(lambda_cphi)
+        for axis, values in axis_values.items():
+            if len(values) > 1 and axis not in ("lambda_cphi", "target_pf"):
+                yield self._comparison(axis)
+        for target_pf in reversed(axis_values["target_pf"]):
+            yield self._design_chart(target_pf)
+        yield self._against_allowable_stress()
 
-    for value in reversed(sweep.values["target_pf"]):  # figures 5.12 and 5.13
-        name = f"design_pf_{sweep.text('target_pf', value)}"
-        title = f"Design chart for {sweep.phrase('target_pf', value)}{_odds(value)}"
-        yield _chart(sweep, name, title, "lambda_cphi", only={"target_pf": value})
+    def _by_target(self, lambda_cphi: Value) -> Chart:
+        """A curve for each target pf, at one lambda: the report's figures 5.6 to 5.9."""
+        name = "psi_by_target"
+        title = "Resistance factors by target probability of failure"
+        if lambda_cphi is not None:
+            name += f"_lambda_{self.labels.text('lambda_cphi', lambda_cphi)}"
+            title += f", {self.labels.phrase('lambda_cphi', lambda_cphi)}"
+        cases = self._cases("target_pf", required={"lambda_cphi": lambda_cphi})
+        return self._chart(name, title, "target_pf", cases[::-1])  # the highest curve first
 
-    target = min(sweep.values["target_pf"], key=lambda v: _distance(sweep, "target_pf", v, {}))
-    title = "Calibrated factors against allowable-stress design"  # figure 7.1
-    chart = _chart(sweep, "allowable_stress", title, "lambda_cphi", only={"target_pf": target})
-    yield replace(chart, allowable_stress=True)
+    def _comparison(self, axis: str) -> Chart:
+        """A curve for each value of one axis: figures 5.10 and 5.11."""
+        preferred = {"lambda_cphi": 0.0} if axis == "height" else {}
+        title = f"Resistance factors by {self.labels.axis_names[axis]}"
+        return self._chart(f"compare_{axis}", title, axis, self._cases(axis, preferred=preferred))
 
+    def _design_chart(self, target_pf: Value) -> Chart:
+        """A curve for each lambda, at one target pf: figures 5.12 and 5.13."""
+        name = f"design_pf_{self.labels.text('target_pf', target_pf)}"
+        title = f"Design chart for {self.labels.phrase('target_pf', target_pf)}{_odds(target_pf)}"
+        cases = self._cases("lambda_cphi", required={"target_pf": target_pf})
+        return self._chart(name, title, "lambda_cphi", cases)
 
-def _chart(
-    sweep: Sweep,
-    name: str,
-    title: str,
-    varied: str,
-    only: Mapping[str, Value] = {},
-    near: Mapping[str, Value] = {},
-) -> Chart:
-    """A curve for each value of `varied`: the case nearest the report's among those with `only`.
+    def _against_allowable_stress(self) -> Chart:
+        """The design chart for the target nearest the report's: figure 7.1."""
+        target_pf = min(
+            self.table.axis_values["target_pf"],
+            key=lambda value: self._distance("target_pf", value, _REFERENCE_CASE["target_pf"]),
+        )
+        return replace(
+            self._design_chart(target_pf),
+            name="allowable_stress",
+            title="Calibrated factors against allowable-stress design",
+            allowable_stress=True,
+        )
 
-    In a full grid these differ in `varied` alone. Otherwise each label names all that differs.
-    """
+    def _cases(
+        self, varied: str, required: Mapping[str, Value] = {}, preferred: Mapping[str, Value] = {}
+    ) -> list[Case]:
+        """For each value of the `varied` axis, the case nearest the report's.
 
-    def remoteness(case: Case) -> list[tuple[float, float]]:
-        return [_distance(sweep, axis, value, near) for axis, value in case.at.items()]
+        Only cases with the `required` values count. `preferred` values replace the report's.
+        """
+        reference = {**_REFERENCE_CASE, **preferred}
 
-    allowed = [case for case in sweep.cases if only.items() <= case.at.items()]
-    values = sweep.values[varied][:: -1 if varied == "target_pf" else 1]  # top curve first
-    groups = ([case for case in allowed if case.at[varied] == value] for value in values)
-    cases = [min(group, key=remoteness) for group in groups if group]
+        def distances(case: Case) -> list[tuple[float, float]]:
+            return [
+                self._distance(axis, value, reference.get(axis))
+                for axis, value in case.values.items()
+            ]
 
-    used = [axis for axis, values in sweep.values.items() if list(values) != [None]]
-    differing = [axis for axis in used if len({case.at[axis] for case in cases}) > 1]
-    labelled = [axis for axis in dict.fromkeys([varied, *differing]) if axis in used]
-    curves = tuple(
-        Curve(", ".join(sweep.phrase(a, case.at[a]) for a in labelled) or "calibrated", case.points)
-        for case in cases
-    )
-    held = tuple(sweep.phrase(axis, cases[0].at[axis]) for axis in used if axis not in labelled)
-    return Chart(name, title, held, curves)
+        allowed = [case for case in self.table.cases if required.items() <= case.values.items()]
+        nearest = []
+        for value in self.table.axis_values[varied]:
+            candidates = [case for case in allowed if case.values[varied] == value]
+            if candidates:
+                nearest.append(min(candidates, key=distances))
+        return nearest
 
+    def _distance(self, axis: str, value: Value, wanted: Value) -> tuple[float, float]:
+        """How far `value` is from the `wanted` one, and its rank on the axis to break ties."""
+        values = self.table.axis_values[axis]
+        rank = values.index(value)
+        if axis == "height":  # the middle height is taken, whatever the unit
+            return abs(rank - (len(values) - 1) / 2), rank
+        if not isinstance(value, float):
+            return (-1.0 if value in (None, wanted) else math.inf), rank
+        wanted = wanted if isinstance(wanted, float) else 0.0
+        if axis in ("lambda_cphi", "target_pf") and wanted > 0:
+            # Both span decades. Lambda 0 comes last: without friction most axes have no effect.
+            if value <= 0:
+                return math.inf, math.inf
+            return round(abs(math.log(value / wanted)), 9), rank
+        return abs(value - wanted), rank
 
-def _distance(
-    sweep: Sweep, axis: str, value: Value, near: Mapping[str, Value]
-) -> tuple[float, float]:
-    """How far `value` is from the report's (or from `near`), then a rank that breaks ties."""
-    values = sweep.values[axis]
-    rank = values.index(value)
-    wanted = near.get(axis, _REPORT.get(axis))
-    if axis == "height":
-        return abs(rank - (len(values) - 1) / 2), rank
-    if not isinstance(value, float):
-        return (-1.0 if value in (None, wanted) else math.inf), rank
-    wanted = wanted if isinstance(wanted, float) else 0.0
-    if axis in ("lambda_cphi", "target_pf") and wanted > 0:
-        # Both span decades. Lambda 0 comes last: without friction most axes have no effect.
-        if value <= 0:
-            return math.inf, math.inf
-        return round(abs(math.log(value / wanted)), 9), rank
-    return abs(value - wanted), rank
+    def _chart(self, name: str, title: str, varied: str, cases: list[Case]) -> Chart:
+        """Label the cases by the axes on which they differ: on a full grid, `varied` alone."""
+        used = [axis for axis, values in self.table.axis_values.items() if list(values) != [None]]
+        differing = [axis for axis in used if len({case.values[axis] for case in cases}) > 1]
+        labelled = [axis for axis in dict.fromkeys([varied, *differing]) if axis in used]
+        shared = [axis for axis in used if axis not in labelled]
+        curves = tuple(
+            Curve(", ".join(self._phrases(case, labelled)) or "calibrated", case.points)
+            for case in cases
+        )
+        return Chart(name, title, self._phrases(cases[0], shared), curves)
+
+    def _phrases(self, case: Case, axes: list[str]) -> tuple[str, ...]:
+        return tuple(self.labels.phrase(axis, case.values[axis]) for axis in axes)
 
 
 def _odds(pf: Value) -> str:
+    """The words " (1 in 100)" for a pf of 0.01, or nothing if the odds are not a whole number."""
     if isinstance(pf, float) and pf > 0 and math.isclose(1 / pf, round(1 / pf)):
         return f" (1 in {round(1 / pf):,})"
     return ""
