@@ -17,6 +17,7 @@ from typer.testing import CliRunner
 import slopecal
 from slopecal.cli import app
 from slopecal.examples import descriptions
+from slopecal.stability.findings import codes_of
 
 AWKWARD = r"=1+1 <b>&$\frac{$ _é"
 SLOPE = """
@@ -62,6 +63,7 @@ def test_analyze_gives_what_python_gives_even_for_an_unsafe_slope():
     found, expected = as_json("analyze", "s.toml"), slopecal.analyze(slopecal.load_slope("s.toml"))
     assert found["factor_of_safety"] == expected.factor_of_safety < 1
     assert (found["method"], found["warnings"]) == ("spencer", list(expected.warnings))
+    assert found["warning_codes"] == list(codes_of(expected.warnings))
     again = as_json("analyze", "s.toml", "--circle", *found["surface"]["circle"])
     assert again["factor_of_safety"] == pytest.approx(expected.factor_of_safety, rel=1e-6)
     assert f"{expected.factor_of_safety:.3f}" in run("analyze", "s.toml").stdout
@@ -103,6 +105,15 @@ def test_out_holds_every_sample_and_nothing_of_an_earlier_run():
     Path("o/mine.txt").write_text("kept")
     again = as_json("reliability", "s.toml", "--via", "form", "--out", "o")
     assert set(Path("o").iterdir()) == {*map(Path, again["files"]), Path("o/mine.txt")}
+
+
+def test_result_json_has_the_codes_of_its_warnings():
+    write(c=60)  # so that no sample fails, which is warned of
+    printed = as_json("reliability", "s.toml", "--method", "bishop", "--samples", 50, "--out", "o")
+    stored = json.loads(Path("o/result.json").read_text("utf-8"))
+    assert stored["warning_codes"] == printed["warning_codes"]
+    assert len(stored["warning_codes"]) == len(stored["warnings"])
+    assert set(stored["warning_codes"]) - {"other"}
 
 
 def test_users_text_stays_text():
@@ -182,5 +193,6 @@ def test_the_first_run_says_that_it_compiles_and_compiles_only_what_it_needs(tmp
     first, second = (python(*arguments, SLOPECAL_CACHE_DIR=str(tmp_path / "c")) for _ in range(2))
     assert "Compiling" in first.stderr
     assert (second.stderr, second.stdout) == ("", first.stdout)
-    compiled = {path.name.split(".")[2] for path in tmp_path.glob("c/*/*.nbi")}
+    # A file's name ends in module.function.nbi.
+    compiled = {path.name.split(".")[-3] for path in tmp_path.glob("c/*/*.nbi")}
     assert compiled == {"arcs", "edges", "slicing", "batch"}

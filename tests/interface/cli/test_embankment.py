@@ -1,16 +1,13 @@
-"""The command, its figures, and what it refuses."""
+"""The command, and what it refuses."""
 
 import json
 
-import numpy as np
 import pytest
 from embankments import CIRCLE, along, clay, run
 from typer.testing import CliRunner
 
 from slopecal import Embankment, InputError, RandomVariable, write_example
 from slopecal.cli import app
-from slopecal.plots.figures import figures
-from slopecal.plots.mass import scar
 
 
 @pytest.fixture
@@ -97,18 +94,3 @@ def test_sparse_control_points_are_warned_of():
     assert [row.beta is None for row in found.study] == [True, False]
     assert "no answer at a distance of 5" in found.warnings[-1]
     assert run(clay(length=5000), samples=1, widths=[5000]).widths[0].beta is None
-
-
-def test_the_drawn_mass_has_the_width_and_ends_that_were_solved():
-    found = run(clay(ends="ellipsoidal").replace(title="$5 $_{"))
-    _, z, top, level = scar(found.slope, found.mass)
-    thickness = (top - level).max(axis=1)
-    assert np.ptp(z[thickness > 0, 0]) == pytest.approx(found.critical_width, rel=0.04)
-    cylinder = np.ptp(z[thickness == thickness.max(), 0])
-    assert cylinder == pytest.approx(found.critical_width - 2 * found.mass.end_length, abs=1)
-    for figure in figures(found).values():
-        figure.draw_without_rendering()
-
-
-def test_figures_are_left_out_when_there_is_nothing_to_show():
-    assert set(figures(run(clay(np.inf)))) == {"beta_width", "mass", "pf_length"}

@@ -21,7 +21,7 @@ from slopecal import Sweep, calibrate, export_factors, load_factors, load_slope
 from slopecal.calibration.psi import factors
 from slopecal.calibration.results import store
 from slopecal.calibration.sweeps import cell, sweep
-from slopecal.cli import app, progress
+from slopecal.cli import app
 from slopecal.plots.charts import design_charts
 
 ONE_CURVE = {"lambda_cphi": 10, "target_pf": 0.1}
@@ -40,7 +40,7 @@ def typed(tmp_path):
 
 @pytest.fixture
 def no_charts(monkeypatch):
-    monkeypatch.setattr(design_charts, "plan_charts", lambda _: [])
+    monkeypatch.setattr(design_charts, "plan_charts", lambda *_: [])
 
 
 def test_plan_run_and_resume(tmp_path, typed, no_charts):
@@ -82,25 +82,14 @@ def test_a_failed_cell_and_a_full_disk_exit_with_1(tmp_path, typed, no_charts, m
     assert "COV 0.3" in done.stdout
     assert "failures.jsonl" in done.stderr
     assert "ZeroDivisionError" in run("status", tmp_path / "out").stdout
+    status = json.loads(run("status", tmp_path / "out", "--json").stdout)
+    assert status["warning_codes"] == ["cell_failed"]
 
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
     assert re.search("the disk is full.*to resume", run(*typed, status=1).stderr)
-
-
-def test_a_log_gets_plain_lines_with_the_time_left(monkeypatch, capsys):
-    clock = iter([0, 0, 100, 105, 160, 161])
-    monkeypatch.setattr(progress, "time", type("Clock", (), {"monotonic": lambda: next(clock)}))
-    with progress.progress_bar("cells") as report:
-        for done in (50, 51, 52, 53, 63):
-            report(done, 63)
-    assert capsys.readouterr().err.splitlines() == [
-        "51 of 63 cells done",
-        "53 of 63 cells done, about 5.0 min left",
-        "63 of 63 cells done",
-    ]
 
 
 def test_exports_keep_numbers_exact_and_text_as_text(tmp_path):

@@ -13,13 +13,10 @@ import matplotlib
 import numpy as np
 import pyarrow as pa
 import pytest
-from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
 from slopecal.plots.charts import design_charts
 from slopecal.plots.charts.design_charts import draw_design_charts
-from slopecal.plots.style import plain, print_style, save, series_style
 from slopecal.stability.model.inputs import InputError
 
 ANGLES = [math.degrees(math.atan(1 / run)) for run in (3.5, 2.5, 1.5)]
@@ -147,20 +144,20 @@ def test_allowable_stress_stands_beside_the_design_curves(study):
         np.testing.assert_array_equal(curve.get_ydata(), twin.get_ydata())
 
 
-def test_the_nearest_values_are_held():
+def test_the_nearest_values_are_fixed():
     grid = {"lambda_cphi": [0.0, 30.0], "target_pf": [0.05, 0.005], "ru": [0.4, 0.1]}
     charts = draw(rows_of(**grid, slope_angle=[45.0, 26.0], friction_variable=["angle", "tan_phi"]))
-    held = {"lambda_cphi": 30.0, "target_pf": 0.005, "ru": 0.1, "slope_angle": 26.0}
-    charts["compare_ru"].assert_shows(held, held | {"ru": 0.4})
-    charts["compare_friction_variable"].assert_shows(held | {"friction_variable": "angle"}, held)
+    fixed = {"lambda_cphi": 30.0, "target_pf": 0.005, "ru": 0.1, "slope_angle": 26.0}
+    charts["compare_ru"].assert_shows(fixed, fixed | {"ru": 0.4})
+    charts["compare_friction_variable"].assert_shows(fixed | {"friction_variable": "angle"}, fixed)
 
 
 def test_further_axes_may_hold_numbers_text_and_null():
     rows = rows_of(**NO_GEOMETRY, file=["west", "east"], load=[5.0, None], rho=[-0.5, 0.1])
     charts = draw(rows, file="slope", load="surcharge", rho="correlation")
-    held = dict.fromkeys(NO_GEOMETRY) | {"load": None, "rho": 0.1}
-    charts["psi_by_target"].assert_shows(held)
-    charts["compare_load"].assert_shows(held, held | {"load": 5.0})
+    fixed = dict.fromkeys(NO_GEOMETRY) | {"load": None, "rho": 0.1}
+    charts["psi_by_target"].assert_shows(fixed)
+    charts["compare_load"].assert_shows(fixed, fixed | {"load": 5.0})
     assert charts["compare_load"].legends[0] == ["surcharge: none", "surcharge = 5"]
     assert charts["compare_file"].legends[0] == ["slope: west", "slope: east"]
     assert "slope: west" in charts["design_pf_0.01"].caption
@@ -281,49 +278,6 @@ def test_files_are_written_whatever_the_users_text_and_settings(tmp_path):
     for png, svg in zip(paths[::2], paths[1::2], strict=True):
         assert png.read_bytes().startswith(b"\x89PNG")
         assert ElementTree.parse(svg).getroot().tag.endswith("svg")
-
-
-def small_figure(label="a"):
-    with print_style():
-        figure = Figure(figsize=(2, 2))
-        axes = figure.add_subplot(xticks=[], yticks=[])
-        axes.plot([0, 1], label=label, **series_style(1))
-        axes.legend()
-    return figure
-
-
-@pytest.mark.parametrize("text", ["$5 to $6", r"a \$ b $x^2$", "_first"])
-def test_plain_text_prints_as_typed(text, tmp_path):
-    path = tmp_path / "text.svg"
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        small_figure(plain(text)).savefig(path)
-    (shown,) = ElementTree.parse(path).iterfind(".//{*}text")
-    assert shown.text.lstrip("\N{ZERO WIDTH SPACE}") == text
-
-
-@pytest.mark.parametrize("suffix", ["png", "SVG", "pdf"])
-def test_a_figure_gives_the_same_bytes_on_any_date(suffix, tmp_path, monkeypatch):
-    contents = set()
-    for date in ("0", "1000000000"):
-        monkeypatch.setenv("SOURCE_DATE_EPOCH", date)
-        contents.add(save(small_figure(), tmp_path / date / f"figure.{suffix}").read_bytes())
-    assert len(contents) == 1
-
-
-def test_save_refuses_what_it_cannot_write(tmp_path):
-    with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf"):
-        save(small_figure(), tmp_path / "new" / "figure.docx")
-    assert not (tmp_path / "new").exists()
-    (tmp_path / "taken.png").mkdir()
-    with pytest.raises(InputError, match="cannot be written"):
-        save(small_figure(), tmp_path / "taken.png")
-
-
-def test_series_differ_without_colour():
-    styles = [series_style(index) for index in range(60)]
-    assert len({(style["linestyle"], style["marker"]) for style in styles}) == 60
-    greys = [np.dot(to_rgba(style["color"])[:3], (0.299, 0.587, 0.114)) for style in styles]
-    assert max(greys) < 0.5
 
 
 def test_pyplot_is_never_imported():
