@@ -1,27 +1,40 @@
-"""What a design check is asked for, and the factors that answer it."""
+"""The factors that a check applies: given, from a preset, or calibrated on the slope itself.
 
+The fourth source, a sweep's table, is in `lookup.py`.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from slopecal.calibration.checks import findings
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.checks.request import Request
-from slopecal.calibration.psi.design import design_for
+from slopecal.calibration.psi.design import Design, design_for
 from slopecal.calibration.psi.factoring import Factors, has_random_bars
 from slopecal.calibration.psi.factors import OK, Factor, sample_factors
 from slopecal.calibration.psi.separate import split_factor
+from slopecal.stability.findings import reworded
 from slopecal.stability.model.slope import Slope
 
+#: The sources of psi.
+GIVEN = "given"
+PRESET = "preset"
+SWEEP = "sweep"
+CALIBRATED = "calibrated"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Basis:
     """The factors of a check, and where they came from.
 
-    `factors` and `psi` are None where a calibration found none; `status` says why.
+    `description` states the source in words, for a report. `psi` and `factors` are None where a
+    calibration found no factor, and `status` then says why.
     """
 
     source: str
-    text: str
-    psi: float | None
-    factors: Factors | None
+    description: str
+    psi: float | None = None
+    factors: Factors | None = None
     psi_interval: tuple[float, float] | None = None
     target_pf: float | None = None
     required_factor_of_safety: float | None = None
@@ -29,68 +42,101 @@ class Basis:
     status: str = OK
     warnings: tuple[str, ...] = ()
 
+    def with_factor(self, factor: Factor, load_factor: float) -> "Basis":
+        """This basis with a calibrated factor: its separate parts if it has any, else its psi."""
+        single = factor.psi or 1.0
+        cohesion = factor.psi_cohesion or factor.psi_friction or single
+        friction = factor.psi_friction or cohesion
+        # Beside a factor on reinforcement, the soil's factor is not the single one. The interval
+        # belongs to the single one, so it is moved in proportion.
+        psi = friction if cohesion == friction else single
+        low = psi / single * (factor.psi_low or 0.0)
+        high = psi / single * (factor.psi_high or 0.0)
+        factors = Factors(
+            cohesion=cohesion,
+            friction=friction,
+            reinforcement=factor.psi_reinforcement or 1.0,
+            load=load_factor,
+        )
+        return replace(self, psi=psi, factors=factors, psi_interval=(low, high))
 
-def given(request: Request) -> Basis:
+
+def as_given(request: Request) -> Basis:
+    """The factors that the user gave."""
     psi = request.psi or 1.0
     factors = Factors(
-        request.psi_cohesion or psi,
-        psi,
-        request.psi_reinforcement or 1.0,
-        request.load_factor or 1.0,
+        cohesion=request.psi_cohesion or psi,
+        friction=psi,
+        reinforcement=request.psi_reinforcement or 1.0,
+        load=request.load_factor or 1.0,
     )
-    above = f"psi = {psi:g} raises the strengths; a required F of {psi:g} is preset F={psi:g}."
     return Basis(
-        "given", "as given", psi, factors, bias=request.bias or 1.0, warnings=(above,) * (psi > 1)
+        source=GIVEN,
+        description="as given",
+        psi=psi,
+        factors=factors,
+        bias=request.bias or 1.0,
+        warnings=(findings.psi_above_one(psi),) if psi > 1 else (),
     )
 
 
 def from_preset(request: Request) -> Basis:
-    """Allowable-stress design divides passive reinforcement by F, so psi multiplies that too."""
-    preset, bars = find_preset(request.preset), request.psi_reinforcement
-    required, psi = preset.required_factor_of_safety, preset.psi
-    text = f"1 / {required:g}, to match allowable-stress design"
-    if not preset.name.startswith("F="):
-        text += f" for {preset.case}"
+    """psi = 1 / F, for the F that a preset requires."""
+    preset = find_preset(request.preset)
+    description = f"1 / {preset.required_factor_of_safety:g}, to match allowable-stress design"
+    if preset.case:
+        description += f" for {preset.case}"
     if preset.presumes:
-        text += f"; it presumes {preset.presumes}"
-    factors = Factors(psi, psi, bars or psi, request.load_factor or 1.0, passive_only=not bars)
-    bias = request.bias or 1.0
-    return Basis("preset", text, psi, factors, required_factor_of_safety=required, bias=bias)
-
-
-def calibrated(slope: Slope, request: Request) -> Basis:
-    """psi for the target pf, from this slope's own distributions."""
-    pf, bias, load = request.pf or 0.0, request.bias or 1.0, request.load_factor or 1.0
-    surface = "noncircular" if request.noncircular else "search"
-    design = design_for(slope, request.method, request.slices, surface, load)
-    (found,) = sample_factors(design, [pf], "sobol", request.sample_count, request.seed)
-    bars = request.psi_reinforcement
-    if found.status == OK and (request.separate or bars or has_random_bars(slope)):
-        found = split_factor(design, found, request.separate, bars)
-    found = found.times(bias)
-    how = "on the critical surface" if request.noncircular else "with a search for each"
-    text = (
-        f"calibrated on this slope for pf = {pf:g}, by {request.sample_count:,} Sobol samples "
-        f"(seed {request.seed}) {how}"
+        description += f"; it presumes {preset.presumes}"
+    # Allowable-stress design divides passive reinforcement by F, so psi multiplies that too.
+    factors = Factors(
+        cohesion=preset.psi,
+        friction=preset.psi,
+        reinforcement=request.psi_reinforcement or preset.psi,
+        load=request.load_factor or 1.0,
+        passive_only=request.psi_reinforcement is None,
     )
-    notes = [f"In the calibration, {found.note}."] * bool(found.note)
-    if found.unsolved and found.status == OK:
-        notes.append(
-            f"In the calibration, {found.unsolved:,} samples have no F; psi counts them as "
-            "failures, and the high end of its interval as safe."
-        )
-    notes += [f"{note[0].upper()}{note[1:]}." for note in design.warnings]
-    basis = Basis("calibrated", text, None, None, None, pf, None, bias, found.status, tuple(notes))
-    return with_factor(basis, found, load) if found.status == OK else basis
+    return Basis(
+        source=PRESET,
+        description=description,
+        psi=preset.psi,
+        factors=factors,
+        required_factor_of_safety=preset.required_factor_of_safety,
+        bias=request.bias or 1.0,
+    )
 
 
-def with_factor(basis: Basis, found: Factor, load: float) -> Basis:
-    """Apply a calibrated factor's parts where it has them, and else the single factor."""
-    single = found.psi or 1.0
-    cohesion = found.psi_cohesion or found.psi_friction or single
-    friction = found.psi_friction or cohesion
-    psi = friction if cohesion == friction else single
-    ends = found.psi_low, found.psi_high
-    low, high = (psi / single * (end or 0.0) for end in ends)
-    factors = Factors(cohesion, friction, found.psi_reinforcement or 1.0, load)
-    return replace(basis, psi=psi, factors=factors, psi_interval=(low, high))
+def calibrated(slope: Slope, request: Request, target_pf: float) -> Basis:
+    """psi for the target pf, from this slope's own distributions."""
+    bias = request.bias or 1.0
+    load_factor = request.load_factor or 1.0
+    surface = "noncircular" if request.noncircular else "search"
+    design = design_for(slope, request.method, request.slices, surface, load_factor)
+    (factor,) = sample_factors(design, [target_pf], "sobol", request.sample_count, request.seed)
+    needs_parts = request.separate or request.psi_reinforcement or has_random_bars(slope)
+    if factor.status == OK and needs_parts:
+        factor = split_factor(design, factor, request.separate, request.psi_reinforcement)
+    factor = factor.times(bias)
+
+    surfaces = "on the critical surface" if request.noncircular else "with a search for each"
+    basis = Basis(
+        source=CALIBRATED,
+        description=(
+            f"calibrated on this slope for pf = {target_pf:g}, by {request.sample_count:,} Sobol "
+            f"samples (seed {request.seed}) {surfaces}"
+        ),
+        target_pf=target_pf,
+        bias=bias,
+        status=factor.status,
+        warnings=tuple(_calibration_warnings(factor, design)),
+    )
+    return basis.with_factor(factor, load_factor) if factor.status == OK else basis
+
+
+def _calibration_warnings(factor: Factor, design: Design) -> Iterator[str]:
+    if factor.note:
+        yield findings.check_calibration_note(factor.note)
+    if factor.unsolved and factor.status == OK:
+        yield findings.check_calibration_unsolved(factor.unsolved)
+    for clause in design.warnings:
+        yield reworded(clause, f"{clause[0].upper()}{clause[1:]}.")

@@ -9,7 +9,12 @@ from dataclasses import dataclass
 
 from slopecal.stability.model.inputs import InputError, suggest
 
-_LEAST_F, _GREATEST_F = 1.0, 10.0
+# A required F below 1 is probably a resistance factor, given in the wrong place.
+_LEAST_F = 1.0
+_GREATEST_F = 10.0
+#: A required F, as "1.3" or "f=1.3". Spaces have become hyphens.
+_REQUIRED_F = re.compile(r"(?:f-?=?-?)?(\d+\.?\d*|\.\d+)")
+
 _TESTED = "effective strengths from direct shear tests on tube samples"
 _BY_PI = "phi from the plasticity index (mean less one sd), and no cohesion"
 _UNDRAINED = "su as qu / 2, or two thirds of the Torvane strength"
@@ -17,11 +22,14 @@ _UNDRAINED = "su as qu / 2, or two thirds of the Torvane strength"
 
 @dataclass(frozen=True)
 class Preset:
-    """A design case, the F that it requires, and the strengths that this F presumes."""
+    """A design case, the F that it requires, and the strengths that this F presumes.
+
+    `case` is empty where the user gave only a required F.
+    """
 
     name: str
     required_factor_of_safety: float
-    case: str
+    case: str = ""
     presumes: str = ""
 
     @property
@@ -64,17 +72,21 @@ PRESETS = (
 def find_preset(name: str | float) -> Preset:
     """The preset of this name, or one for any required F: a number, or text such as "F=1.3"."""
     word = re.sub(r"[\s_]+", "-", str(name).strip().lower())
-    if match := re.fullmatch(r"(?:f-?=?-?)?(\d+\.?\d*|\.\d+)", word):
-        required = float(match[1])
-        if not _LEAST_F <= required <= _GREATEST_F:
-            raise InputError(
-                f"a required F lies between {_LEAST_F:g} and {_GREATEST_F:g}; got {required:g}. "
-                "Give a resistance factor as psi",
-                "preset",
-            )
-        return Preset(f"F={required:g}", required, "any case")
+    number = _REQUIRED_F.fullmatch(word)
+    if number:
+        return _for_required_f(float(number[1]))
     known = {preset.name: preset for preset in PRESETS}
     if word not in known:
         remedy = suggest(word, known).removesuffix("?")
         raise InputError(f"{name!r} is not known; {remedy}, or a required F as in F=1.3", "preset")
     return known[word]
+
+
+def _for_required_f(required: float) -> Preset:
+    if not _LEAST_F <= required <= _GREATEST_F:
+        raise InputError(
+            f"a required F lies between {_LEAST_F:g} and {_GREATEST_F:g}; got {required:g}. "
+            "Give a resistance factor as psi",
+            "preset",
+        )
+    return Preset(f"F={required:g}", required)

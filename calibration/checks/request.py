@@ -1,4 +1,4 @@
-"""What a design check is asked for."""
+"""The arguments of a design check, validated."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -6,31 +6,37 @@ from pydantic import AfterValidator, Field, model_validator
 
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.psi.quantiles import samples_needed
-from slopecal.calibration.sweeps.grid import TargetPf
-from slopecal.calibration.sweeps.sweep import MOST_SAMPLES
+from slopecal.calibration.sweeps.sweep import MOST_SAMPLES, TargetPf
 from slopecal.reliability.estimators.dispatch import ESTIMATORS
 from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose
 from slopecal.stability.slices.section import method_name
 
+# A psi outside this range is a slip, such as 67 for 0.67.
+_LEAST_PSI = 1e-3
 _GREATEST_PSI = 2.0
-_SAMPLES, _FAILURES, _MOST_UNASKED = 100_000, 500, 20_000_000
+
+# The default sample count gives about 500 failures at the target pf, within these bounds.
+_FAILURES_WANTED = 500
+_FEWEST_DEFAULT_SAMPLES = 100_000
+_MOST_DEFAULT_SAMPLES = 20_000_000
 
 
-def _psi(value: float) -> float:
-    if not 1e-3 <= value <= _GREATEST_PSI:
+def _check_psi(value: float) -> float:
+    if not _LEAST_PSI <= value <= _GREATEST_PSI:
         raise InputError(
-            f"must be a factor such as 0.67, from 0.001 to {_GREATEST_PSI:g}; got {value:g}"
+            f"must be a factor such as 0.67, from {_LEAST_PSI:g} to {_GREATEST_PSI:g}; "
+            f"got {value:g}"
         )
     return value
 
 
-_Psi = Annotated[Number, AfterValidator(_psi)] | None
+_Psi = Annotated[Number, AfterValidator(_check_psi)] | None
 _Ratio = Annotated[Number, Field(ge=0.1, le=10)] | None
 
 
 class Request(Input):
-    """The arguments of `check_design`, checked. `factors` is a `Calibration`."""
+    """The arguments of `check_design`, which describes them. Here `factors` is a `Calibration`."""
 
     psi: _Psi = None
     preset: Any = None
@@ -51,19 +57,23 @@ class Request(Input):
     seed: Annotated[Count, Field(ge=0)] = 0
     jobs: Count = -1
 
+    @property
+    def sample_count(self) -> int:
+        """`samples` if it was given, and otherwise the default for the target pf."""
+        wanted = min(_FAILURES_WANTED / (self.pf or 1.0), _MOST_DEFAULT_SAMPLES)
+        return self.samples or max(_FEWEST_DEFAULT_SAMPLES, round(wanted))
+
+    @property
+    def _has_target(self) -> bool:
+        """Whether psi comes from a target pf. A sweep with only one target needs no `pf`."""
+        return self.pf is not None or self.factors is not None
+
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        by_target = self.pf is not None or self.factors is not None
-        if (self.psi is not None) + (self.preset is not None) + by_target != 1:
+    def _check_together(self) -> Self:
+        sources = [self.psi is not None, self.preset is not None, self._has_target]
+        if sources.count(True) != 1:
             raise InputError("give exactly one of pf, psi and preset, to say where psi comes from")
-        for key, suits, needs in (
-            ("psi_cohesion", self.psi is not None, "psi, which then multiplies tan(phi) alone"),
-            ("psi_reinforcement", self.factors is None, "psi, preset or pf, and no sweep"),
-            ("separate", by_target, "pf"),
-            ("cov", self.factors is not None, "factors; elsewhere the slope's own COVs count"),
-        ):
-            if not suits and getattr(self, key) is not Request.model_fields[key].default:
-                raise InputError(f"goes with {needs}", key)
+        self._check_options_suit_source()
         if self.preset is not None:
             find_preset(self.preset)
         if self.pf and self.factors is None and self.sample_count < samples_needed(self.pf):
@@ -73,8 +83,13 @@ class Request(Input):
             )
         return self
 
-    @property
-    def sample_count(self) -> int:
-        """As asked, or enough for some 500 failures at the target."""
-        wanted = min(_FAILURES / (self.pf or 1.0), _MOST_UNASKED)
-        return self.samples or max(_SAMPLES, round(wanted))
+    def _check_options_suit_source(self) -> None:
+        """Refuse an option that this source of psi would ignore."""
+        if self.psi_cohesion is not None and self.psi is None:
+            raise InputError("goes with psi, which then multiplies tan(phi) alone", "psi_cohesion")
+        if self.psi_reinforcement is not None and self.factors is not None:
+            raise InputError("goes with psi, preset or pf, and no sweep", "psi_reinforcement")
+        if self.separate and not self._has_target:
+            raise InputError("goes with pf", "separate")
+        if self.cov is not None and self.factors is None:
+            raise InputError("goes with factors; elsewhere the slope's own COVs count", "cov")

@@ -6,145 +6,163 @@ keep their width. Reinforcement keeps its number, length and strength.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
+from slopecal.calibration.checks.face import Face
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import Geometry
-from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.reinforcement import Reinforcement
-from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.inputs import Input, InputError
+from slopecal.stability.model.slope import Reinforcement, Slope
 
-Points = tuple[tuple[float, float], ...]
-_FACE = 1 / 3  # of the ground's mean inclination, weighted by rise; gentler ground is not a face
+Point = tuple[float, float]
+Points = tuple[Point, ...]
 
-
-@dataclass(frozen=True, eq=False)
-class Face:
-    """The sloping parts of the ground, as rows of (x left, x right).
-
-    `toe` is their lowest point, `height` their whole rise, and `angle` that of the highest one.
-    """
-
-    spans: Floats
-    toe: tuple[float, float]
-    height: float
-    angle: float
-
-    @classmethod
-    def of(cls, slope: Slope) -> Self:
-        ground = np.array(slope.geometry.profile)
-        run, rise = np.abs(np.diff(ground, axis=0)).T
-        if not rise.any():
-            raise InputError("is level, so it has no height or steepness", "geometry.ground")
-        angle = np.degrees(np.arctan2(rise, run))
-        steep = np.flatnonzero(angle >= _FACE * np.average(angle, weights=rise))
-        ends = ground[np.r_[steep, steep + 1]]
-        x, y = ends[ends[:, 1].argmin()].tolist()
-        spans = np.c_[ground[steep, 0], ground[steep + 1, 0]]
-        return cls(spans, (x, y), float(np.ptp(ends[:, 1])), _main_angle(ground, steep))
-
-
-def _main_angle(ground: Floats, steep: np.ndarray) -> float:
-    """From foot to top of the highest unbroken face, however many points it was surveyed by."""
-    step = np.diff(ground, axis=0)[steep]
-    breaks = np.flatnonzero((np.diff(steep) > 1) | (step[1:, 1] * step[:-1, 1] < 0.0)) + 1
-    faces = (np.abs(face.sum(axis=0)) for face in np.split(step, breaks))
-    run, rise = max(faces, key=lambda face: (round(face[1], 6), -face[0]))  # of equals, the steeper
-    return math.degrees(math.atan2(rise, run))
-
-
-class _Stretch:
-    """A map of the plane that is piecewise linear in x and in y, and keeps the toe in place."""
-
-    def __init__(self, face: Face, widths: Floats, taller: float) -> None:
-        self._x, self.taller = face.spans.ravel(), taller
-        gained = widths - np.diff(face.spans)[:, 0]
-        self._shift = np.c_[gained.cumsum() - gained, gained.cumsum()].ravel()
-        self._shift -= self._shift[np.flatnonzero(self._x == face.toe[0])[0]]
-        self._y = (face.toe[1], face.toe[1] + face.height)
-
-    def x(self, x: float) -> float:
-        return round(float(x + np.interp(x, self._x, self._shift)), 9)
-
-    def y(self, y: float) -> float:
-        low, high = self._y
-        return round(y + (self.taller - 1.0) * (min(max(y, low), high) - low), 9)
-
-    def line(self, points: Points) -> Points:
-        """With a point wherever the map bends the line."""
-        dense = [points[0]]
-        for a, b in pairwise(points):
-            knots = ((0, self._x), (1, self._y if self.taller != 1.0 else ()))
-            shares = {(k - a[i]) / (b[i] - a[i]) for i, ks in knots if a[i] != b[i] for k in ks}
-            inner = sorted(share for share in shares if 1e-9 < share < 1.0 - 1e-9)
-            dense += [*((a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])) for t in inner), b]
-        return tuple((self.x(x), self.y(y)) for x, y in dense)
+#: Coordinates are rounded, so that points that coincided still do.
+_DECIMALS = 9
+#: A kink within this fraction of a segment's end needs no point of its own.
+_AT_END = 1e-9
 
 
 def reshaped(slope: Slope, *, angle: float | None = None, height: float | None = None) -> Slope:
     """The slope with another `Face.angle` (degrees), or another `Face.height`."""
-    face, old = Face.of(slope), slope.geometry
-    angle, height = angle or face.angle, height or face.height
-    taller, widths = height / face.height, np.diff(face.spans)[:, 0]
-    if old.ground is None:
-        geometry = old.replace(height=height, slope=angle)
-        stretch = _Stretch(face, np.array([geometry.profile[2][0]]), taller)
+    face = Face.of(slope)
+    angle = angle or face.angle
+    height = height or face.height
+    height_ratio = height / face.height
+    if slope.geometry.ground is None:
+        geometry = slope.geometry.replace(height=height, slope=angle)
+        # A simple slope's profile runs: left end, toe (at x = 0), crest, right end.
+        crest_x, _ = geometry.profile[2]
+        stretch = _Stretch(face, np.array([crest_x]), height_ratio)
     else:
         if face.angle == 90.0 and angle != face.angle:
             raise InputError(
                 "has a vertical face, which cannot be stretched; draw it with a batter",
                 "geometry.ground",
             )
-        wider = math.tan(math.radians(face.angle)) / math.tan(math.radians(angle))
-        stretch = _Stretch(face, widths * wider * taller, taller)
-        ground = [(stretch.x(x), stretch.y(y)) for x, y in old.ground]
-        geometry = Geometry(ground=ground, base=old.base)
-    return slope.replace(geometry=geometry, **_carried(slope, stretch, geometry))
+        flattening = math.tan(math.radians(face.angle)) / math.tan(math.radians(angle))
+        stretch = _Stretch(face, face.widths * flattening * height_ratio, height_ratio)
+        ground = [(stretch.x(x), stretch.y(y)) for x, y in slope.geometry.ground]
+        geometry = Geometry(ground=ground, base=slope.geometry.base)
+    return _redrawn(slope, stretch, geometry)
 
 
-def _carried(slope: Slope, stretch: _Stretch, geometry: Geometry) -> dict[str, Any]:
-    before, after = slope.geometry.profile, geometry.profile
+class _Stretch:
+    """A map of the plane that is piecewise linear in x and in y, and leaves the toe where it is.
 
-    def span(x: tuple[float, ...]) -> tuple[float, ...]:
-        """What reached an end of the ground still does."""
-        moved = [stretch.x(value) for value in x]
-        if x[0] <= before[0][0]:
-            moved[0] = min(moved[0], after[0][0])
-        if x[-1] >= before[-1][0]:
-            moved[-1] = max(moved[-1], after[-1][0])
+    It gives the face's segments `new_widths`, and multiplies its height by `height_ratio`.
+    """
+
+    def __init__(self, face: Face, new_widths: Floats, height_ratio: float) -> None:
+        self.height_ratio = height_ratio
+        self._bottom = face.toe_y
+        self._top = face.toe_y + face.height
+        self._x_kinks = face.spans.ravel()
+        widening = new_widths - face.widths
+        right_shifts = widening.cumsum()
+        left_shifts = right_shifts - widening
+        shifts = np.column_stack([left_shifts, right_shifts]).ravel()
+        toe = np.flatnonzero(self._x_kinks == face.toe_x)[0]
+        self._x_shifts = shifts - shifts[toe]
+
+    def x(self, x: float) -> float:
+        return round(float(x + np.interp(x, self._x_kinks, self._x_shifts)), _DECIMALS)
+
+    def y(self, y: float) -> float:
+        above_toe = min(max(y, self._bottom), self._top) - self._bottom
+        return round(y + (self.height_ratio - 1.0) * above_toe, _DECIMALS)
+
+    def line(self, points: Points) -> Points:
+        """The image of a polyline, with a point added wherever the map bends it."""
+        refined = [points[0]]
+        for start, end in pairwise(points):
+            refined += [*self._kinks_between(start, end), end]
+        return tuple((self.x(x), self.y(y)) for x, y in refined)
+
+    def _kinks_between(self, start: Point, end: Point) -> list[Point]:
+        x0, y0 = start
+        x1, y1 = end
+        fractions = _fractions(self._x_kinks, x0, x1)
+        if self.height_ratio != 1.0:
+            fractions |= _fractions((self._bottom, self._top), y0, y1)
+        return [(x0 + t * (x1 - x0), y0 + t * (y1 - y0)) for t in sorted(fractions)]
+
+
+def _fractions(values: Iterable[float], start: float, end: float) -> set[float]:
+    """How far from `start` (0) to `end` (1) each of the values between them lies."""
+    if start == end:
+        return set()
+    fractions = ((value - start) / (end - start) for value in values)
+    return {fraction for fraction in fractions if _AT_END < fraction < 1.0 - _AT_END}
+
+
+def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
+    """The slope on its new `geometry`, with everything else that has a position moved to suit."""
+    old_left, old_right = _x_range(slope.geometry.profile)
+    new_left, new_right = _x_range(geometry.profile)
+
+    def move_span(span: tuple[float, ...]) -> tuple[float, ...]:
+        """A range of x. If it reached an end of the ground, it still does."""
+        moved = [stretch.x(x) for x in span]
+        if span[0] <= old_left:
+            moved[0] = min(moved[0], new_left)
+        if span[-1] >= old_right:
+            moved[-1] = max(moved[-1], new_right)
         return tuple(moved)
 
-    def line(points: Points | float) -> Points | float:
-        if not isinstance(points, tuple):
-            return stretch.y(points)
-        moved, (left, right) = stretch.line(points), span((points[0][0], points[-1][0]))
-        return ((left, moved[0][1]), *moved, (right, moved[-1][1]))
+    def move_line(line: Points | float) -> Points | float:
+        """A level, or a polyline, which is continued level to the ends of its span."""
+        if not isinstance(line, tuple):
+            return stretch.y(line)
+        moved = stretch.line(line)
+        left, right = move_span(_x_range(line))
+        _, left_y = moved[0]
+        _, right_y = moved[-1]
+        return ((left, left_y), *moved, (right, right_y))
 
-    def entry(table: Any, **rules: Any) -> Any:
-        given = {key: value for key in rules if (value := getattr(table, key)) is not None}
-        return table.replace(**{key: rules[key](value) for key, value in given.items()})
+    return slope.replace(
+        geometry=geometry,
+        layers=[_moved(layer, move_line, "top", "cohesion_datum") for layer in slope.layers],
+        water=_moved(slope.water, move_line, "piezometric_line"),
+        surcharges=[_moved(load, move_span, "x") for load in slope.surcharges],
+        line_loads=[_moved(load, stretch.x, "x") for load in slope.line_loads],
+        search=_moved(slope.search, move_span, "entry", "exit"),
+        reinforcement=[_moved_bar(bar, slope, stretch) for bar in slope.reinforcement],
+    )
 
-    return {
-        "layers": [entry(layer, top=line, cohesion_datum=line) for layer in slope.layers],
-        "water": entry(slope.water, piezometric_line=line),
-        "surcharges": [entry(load, x=span) for load in slope.surcharges],
-        "line_loads": [entry(load, x=stretch.x) for load in slope.line_loads],
-        "search": entry(slope.search, entry=span, exit=span),
-        "reinforcement": [_bar(bar, slope, stretch) for bar in slope.reinforcement],
+
+def _x_range(points: Points) -> tuple[float, float]:
+    left, _ = points[0]
+    right, _ = points[-1]
+    return left, right
+
+
+def _moved(table: Input, move: Callable[[Any], Any], *keys: str) -> Input:
+    """A copy of `table`, with `move` applied to those of `keys` that have a value."""
+    given = [key for key in keys if getattr(table, key) is not None]
+    return table.replace(**{key: move(getattr(table, key)) for key in given})
+
+
+def _moved_bar(bar: Reinforcement, slope: Slope, stretch: _Stretch) -> Reinforcement:
+    """Reinforcement moves rigidly, with whichever of its ends is nearer the ground."""
+    ground_x, ground_y = np.array(slope.geometry.profile).T
+
+    def cover(point: Point) -> float:
+        x, y = point
+        return abs(np.interp(x, ground_x, ground_y) - y)
+
+    ends = {"start": bar.start}
+    if bar.end is not None:
+        ends["end"] = bar.end
+    head_x, head_y = min(ends.values(), key=cover)
+    changes: dict[str, Any] = {
+        key: (x + stretch.x(head_x) - head_x, y + stretch.y(head_y) - head_y)
+        for key, (x, y) in ends.items()
     }
-
-
-def _bar(bar: Reinforcement, slope: Slope, stretch: _Stretch) -> Reinforcement:
-    """It moves with the end that is nearer the ground."""
-    ground = np.array(slope.geometry.profile)
-    ends = [bar.start] if bar.end is None else [bar.start, bar.end]
-    x, y = min(ends, key=lambda end: abs(np.interp(end[0], *ground.T) - end[1]))
-    moved = [(a + stretch.x(x) - x, b + stretch.y(y) - y) for a, b in ends]
-    changes: dict[str, Any] = dict(zip(("start", "end"), moved, strict=False))
     if bar.spacing is not None:
-        changes["spacing"] = np.multiply(bar.spacing, stretch.taller).tolist()
+        changes["spacing"] = np.multiply(bar.spacing, stretch.height_ratio).tolist()
     return bar.replace(**changes)

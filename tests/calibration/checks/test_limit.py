@@ -7,7 +7,8 @@ import pytest
 from slopes import busy, simple, transformed
 
 from slopecal import InputError, RandomVariable, Slope, analyze, check_design
-from slopecal.calibration.checks.reshape import Face, reshaped
+from slopecal.calibration.checks.face import Face
+from slopecal.calibration.checks.reshape import reshaped
 
 
 def limit(slope, solve, **options):

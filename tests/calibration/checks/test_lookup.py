@@ -82,7 +82,7 @@ def test_the_larger_cov_and_the_weakest_layer_govern(table):
     assert read(table, simple(cohesion=40), cov=0.2).psi == read(table, soil(0, 0.2)).psi
     found = read(table, case("two_modes"))
     assert found.psi == pytest.approx(read(table, soil(20.38, 0.3)).psi, abs=1e-3)
-    assert "(fill)" in found.text and any("several layers" in w for w in found.warnings)
+    assert "(fill)" in found.description and any("several layers" in w for w in found.warnings)
 
 
 def test_what_the_sweep_does_not_match_is_said(table):
