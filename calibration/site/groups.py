@@ -1,70 +1,53 @@
-"""From readings to one value a sample, and to statistics by stratum, test and property."""
+"""A site's statistics, in groups: one for each stratum, test and property."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import fmean
-from typing import NamedTuple
 
-from slopecal.calibration.site.shear import FEWEST_PAIRS, Envelope, correlate, shear_envelope
-from slopecal.calibration.site.statistics import (
-    MAIN_PROPERTIES,
-    PROPERTIES,
-    SIGNIFICANCE,
-    DesignBasis,
-    Statistics,
-    site_statistics,
-)
-from slopecal.stability.model.inputs import InputError
+from slopecal.calibration.site.shear import Envelope
+from slopecal.calibration.site.statistics import DesignBasis, Statistics
+from slopecal.stability.results import SummaryRow, WarnedResult, shown
 
-POOLED = "all"
+#: More groups than this means that a column was misread as the stratum or the test.
 MOST_GROUPS = 2000
-#: The prefixes of a strength: peak effective, residual, and in total stress.
-KINDS = ("", "residual_", "total_")
-_FEW = 5
-_DISAGREEMENT = 3.0  # degrees
-_MOST_REPEATS = 4
+_MOST_GROUPS_SHOWN = 12
 
 
-class Specimen(NamedTuple):
-    """One sample under one test. The sample's name is unique within its stratum."""
-
-    stratum: str
-    test: str
-    sample: str
-
-
-class Reading(NamedTuple):
-    """One number. A "normal_stress" and a "shear_stress" with the same `point` are a pair."""
-
-    specimen: Specimen
-    property: str
-    value: float
-    point: str = ""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Group(Statistics):
-    """The statistics of one property under one test. `readings` counts the numbers behind n."""
+    """The statistics of one property in one stratum under one test.
+
+    `readings` counts the values behind the n samples, before repeats were averaged.
+    """
 
     stratum: str
     test: str
     readings: int
 
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Stratum and test", f"{self.stratum}, {self.test}"
+        yield from super()._summary()
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class SampleEnvelope(Envelope):
-    """`kind` is "peak", "residual" or "total"."""
+    """The failure envelope of one sample. `kind` is "peak", "residual" or "total"."""
 
     stratum: str
     test: str
     sample: str
     kind: str
 
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Sample", f"{self.stratum}, {self.test}, {self.sample} ({self.kind})"
+        yield from super()._summary()
+
 
 @dataclass(frozen=True)
 class StrengthCorrelation:
-    """Of c and phi over `n` samples. It is `supported` if n >= 6 and the interval excludes 0."""
+    """The correlation `rho` of c and phi over `n` samples, with its 95 % `interval`.
+
+    It is `supported` if there are at least 6 samples and the interval excludes 0.
+    """
 
     stratum: str
     test: str
@@ -84,13 +67,35 @@ class Skipped:
     places: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class SiteData:
-    """A site's statistics, in kPa and kN/m3 ("si") or psf and pcf ("us"), and degrees.
+@dataclass(frozen=True, repr=False)
+class SiteData(WarnedResult):
+    """A site's statistics, as `site_data` returns them.
 
-    `groups` holds peak effective cohesion and friction_angle, su and unit_weight. Residual and
-    total-stress strengths and the rest are in `other_groups`, so that the two are never mixed.
-    `columns` says what each heading was read as, and `unused` what was not read.
+    Attributes
+    ----------
+    units : str
+        "si" for kPa and kN/m3, or "us" for psf and pcf. Angles are in degrees.
+    design : DesignBasis
+        What the design COVs allow for.
+    groups : tuple of Group
+        Peak effective cohesion and friction_angle, su and unit_weight, for each stratum and test.
+        Each has `stratum`, `test`, `readings`, and all that `site_statistics` returns.
+    other_groups : tuple of Group
+        The same for residual and total-stress strengths and the other properties. They are kept
+        apart so that they cannot be mistaken for peak effective ones.
+    correlations : tuple of StrengthCorrelation
+        Of c with phi, for each stratum and test.
+    envelopes : tuple of SampleEnvelope
+        The lines fitted to each sample's shear points.
+    warnings : tuple of str
+        What was assumed or left out, and which groups are doubtful. `warning_codes` has their
+        codes.
+    columns : tuple of str
+        What each heading was read as.
+    unused : tuple of str
+        The columns, sheets and AGS4 groups that were not read.
+    skipped : tuple of Skipped
+        The values and rows left out: each `reason`, with its `count` and its first `places`.
     """
 
     units: str
@@ -104,142 +109,13 @@ class SiteData:
     unused: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
 
-
-#: Each sample's readings, by stratum, test and property.
-_Table = dict[tuple[str, str, str], dict[Specimen, list[float]]]
-
-
-def summarise(readings: Iterable[Reading], units: str, pool: bool, design: DesignBasis) -> SiteData:
-    """Count each sample once: repeats are averaged, and a reported c or phi outranks a fit."""
-    values: dict[tuple[Specimen, str], list[float]] = defaultdict(list)
-    points: dict[Specimen, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    strata: dict[str, int] = {POOLED: 0} if pool else {}
-    for specimen, name, value, point in readings:
-        strata.setdefault(specimen.stratum, len(strata))
-        if name.endswith("_stress"):
-            points[specimen][point][name] = value
-        else:
-            values[specimen, name].append(value)
-    notes: dict[str, list[str]] = defaultdict(list)
-    envelopes = [e for item in points.items() for e in _envelopes(*item, notes)]
-    for envelope in envelopes:
-        _add_fitted(envelope, values, notes)
-    table: _Table = defaultdict(dict)
-    for (specimen, name), repeats in values.items():
-        table[POOLED if pool else specimen.stratum, specimen.test, name][specimen] = repeats
-        if min(repeats) != max(repeats):
-            notes[f"Samples whose differing values of {name} were averaged"].append(specimen.sample)
-    order = sorted(table, key=lambda k: (strata[k[0]], PROPERTIES.index(k[2]), -len(table[k])))
-    table = {key: table[key] for key in order}
-    groups = _groups(table, design)
-    counted = [f"{what}: {listed(list(dict.fromkeys(names)))}." for what, names in notes.items()]
-    return SiteData(
-        units,
-        design,
-        tuple(g for g in groups if g.property in MAIN_PROPERTIES),
-        tuple(g for g in groups if g.property not in MAIN_PROPERTIES),
-        tuple(_correlations(table)),
-        tuple(envelopes),
-        (*counted, *_cautions(groups)),
-    )
-
-
-def listed(names: list[str], count: int | None = None) -> str:
-    """A count with its first few members."""
-    count = count or len(names)
-    return f"{count} ({'; '.join(names[:_FEW])}{'; ...' if count > _FEW else ''})"
-
-
-def _envelopes(
-    specimen: Specimen, points: dict[str, dict[str, float]], notes: dict[str, list[str]]
-) -> Iterator[SampleEnvelope]:
-    whole = [p for p in points.values() if "normal_stress" in p and len(p) > 1]
-    if len(whole) < len(points):
-        notes["Samples with a point left out for want of its normal or shear stress"].append(
-            specimen.sample
-        )
-    for kind in KINDS:
-        name = f"{kind}shear_stress"
-        normal = [p["normal_stress"] for p in whole if name in p]
-        shear = [p[name] for p in whole if name in p]
-        if any(normal):
-            if max(Counter(normal).values()) > _MOST_REPEATS:
-                raise InputError(
-                    f"sample {specimen.sample} has more than {_MOST_REPEATS} shear stresses at one "
-                    "normal stress; give only the stress at failure, and name each sample"
-                )
-            fit = vars(shear_envelope(normal, shear))
-            yield SampleEnvelope(**fit, **specimen._asdict(), kind=kind[:-1] or "peak")
-        elif normal:
-            notes["Samples left out for want of a normal stress above 0"].append(specimen.sample)
-
-
-def _add_fitted(
-    fit: SampleEnvelope,
-    values: dict[tuple[Specimen, str], list[float]],
-    notes: dict[str, list[str]],
-) -> None:
-    specimen = Specimen(fit.stratum, fit.test, fit.sample)
-    kind = "" if fit.kind == "peak" else f"{fit.kind}_"
-    c, phi = (specimen, f"{kind}cohesion"), (specimen, f"{kind}friction_angle")
-    values[specimen, f"{kind}friction_angle_no_cohesion"] = [fit.friction_angle_no_cohesion]
-    note = ""
-    if fit.cohesion is None or fit.friction_angle is None:
-        if phi not in values:
-            note = "Samples with one normal stress, which gives only the angle without cohesion"
-    elif phi in values:
-        if abs(fmean(values[phi]) - fit.friction_angle) > _DISAGREEMENT:
-            note = f"Samples whose reported phi is over {_DISAGREEMENT:g} degrees from their points"
-    elif c in values:
-        note = "Samples with a reported c but no phi, whose fitted phi was not used"
-    else:
-        values[c], values[phi] = [fit.cohesion], [fit.friction_angle]
-        if (fit.intercept or 0.0) < 0:
-            note = "Samples with a negative intercept, fitted through the origin (c = 0) instead"
-    if note:
-        notes[note].append(fit.sample)
-
-
-def _groups(table: _Table, design: DesignBasis) -> list[Group]:
-    if len(table) > MOST_GROUPS:
-        raise InputError(
-            f"has {len(table):,} groups, and the limit is {MOST_GROUPS:,}; check the stratum and "
-            "test columns, or use --pool"
-        )
-    groups = []
-    for (stratum, test, name), samples in table.items():
-        one_each = [x[0] if min(x) == max(x) else fmean(x) for x in samples.values()]
-        found = vars(site_statistics(one_each, name, design))
-        readings = sum(map(len, samples.values()))
-        groups.append(Group(**found, stratum=stratum, test=test, readings=readings))
-    return groups
-
-
-def _correlations(table: _Table) -> Iterator[StrengthCorrelation]:
-    for (stratum, test, name), cohesions in table.items():
-        if name.removesuffix("cohesion") not in KINDS:
-            continue
-        other = name.replace("cohesion", "friction_angle")
-        angles = table.get((stratum, test, other), {})
-        both = [specimen for specimen in cohesions if specimen in angles]
-        if found := correlate(*([fmean(x[s]) for s in both] for x in (cohesions, angles))):
-            rho, low, high = found
-            supported = len(both) >= FEWEST_PAIRS and low * high > 0
-            yield StrengthCorrelation(
-                stratum, test, (name, other), len(both), rho, (low, high), supported
+    def _summary(self) -> Iterator[SummaryRow]:
+        yield "Units", self.units
+        groups = (*self.groups, *self.other_groups)
+        for group in groups[:_MOST_GROUPS_SHOWN]:
+            yield (
+                f"{group.stratum}, {group.test}, {group.property}",
+                f"n {group.n}, mean {group.mean:.4g}, design COV {shown(group.design_cov)}",
             )
-
-
-def _cautions(groups: list[Group]) -> Iterator[str]:
-    checks = {
-        f"Groups with under {_FEW} samples, whose sd says little": lambda g: g.n < _FEW,
-        f"Groups that their distribution fits poorly (p < {SIGNIFICANCE:g})": lambda g: (
-            g.p_value is not None and g.p_value < SIGNIFICANCE
-        ),
-        "Groups with phi = 0, which marks an undrained test, among other angles": lambda g: (
-            g.property == "friction_angle" and min(g.values) == 0 < g.mean
-        ),
-    }
-    for what, applies in checks.items():
-        if names := [f"{g.stratum}, {g.test}, {g.property}" for g in groups if applies(g)]:
-            yield f"{what}: {listed(names)}."
+        if len(groups) > _MOST_GROUPS_SHOWN:
+            yield "More groups", f"{len(groups) - _MOST_GROUPS_SHOWN} in .groups and .other_groups"

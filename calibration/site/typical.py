@@ -8,7 +8,7 @@ KPA_PER_PSF = 0.04788025898
 KN_M3_PER_PCF = 0.15708746385
 
 _SOILS = ("CL", "CH", "ML", "CL-ML")
-# For each soil: n, mean, sd and COV in per cent, as printed.
+# (property, test, unit, distribution): for each soil, (n, mean, sd, COV in per cent), as printed.
 _TABLE = {
     ("plasticity_index", "index", "%", None): (
         (110, 14.2, 4.7, 33), (23, 35.3, 6.8, 19), (53, 6.2, 3.6, 58), (13, 6.0, 0.9, 15),
@@ -39,6 +39,7 @@ _TABLE = {
         (39, 27.9, 4.5, 16), (9, 25.5, 5.0, 19), (15, 31.4, 2.8, 9), (3, 28.3, 3.5, 12),
     ),
 }  # fmt: skip
+# (printed unit, system of units): (multiplier, new unit). A tsf is 2,000 psf.
 _CONVERSIONS = {
     ("tsf", "us"): (2000.0, "psf"),
     ("tsf", "si"): (2000 * KPA_PER_PSF, "kPa"),
@@ -63,12 +64,43 @@ class TypicalValue:
 
 
 def typical_values(units: str = "si") -> tuple[TypicalValue, ...]:
-    """The whole table, in kPa and kN/m3 ("si") or psf and pcf ("us")."""
+    """Means and COVs of CL, CH, ML and CL-ML soils at one large site in St. Louis.
+
+    Parameters
+    ----------
+    units : {"si", "us"}, default "si"
+        kPa and kN/m3, or psf and pcf.
+
+    Returns
+    -------
+    tuple of TypicalValue
+        A row for each property, test and soil, with `soil`, `test`, `property`, `unit`, `n`,
+        `mean`, `sd`, `cov` and `distribution`.
+
+    Raises
+    ------
+    InputError
+        If `units` is not known.
+
+    References
+    ----------
+    Loehr, Finley & Huaco (2005), table 6.2.
+    """
     units = choose(units, ("si", "us"), "units")
     rows = []
-    for (name, test, printed, distribution), soils in _TABLE.items():
-        scale, unit = _CONVERSIONS.get((printed, units), (1.0, printed))
-        for soil, (n, mean, sd, cov) in zip(_SOILS, soils, strict=True):
-            moments = (mean * scale, None if sd is None else sd * scale, cov / 100)
-            rows.append(TypicalValue(soil, test, name, unit, n, *moments, distribution))
+    for (property, test, printed_unit, distribution), soils in _TABLE.items():
+        multiplier, unit = _CONVERSIONS.get((printed_unit, units), (1.0, printed_unit))
+        for soil, (n, mean, sd, cov_percent) in zip(_SOILS, soils, strict=True):
+            row = TypicalValue(
+                soil=soil,
+                test=test,
+                property=property,
+                unit=unit,
+                n=n,
+                mean=mean * multiplier,
+                sd=None if sd is None else sd * multiplier,
+                cov=cov_percent / 100,
+                distribution=distribution,
+            )
+            rows.append(row)
     return tuple(rows)

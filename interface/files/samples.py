@@ -1,7 +1,7 @@
 """Stream a reliability run's samples to Parquet."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,23 +14,39 @@ from slopecal.reliability.slopes.samples import SampleSink
 
 @contextmanager
 def sample_file(path: Path, metadata: Mapping[str, str]) -> Iterator[SampleSink]:
-    """A sink for chunks of samples. The file appears, whole, only if the run ends and had some."""
-    partial, writers = path.with_name(f"{path.name}.partial"), list[pq.ParquetWriter]()
+    """A function that writes chunks of samples.
 
-    def write(columns: Mapping[str, np.ndarray]) -> None:
-        table = pa.table(dict(columns), metadata=dict(metadata))
-        if not writers:
-            writers.append(pq.ParquetWriter(partial, table.schema))
-        writers[0].write_table(table)
-
+    The file appears, whole, only if the run ends without error and had some samples.
+    """
+    partial = path.with_name(f"{path.name}.partial")
     with writing(path):
         try:
-            try:
-                yield write
-            finally:
-                for writer in writers:
-                    writer.close()
-            if writers:
+            with closing(_ChunkWriter(partial, metadata)) as writer:
+                yield writer.write
+            if writer.has_written:
                 partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+class _ChunkWriter:
+    """Opens its file at the first chunk, which shows what the columns are."""
+
+    def __init__(self, path: Path, metadata: Mapping[str, str]) -> None:
+        self._path = path
+        self._metadata = dict(metadata)
+        self._file: pq.ParquetWriter | None = None
+
+    @property
+    def has_written(self) -> bool:
+        return self._file is not None
+
+    def write(self, columns: Mapping[str, np.ndarray]) -> None:
+        table = pa.table(dict(columns), metadata=self._metadata)
+        if self._file is None:
+            self._file = pq.ParquetWriter(self._path, table.schema)
+        self._file.write_table(table)
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()

@@ -1,23 +1,54 @@
-"""Slope files."""
+"""Read slope files."""
 
 from pathlib import Path
 from typing import Any
 
-from slopecal.files.toml import check_places, naming, read_toml
+from slopecal.files.toml import check_headings, naming, read_toml
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 
-_RANDOM_KEYS = {"mean", "cov", "sd", "distribution", "autocorrelation"}
+#: A table with any of these keys describes a distribution.
+_DISTRIBUTION_KEYS = {"mean", "cov", "sd", "distribution", "autocorrelation"}
 
 
 def load_slope(path: Path | str) -> Slope:
-    """Read a slope file. Raises `InputError`, naming the file and the key, if it is faulty."""
+    """Read a slope file.
+
+    Parameters
+    ----------
+    path : Path or str
+        A TOML file whose keys are the arguments of `Slope`. A value written as
+        ``{ mean = 9, cov = 0.2 }`` becomes a `RandomVariable`.
+
+    Returns
+    -------
+    Slope
+        The slope, checked.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is faulty. The message names the file and the key.
+
+    Warns
+    -----
+    InputWarning
+        If the file is not Unicode, and was read as Windows-1252.
+
+    Examples
+    --------
+    >>> from slopecal import load_slope, write_example
+    >>> (path,) = write_example("loehr_slope")
+    >>> slope = load_slope(path)
+    >>> slope.units, slope.geometry.height
+    ('us', 30.0)
+    """
     with naming(path):
         tables = read_toml(Path(path))
         if "grid" in tables:
             raise InputError("is a sweep file, for `slopecal calibrate`; give a slope file")
-        check_places(tables, {"": ("title", "units", "model_error")})
+        check_headings(tables, {"": ("title", "units", "model_error")})
         return slope_from_tables(tables)
 
 
@@ -27,15 +58,19 @@ def slope_from_tables(tables: dict[str, Any]) -> Slope:
 
 
 def _with_variables(value: Any, key: str) -> Any:
-    """Turn each table that describes a distribution into a `RandomVariable`."""
+    """Turn each table that describes a distribution into a `RandomVariable`.
+
+    `key` is where `value` stands in the file, as in ``layers[2].cohesion``.
+    """
     if isinstance(value, list | tuple):
-        return [_with_variables(item, f"{key}[{i}]") for i, item in enumerate(value, 1)]
+        return [_with_variables(item, f"{key}[{number}]") for number, item in enumerate(value, 1)]
     if not isinstance(value, dict):
         return value
-    is_entry = "." not in key and key != "model_error"
-    if is_entry or not _RANDOM_KEYS & value.keys():
-        return {name: _with_variables(item, f"{key}.{name}") for name, item in value.items()}
-    try:
-        return RandomVariable(**value)
-    except InputError as error:
-        raise error.within(key) from None
+    # At the top level only model_error is a quantity. The rest are tables such as a layer.
+    is_quantity = "." in key or key == "model_error"
+    if is_quantity and _DISTRIBUTION_KEYS & value.keys():
+        try:
+            return RandomVariable(**value)
+        except InputError as error:
+            raise error.within(key) from None
+    return {name: _with_variables(item, f"{key}.{name}") for name, item in value.items()}

@@ -1,21 +1,34 @@
-"""Read an AGS4 file: strengths and densities, with strata assigned by depth."""
+"""Read the strengths and densities of an AGS4 file."""
 
-import csv
-import io
-import logging
 import re
-from collections import defaultdict
-from collections.abc import Iterator
-from statistics import fmean
-from typing import NamedTuple
 
-from slopecal.calibration.site.groups import Specimen
-from slopecal.files.lab.headings import SHEAR_BOX, UNCONFINED, UNDRAINED_TRIAXIAL, Heading, unit_of
-from slopecal.files.lab.ledger import UNASSIGNED, Ledger, Source
+from slopecal.calibration.site.readings import Specimen
+from slopecal.files.lab import findings
+from slopecal.files.lab.entries import Source
+from slopecal.files.lab.geology import Geology
+from slopecal.files.lab.headings import Heading
+from slopecal.files.lab.ledger import Ledger
 from slopecal.files.lab.numbers import Notation
+from slopecal.files.lab.phrases import unit_of
+from slopecal.files.lab.records import (
+    NO_GROUP,
+    AgsGroup,
+    Record,
+    depth_of,
+    parse_groups,
+    position_of,
+)
+from slopecal.files.lab.vocabulary import (
+    FALL_CONE,
+    PENETROMETER,
+    SHEAR_BOX,
+    UNCONFINED,
+    UNDRAINED_TRIAXIAL,
+)
 from slopecal.stability.model.inputs import InputError
 
-_TESTS = {
+#: The groups that are read, and the test that each reports.
+_TEST_OF_GROUP = {
     "SHBG": SHEAR_BOX,
     "SHBT": SHEAR_BOX,
     "TREG": "effective triaxial",
@@ -24,182 +37,109 @@ _TESTS = {
     "LUCT": UNCONFINED,
     "LVAN": "laboratory vane",
     "IVAN": "field vane",
-    "LPEN": "penetrometer",
-    "LFCN": "fall cone",
+    "LPEN": PENETROMETER,
+    "LFCN": FALL_CONE,
     "LDEN": "density",
     "IDEN": "field density",
 }
 _RESIDUAL = frozenset({"residual"})
+#: Each kind of result, and the fields that hold it.
 _FIELDS = {
-    name: head
-    for names, head in {
-        "SHBG_PCOH TREG_COH": Heading("cohesion"),
-        "SHBG_PHI TREG_PHI": Heading("friction_angle"),
-        "SHBG_RCOH": Heading("cohesion", _RESIDUAL),
-        "SHBG_RPHI": Heading("friction_angle", _RESIDUAL),
-        "SHBT_NORM": Heading("normal_stress"),
-        "SHBT_PEAK": Heading("shear_stress"),
-        "SHBT_RES": Heading("shear_stress", _RESIDUAL),
-        "TRIT_CU LVAN_VNPK IVAN_IVAN LPEN_PPEN LFCN_FCPK": Heading("su"),
-        "LVAN_VNRM IVAN_IVAR LFCN_FCRM": Heading("su", _RESIDUAL),
-        "LUCT_UCS": Heading("qu"),
-        "LDEN_BDEN IDEN_IDEN SHBT_BDEN TRET_BDEN TRIT_BDEN LUCT_BDEN": Heading("unit_weight"),
-    }.items()
-    for name in names.split()
+    Heading("cohesion"): "SHBG_PCOH TREG_COH",
+    Heading("friction_angle"): "SHBG_PHI TREG_PHI",
+    Heading("cohesion", _RESIDUAL): "SHBG_RCOH",
+    Heading("friction_angle", _RESIDUAL): "SHBG_RPHI",
+    Heading("normal_stress"): "SHBT_NORM",
+    Heading("shear_stress"): "SHBT_PEAK",
+    Heading("shear_stress", _RESIDUAL): "SHBT_RES",
+    Heading("su"): "TRIT_CU LVAN_VNPK IVAN_IVAN LPEN_PPEN LFCN_FCPK",
+    Heading("su", _RESIDUAL): "LVAN_VNRM IVAN_IVAR LFCN_FCRM",
+    Heading("qu"): "LUCT_UCS",
+    Heading("unit_weight"): "LDEN_BDEN IDEN_IDEN SHBT_BDEN TRET_BDEN TRIT_BDEN LUCT_BDEN",
 }
-_STRATUM_FIELDS = ("GEOL_GEOL", "GEOL_FORM", "GEOL_LEG", "GEOL_GEO2", "GEOL_DESC")
-_DESCRIPTOR = re.compile(r'\s*"?(GROUP|HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
-
-_Record = dict[str, str]
-
-
-class _Group(NamedTuple):
-    units: _Record
-    records: list[_Record]
-
-
-def is_ags(text: str) -> bool:
-    head = text[:20_000]
-    if re.search(r'^"\*\*[A-Z]{4}"', head, re.MULTILINE):
-        raise InputError("is AGS 3; ask the laboratory for AGS4, or save its results as CSV")
-    return all(re.search(rf'(?im)^ *"?{word}"? *,', head) for word in ("GROUP", "HEADING"))
+_HEADING_OF_FIELD = {
+    field: heading for heading, fields in _FIELDS.items() for field in fields.split()
+}
+#: The groups that state the condition of their samples.
+_GROUPS_WITH_CONDITION = ("SHBG", "TREG", "TRIG")
+_REMOULDED = re.compile("(?i)remou?ld|recompact")
 
 
 def read_ags(text: str, strata: str | None, ledger: Ledger) -> None:
-    groups = _parse(text, ledger)
-    geology = _Geology(groups, strata, ledger)
-    # The specimens of one sample share the stratum of the first.
-    seen: dict[tuple[str, str], Specimen] = {}
-    for name, test in _TESTS.items():
-        units, records = groups.get(name, _Group({}, []))
-        heads = dict(_heads(units, name))
-        notation = Notation.of((r[field] for r in records for field in heads), semicolons=False)
-        for record in records:
-            place, sample = f"line {record['line_number']}", _sample(record, name)
-            if not any(record[field] for field in heads):
-                ledger.skip(f"{name} rows with no result", place)
-                continue
-            if (test, sample) not in seen:
-                seen[test, sample] = Specimen(geology.stratum(record, name, place), test, sample)
-            for field, head in heads.items():
-                if record[field]:
-                    where = Source(place, field)
-                    head = head._replace(point=place)
-                    ledger.take(record[field], head, seen[test, sample], where, notation)
+    """Enter every result of an AGS4 file in the ledger."""
+    groups = parse_groups(text, ledger)
+    geology = Geology(groups, strata, ledger)
+    ledger.stratum_depths = geology.mean_depths()
+    reader = _GroupReader(geology, ledger)
+    for name in _TEST_OF_GROUP:
+        reader.read(name, groups.get(name, NO_GROUP))
     _note_remoulded(groups, ledger)
-    used = {*_TESTS, "GEOL", "ABBR"}
-    if others := [name for name in groups if name not in used]:
-        ledger.unused.append(f"groups {', '.join(others)}")
+    used = {*_TEST_OF_GROUP, "GEOL", "ABBR"}
+    unused = [name for name in groups if name not in used]
+    if unused:
+        ledger.unused.append(f"groups {', '.join(unused)}")
 
 
-def _parse(text: str, ledger: Ledger) -> dict[str, _Group]:
-    try:
-        from python_ags4 import AGS4
-    except ImportError:
-        raise InputError(
-            'is an AGS4 file, which needs the lab extra; run: pip install "slopecal[lab]"'
-        ) from None
-    logger = logging.getLogger("python_ags4")
-    if not logger.handlers:  # or it prints each error that it also raises
-        logger.addHandler(logging.NullHandler())
-    try:
-        lines = io.StringIO("".join(_tidy_lines(text, ledger)))
-        tables, _, _ = AGS4.AGS4_to_dict(lines, get_line_numbers=True)
-    except AGS4.AGS4Error as error:
-        raise InputError(f"is not valid AGS4: {error} Correct that line.") from None
-    except (KeyError, IndexError, csv.Error):
-        remedy = "check that each GROUP line is followed by one HEADING line"
-        raise InputError(f"is not valid AGS4; {remedy}") from None
-    groups = {}
-    for name, table in tables.items():
-        fields = [key if key == "line_number" else key.strip().upper() for key in table]
-        if len({len(column) for column in table.values()}) > 1:
-            raise InputError(f"is not valid AGS4: {name} has two HEADING lines; remove one")
-        rows = [
-            dict(zip(fields, (str(cell).strip() for cell in row), strict=True))
-            for row in zip(*table.values(), strict=True)
-        ]
-        units = next((row for row in rows if row["HEADING"] == "UNIT"), dict.fromkeys(fields, ""))
-        groups[name.strip().upper()] = _Group(units, [r for r in rows if r["HEADING"] == "DATA"])
-    return groups
+class _GroupReader:
+    """Reads groups of results. One test of one sample may be spread over two groups."""
+
+    def __init__(self, geology: Geology, ledger: Ledger) -> None:
+        self._geology = geology
+        self._ledger = ledger
+        self._specimens: dict[tuple[str, str], Specimen] = {}
+
+    def read(self, name: str, group: AgsGroup) -> None:
+        headings = _result_headings(name, group.units)
+        cells = (record[field] for record in group.records for field in headings)
+        notation = Notation.of(cells, semicolons=False)
+        for record in group.records:
+            position = position_of(record)
+            filled = [field for field in headings if record[field]]
+            if not filled:
+                self._ledger.skip(findings.skipped_empty_rows(name), position)
+                continue
+            specimen = self._specimen(record, name)
+            for field in filled:
+                heading = headings[field]._replace(point=position)
+                source = Source(position, field)
+                self._ledger.take(record[field], heading, specimen, source, notation)
+
+    def _specimen(self, record: Record, group: str) -> Specimen:
+        """All the records of one sample and test take the stratum of the first."""
+        test = _TEST_OF_GROUP[group]
+        sample = _sample_name(record, group)
+        if (test, sample) not in self._specimens:
+            stratum = self._geology.stratum_of(record, group)
+            self._specimens[test, sample] = Specimen(stratum, test, sample)
+        return self._specimens[test, sample]
 
 
-def _tidy_lines(text: str, ledger: Ledger) -> Iterator[str]:
-    """The library ends a group at an empty line, and passes over a faulty one in silence."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if start := _DESCRIPTOR.match(line):
-            yield f'"{start[1].upper()}",{line[start.end() :].strip()}\n'
-            continue
-        if line.strip(' \t,"'):
-            ledger.skip("lines that are not AGS4", f"line {number}")
-        yield "-\n"
+def _result_headings(group: str, units: Record) -> dict[str, Heading]:
+    """The meaning and unit of each of a group's fields that holds a result."""
+    headings = {}
+    for field, unit_text in units.items():
+        if field in _HEADING_OF_FIELD and field.startswith(group):
+            unit = unit_of(unit_text)
+            if unit_text and not unit:
+                problem = f"the unit {unit_text!r} is not known; use kPa, Mg/m3 or deg"
+                raise InputError(problem, field)
+            headings[field] = _HEADING_OF_FIELD[field]._replace(unit=unit)
+    return headings
 
 
-def _heads(units: _Record, group: str) -> Iterator[tuple[str, Heading]]:
-    for field, text in units.items():
-        if field in _FIELDS and field.startswith(group):
-            if text and not unit_of(text):
-                raise InputError(f"the unit {text!r} is not known; use kPa, Mg/m3 or deg", field)
-            yield field, _FIELDS[field]._replace(unit=unit_of(text))
-
-
-def _depth(record: _Record, *fields: str) -> float | None:
-    for field in fields:
-        if re.fullmatch(r"-?\d*[.,]?\d+", text := record.get(field, "")):
-            return float(text.replace(",", "."))
-    return None
-
-
-def _sample(record: _Record, group: str) -> str:
-    """A field test's readings at one depth count as one sample."""
-    depth = _depth(record, "SAMP_TOP", f"{group}_DPTH")
+def _sample_name(record: Record, group: str) -> str:
+    """A name such as "BH1 U 4 at 2.5". A field test's readings at one depth are one sample."""
+    depth = depth_of(record, "SAMP_TOP", f"{group}_DPTH")
+    if depth is None and not (record.get("SAMP_REF") or record.get("SAMP_ID")):
+        return position_of(record)
     parts = [record.get(field, "") for field in ("LOCA_ID", "SAMP_TYPE", "SAMP_REF", "SAMP_ID")]
-    if depth is None and not any(parts[2:]):
-        return f"line {record['line_number']}"
-    return " ".join(filter(None, [*parts, "" if depth is None else f"at {depth:g}"]))
+    if depth is not None:
+        parts.append(f"at {depth:g}")
+    return " ".join(filter(None, parts))
 
 
-def _note_remoulded(groups: dict[str, _Group], ledger: Ledger) -> None:
-    for name in ("SHBG", "TREG", "TRIG"):
-        for record in groups[name].records if name in groups else ():
-            if re.match("(?i)remou?ld|recompact", record.get(f"{name}_COND", "")):
-                what = f"Remoulded samples in {name}, which may differ from the soil in place"
-                ledger.note(what, _sample(record, name))
-
-
-class _Geology:
-    """The strata of each hole, from GEOL, with codes spelt out from ABBR."""
-
-    def __init__(self, groups: dict[str, _Group], strata: str | None, ledger: Ledger) -> None:
-        self.ledger = ledger
-        units, records = groups.get("GEOL", _Group({}, []))
-        if strata and strata.upper() not in units:
-            known = ", ".join(field for field in _STRATUM_FIELDS if field in units) or "--pool"
-            raise InputError(f"GEOL has no field {strata!r} for --strata; use {known}")
-        fields = (strata.upper(),) if strata else _STRATUM_FIELDS
-        codes = {
-            (r.get("ABBR_HDNG"), r.get("ABBR_CODE")): r.get("ABBR_DESC")
-            for r in groups.get("ABBR", _Group({}, [])).records
-        }
-        self.holes: dict[str, list[tuple[float, float, str, str]]] = defaultdict(list)
-        middles = defaultdict(list)
-        for record in records:
-            top, base = _depth(record, "GEOL_TOP"), _depth(record, "GEOL_BASE")
-            field = next((field for field in fields if record.get(field)), None)
-            if field and top is not None and base is not None:
-                name = codes.get((field, record[field])) or record[field]
-                self.holes[record.get("LOCA_ID", "")].append((top, base, name, field))
-                middles[name].append((top + base) / 2)
-        ledger.depths = {name: fmean(depths) for name, depths in middles.items()}
-
-    def stratum(self, record: _Record, group: str, place: str) -> str:
-        """A depth on a boundary belongs to the stratum below, if there is one."""
-        depth = _depth(record, "SPEC_DPTH", "SAMP_TOP", f"{group}_DPTH")
-        hole = self.holes.get(record.get("LOCA_ID", ""), [])
-        around = [s for s in hole if depth is not None and s[0] <= depth <= s[1]]
-        if not around:
-            self.ledger.note(f"Samples in no GEOL stratum, grouped as {UNASSIGNED!r}", place)
-            return UNASSIGNED
-        *_, name, field = max(around)
-        self.ledger.columns[f"{field} as stratum"] = None
-        return name
+def _note_remoulded(groups: dict[str, AgsGroup], ledger: Ledger) -> None:
+    for name in _GROUPS_WITH_CONDITION:
+        for record in groups.get(name, NO_GROUP).records:
+            if _REMOULDED.match(record.get(f"{name}_COND", "")):
+                ledger.note(findings.remoulded_samples(name), _sample_name(record, name))

@@ -1,217 +1,224 @@
-"""Find the tables on a sheet, and what each of their columns holds."""
+"""Decide what each column of a table holds."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from slopecal.files.lab.headings import (
-    SHEAR_BOX,
-    Heading,
-    heading,
-    marks_of,
-    phrase,
-    property_of,
-    role,
-    unit_of,
-    words,
-)
+from slopecal.files.lab import findings
+from slopecal.files.lab.headings import Heading, parse_heading, parse_role, property_of
 from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.numbers import is_absent, is_number
-from slopecal.files.lab.sheets import HEAD_ROWS, Row, Sheet, check_widths, header_score
+from slopecal.files.lab.phrases import parse_phrase, qualifiers_of, unit_of, words
+from slopecal.files.lab.sheets import Row, Sheet
+from slopecal.files.lab.vocabulary import SHEAR_BOX
 from slopecal.stability.model.inputs import InputError
 
-_CONDITIONS = {"peak", "residual", "softened", "effective", "total", "undrained"}
-_SHEAR_RESULTS = ("cohesion", "friction_angle", "tan_phi", "shear_stress")
+#: The quantities that may be peak or residual, and effective or total.
+SHEAR_RESULTS = ("cohesion", "friction_angle", "tan_phi", "shear_stress")
+_KINDS_OF_STRENGTH = {"peak", "residual", "softened", "effective", "total", "undrained"}
+#: Shorter text does not mark a column of kinds of strength: "R" or "P" may be a sample's type.
+_SHORTEST_KIND = 4
 #: Beside these, Cu and Cr are the coefficient of uniformity and the recompression index.
 _INDEX_HEADINGS = {"cc", "cz", "d10", "d30", "d60"}
+_POINT_STRESSES = {"normal_stress", "shear_stress"}
+# The ranks of claims that come before, and after, those of any heading.
+_NAMED_BY_USER = -1
+_LAST_RESORT = 99
 
 
 @dataclass
 class Table:
-    """Rows under one set of headings. `roles`, `results` and `conditions` index the columns."""
+    """The rows under one set of headings. Columns are counted from 0.
+
+    Attributes
+    ----------
+    sheet, header, rows : Sheet, Row, list of Row
+        The sheet, the row of headings, and the rows under it.
+    headings : list of str
+        The text of each column's heading, with what the rows just above and below add to it.
+    title : str
+        The sheet's name, and the text above the headings.
+    roles : dict
+        The column that has each role, such as "stratum".
+    results : dict
+        The meaning of each column of results.
+    kind_columns : list of int
+        The columns that give each row's kind of strength, such as "Residual".
+    """
 
     sheet: Sheet
     header: Row
-    labels: list[str]
     rows: list[Row]
+    headings: list[str]
     title: str = ""
     roles: dict[str, int] = field(default_factory=dict)
     results: dict[int, Heading] = field(default_factory=dict)
-    conditions: list[int] = field(default_factory=list)
+    kind_columns: list[int] = field(default_factory=list)
 
     @property
     def is_long(self) -> bool:
+        """Whether each row names a property and gives its value."""
         return "property" in self.roles and "value" in self.roles
 
     @property
-    def marks(self) -> frozenset[str]:
+    def names_samples(self) -> bool:
+        return bool({"sample", "id", "depth"} & self.roles.keys())
+
+    @property
+    def qualifiers(self) -> frozenset[str]:
         """What a sheet's name, such as "Residual", says of all its strengths."""
-        return marks_of(self.sheet.name)
+        return qualifiers_of(self.sheet.name)
+
+    @property
+    def position(self) -> str:
+        return self.sheet.position(self.header)
 
     def texts(self, column: int) -> set[str]:
+        """The different texts in a column."""
         return {row.text(column) for row in self.rows} - {""}
 
 
-def find_tables(sheet: Sheet, strata: str | None, ledger: Ledger) -> Iterator[Table]:
-    """The tables that hold results. A further row of headings starts a further table."""
-    rows = sheet.rows
-    if not (starts := _header_rows(rows)):
-        return
-    first = starts[0]
-    for row in rows[:first]:
-        if sum(map(is_number, row.cells)) > 1:
-            ledger.skip("rows of numbers above the headings", sheet.place(row))
-    for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
-        header, body = rows[start], rows[start + 1 : end]
-        above = (
-            rows[start - 1] if start and not any(map(is_number, rows[start - 1].cells)) else None
-        )
-        check_widths(sheet, header, body, ledger)
-        width = max(len(row.cells) for row in [header, *body])
-        table = Table(sheet, header, [header.text(i) for i in range(width)], body)
-        titles = rows[:start] if start == first else [above] if above else []
-        table.title = " ".join([sheet.name, *(" ".join(map(str, r.cells)) for r in titles)])
-        if above:
-            _join_upper_row(table, above)
-        _join_units_row(table)
-        _assign_roles(table, strata)
-        _assign_results(table)
-        _check_results(table, ledger)
-        if table.rows and (table.results or table.is_long):
-            _account(table, ledger)
-            yield table
+class _Claim(NamedTuple):
+    """A column's claim to a role. The lowest rank wins, and then the leftmost column."""
+
+    rank: int
+    column: int
+    role: str
 
 
-def _header_rows(rows: list[Row]) -> list[int]:
-    scores = [header_score(row) for row in rows[:HEAD_ROWS]]
-    if max(scores, default=0) < 2:
-        # A title may hold one known word too, so the lowest such row has the headings.
-        return [i for i, score in enumerate(scores) if score][-1:]
-    first = next(i for i, score in enumerate(scores) if score >= 2)
-    # The rows of a long table name results, as headings do; only headings name the values.
-    is_long = "value" in _roles_in(rows[first])
-    later = (i for i in range(first + 1, len(rows)) if header_score(rows[i]) >= 2)
-    return [first, *(i for i in later if not is_long or "value" in _roles_in(rows[i]))]
+def assign_columns(table: Table, strata: str | None, ledger: Ledger) -> None:
+    """Fill in the table's `roles`, `results` and `kind_columns`.
+
+    `strata` is the heading that the user gave for the stratum, if any.
+    """
+    _assign_roles(table, strata)
+    _assign_results(table)
+    _pair_point_stresses(table)
+    _mark_total_stress(table, ledger)
+    _refuse_duplicates(table)
+    _check_title(table, ledger)
 
 
-def _roles_in(row: Row) -> set[str]:
-    return {found[0] for cell in row.cells if (found := role(str(cell)))}
-
-
-def _join_upper_row(table: Table, above: Row) -> None:
-    """Headings in two tiers: "Residual" over "c" and "phi", or "Stratum" over an empty cell."""
-    span = ""
-    for i, label in enumerate(table.labels):
-        upper, own = above.text(i), heading(label)
-        if upper:
-            span = upper if not phrase(upper).rest else ""
-        if not label and upper and (role(upper) or heading(upper)) and table.texts(i):
-            table.labels[i] = upper
-        elif upper and own and heading(upper) and heading(f"{upper} {label}"):
-            table.labels[i] = f"{upper} {label}"
-        elif span and own and own.quantity in _SHEAR_RESULTS and not own.marks - {"effective"}:
-            table.labels[i] = f"{span} {label}" if heading(f"{span} {label}") else label
-
-
-def _join_units_row(table: Table) -> None:
-    row = table.rows[0] if table.rows else Row(0, [])
-    texts = [row.text(i) for i in range(len(table.labels))]
-    if any(map(unit_of, texts)) and not any(map(is_number, row.cells)):
-        if any(heading(text) for text in texts) and any(
-            role(x) == ("value", 0) for x in table.labels
-        ):
-            return  # a long table's first result, whose value is text
-        table.rows = table.rows[1:]
-        for i, text in enumerate(texts):
-            if text.strip("()[]") and not is_absent(text.strip("()[]")) and table.labels[i]:
-                table.labels[i] += f" ({text.strip('()[]')})"
+def record_columns(table: Table, ledger: Ledger) -> None:
+    """Record each column's role, or that it is not used. Results are recorded as they are read."""
+    on_sheet = f" on sheet {table.sheet.name!r}" if table.sheet.name else ""
+    meanings = {column: role for role, column in table.roles.items()}
+    meanings |= dict.fromkeys(table.kind_columns, "the kind of strength")
+    for column, text in enumerate(table.headings):
+        if column in meanings:
+            ledger.read_as(text, meanings[column])
+        elif column not in table.results and (text or table.texts(column)):
+            name = repr(text) if text else f"{column + 1} (no heading)"
+            ledger.unused.append(f"column {name}{on_sheet}")
 
 
 def _assign_roles(table: Table, strata: str | None) -> None:
-    found = []
-    for i, label in enumerate(table.labels):
-        name, rank = role(label) or ("", 0)
-        texts = table.texts(i) if name in ("stratum", "test") else set()
-        if strata and words(label) == words(strata):
-            name, rank = "stratum", -1
-        elif name == "stratum" and words(label)[0] == "unit" and any(map(unit_of, texts)):
-            name = "units"
-        elif name == "test" and all(re.search(r"\d", text) for text in texts):
-            found.append((99, i, "id"))  # "T1", "DS-2": these number the tests
-            name = name if any(phrase(text).test for text in texts) else ""
-        elif words(label) == ["type"] and not any(phrase(text).test for text in texts):
-            name = ""  # of sample, or of soil
-        if name:
-            found.append((rank, i, name))
-    for _, i, name in sorted(found):
-        table.roles.setdefault(name, i)
-    if strata and not any(rank < 0 for rank, _, _ in found):
-        problem = f"has no column {strata!r} for --strata; use one of {', '.join(table.labels)}"
-        raise InputError(problem, table.sheet.place(table.header))
-    test = table.roles.get("test")
-    if "value" in table.roles and "property" not in table.roles and test is not None:
-        table.roles["property"] = table.roles.pop("test")
+    columns = range(len(table.headings))
+    claims = [claim for column in columns for claim in _claims(table, column, strata)]
+    if strata and not any(claim.rank == _NAMED_BY_USER for claim in claims):
+        problem = f"has no column {strata!r} for --strata; use one of {', '.join(table.headings)}"
+        raise InputError(problem, table.position)
+    roles = table.roles
+    for claim in sorted(claims):
+        roles.setdefault(claim.role, claim.column)
+    if "value" in roles and "test" in roles and "property" not in roles:
+        roles["property"] = roles.pop("test")  # a long table that heads its properties "test"
     if not table.is_long:
-        table.roles.pop("property", None)
-        table.roles.pop("value", None)
+        roles.pop("property", None)
+        roles.pop("value", None)
+
+
+def _claims(table: Table, column: int, strata: str | None) -> Iterator[_Claim]:
+    """The roles that a column could have, judged by its heading and by what it holds."""
+    text = table.headings[column]
+    if strata and words(text) == words(strata):
+        yield _Claim(_NAMED_BY_USER, column, "stratum")
+        return
+    role = parse_role(text)
+    if role is None:
+        return
+    if role.name == "stratum" and words(text)[0] == "unit":
+        # "Unit" heads either a geological unit or a unit of measurement.
+        holds_units = any(map(unit_of, table.texts(column)))
+        yield _Claim(role.rank, column, "units" if holds_units else "stratum")
+    elif role.name == "test":
+        cells = table.texts(column)
+        numbers_the_tests = all(re.search(r"\d", cell) for cell in cells)  # "T1", "DS-2"
+        if numbers_the_tests:
+            yield _Claim(_LAST_RESORT, column, "id")
+        # A bare "type" may be that of the sample or of the soil.
+        is_doubtful = numbers_the_tests or words(text) == ["type"]
+        if not is_doubtful or any(parse_phrase(cell).test for cell in cells):
+            yield _Claim(role.rank, column, "test")
+    else:
+        yield _Claim(role.rank, column, role.name)
 
 
 def _assign_results(table: Table) -> None:
-    names = ["".join(words(label)) for label in table.labels]
-    for i, label in enumerate(table.labels):
-        head = heading(label)
-        if i in table.roles.values():
+    names = ["".join(words(text)) for text in table.headings]
+    has_index_tests = bool(_INDEX_HEADINGS.intersection(names))
+    for column, text in enumerate(table.headings):
+        if column in table.roles.values():
             continue
-        if not head:
-            # A lone "R" or "P" may as well be a sample's type.
-            if any(len(text) > 3 and marks_of(text) & _CONDITIONS for text in table.texts(i)):
-                table.conditions.append(i)
-        elif names[i] not in ("cu", "cr") or not _INDEX_HEADINGS & set(names):
-            table.results[i] = head
-    quantities = {head.quantity for head in table.results.values()}
-    pair = {"normal_stress", "shear_stress"}
-    for i, head in list(table.results.items()):
-        if head.quantity in pair and not pair <= quantities:
-            del table.results[i]
-        elif head.quantity in _SHEAR_RESULTS and pair <= quantities and "test" not in table.roles:
-            table.results[i] = head._replace(test=head.test or SHEAR_BOX)
+        heading = parse_heading(text)
+        if heading is None:
+            if any(map(_is_kind_of_strength, table.texts(column))):
+                table.kind_columns.append(column)
+        elif not (has_index_tests and names[column] in ("cu", "cr")):
+            table.results[column] = heading
 
 
-def _check_results(table: Table, ledger: Ledger) -> None:
-    """Tell c from c' where both appear, and refuse two columns that mean the same."""
-    primed = {(h.quantity, h.test) for h in table.results.values() if h.marks == {"effective"}}
-    seen: dict[tuple[str | None, ...], int] = {}
-    for i, head in table.results.items():
-        if (
-            head.quantity in _SHEAR_RESULTS
-            and not head.marks
-            and (head.quantity, head.test) in primed
-        ):
-            head = table.results[i] = head._replace(marks=frozenset({"total"}))
-            ledger.note("Headings taken as total stress, beside effective ones", table.labels[i])
-        key = (property_of(head.quantity, head.marks, head.test), head.test, head.point)
-        if (other := seen.setdefault(key, i)) != i and key[0]:
+def _is_kind_of_strength(text: str) -> bool:
+    return len(text) >= _SHORTEST_KIND and bool(qualifiers_of(text) & _KINDS_OF_STRENGTH)
+
+
+def _pair_point_stresses(table: Table) -> None:
+    """Drop a normal or shear stress that lacks the other. Together they imply a shear box."""
+    quantities = {heading.quantity for heading in table.results.values()}
+    has_both = quantities >= _POINT_STRESSES
+    for column, heading in list(table.results.items()):
+        if not has_both and heading.quantity in _POINT_STRESSES:
+            del table.results[column]
+        elif has_both and heading.quantity in SHEAR_RESULTS and "test" not in table.roles:
+            table.results[column] = heading._replace(test=heading.test or SHEAR_BOX)
+
+
+def _mark_total_stress(table: Table, ledger: Ledger) -> None:
+    """A plain c or phi beside c' or phi' is in total stress."""
+    effective = {
+        (heading.quantity, heading.test)
+        for heading in table.results.values()
+        if heading.qualifiers == {"effective"}
+    }
+    for column, heading in table.results.items():
+        is_plain = heading.quantity in SHEAR_RESULTS and not heading.qualifiers
+        if is_plain and (heading.quantity, heading.test) in effective:
+            table.results[column] = heading._replace(qualifiers=frozenset({"total"}))
+            ledger.note(findings.total_stress_assumed(), table.headings[column])
+
+
+def _refuse_duplicates(table: Table) -> None:
+    """Refuse two columns that give the same property under the same test."""
+    first_column: dict[tuple[str, str, str], int] = {}
+    for column, heading in table.results.items():
+        name = property_of(heading.quantity, heading.qualifiers, heading.test)
+        if name is None:
+            continue
+        first = first_column.setdefault((name, heading.test, heading.point), column)
+        if first != column:
             raise InputError(
-                f"{table.labels[other]!r} and {table.labels[i]!r} both give {key[0]}; remove one, "
-                "or add the test or a word such as residual, total or dry to its heading",
-                table.sheet.place(table.header),
+                f"{table.headings[first]!r} and {table.headings[column]!r} both give {name}; "
+                "remove one, or add the test or a word such as residual, total or dry to its "
+                "heading",
+                table.position,
             )
-    marked = any(head.marks & {"peak", "residual", "total"} for head in table.results.values())
-    doubt = re.search(r"residual|total stress", table.title, re.IGNORECASE)
-    if doubt and not (marked or table.conditions or table.marks):
-        ledger.warnings.append(
-            f"A title says {doubt[0]!r} but no heading does, so strengths were read as peak and "
-            "effective; if they are not, add the word to their headings."
-        )
 
 
-def _account(table: Table, ledger: Ledger) -> None:
-    where = f" on sheet {table.sheet.name!r}" if table.sheet.name else ""
-    roles = {i: name for name, i in table.roles.items()}
-    roles |= dict.fromkeys(table.conditions, "the kind of strength")
-    for i, label in enumerate(table.labels):
-        if i in roles:
-            ledger.columns[f"{label} as {roles[i]}"] = None
-        elif i not in table.results and (label or table.texts(i)):
-            name = repr(label) if label else f"{i + 1} (no heading)"
-            ledger.unused.append(f"column {name}{where}")
+def _check_title(table: Table, ledger: Ledger) -> None:
+    """Warn if only the title says that the strengths are residual, or in total stress."""
+    in_title = re.search(r"residual|total stress", table.title, re.IGNORECASE)
+    in_headings = any(
+        heading.qualifiers & {"peak", "residual", "total"} for heading in table.results.values()
+    )
+    if in_title and not (in_headings or table.kind_columns or table.qualifiers):
+        ledger.warn(findings.strength_kind_in_title(in_title[0]))

@@ -4,155 +4,227 @@ import json
 import math
 from collections.abc import Iterator
 
-from slopecal.calibration.site.groups import Group, SiteData
-from slopecal.files.lab.headings import SHEAR_BOX
+from slopecal.calibration.site.groups import Group, SiteData, StrengthCorrelation
+from slopecal.calibration.site.properties import dimension
+from slopecal.files.lab.vocabulary import SHEAR_BOX
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose
 
+#: A name is cut to this length, which leaves room for a number to tell it from another.
 _LONGEST_NAME = 190
-_RESERVED = ("seismic", "softening")
+#: A slope file has tables of these names, so a layer cannot have them.
+_RESERVED_NAMES = ("seismic", "softening")
+#: Above this COV, over 0.6 % of a normal distribution is negative, which is worth a comment.
+_WIDE_NORMAL_COV = 0.4
+#: rho is written with two decimals, and must still be attainable after that rounding.
+_RHO_ROUNDING = 0.01
 
 
 def layers_text(data: SiteData, strength: str = "drained") -> str:
-    """TOML to paste into a slope file: each property's mean, with its design COV.
+    """TOML to paste into a slope file: a layer for each stratum, with means and design COVs.
 
-    A stratum that has both c and phi, and su, gets the `strength` asked for: "drained" or
-    "undrained". Comments that start "SUPPLY" mark what the data cannot give, such as `top`.
+    Parameters
+    ----------
+    data : SiteData
+        The statistics, from `site_data`.
+    strength : {"drained", "undrained"}, default "drained"
+        Which strength a layer gets where both were measured: c and phi, or su.
+
+    Returns
+    -------
+    str
+        The ``[[layers]]`` and ``[[correlations]]``, in the units of `data`. Comments that start
+        "SUPPLY" mark what the data cannot give, such as a layer's `top`.
+
+    Raises
+    ------
+    InputError
+        If `strength` is not known.
     """
     strength = choose(strength, ("drained", "undrained"), "strength")
+    lines = [
+        f'# For a slope file with units = "{data.units}". List the layers from top to bottom.',
+        "# Each cov is the design COV, with variance reduction "
+        f"{data.design.variance_reduction:.3g} and model COV {data.design.model_cov:g}.",
+    ]
+    correlation_lines: list[str] = []
+    names: set[str] = set()
+    for stratum, groups in _by_stratum(data).items():
+        strengths = _choose_strengths(groups, strength)
+        if not strengths:
+            lines += ["", _comment(f"{stratum} has no peak strength, and so no layer.")]
+            continue
+        name = _unused_name(stratum, names)
+        lines += ["", "[[layers]]", f"name = {_quoted(name)}"]
+        if names:  # the first layer's top is the ground
+            lines.append("# SUPPLY top = a level or a polyline")
+        names.add(name)
+        lines += _layer_lines(groups, strengths, strength)
+        correlation_lines += _correlation_lines(data, name, strengths)
+    return "\n".join([*lines, *correlation_lines, ""])
+
+
+def _by_stratum(data: SiteData) -> dict[str, list[Group]]:
     strata: dict[str, list[Group]] = {}
     for group in (*data.groups, *data.other_groups):
         strata.setdefault(group.stratum, []).append(group)
-    design, taken = data.design, set(_RESERVED)
-    lines = [
-        f'# For a slope file with units = "{data.units}". List the layers from top to bottom.',
-        f"# Each cov is the design COV, with variance reduction {design.variance_reduction:.3g} "
-        f"and model COV {design.model_cov:g}.",
-    ]
-    correlations: list[str] = []
-    for stratum, groups in strata.items():
-        chosen = _strengths(groups, strength)
-        if not chosen:
-            lines += ["", _comment(f"{stratum} has no peak strength, and so no layer.")]
-            continue
-        name = _free_name(stratum, taken)
-        lines += ["", "[[layers]]", f"name = {_quoted(name)}"]
-        if len(taken) > len(_RESERVED) + 1:
-            lines.append("# SUPPLY top = a level or a polyline")
-        lines += _layer(groups, chosen, strength)
-        correlations += _correlation(data, name, chosen)
-    return "\n".join([*lines, *correlations, ""])
+    return strata
 
 
-def _best(groups: list[Group], *names: str) -> Group | None:
-    """The group with the most samples. Shear-box specimens are often remoulded: weigh them last."""
-    found = [group for group in groups if group.property in names]
-    return max(
-        found,
-        key=lambda g: (g.n > 1, g.test != SHEAR_BOX or "weight" not in g.property, g.n),
-        default=None,
-    )
+# Choosing among the tests
 
 
-def _strengths(groups: list[Group], strength: str) -> dict[str, Group]:
-    """The groups behind the layer's keys. Cohesion and friction come from the same test."""
-    su = _best(groups, "su")
-    phi = _best(groups, "friction_angle") or _best(groups, "friction_angle_no_cohesion")
+def _best_group(groups: list[Group], property: str) -> Group | None:
+    """The group of this property that has the most samples."""
+
+    def merit(group: Group) -> tuple[bool, bool, int]:
+        # Shear-box specimens are often remoulded, so their densities come last.
+        may_be_remoulded = group.test == SHEAR_BOX and dimension(property) == "weight"
+        return group.n > 1, not may_be_remoulded, group.n
+
+    return max((group for group in groups if group.property == property), key=merit, default=None)
+
+
+def _choose_strengths(groups: list[Group], strength: str) -> dict[str, Group]:
+    """The group behind each of a layer's strength keys. c and phi come from the same test."""
+    su = _best_group(groups, "su")
+    phi = _best_group(groups, "friction_angle") or _best_group(groups, "friction_angle_no_cohesion")
     if su and (strength == "undrained" or not phi):
         return {"cohesion": su}
     if not phi:
-        return {"cohesion": c} if (c := _best(groups, "cohesion")) else {}
-    c = _best([group for group in groups if group.test == phi.test], "cohesion")
-    paired = {"cohesion": c} if c and phi.property == "friction_angle" else {}
-    return paired | {"friction_angle": phi}
+        c = _best_group(groups, "cohesion")
+        return {"cohesion": c} if c else {}
+    c = _best_group([group for group in groups if group.test == phi.test], "cohesion")
+    if c and phi.property == "friction_angle":
+        return {"cohesion": c, "friction_angle": phi}
+    return {"friction_angle": phi}
 
 
-def _layer(groups: list[Group], chosen: dict[str, Group], strength: str) -> Iterator[str]:
-    weights = {key: _best(groups, key) for key in ("unit_weight", "saturated_unit_weight")}
-    if not weights["unit_weight"]:
+# A layer
+
+
+def _layer_lines(groups: list[Group], strengths: dict[str, Group], strength: str) -> Iterator[str]:
+    used: dict[str, Group] = {}
+    for key in ("unit_weight", "saturated_unit_weight"):
+        weight = _best_group(groups, key)
+        if weight:
+            used[key] = weight
+    used |= strengths
+    if "unit_weight" not in used:
         yield "# SUPPLY unit_weight: none was measured"
-    used = {key: group for key, group in weights.items() if group} | chosen
     for key, group in used.items():
-        yield f"{key} = {_variable(group)}  {_comment(_origin(group))}"
-        if group.n == 1:
-            yield f"# SUPPLY a cov for {key}: one sample shows no scatter"
-        elif group.distribution == "normal" and (group.design_cov or 0) > 0.4:
-            share = math.erfc(1 / (group.design_cov or 1) / math.sqrt(2)) / 2
-            yield f"# {100 * share:.1f} % of this normal lies below 0, and is raised to 0."
-    undrained = "cohesion" in chosen and chosen["cohesion"].property == "su"
-    if undrained:
-        yield "friction_angle = 0  # undrained"
-    elif "friction_angle" not in chosen:
-        yield "# SUPPLY friction_angle: none was measured, and without one it is 0"
-    elif "cohesion" not in chosen:
-        yield "cohesion = 0  # none was measured with this angle"
-    if undrained != (strength == "undrained"):
-        yield f"# SUPPLY the {strength} strength if it governs: none was measured"
+        yield from _key_lines(key, group)
+    yield from _missing_strength_lines(strengths, strength)
     for group in groups:
         if not any(group is other for other in used.values()):
-            yield _comment(f"Also measured: {_origin(group)}: {_variable(group)}")
+            yield _comment(f"Also measured: {_origin(group)}: {_toml_value(group)}")
+
+
+def _key_lines(key: str, group: Group) -> Iterator[str]:
+    yield f"{key} = {_toml_value(group)}  {_comment(_origin(group))}"
+    cov = group.design_cov or 0.0
+    if group.n == 1:
+        yield f"# SUPPLY a cov for {key}: one sample shows no scatter"
+    elif group.distribution == "normal" and cov > _WIDE_NORMAL_COV:
+        negative_share = math.erfc(1 / cov / math.sqrt(2)) / 2
+        yield f"# {100 * negative_share:.1f} % of this normal lies below 0, and is raised to 0."
+
+
+def _missing_strength_lines(strengths: dict[str, Group], wanted: str) -> Iterator[str]:
+    is_undrained = "cohesion" in strengths and strengths["cohesion"].property == "su"
+    if is_undrained:
+        yield "friction_angle = 0  # undrained"
+    elif "friction_angle" not in strengths:
+        yield "# SUPPLY friction_angle: none was measured, and without one it is 0"
+    elif "cohesion" not in strengths:
+        yield "cohesion = 0  # none was measured with this angle"
+    written = "undrained" if is_undrained else "drained"
+    if written != wanted:
+        yield f"# SUPPLY the {wanted} strength if it governs: none was measured"
 
 
 def _origin(group: Group) -> str:
     return f"{group.property}, {group.test}, n = {group.n}"
 
 
-def _variable(group: Group) -> str:
-    mean, cov = float(f"{group.mean:.4g}"), group.design_cov
+def _toml_value(group: Group) -> str:
+    """A distribution or, if there is no scatter, a number."""
+    mean = float(f"{group.mean:.4g}")
+    cov = group.design_cov
     if not cov:
         return f"{mean:g}"
+    # A slope file refuses a very large cov as a percentage, but takes the same spread as an sd.
     spread = f"cov = {cov:.3g}" if cov < LARGEST_COV else f"sd = {cov * mean:.4g}"
     return f'{{ mean = {mean:g}, {spread}, distribution = "{group.distribution}" }}'
 
 
-def _correlation(data: SiteData, name: str, chosen: dict[str, Group]) -> list[str]:
+# The correlation of a layer's c and phi
+
+
+def _correlation_lines(data: SiteData, layer: str, strengths: dict[str, Group]) -> list[str]:
     """The correlation of the design values, which a shared model error makes more positive."""
-    if len(chosen) < 2:
+    c = strengths.get("cohesion")
+    phi = strengths.get("friction_angle")
+    if not (c and phi and c.design_cov and phi.design_cov):
         return []
-    c, phi = chosen["cohesion"], chosen["friction_angle"]
-    if not (c.design_cov and phi.design_cov):
-        return []
-    key = (c.stratum, c.test, "cohesion")
-    found = next((x for x in data.correlations if (x.stratum, x.test, x.between[0]) == key), None)
-    measured = found.rho if found and found.supported else 0.0
-    shared = data.design.covariance(c.cov or 0.0, phi.cov or 0.0, measured, max(c.n, phi.n))
-    evidence = f"r = {found.rho:.2f} from {found.n} samples" if found else "too few samples"
-    if not shared:
-        return ["", _comment(f"{name}: no correlation of c and phi is shown ({evidence}).")]
-    rho = _attainable(shared / (c.design_cov * phi.design_cov), c, phi)
-    between = ", ".join(_quoted(f"{name}.{key}") for key in chosen)
-    source = [evidence] * bool(measured) + ["a shared model error"] * bool(data.design.model_cov)
+    measured = _measured_correlation(data, c)
+    r = measured.rho if measured and measured.supported else 0.0
+    evidence = (
+        f"r = {measured.rho:.2f} from {measured.n} samples" if measured else "too few samples"
+    )
+    covariance = data.design.covariance(c.cov or 0.0, phi.cov or 0.0, r, max(c.n, phi.n))
+    if not covariance:
+        return ["", _comment(f"{layer}: no correlation of c and phi is shown ({evidence}).")]
+    rho = _attainable(covariance / (c.design_cov * phi.design_cov), c, phi)
+    causes = [evidence] if r else []
+    if data.design.model_cov:
+        causes.append("a shared model error")
+    between = ", ".join(_quoted(f"{layer}.{key}") for key in strengths)
     return [
         "",
         "[[correlations]]",
         f"between = [{between}]",
-        f"rho = {rho:.2f}  # {' and '.join(source)}",
+        f"rho = {rho:.2f}  # {' and '.join(causes)}",
     ]
 
 
-def _attainable(rho: float, *groups: Group) -> float:
-    """Unlike distributions cannot reach rho = 1 or -1. Stay inside, with room for rounding."""
+def _measured_correlation(data: SiteData, c: Group) -> StrengthCorrelation | None:
+    for correlation in data.correlations:
+        is_same_test = correlation.stratum == c.stratum and correlation.test == c.test
+        if is_same_test and "cohesion" in correlation.between:
+            return correlation
+    return None
+
+
+def _attainable(rho: float, c: Group, phi: Group) -> float:
+    """`rho`, kept within what the distributions allow. Unlike ones cannot reach 1 or -1."""
     variables = {
-        g.property: RandomVariable(mean=1, sd=g.design_cov, distribution=g.distribution)
-        for g in groups
+        group.property: RandomVariable(mean=1, sd=group.design_cov, distribution=group.distribution)
+        for group in (c, phi)
     }
-    extreme = nataf(variables, {frozenset(variables): math.copysign(1, rho)}).correlation[0, 1]
-    return math.copysign(min(abs(rho), max(abs(extreme) - 0.01, 0.0)), rho)
+    perfect = {frozenset(variables): math.copysign(1, rho)}
+    extreme = nataf(variables, perfect).correlation[0, 1]
+    greatest = max(abs(extreme) - _RHO_ROUNDING, 0.0)
+    return math.copysign(min(abs(rho), greatest), rho)
+
+
+# Users' text, made safe for TOML
+
+
+def _unused_name(stratum: str, taken: set[str]) -> str:
+    """The stratum's name, with a number after it if it is taken or reserved."""
+    stem = _one_line(stratum)[:_LONGEST_NAME]
+    name = stem
+    number = 1
+    while name in taken or name in _RESERVED_NAMES:
+        number += 1
+        name = f"{stem} {number}"
+    return name
 
 
 def _one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def _free_name(stratum: str, taken: set[str]) -> str:
-    name = stem = _one_line(stratum)[:_LONGEST_NAME]
-    number = 1
-    while name in taken:
-        number += 1
-        name = f"{stem} {number}"
-    taken.add(name)
-    return name
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _quoted(text: str) -> str:

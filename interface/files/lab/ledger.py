@@ -1,179 +1,162 @@
 """The account of a laboratory file: every value taken, and everything left out or assumed."""
 
 import math
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from statistics import median
-from typing import NamedTuple
+from collections import defaultdict
 
-from slopecal.calibration.site.groups import Reading, Skipped, Specimen, listed
-from slopecal.calibration.site.statistics import dimension
-from slopecal.files.lab.headings import Heading, property_of, unit_of
-from slopecal.files.lab.numbers import Cell, Notation, is_absent, split_number, text_of
-from slopecal.files.lab.units import PLAUSIBLE_WEIGHT, Unit, standard_unit, unit_names, weight_unit
+from slopecal.calibration.site.groups import Skipped
+from slopecal.calibration.site.notes import Notes
+from slopecal.calibration.site.properties import dimension
+from slopecal.calibration.site.readings import Reading, Specimen
+from slopecal.files.lab import findings
+from slopecal.files.lab.entries import Entry, Source, parse_cell, why_implausible
+from slopecal.files.lab.headings import Heading, property_of
+from slopecal.files.lab.missing_units import assume_units
+from slopecal.files.lab.numbers import UNCOMPUTED, Cell, Notation, is_absent, text_of
+from slopecal.files.lab.units import Unit, standard_unit, unit_names
+from slopecal.stability.findings import Finding
 from slopecal.stability.model.inputs import InputError
 
+#: The stratum of a sample that has none, in a file where others do.
 UNASSIGNED = "unassigned"
 MOST_VALUES = 500_000
-#: Stands in a workbook's cell for a formula that was saved without its value.
-UNCOMPUTED = "=formula"
-#: In kPa and degrees. No soil passes these, so a value that does is a slip or a filler like 9999.
-_GREATEST = {"stress": 9000.0, "angle": 70.0, "weight": PLAUSIBLE_WEIGHT[1]}
-_KEPT_PLACES = 20
-_DERIVED = {"qu": "twice ", "tan_phi": "the tangent of "}
+#: How many characters of a cell are quoted in a message.
+LONGEST_QUOTED = 40
+#: How many positions are kept with each reason for leaving something out.
+_MOST_POSITIONS = 20
+#: How a quantity that is not itself a property relates to the one that it gives.
+_RELATION = {"qu": "twice ", "tan_phi": "the tangent of "}
 
 
-class Source(NamedTuple):
-    """Where a value stands, such as "line 7", and under which heading."""
-
-    place: str
-    column: str
-
-
-class _Entry(NamedTuple):
-    reading: Reading
-    unit: Unit | None
-    source: Source
-    cell: Cell
-    quantity: str
-
-
-@dataclass
 class Ledger:
-    """With `strict`, a faulty value stops the run; otherwise it is left out and counted.
+    """Collects a file's values, and an account of how they were read.
 
-    `limits` is what becomes of "<5" and ">200": "use", "skip", or None to stop.
+    Parameters
+    ----------
+    limits : {"use", "skip", None}
+        What becomes of a limit such as "<5". With None it is a faulty value.
+    strict : bool
+        Whether a faulty value raises `InputError`. Otherwise it is left out and counted.
+
+    Attributes
+    ----------
+    unused : list of str
+        The columns, sheets and groups that were not read.
+    stratum_depths : dict
+        The typical depth of each stratum, where the file tells. Results are listed downwards.
     """
 
-    limits: str | None
-    strict: bool
-    warnings: list[str] = field(default_factory=list)
-    unused: list[str] = field(default_factory=list)
-    columns: dict[str, None] = field(default_factory=dict)
-    #: The typical depth of each stratum, where the file tells; results are listed downwards.
-    depths: dict[str, float] = field(default_factory=dict)
-    _entries: list[_Entry] = field(default_factory=list)
-    _skips: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    _notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    def __init__(self, limits: str | None, strict: bool) -> None:
+        self._limits = limits
+        self._strict = strict
+        self.unused: list[str] = []
+        self.stratum_depths: dict[str, float] = {}
+        self._entries: list[Entry] = []
+        self._columns: dict[str, None] = {}  # a set that keeps its order
+        self._warnings: list[str] = []
+        self._skips: dict[Finding, list[str]] = defaultdict(list)
+        self._notes = Notes()
 
-    def skip(self, reason: str, place: str) -> None:
-        self._skips[reason].append(place)
+    # Recording
 
-    def note(self, assumption: str, place: str) -> None:
-        self._notes[assumption].append(place)
+    def warn(self, warning: Finding) -> None:
+        """Record a warning that is a whole sentence."""
+        self._warnings.append(warning)
 
-    def skipped(self) -> tuple[Skipped, ...]:
-        return tuple(Skipped(r, len(p), tuple(p[:_KEPT_PLACES])) for r, p in self._skips.items())
+    def skip(self, reason: Finding, position: str) -> None:
+        """Record that a row or a value was left out."""
+        self._skips[reason].append(position)
 
-    def cautions(self) -> list[str]:
-        left_out = [f"Left out, {reason}: {listed(p)}." for reason, p in self._skips.items()]
-        notes = [f"{what}: {listed(list(dict.fromkeys(p)))}." for what, p in self._notes.items()]
-        return [*self.warnings, *left_out, *notes]
+    def note(self, assumption: Finding, subject: str) -> None:
+        """Record an assumption about a row, a heading or a sample."""
+        self._notes.add(assumption, subject)
+
+    def read_as(self, heading: str, meaning: str) -> None:
+        """Record what a column was taken to hold."""
+        self._columns[f"{heading} as {meaning}"] = None
 
     def take(
-        self, cell: Cell, head: Heading, specimen: Specimen, source: Source, notation: Notation
+        self, cell: Cell, heading: Heading, specimen: Specimen, source: Source, notation: Notation
     ) -> None:
-        """Record a cell that is not empty."""
-        name = property_of(head.quantity, head.marks, specimen.test)
+        """Record the value in a cell that is not empty, or why it was left out."""
+        name = property_of(heading.quantity, heading.qualifiers, specimen.test)
         if name is None:
-            return self.skip("strengths that are neither peak nor residual", source.place)
+            self.skip(findings.skipped_softened_strengths(), source.position)
+            return
         if is_absent(cell):
-            return self.skip("cells marked as having no result", source.place)
+            self.skip(findings.skipped_absent_results(), source.position)
+            return
         if len(self._entries) >= MOST_VALUES:
             raise InputError(f"has more than the limit of {MOST_VALUES:,} values; split it")
         try:
-            limit, value, unit = _parse(cell, notation)
-            unit = unit or head.unit
-            if unit and unit.dimension != dimension(name):
-                raise InputError(f"cannot be in {unit.name}; use {unit_names(dimension(name))}")
-            if limit and self.limits is None:
-                raise InputError(
-                    "is a limit, not a value; replace it, or add --limits use (take the limit as "
-                    "the value) or --limits skip"
-                )
+            value, unit, is_limit = parse_cell(cell, notation)
+            unit = unit or heading.unit
+            self._check_usable(name, unit, is_limit)
         except InputError as error:
-            return self._fault(error.problem, source, cell)
-        if limit and self.limits == "skip":
-            return self.skip("limits such as <5, whose absence biases the mean", source.place)
-        if limit:
-            self.note("Limits such as <5 taken as values, which narrows the scatter", source.place)
-        if head.quantity == "tan_phi":
-            value, unit = math.degrees(math.atan(value)), standard_unit(name, "si")
-        value = value / 2 if head.quantity == "qu" else value
-        reading = Reading(specimen, name, value, head.point)
-        self._entries.append(_Entry(reading, unit, source, cell, head.quantity))
+            self._reject(error.problem, source, cell)
+            return
+        if is_limit:
+            if self._limits == "skip":
+                self.skip(findings.skipped_limits(), source.position)
+                return
+            self.note(findings.limits_taken_as_values(), source.position)
+        if heading.quantity == "tan_phi":
+            value = math.degrees(math.atan(value))
+            unit = standard_unit(name, "si")
+        elif heading.quantity == "qu":
+            value = value / 2
+        reading = Reading(specimen, name, value, heading.point)
+        self._entries.append(Entry(reading, unit, source, cell, heading.quantity))
 
-    def _fault(self, problem: str, source: Source, cell: Cell) -> None:
-        shown = "" if cell == UNCOMPUTED else f"{text_of(cell)[:40]!r} "
-        if self.strict:
-            raise InputError(shown + problem, f"{source.place}, {source.column!r}")
-        self.skip(f"values that cannot be used ({source.column} {problem})", source.place)
+    def _check_usable(self, name: str, unit: Unit | None, is_limit: bool) -> None:
+        if unit and unit.dimension != dimension(name):
+            raise InputError(f"cannot be in {unit.name}; use {unit_names(dimension(name))}")
+        if is_limit and self._limits is None:
+            raise InputError(
+                "is a limit, not a value; replace it, or add --limits use (take the limit as "
+                "the value) or --limits skip"
+            )
+
+    def _reject(self, problem: str, source: Source, cell: Cell) -> None:
+        """Stop at a faulty value or, if the ledger is not strict, count it as left out."""
+        if self._strict:
+            quoted = "" if cell == UNCOMPUTED else f"{text_of(cell)[:LONGEST_QUOTED]!r} "
+            raise InputError(quoted + problem, f"{source.position}, {source.column!r}")
+        self.skip(findings.skipped_faulty_values(source.column, problem), source.position)
+
+    # Reporting. Call `readings` first, since it adds to the account.
 
     def readings(self, units: str | None) -> tuple[list[Reading], str]:
-        """Everything taken, in `units` or else the file's own, and which those are."""
-        assumed, own = self._assume_units(units)
-        units, readings = units or own, []
-        for reading, stated, source, cell, quantity in self._entries:
-            unit, name = stated or assumed[source.column, reading.property], reading.property
-            if problem := _implausible(reading.value * unit.size, name, unit):
-                self._fault(problem, source, cell)
+        """Every plausible value, converted to `units` or else to the file's own system.
+
+        Returns the readings, and that system: "si" or "us".
+        """
+        assumed_units, file_system = assume_units(self._entries, units, self._notes)
+        system = units or file_system
+        readings = []
+        for reading, stated_unit, source, cell, quantity in self._entries:
+            name = reading.property
+            unit = stated_unit or assumed_units[source.column, name]
+            problem = why_implausible(reading, unit)
+            if problem:
+                self._reject(problem, source, cell)
                 continue
-            wanted = standard_unit(name, units)
-            readings.append(reading._replace(value=reading.value * (unit.size / wanted.size)))
-            self.columns[f"{source.column} as {_DERIVED.get(quantity, '')}{name} ({unit.name})"] = (
-                None
-            )
-        readings.sort(key=lambda reading: self.depths.get(reading.specimen.stratum, math.inf))
-        return readings, units
+            conversion = unit.size / standard_unit(name, system).size
+            readings.append(reading._replace(value=reading.value * conversion))
+            self.read_as(source.column, f"{_RELATION.get(quantity, '')}{name} ({unit.name})")
+        depths = self.stratum_depths
+        readings.sort(key=lambda reading: depths.get(reading.specimen.stratum, math.inf))
+        return readings, system
 
-    def _assume_units(self, units: str | None) -> tuple[dict[tuple[str, str], Unit], str]:
-        """A unit for each column that states none, and the file's system of units."""
-        bare: dict[tuple[str, str], list[float]] = defaultdict(list)
-        for entry in self._entries:
-            if not entry.unit:
-                bare[entry.source.column, entry.reading.property].append(entry.reading.value)
-        stated = {entry.unit for entry in self._entries if entry.unit and entry.unit.system}
-        weights = {k: weight_unit(median(x)) for k, x in bare.items() if "weight" in k[1]}
-        systems = {unit.system for unit in stated}
-        by_size = Counter(unit.system for unit in weights.values() if unit)
-        own = (
-            min(systems)
-            if systems
-            else units or max(by_size, key=by_size.__getitem__, default="si")
+    def columns(self) -> tuple[str, ...]:
+        """What each heading was read as."""
+        return tuple(self._columns)
+
+    def skipped(self) -> tuple[Skipped, ...]:
+        return tuple(
+            Skipped(str(reason), len(positions), tuple(positions[:_MOST_POSITIONS]))
+            for reason, positions in self._skips.items()
         )
-        assumed = {key: weights.get(key) or standard_unit(key[1], own) for key in bare}
-        stresses = {unit for unit in stated if unit.dimension == "stress"}
-        for (column, name), unit in assumed.items():
-            if unit.dimension == "angle":
-                if 0 < max(bare[column, name]) < 1.5 and name == "friction_angle":
-                    remedy = "head it tan phi, or add (rad) or (deg)"
-                    raise InputError(f"is under 1.5 throughout; {remedy}", repr(column))
-            elif unit.dimension == "stress" and (stresses - {unit} or len(systems) > 1):
-                remedy = f"add one of {unit_names('stress')} to its heading"
-                raise InputError(f"has no unit, and others differ; {remedy}", repr(column))
-            elif not (units and not systems and unit == standard_unit(name, units)):
-                self.note(f"Headings without a unit, taken as {unit.name}", column)
-        return assumed, own
 
-
-def _parse(cell: Cell, notation: Notation) -> tuple[str, float, Unit | None]:
-    if isinstance(cell, float):
-        return "", cell, None
-    if cell == UNCOMPUTED:
-        raise InputError(
-            "is a formula with no saved value; open the workbook in a spreadsheet and save it"
-        )
-    parts = split_number(cell)
-    if not parts or (parts[2] and not unit_of(parts[2])):
-        raise InputError("is not a number; correct it or clear the cell")
-    return parts[0], notation.read(parts[1]), unit_of(parts[2])
-
-
-def _implausible(value: float, name: str, unit: Unit) -> str:
-    """Why `value`, in kPa, kN/m3 or degrees, cannot be a soil's."""
-    if value < 0:
-        return "is negative; write 0 if that is the result, or clear the cell"
-    least = PLAUSIBLE_WEIGHT[0] if name in ("unit_weight", "saturated_unit_weight") else 0.0
-    if not least <= value <= _GREATEST[unit.dimension]:
-        return f"{unit.name} is beyond any soil; correct the value or its unit, or clear the cell"
-    return ""
+    def warnings(self) -> list[str]:
+        left_out = [findings.left_out(reason, where) for reason, where in self._skips.items()]
+        return [*self._warnings, *left_out, *self._notes.warnings()]

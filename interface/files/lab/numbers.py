@@ -3,28 +3,50 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from slopecal.stability.model.inputs import InputError
 
-#: A workbook's cell is a float if it was stored as a number.
+#: A cell is text, or a float if a workbook stored it as a number.
 Cell = str | float
+#: Stands in a workbook's cell for a formula that was saved without its value.
+UNCOMPUTED = "=formula"
+NOT_A_NUMBER = "is not a number; correct it or clear the cell"
 
+#: Only this many characters of a cell are read as a number.
+_LONGEST_NUMBER = 100
+#: Dashes, "n/a", "NT", "not tested" and the like.
 _ABSENT = re.compile(
     r"[-\u2010-\u2015\u2212.?*/]+|#?n[/.]?[adtrp]\.?|nan|null|none|missing|tb[acd]|pending"
     r"|no (data|result|test|recovery)|not (tested|measured|available|applicable|determined)",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"([<>\u2264\u2265]=?)?\s*([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*(.*)")
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_FORMS = {
+_NUMBER = re.compile(
+    r"(?P<limit>[<>\u2264\u2265]=?)?\s*"
+    r"(?P<digits>[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*"
+    r"(?P<suffix>.*)"
+)
+#: The space or apostrophe in 1 250 or 1'250.
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+#: 1,250 or 1.250, whose mark may be a decimal mark or a thousands separator.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+#: The numbers that can be written with each decimal mark.
+_WITH_DECIMAL_MARK = {
     ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
 }
 
 
+class NumberParts(NamedTuple):
+    """The parts of "<5.0 kPa": "<", "5.0" and "kPa". The first and last may be empty."""
+
+    limit: str
+    digits: str
+    suffix: str
+
+
 def text_of(cell: Cell) -> str:
+    """A cell as text. A number gets the 15 figures that a spreadsheet keeps."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
@@ -33,45 +55,68 @@ def is_absent(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_ABSENT.fullmatch(cell))
 
 
-def split_number(text: str) -> tuple[str, str, str] | None:
-    """A limit's sign, the digits, and what follows them."""
-    text = _SPACED_THOUSANDS.sub("", text[:100].replace("\N{MINUS SIGN}", "-").lstrip("'"))
-    match = _NUMBER.fullmatch(text)
-    return (match[1] or "", match[2], match[3]) if match else None
+def split_number(text: str) -> NumberParts | None:
+    """The parts of a text that starts with a number or a limit."""
+    text = text[:_LONGEST_NUMBER].replace("\N{MINUS SIGN}", "-").lstrip("'")
+    match = _NUMBER.fullmatch(_THOUSANDS_GAP.sub("", text))
+    return NumberParts._make(match.groups(default="")) if match else None
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool((parts := split_number(cell)) and not parts[2])
+    """Whether a cell is a number or a limit, with nothing after it."""
+    if isinstance(cell, float):
+        return True
+    parts = split_number(cell)
+    return parts is not None and not parts.suffix
 
 
 @dataclass(frozen=True)
 class Notation:
-    """The decimal marks that a table is seen to use, which settle what 1,250 and 1.250 mean."""
+    """How a table writes its numbers, which settles what 1,250 and 1.250 mean.
 
-    marks: frozenset[str] = frozenset(".")
+    Attributes
+    ----------
+    decimal_marks : frozenset of str
+        Those that its other numbers are seen to use.
+    semicolons : bool
+        Whether semicolons separate its cells, as they do where the decimal mark is a comma.
+    """
+
+    decimal_marks: frozenset[str]
+    semicolons: bool
 
     @classmethod
     def of(cls, cells: Iterable[Cell], semicolons: bool) -> Self:
-        seen: set[str] = set()
+        seen = set()
         for cell in set(cells):
             parts = split_number(cell) if isinstance(cell, str) else None
-            if parts and not _EITHER.fullmatch(parts[1]):
-                seen.update(m for m in ".," if m in parts[1] and _FORMS[m].fullmatch(parts[1]))
-        return cls(frozenset(seen or ("" if semicolons else "?")))
+            if parts is None or _AMBIGUOUS.fullmatch(parts.digits):
+                continue
+            for mark, form in _WITH_DECIMAL_MARK.items():
+                if mark in parts.digits and form.fullmatch(parts.digits):
+                    seen.add(mark)
+        return cls(frozenset(seen), semicolons)
 
     def read(self, digits: str) -> float:
-        if either := _EITHER.fullmatch(digits):
-            return self._settle(digits, either[1])
-        for mark, grouping in (".,", ",."):
-            if _FORMS[mark].fullmatch(digits):
-                return float(digits.replace(grouping, "").replace(mark, "."))
-        raise InputError("is not a number; correct it or clear the cell")
+        """The value of `NumberParts.digits`. Raises `InputError` if it has none, or two."""
+        ambiguous = _AMBIGUOUS.fullmatch(digits)
+        if ambiguous:
+            return self._read_ambiguous(digits, ambiguous["mark"])
+        if _WITH_DECIMAL_MARK["."].fullmatch(digits):
+            return float(digits.replace(",", ""))
+        if _WITH_DECIMAL_MARK[","].fullmatch(digits):
+            return float(digits.replace(".", "").replace(",", "."))
+        raise InputError(NOT_A_NUMBER)
 
-    def _settle(self, digits: str, mark: str) -> float:
-        decimal, whole = float(digits.replace(",", ".")), float(digits.replace(mark, ""))
-        # "?" is a table with no evidence and no semicolons, where a point is a decimal point.
-        if self.marks == {mark} or (mark == "." and self.marks == {"?"}):
-            return decimal
-        if mark == "," and self.marks == {"."}:
-            return whole
-        raise InputError(f"may be {decimal:g} or {whole:g}; write {digits}0 or {whole:g}")
+    def _read_ambiguous(self, digits: str, mark: str) -> float:
+        as_decimal = float(digits.replace(",", "."))
+        as_thousands = float(digits.replace(mark, ""))
+        if self.decimal_marks == {mark}:
+            return as_decimal
+        if mark == "." and not self.decimal_marks and not self.semicolons:
+            return as_decimal
+        if mark == "," and self.decimal_marks == {"."}:
+            return as_thousands
+        raise InputError(
+            f"may be {as_decimal:g} or {as_thousands:g}; write {digits}0 or {as_thousands:g}"
+        )

@@ -1,20 +1,29 @@
-"""Laboratory files: CSV, xlsx or AGS4, told apart by their content."""
+"""Read a laboratory file: CSV, xlsx or AGS4, told apart by their content."""
 
 from dataclasses import replace
 from pathlib import Path
 
-from slopecal.calibration.site.groups import Reading, SiteData, summarise
+from slopecal.calibration.site.groups import SiteData
+from slopecal.calibration.site.readings import Reading
 from slopecal.calibration.site.statistics import DesignBasis
-from slopecal.files.lab.ags import is_ags, read_ags
+from slopecal.calibration.site.summarise import summarise
+from slopecal.files.lab import findings
+from slopecal.files.lab.ags import read_ags
+from slopecal.files.lab.delimited import csv_sheet
 from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.rows import read_sheets
-from slopecal.files.lab.sheets import csv_sheet, workbook_sheets
+from slopecal.files.lab.records import is_ags
+from slopecal.files.lab.spreadsheet import read_sheets
+from slopecal.files.lab.workbook import workbook_sheets
 from slopecal.files.text import decode, read_bytes
 from slopecal.files.toml import naming
 from slopecal.stability.model.inputs import InputError, choose
 
 MOST_MEGABYTES = 50
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The bytes that start a zip archive, as an xlsx file is, and an older Office file.
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+#: How many warnings are quoted to explain why a file gave nothing.
+_MOST_WARNINGS_QUOTED = 3
 
 
 def site_data(
@@ -27,61 +36,108 @@ def site_data(
     limits: str | None = None,
     encoding: str | None = None,
 ) -> SiteData:
-    """Statistics of a laboratory file by stratum and test or, with `pool`, by test alone.
+    """The statistics of a laboratory file, by stratum, test and property.
 
-    `units` ("si" or "us") are those of the results, and of a file that states none. `strata`
-    names the column, or the GEOL field, that holds the stratum. `limits` says whether a value
-    such as "<5" is taken at its limit ("use") or left out ("skip"). `encoding` is that of a text
-    file in a code page other than Windows-1252.
+    Parameters
+    ----------
+    path : Path or str
+        A CSV file, an xlsx workbook or an AGS4 file. AGS4 needs the ``lab`` extra.
+    pool : bool, default False
+        Treat all strata as one, named "all". Tests stay apart.
+    units : {"si", "us"}, optional
+        The units of the results, and of a file that states none: kPa and kN/m3, or psf and pcf.
+        By default those of the file.
+    design : DesignBasis, optional
+        The averaging and the model error that the design COVs allow for; by default neither.
+    strata : str, optional
+        The column, or the GEOL field, that names the stratum. By default it is found by its
+        heading.
+    limits : {"use", "skip"}, optional
+        Whether a value such as "<5" is taken at its limit or left out. By default it is an error
+        in a CSV file or a workbook, and is used in an AGS4 file.
+    encoding : str, optional
+        The code page of a text file that is neither Unicode nor Windows-1252, such as "cp1253".
+
+    Returns
+    -------
+    SiteData
+        The statistics, with an account of all that was assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or holds no strength or unit weight. A faulty value is an
+        error too, except in an AGS4 file, where it is left out and counted.
+
+    See Also
+    --------
+    site_statistics, layers_text
+
+    Examples
+    --------
+    >>> from slopecal import site_data, write_example
+    >>> (path,) = write_example("site_lab")
+    >>> group = site_data(path).groups[0]
+    >>> group.stratum, group.test, group.property, group.distribution
+    ('fill', 'shear box', 'cohesion', 'lognormal')
     """
-    units = None if units is None else choose(units, ("si", "us"), "units")
-    limits = None if limits is None else choose(limits, ("use", "skip"), "limits")
+    if units is not None:
+        units = choose(units, ("si", "us"), "units")
+    if limits is not None:
+        limits = choose(limits, ("use", "skip"), "limits")
     with naming(path):
         ledger = _read(read_bytes(Path(path), MOST_MEGABYTES), strata, limits, encoding)
         readings, units = ledger.readings(units)
-        readings = _with_unit_weight(readings, ledger)
+        readings = _with_unit_weights(readings, ledger)
         data = summarise(readings, units, pool, design or DesignBasis())
-        cautions = (*ledger.cautions(), *data.warnings)
+        warnings = (*ledger.warnings(), *data.warnings)
         if not data.groups and not data.other_groups:
-            unused = [f"Not used: {'; '.join(ledger.unused)}."] if ledger.unused else []
-            why = " ".join([*cautions[:3], *unused])
-            raise InputError(
-                f"holds no strength or unit weight; is it the right file? {why}".strip()
-            )
+            raise InputError(_why_empty(warnings, ledger.unused))
     return replace(
         data,
-        warnings=cautions,
-        columns=tuple(ledger.columns),
+        warnings=warnings,
+        columns=ledger.columns(),
         unused=tuple(dict.fromkeys(ledger.unused)),
         skipped=ledger.skipped(),
     )
 
 
 def _read(content: bytes, strata: str | None, limits: str | None, encoding: str | None) -> Ledger:
-    ledger = Ledger(limits, strict=True)
-    if content.startswith(_OLD_OFFICE):
+    if content.startswith(_OLD_OFFICE_SIGNATURE):
         raise InputError("is an xls workbook, or has a password; save it as plain xlsx or CSV")
-    if content.startswith(_ZIP):
+    if content.startswith(_ZIP_SIGNATURE):
+        ledger = Ledger(limits, strict=True)
         read_sheets(workbook_sheets(content, ledger), strata, ledger)
-    elif is_ags(text := decode(content, encoding)):
+        return ledger
+    text = decode(content, encoding)
+    if is_ags(text):
         # An AGS4 file is the laboratory's record, which its reader should not have to edit.
         ledger = Ledger(limits or "use", strict=False)
         read_ags(text, strata, ledger)
     else:
+        ledger = Ledger(limits, strict=True)
         read_sheets([csv_sheet(text)], strata, ledger)
     return ledger
 
 
-def _with_unit_weight(readings: list[Reading], ledger: Ledger) -> list[Reading]:
-    """Saturated unit weights serve as the unit weight of a stratum that has no other."""
-    weighed = {r.specimen.stratum for r in readings if r.property == "unit_weight"}
-    kept = []
+def _with_unit_weights(readings: list[Reading], ledger: Ledger) -> list[Reading]:
+    """Let saturated unit weights serve as the unit weight of a stratum that has no other."""
+    weighed_strata = {
+        reading.specimen.stratum for reading in readings if reading.property == "unit_weight"
+    }
+    completed = []
     for reading in readings:
         stratum = reading.specimen.stratum
-        if reading.property == "saturated_unit_weight" and stratum not in weighed:
-            ledger.note(
-                "Strata whose unit_weight is the saturated one, for want of another", stratum
-            )
+        if reading.property == "saturated_unit_weight" and stratum not in weighed_strata:
+            ledger.note(findings.saturated_weight_used(), stratum)
             reading = reading._replace(property="unit_weight")
-        kept.append(reading)
-    return kept
+        completed.append(reading)
+    return completed
+
+
+def _why_empty(warnings: tuple[str, ...], unused: list[str]) -> str:
+    sentences = ["holds no strength or unit weight; is it the right file?"]
+    sentences += warnings[:_MOST_WARNINGS_QUOTED]
+    if unused:
+        sentences.append(f"Not used: {'; '.join(unused)}.")
+    return " ".join(sentences)

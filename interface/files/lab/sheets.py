@@ -1,26 +1,19 @@
-"""A CSV file or a workbook as rows of cells."""
+"""Rows of cells, whether from a CSV file or a workbook, and the limits on their size."""
 
-import csv
-import io
-import itertools
-import warnings
-import zipfile
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from slopecal.files.lab.headings import heading, role, unit_of
-from slopecal.files.lab.ledger import UNCOMPUTED, Ledger
-from slopecal.files.lab.numbers import Cell, is_number, split_number, text_of
+from slopecal.files.lab.headings import parse_heading, parse_role
+from slopecal.files.lab.numbers import Cell, split_number, text_of
+from slopecal.files.lab.phrases import unit_of
 from slopecal.stability.model.inputs import InputError
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 500
 MOST_UNPACKED_MEGABYTES = 200
-#: Headings must stand within this many rows that are not empty.
-HEAD_ROWS = 100
-_SHEET_ROWS = 1_048_576
+#: The first headings must stand within this many rows that are not empty.
+ROWS_SEARCHED_FOR_HEADINGS = 100
 
 
 class Row(NamedTuple):
@@ -30,7 +23,10 @@ class Row(NamedTuple):
     cells: list[Cell]
 
     def cell(self, column: int | None) -> Cell:
-        return self.cells[column] if column is not None and column < len(self.cells) else ""
+        """The cell in a column, counted from 0. It is "" if there is no such column."""
+        if column is None or column >= len(self.cells):
+            return ""
+        return self.cells[column]
 
     def text(self, column: int | None) -> str:
         return text_of(self.cell(column))
@@ -38,65 +34,25 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A CSV file has a `delimiter`, and a workbook's sheet a `name`."""
+    """A CSV file, which has a `delimiter`, or one sheet of a workbook, which has a `name`."""
 
     rows: list[Row]
     name: str = ""
     delimiter: str = ""
 
-    def place(self, row: Row) -> str:
+    def position(self, row: Row) -> str:
+        """Where a row stands, in words for a message."""
         return f"sheet {self.name!r} row {row.number}" if self.name else f"line {row.number}"
 
 
-def is_quantity(cell: Cell) -> bool:
-    """Whether a cell is a number, with or without a unit."""
-    parts = split_number(text_of(cell))
-    return bool(parts and (not parts[2] or unit_of(parts[2])))
+def tidy(text: str) -> str:
+    """A cell's text, with single spaces and without invisible characters."""
+    visible = text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").replace("\N{ZERO WIDTH SPACE}", "")
+    return " ".join(visible.split())
 
 
-def header_score(row: Row) -> int:
-    """How many headings a row holds; 0 unless they include a result, and no number."""
-    if any(map(is_quantity, row.cells)):
-        return 0
-    texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
-    roles = [found[0] for text in texts if (found := role(text))]
-    results = sum(bool(heading(text)) for text in texts)
-    is_long = "value" in roles and ("property" in roles or "test" in roles)
-    return len(roles) + results if results or is_long else 0
-
-
-def csv_sheet(text: str) -> Sheet:
-    """Split with the delimiter under which the most headings are understood."""
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        head = list(itertools.islice(_csv_rows(text, delimiter), HEAD_ROWS))
-        score = max(map(header_score, head), default=0)
-        return score, 0 if score else sum(len(row.cells) for row in head)
-
-    delimiter = max("\t;,|", key=merit)  # a lone column is not split at its decimal commas
-    return Sheet(_limited(_csv_rows(text, delimiter)), delimiter=delimiter)
-
-
-def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if tidy := [_tidy(cell) for cell in cells] if any(map(str.strip, cells)) else []:
-                if any("\n" in c and c.count(delimiter) >= max(len(cells), 3) for c in cells):
-                    raise csv.Error
-                yield Row(line, tidy)
-            line = reader.line_num + 1
-    except csv.Error:
-        problem = "has a quote that is not closed, or a very long cell; correct it"
-        raise InputError(problem, f"line {line}") from None
-
-
-def _tidy(text: str) -> Cell:
-    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
-
-
-def _limited(rows: Iterator[Row]) -> list[Row]:
+def within_limits(rows: Iterator[Row]) -> list[Row]:
+    """The rows as a list. Raises `InputError` as soon as they are too many or too wide."""
     kept: list[Row] = []
     for row in rows:
         if len(kept) == MOST_ROWS:
@@ -108,64 +64,23 @@ def _limited(rows: Iterator[Row]) -> list[Row]:
     return kept
 
 
-def check_widths(sheet: Sheet, header: Row, rows: list[Row], ledger: Ledger) -> None:
-    """In a CSV file, a stray delimiter moves values into the wrong columns."""
-    if not sheet.delimiter or not rows:
-        return
-    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    width = len(header.cells)
-    for row in rows:
-        if any(row.cells[width:]) or len(row.cells) > max(width, usual):
-            raise InputError(
-                f"has {len(row.cells)} cells under {width} headings; write decimals with a point, "
-                f"and put text that holds {sheet.delimiter!r} in quotes",
-                sheet.place(row),
-            )
-        if len(row.cells) < width and any(map(is_number, row.cells)):
-            ledger.note("Rows with fewer cells than headings, read from the left", sheet.place(row))
+def count_headings(row: Row) -> int:
+    """How many of a row's cells are known headings.
+
+    It is 0 if the row holds a number, or if nothing in it would head a result.
+    """
+    if any(map(_is_measurement, row.cells)):
+        return 0
+    texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
+    roles = [role.name for role in map(parse_role, texts) if role]
+    results = [heading for heading in map(parse_heading, texts) if heading]
+    heads_long_table = "value" in roles and ("property" in roles or "test" in roles)
+    return len(roles) + len(results) if results or heads_long_table else 0
 
 
-def workbook_sheets(content: bytes, ledger: Ledger) -> list[Sheet]:
-    """The visible sheets, with formulas at the values that were saved with them."""
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked > MOST_UNPACKED_MEGABYTES * 1_000_000:
-            raise InputError(f"unpacks to over the limit of {MOST_UNPACKED_MEGABYTES} MB; split it")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
-                for saved in (True, False)
-            )
-            sheets = []
-            for page, twin in zip(values.worksheets, formulas.worksheets, strict=True):
-                if page.sheet_state == "visible":
-                    sheets.append(Sheet(_limited(_page_rows(page, twin)), page.title))
-                else:
-                    ledger.unused.append(f"sheet {page.title!r} (hidden)")
-            return sheets
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # openpyxl passes on whatever zipfile, zlib and the XML parser raise
-        raise InputError("is damaged, or not an xlsx workbook; save it as xlsx or CSV") from None
-
-
-def _page_rows(page: Any, twin: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # some programs record them wrongly
-    twin.reset_dimensions()
-    pairs = itertools.islice(zip(page.iter_rows(), twin.iter_rows(), strict=True), _SHEET_ROWS)
-    for number, (saved, typed) in enumerate(pairs, 1):
-        cells = [_page_cell(*pair) for pair in zip(saved, typed, strict=True)]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            yield Row(number, cells)
-
-
-def _page_cell(saved: Any, typed: Any) -> Cell:
-    if saved.value is None:
-        # A formula that gave empty text is saved with the type "str".
-        return UNCOMPUTED if typed.data_type == "f" and saved.data_type != "str" else ""
-    return float(saved.value) if type(saved.value) in (int, float) else _tidy(str(saved.value))
+def _is_measurement(cell: Cell) -> bool:
+    """Whether a cell is a number, with or without a unit."""
+    parts = split_number(text_of(cell))
+    if parts is None:
+        return False
+    return not parts.suffix or unit_of(parts.suffix) is not None

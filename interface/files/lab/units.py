@@ -3,13 +3,16 @@
 import math
 from typing import NamedTuple
 
-from slopecal.calibration.site.statistics import dimension
+from slopecal.calibration.site.properties import dimension
 from slopecal.calibration.site.typical import KN_M3_PER_PCF, KPA_PER_PSF
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 
 
 class Unit(NamedTuple):
-    """`size` is in kPa, kN/m3 or degrees. An angle belongs to no `system`."""
+    """A unit of "stress", "weight" or "angle", with its `size` in kPa, kN/m3 or degrees.
+
+    `system` is "si" or "us", and is empty for an angle.
+    """
 
     name: str
     dimension: str
@@ -17,8 +20,9 @@ class Unit(NamedTuple):
     size: float
 
 
-_G = WATER_UNIT_WEIGHT["si"]  # of 1 Mg/m3
-# Spelt without spaces, strokes or powers' signs.
+#: The unit weight, in kN/m3, of a density of 1 Mg/m3.
+_G = WATER_UNIT_WEIGHT["si"]
+#: Each unit's spellings, in lower case and with only their letters and digits: kN/m^2 is knm2.
 _SPELLINGS = {
     Unit("kPa", "stress", "si", 1.0): "kpa knm2 knsqm kilopascal kilopascals",
     Unit("MPa", "stress", "si", 1e3): "mpa mnm2 nmm2",
@@ -41,8 +45,10 @@ _STANDARD = {
     "si": {"stress": "kpa", "weight": "knm3", "angle": "deg"},
     "us": {"stress": "psf", "weight": "pcf", "angle": "deg"},
 }
-#: The unit weights of any ground, peat to ore, in kN/m3. No two units overlap within them.
-PLAUSIBLE_WEIGHT = (5.0, 35.0)
+# The unit weights of any ground, from peat to ore, in kN/m3. The range is narrow enough that a
+# number lies within it in at most one of the units.
+LEAST_UNIT_WEIGHT = 5.0
+GREATEST_UNIT_WEIGHT = 35.0
 
 
 def standard_unit(property: str, system: str) -> Unit:
@@ -50,12 +56,15 @@ def standard_unit(property: str, system: str) -> Unit:
     return UNITS[_STANDARD[system][dimension(property)]]
 
 
-def unit_names(kind: str) -> str:
-    return ", ".join(unit.name for unit in _SPELLINGS if unit.dimension == kind)
+def unit_names(of_dimension: str) -> str:
+    """The known units of "stress", "weight" or "angle", listed for a message."""
+    return ", ".join(unit.name for unit in _SPELLINGS if unit.dimension == of_dimension)
 
 
-def weight_unit(value: float) -> Unit | None:
+def plausible_weight_unit(value: float) -> Unit | None:
     """The only unit in which `value` is a plausible unit weight or density."""
-    low, high = PLAUSIBLE_WEIGHT
-    weights = (unit for unit in _SPELLINGS if unit.dimension == "weight")
-    return next((unit for unit in weights if low <= value * unit.size <= high), None)
+    for unit in _SPELLINGS:
+        is_plausible = LEAST_UNIT_WEIGHT <= value * unit.size <= GREATEST_UNIT_WEIGHT
+        if unit.dimension == "weight" and is_plausible:
+            return unit
+    return None

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from slopecal.calibration.site.shear import correlate, shear_envelope
+from slopecal.calibration.site.correlation import correlate
+from slopecal.calibration.site.shear import shear_envelope
 from slopecal.calibration.site.statistics import DesignBasis, site_statistics
 from slopecal.calibration.site.typical import typical_values
 from slopecal.stability.model.inputs import InputError

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slopecal.files.lab import sheets as lab_sheets
-from slopecal.files.lab.headings import heading, property_of
+from slopecal.files.lab.headings import parse_heading, property_of
 from slopecal.files.lab.layers import layers_text
 from slopecal.files.lab.reader import site_data
 from slopecal.stability.model.inputs import InputError, InputWarning
@@ -48,8 +48,8 @@ HEADINGS = {
     ("text", "name"), [(text, name) for name, row in HEADINGS.items() for text in row.split("|")]
 )
 def test_headings(text, name):
-    head = heading(text)
-    assert (head and property_of(head.quantity, head.marks, head.test)) == name
+    heading = parse_heading(text)
+    assert (heading and property_of(heading.quantity, heading.qualifiers, heading.test)) == name
 
 
 SAVED = {
