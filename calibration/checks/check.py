@@ -10,7 +10,8 @@ from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.checks.verdict import give_verdict
-from slopecal.calibration.results.store import Calibration, load_factors
+from slopecal.calibration.results.reading import load_factors
+from slopecal.calibration.results.store import Calibration
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope, require_slope
 

@@ -6,7 +6,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.psi.quantiles import samples_needed
-from slopecal.calibration.sweeps.sweep import MOST_SAMPLES, TargetPf
+from slopecal.calibration.sweeps.grid import TargetPf
+from slopecal.calibration.sweeps.sweep import MOST_SAMPLES
 from slopecal.reliability.estimators.dispatch import ESTIMATORS
 from slopecal.reliability.variables.random_variable import LARGEST_COV
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number, choose

@@ -16,7 +16,8 @@ from slopecal.calibration.checks.face import Face
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import Input, InputError
-from slopecal.stability.model.slope import Reinforcement, Slope
+from slopecal.stability.model.reinforcement import Reinforcement
+from slopecal.stability.model.slope import Slope
 
 Point = tuple[float, float]
 Points = tuple[Point, ...]

@@ -9,9 +9,9 @@ from slopecal.calibration.checks.face import Face
 from slopecal.calibration.psi.factoring import is_angle, is_friction, is_strength
 from slopecal.reliability.slopes.random_slope import correlations
 from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.model.layer import Layer, mean_strength
 from slopecal.stability.model.parameters import key_of, named_inputs
-from slopecal.stability.model.slope import Layer, Slope
-from slopecal.stability.model.softening import mean_strength
+from slopecal.stability.model.slope import Slope
 
 #: Inputs by their full names, such as "clay.cohesion". Each is a number or a `RandomVariable`.
 _Inputs = Mapping[str, Any]
@@ -141,7 +141,7 @@ def _lambda_cphi(layer: Layer, gamma_h: float, height: float) -> float:
     c = float(layer.cohesion) + 0.5 * height * float(layer.cohesion_gradient or 0.0)
     if c <= 0.0:
         return math.inf
-    _, tan_phi = mean_strength(layer)
+    _, tan_phi, _ = mean_strength(layer)
     return gamma_h * tan_phi / c
 
 

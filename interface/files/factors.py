@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from slopecal.calibration.results.store import Calibration, load_factors
+from slopecal.calibration.results.reading import load_factors
+from slopecal.calibration.results.store import Calibration
 from slopecal.files.tables import check_suffix, write_table
 
 

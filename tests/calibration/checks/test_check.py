@@ -23,6 +23,7 @@ from slopecal.calibration.psi.design import design_for
 from slopecal.calibration.psi.factoring import factored
 from slopecal.calibration.psi.factors import sample_factors
 from slopecal.cli import app
+from slopecal.stability.findings import codes_of
 
 QUICK = {"method": "bishop", "samples": 2**15, "jobs": 1}
 FEW_CIRCLES = {"circles": 1500}
@@ -238,3 +239,30 @@ def test_the_command_exits_0_for_an_unsafe_slope_and_2_for_bad_input(tmp_path):
     run = CliRunner().invoke(app, command)
     assert run.exit_code == 2 and "exactly one of" in run.stderr
     assert "slide-remediation" in CliRunner().invoke(app, ["check", "--presets"]).stdout
+
+
+def test_warnings_keep_their_codes_and_tension_is_reported_once():
+    slope = simple(70, cohesion=lognormal(40, 0.2)).replace(model_error=lognormal(1, 0.1))
+    check = check_design(slope, psi=1.2, method="bishop", via="form", jobs=1)
+    assert check.warning_codes[:2] == ("model_error_not_factored", "psi_above_one")
+    assert "tension" in check.achieved.warning_codes
+    assert check.warning_codes.count("tension") == 1
+
+
+def test_warnings_at_the_limit_keep_their_codes():
+    check = check_design(simple(20, cohesion=40), psi=0.9, method="bishop", solve="slope")
+    at_limit = check.all_warnings()[len(check.warnings) :]
+    assert all(warning.startswith("At the limit: ") for warning in at_limit)
+    assert "tension" in codes_of(at_limit)
+    assert f"Steepest slope (degrees): {check.limit.value:g}" in repr(check)
+    assert "more at the limit" in repr(check)
+
+
+def test_the_summary_gives_the_verdict():
+    check = check_design(loehr(cohesion=100, friction_angle=22), psi=0.67, method="bishop")
+    assert repr(check).splitlines()[:4] == [
+        "DesignCheck",
+        "  Verdict: NOT acceptable",
+        "  psi: 0.670 (given)",
+        f"  Factored F: {check.factored_factor_of_safety:.3f}",
+    ]

@@ -10,6 +10,7 @@ from slopes import case, simple
 from slopecal import InputError, RandomVariable, Sweep, calibrate, check_design
 from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.checks.request import Request
+from slopecal.stability.findings import codes_of
 
 Z = NormalDist().inv_cdf
 
@@ -90,6 +91,11 @@ def test_what_the_sweep_does_not_match_is_said(table):
     said = " ".join(read(table, slope).warnings)
     for words in ("slope_angle 35", "ru 0.3", "normal cohesion", 'friction_variable = "angle"'):
         assert words in said
+    assert set(codes_of(read(table, slope).warnings)) == {
+        "lookup_nearest_value",
+        "lookup_distribution_differs",
+        "lookup_friction_differs",
+    }
 
 
 @pytest.mark.parametrize("covs", [("cov_cohesion", "cov_friction"), ("cov", "cov_friction")])

@@ -5,7 +5,8 @@ import pytest
 from reinforced_slopes import QUICK, small
 from scipy.stats import norm
 
-from slopecal import InputError, design_reinforcement, failure_modes
+from slopecal import InputError, ReinforcementDesign, design_reinforcement, failure_modes
+from slopecal.calibration.reinforcement.findings import design_not_confirmed
 from slopecal.calibration.reinforcement.sizing import least
 
 
@@ -30,3 +31,12 @@ def test_an_unattainable_design_says_why():
 @pytest.mark.parametrize("shape", [np.sign, np.tanh, lambda x: x**3])
 def test_least_finds_the_first_size_that_is_enough(shape, root):
     assert least(lambda n: float(shape(n - root + 0.5)), 40, 3, 1000) == np.clip(root, 3, 1000)
+
+
+def test_the_summary_says_when_a_design_is_not_confirmed():
+    sizes = {"length": 9.5, "strength": 21.0, "layers": 8, "target_beta": 3.0, "share": 0.1}
+    design = ReinforcementDesign(
+        slope=None, modes=None, confirmed=False, warnings=(design_not_confirmed(),), **sizes
+    )
+    assert "Longest layer: 9.5" in repr(design) and "Confirmed by sampling: NO" in repr(design)
+    assert design.warning_codes == ("design_not_confirmed",)

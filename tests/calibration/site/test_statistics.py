@@ -106,3 +106,10 @@ def test_typical_values_agree_with_themselves_and_convert():
         assert row.sd is None or row.sd / row.mean == pytest.approx(row.cov, abs=0.013)
     (i,) = (i for i, row in enumerate(us) if (row.soil, row.property) == ("CL", "cohesion"))
     assert (us[i].mean, si[i].mean) == pytest.approx((167.1, 8.0), abs=0.001)
+
+
+def test_summaries():
+    text = repr(site_statistics(range(1, 1000), "su"))
+    assert "Samples: 999" in text and "Mean: 500" in text and len(text) < 200
+    assert "Cohesion: 10\n" in repr(shear_envelope([50, 100], [35, 60]))
+    assert "Cohesion: -\n" in repr(shear_envelope([50], [35]))

@@ -1,5 +1,8 @@
 """Generated files give a finite answer or an InputError: never a traceback, a hang or NaN.
 
+Refusing every file would meet that, so at least 70 % of the files that were not spoilt on purpose
+must be solved. The rest are those whose extreme values do not go together.
+
 SLOPECAL_TEST_EXAMPLES=1000 makes a longer search.
 """
 
@@ -23,6 +26,9 @@ from slopecal import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::slopecal.InputWarning")
+LEAST_SHARE_SOLVED = 0.7
+#: Many valid sweeps rightly give no psi: their target is unattainable, or their samples too few.
+LEAST_SHARE_WITH_PSI = 0.3
 pick = st.sampled_from
 METHODS = pick(["bishop", "spencer", "ordinary", "janbu", "morgenstern-price"])
 ODD = pick(
@@ -135,12 +141,12 @@ SWEEPS = table(
     {
         "units": pick(["si", "us"]),
         "method": METHODS,
-        "samples": pick([300, 20, 1]),
+        "samples": pick([300] * 8 + [20, 1]),  # 20 are too few for most targets
         "slices": pick([6, 4]),
         "grid": table(
             {
                 "lambda_cphi": pick([10, 0, math.inf, 1e-9, 1e9]),
-                "cov": st.lists(pick([0.2, 0, 1e-9, 0.6, 3]), min_size=1, max_size=2),
+                "cov": st.lists(pick([0.2] * 3 + [0, 1e-9, 0.6, 3]), min_size=1, max_size=2),
                 "target_pf": pick([0.1, 0.5, [0.05, 1e-300]]),
             },
             slope=pick(["2H:1V", 0.5, 90]),
@@ -177,65 +183,113 @@ def spoilt(tables, data):
     return copy
 
 
-def maybe_spoilt(tables, data, one_in):
-    if data.draw(st.integers(1, one_in)) < one_in:
-        return tables
+def with_odd_value(tables, data):
     key = data.draw(pick(list(tables)))
     return tables | {key: spoilt(tables[key], data)}
 
 
-@examples(60)
-@given(SLOPES, METHODS, st.data())
-def test_factor_of_safety(file, tables, method, data):
-    def job(path):
-        return analyze(load_slope(path), method, slices=12)
+class Attempts:
+    """Runs a job on generated files, and counts how many of the unspoilt ones it solves."""
 
-    if found := attempt(file, maybe_spoilt(tables, data, 2), job):
-        assert 0 <= found.factor_of_safety < math.inf
+    def __init__(self, file):
+        self.file = file
+        self.solved = []
 
-
-@examples(15)
-@given(SLOPES, METHODS, st.data())
-def test_probability_of_failure(file, tables, method, data):
-    def job(path):
-        return probability_of_failure(load_slope(path), "mc", method, slices=8, samples=200, jobs=1)
-
-    if found := attempt(file, maybe_spoilt(tables, data, 4), job):
-        low, high = found.pf_interval
-        assert 0 <= low <= high <= 1
-        assert found.pf is None or low <= found.pf <= high
+    def run(self, tables, job, data, spoil_one_in):
+        if data.draw(st.integers(1, spoil_one_in)) == spoil_one_in:
+            return attempt(self.file, with_odd_value(tables, data), job)
+        result = attempt(self.file, tables, job)
+        self.solved.append(result is not None)
+        return result
 
 
-@examples(12)
-@given(SWEEPS, st.data())
-def test_sweeps(file, tables, data):
-    tables = maybe_spoilt(tables, data, 4)
-    if (found := attempt(file, tables, run_sweep)) is None:
-        return
-    for row in found.rows:
-        assert not any(isinstance(value, float) and math.isnan(value) for value in row.values())
-        assert row["status"] != "failed" or "Error" not in row["note"].partition(":")[0]
-        if row["status"] == "ok":
-            assert 0 <= row["psi_low"] <= row["psi"] <= row["psi_high"] < math.inf
-        else:
-            assert row["psi"] is None and row["note"]
+def assert_share(outcomes, least):
+    assert len(outcomes) >= 5
+    assert sum(outcomes) >= least * len(outcomes), f"only {sum(outcomes)} of {len(outcomes)}"
+
+
+def test_factor_of_safety(file):
+    attempts = Attempts(file)
+
+    @examples(60)
+    @given(SLOPES, METHODS, st.data())
+    def check(tables, method, data):
+        def job(path):
+            return analyze(load_slope(path), method, slices=12)
+
+        if analysis := attempts.run(tables, job, data, spoil_one_in=2):
+            assert 0 <= analysis.factor_of_safety < math.inf
+
+    check()
+    assert_share(attempts.solved, LEAST_SHARE_SOLVED)
+
+
+def test_probability_of_failure(file):
+    attempts = Attempts(file)
+
+    @examples(15)
+    @given(SLOPES, METHODS, st.data())
+    def check(tables, method, data):
+        def job(path):
+            slope = load_slope(path)
+            return probability_of_failure(slope, "mc", method, slices=8, samples=200, jobs=1)
+
+        if reliability := attempts.run(tables, job, data, spoil_one_in=4):
+            low, high = reliability.pf_interval
+            assert 0 <= low <= high <= 1
+            assert reliability.pf is None or low <= reliability.pf <= high
+
+    check()
+    assert_share(attempts.solved, LEAST_SHARE_SOLVED)
+
+
+def test_sweeps(file):
+    attempts = Attempts(file)
+    has_psi = []
+
+    @examples(20)
+    @given(SWEEPS, st.data())
+    def check(tables, data):
+        if calibration := attempts.run(tables, run_sweep, data, spoil_one_in=4):
+            for row in calibration.rows:
+                check_row(row)
+            has_psi.append(any(row["status"] == "ok" for row in calibration.rows))
+
+    check()
+    assert_share(attempts.solved, LEAST_SHARE_SOLVED)
+    assert_share(has_psi, LEAST_SHARE_WITH_PSI)
 
 
 def run_sweep(path):
     return calibrate(load_sweep(path), jobs=1)
 
 
+def check_row(row):
+    assert not any(isinstance(value, float) and math.isnan(value) for value in row.values())
+    assert row["status"] != "failed" or "Error" not in row["note"].partition(":")[0]
+    if row["status"] == "ok":
+        assert 0 <= row["psi_low"] <= row["psi"] <= row["psi_high"] < math.inf
+    else:
+        assert row["psi"] is None and row["note"]
+
+
 @examples(300)
 @given(st.one_of(SWEEPS, SLOPES), st.data())
 def test_reading_odd_values(file, tables, data):
     load = load_sweep if "grid" in tables else load_slope
-    if found := attempt(file, maybe_spoilt(tables, data, 1), load):
-        assert "nan" not in repr(found)
+    if model := attempt(file, with_odd_value(tables, data), load):
+        assert "nan" not in repr(model)
 
 
-@examples(200)
-@given(st.integers(0, len(SLOPE_FILE)), st.integers(0, 9), st.binary(max_size=6))
-def test_reading_damaged_bytes(file, at, cut, junk):
+def test_reading_damaged_bytes(file):
     content = SLOPE_FILE.encode()
-    if found := attempt(file, content[:at] + junk + content[at + cut :], load_slope):
-        assert found.units == "si"
+    file.write_bytes(content)
+    assert load_slope(file).units == "si"  # undamaged, it is read
+
+    @examples(200)
+    @given(st.integers(0, len(content)), st.integers(0, 9), st.binary(max_size=6))
+    def check(start, length, junk):
+        if slope := attempt(file, content[:start] + junk + content[start + length :], load_slope):
+            assert slope.units == "si"
+
+    check()

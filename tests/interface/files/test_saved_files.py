@@ -49,6 +49,12 @@ def test_every_way_of_saving_gives_the_clean_result(read, load, text, way):
     assert ["Windows-1252" in str(w.message) for w in said] == [True] * (way == "cp1252")
 
 
+def test_the_warning_about_a_code_page_has_its_code(read):
+    with pytest.warns(InputWarning) as caught:
+        read(load_slope, SAVED["cp1252"](SLOPE))
+    assert caught[0].message.args[0].code == "file_not_utf8"
+
+
 def test_a_code_page_that_breaks_the_syntax_is_named_as_the_cause(read):
     content = SLOPE.replace("Böschung, 20°", "表示").encode("cp932")
     with pytest.warns(InputWarning), pytest.raises(InputError, match="save it again as UTF-8"):

@@ -121,3 +121,16 @@ def test_the_input_is_never_overwritten(tmp_path):
     (path := tmp_path / "statistics.csv").write_bytes(b"su\n40\n")
     assert run(path, "--out", tmp_path).exit_code == 2
     assert path.read_bytes() == b"su\n40\n"
+
+
+def test_the_summary_is_short_however_many_groups_there_are(read):
+    text = repr(read("stratum,su (kPa)\n" + "".join(f"s{i},40\ns{i},60\n" for i in range(50))))
+    assert "s0, unspecified, su: n 2, mean 50, design COV 0.346" in text
+    assert "More groups: 38" in text and "Warning: Groups with under 5" in text
+    assert len(text.splitlines()) < 20
+
+
+def test_groups_and_envelopes_have_summaries():
+    data = site_data(EXAMPLE)
+    assert "fill, shear box\n  Property: cohesion" in repr(data.groups[0])
+    assert "BH1 S1 at 3.5 (peak)" in repr(data.envelopes[0])

@@ -1,6 +1,7 @@
 """CSV files and workbooks as people save them: the clean result, or a message."""
 
 import contextlib
+import dataclasses
 import io
 import zipfile
 
@@ -13,6 +14,7 @@ from slopecal.files.lab import sheets as lab_sheets
 from slopecal.files.lab.headings import parse_heading, property_of
 from slopecal.files.lab.layers import layers_text
 from slopecal.files.lab.reader import site_data
+from slopecal.stability.findings import OTHER
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 PHI, GAMMA, PRIME = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER GAMMA}", "\N{PRIME}"
@@ -123,6 +125,9 @@ def test_whatever_is_left_out_is_counted(read, values):
     assert values(data) == {"clay.su": [40]}
     assert [s.places for s in data.skipped] == [("line 3",), ("line 4",), ("line 5",)]
     assert data.unused == ("column 'LL'",)
+    skips = ("skipped_absent_results", "skipped_limits", "skipped_empty_rows")
+    assert data.warning_codes[:3] == skips
+    assert data.warnings[0] == "Left out, cells marked as having no result: 1 (line 3)."
     assert values(read(text, limits="use")) == {"clay.su": [40, 5]}
 
 
@@ -299,4 +304,5 @@ def test_any_table_gives_an_answer_or_a_clean_error(tmp_path_factory, source):
     path.write_text("\n".join(map(",".join, [heads, *rows])), encoding="utf-8")
     with contextlib.suppress(InputError):
         data = site_data(path)
-        assert "nan" not in repr(data) + layers_text(data)
+        assert "nan" not in repr(dataclasses.asdict(data)) + layers_text(data)
+        assert OTHER not in data.warning_codes
