@@ -9,7 +9,7 @@ from slopecal import Embankment, Slope, embankment_reliability, load_slope, writ
 from slopecal.plots.figures import figures
 from slopecal.plots.style import print_style
 from slopecal.reliability.embankments.design_points import DesignSearch
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.embankments.sampling import WholeLength
 from slopecal.reliability.embankments.starts import plane_strain
 from slopecal.reliability.estimators.sampling import normal_chunks
@@ -41,7 +41,7 @@ def print_convergence(slope: Slope, ends: str, samples: int = 50_000) -> None:
     scans, betas = [], []
     for spacing in SPACINGS:
         case = slope.replace(embankment=Embankment(length=200, ends=ends, spacing=spacing))
-        model = LongSlope(case, CIRCLE, None)
+        model = RandomEmbankment(case, CIRCLE, None)
         (mode,) = DesignSearch(model).modes(plane_strain(model, CIRCLE, None).circles)
         scans.append(WholeLength(model, [mode.mass]))
         betas.append(mode.beta)

@@ -18,7 +18,7 @@ from slopecal import (
     probability_of_failure,
     write_example,
 )
-from slopecal.plots.section import CRITICAL, draw_softened, finish, section_figure
+from slopecal.plots.section import CRITICAL, add_key, draw_softened, section_figure
 from slopecal.plots.style import print_style, series_style
 from slopecal.reliability.slopes.progressive import progressive_state
 from slopecal.reliability.slopes.random_slope import RandomSlope
@@ -111,7 +111,7 @@ def surfaces_figure(peak: Analysis, residual: Analysis, progressive: Analysis) -
         axes.plot(*case.surface.points.T, label=f"{name}: F = {case.factor_of_safety:.3f}", **style)
     draw_softened(axes, progressive)
     axes.set(xlim=(-30, 100), ylim=(-28, 29))
-    finish(axes)
+    add_key(axes)
     return figure
 
 

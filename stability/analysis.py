@@ -11,7 +11,7 @@ from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.cautions import cautions
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
-from slopecal.stability.model.softening import FACTOR
+from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
     blended_section,
@@ -239,7 +239,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         trial_counts=trial_counts,
         slices=solution.table | strength_columns(section, chosen.shape),
         trials=_trial_table(chosen.search),
-        residual_factor=section.parameters.means.get(FACTOR),
+        residual_factor=section.parameters.means.get(RESIDUAL_FACTOR),
     )
 
 

@@ -112,7 +112,7 @@ def _tabulate(key: CurveKey) -> Curve:
     # Every fourth probe fits the screen, and the other three sets audit it.
     search.fit_screen(values_at(probes[::4]))
     for alternate_probes in (probes[::2], probes[1::2]):
-        search.learn(values_at(alternate_probes), tolerance=_REFINING_TOLERANCE)
-    audit = search.settle_screen([values_at(probes[start::4]) for start in (1, 2, 3)])
+        search.refine_pool(values_at(alternate_probes), tolerance=_REFINING_TOLERANCE)
+    audit = search.audit_and_widen_screen([values_at(probes[start::4]) for start in (1, 2, 3)])
     lowest = search.lowest(values_at(np.linspace(0.0, 1.0, _INTERVALS + 1) ** 2))
     return Curve(lowest.factor, lowest.status, audit)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from slopecal.calibration.psi import findings
 from slopecal.calibration.psi.factoring import factored
 from slopecal.calibration.psi.scaling import scale_at_limit
-from slopecal.stability.model.slope import Slope, is_progressive, with_factor
+from slopecal.stability.model.slope import Slope, is_progressive, with_residual_factor
 
 _GREATEST_FACTOR = 10.0  # F is capped at this, so that the root finders see finite values
 _LEAST_SCALE = 1e-3
@@ -28,7 +28,7 @@ def fix_residual_at_failure(
         return slope, []
     residual_factor = _equivalent_residual_factor(slope, search)
     note = findings.residual_factor_fixed_at_failure(residual_factor)
-    return with_factor(slope, residual_factor), [note]
+    return with_residual_factor(slope, residual_factor), [note]
 
 
 def _equivalent_residual_factor(slope: Slope, search: Callable[[Slope], float]) -> float:
@@ -39,7 +39,7 @@ def _equivalent_residual_factor(slope: Slope, search: Callable[[Slope], float]) 
         return _margin(slope, scale, search)
 
     def scale_at_failure_with(residual_factor: float) -> float:
-        fixed = with_factor(slope, residual_factor)
+        fixed = with_residual_factor(slope, residual_factor)
         return scale_at_limit(lambda scale: 1.0 + _margin(fixed, scale, search))
 
     # By the rule, the slope fails between the scales at which it does with peak and with residual
@@ -54,7 +54,7 @@ def _equivalent_residual_factor(slope: Slope, search: Callable[[Slope], float]) 
     rule_scale = brentq(margin_by_rule, low, high, rtol=2e-4)
 
     def margin_with(residual_factor: float) -> float:
-        return _margin(with_factor(slope, residual_factor), rule_scale, search)
+        return _margin(with_residual_factor(slope, residual_factor), rule_scale, search)
 
     if rule_scale <= peak_scale:
         return 0.0

@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from slopecal.plots.section import (
     CRITICAL,
+    add_key,
     draw_coloured_lines,
     draw_surface,
-    finish,
     outline,
     section_figure,
 )
@@ -69,7 +69,7 @@ def _surfaces_figure(result: FailureModes) -> Figure:
         colour_bar.ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     _highlight(axes, slope, composite, "composite", CRITICAL, "-")
     _highlight(axes, slope, result.governing_internal, "governing internal", "k", "--")
-    finish(axes)
+    add_key(axes)
     return figure
 
 

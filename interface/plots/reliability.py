@@ -11,9 +11,9 @@ from matplotlib.ticker import PercentFormatter
 from slopecal.plots.distribution import draw_fitted_densities, draw_histogram, draw_lower_tail
 from slopecal.plots.section import (
     CRITICAL,
+    add_key,
     draw_coloured_lines,
     draw_surface,
-    finish,
     outline,
     section_figure,
 )
@@ -142,7 +142,7 @@ def _surfaces_figure(result: SlopeReliability) -> Figure:
     kind = "Given" if result.scope == "given" else "Critical"
     label = f"{kind} surface at the means, F = {at_means.factor_of_safety or math.nan:.3f}"
     draw_surface(axes, at_means.slope, at_means.surface, label, CRITICAL, ls="--", lw=1.5, zorder=6)
-    finish(axes)
+    add_key(axes)
     return figure
 
 

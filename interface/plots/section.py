@@ -52,7 +52,7 @@ def analysis_figure(analysis: Analysis) -> Figure:
         draw_softened(axes, analysis)
         if not analysis.minima:
             _draw_slices(axes, analysis)
-        finish(axes)
+        add_key(axes)
     return figure
 
 
@@ -69,7 +69,7 @@ def _heading(analysis: Analysis) -> str:
 def section_figure(slope: Slope, surfaces: Sequence[Surface], heading: str) -> tuple[Figure, Axes]:
     """The section, true to scale and wide enough for `surfaces`, which it does not draw.
 
-    Call it inside `print_style`, draw on the axes, and then call `finish`.
+    Call it inside `print_style`, draw on the axes, and then call `add_key`.
     """
     floor = slope.geometry.floor
     highest = max(y for _, y in (*slope.geometry.profile, *(slope.water.piezometric_line or ())))
@@ -104,7 +104,7 @@ def _x_range(slope: Slope, surfaces: Sequence[Surface], margin: float) -> tuple[
     return max(left, min(in_view) - margin), min(right, max(in_view) + margin)
 
 
-def finish(axes: Axes) -> None:
+def add_key(axes: Axes) -> None:
     """Put the key under the section. Call it once everything is drawn."""
     # The axis label has no position until the figure is laid out.
     cast(Figure, axes.figure).draw_without_rendering()

@@ -10,7 +10,7 @@ import numpy as np
 from slopecal.reliability.embankments import cautions
 from slopecal.reliability.embankments.circles import choose_masses
 from slopecal.reliability.embankments.design_points import DesignSearch
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.embankments.reporting import (
     at_distance,
     describe_mass,
@@ -96,7 +96,7 @@ def embankment_reliability(
     run = Run(samples, seed, None, jobs, None)
     if run.samples > MOST_SAMPLES:
         raise InputError(f"must be at most {MOST_SAMPLES:.0e}", "samples")
-    model = LongSlope(slope, circle, slices)
+    model = RandomEmbankment(slope, circle, slices)
     if widths is not None:
         widths = _checked_lengths(widths, "widths", model.embankment.length)
     distances = _study_distances(model, distances)
@@ -148,7 +148,7 @@ def embankment_reliability(
     )
 
 
-def _study_distances(model: LongSlope, given: Sequence[float] | None) -> Sequence[float]:
+def _study_distances(model: RandomEmbankment, given: Sequence[float] | None) -> Sequence[float]:
     """The autocorrelation distances at which FORM is repeated."""
     if given is None:
         return _USUAL_DISTANCES[model.plane.slope.units] if model.fields else ()

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from slopecal.reliability.embankments import findings
 from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.mass_form import Design
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.embankments.result import DistancePoint
 from slopecal.reliability.embankments.sampling import Sampled, solved_failures
 from slopecal.reliability.embankments.starts import PlaneStrain
@@ -20,7 +20,7 @@ _AT_LIMIT = 0.01  # a width within this share of a limit is on it
 
 
 def about_sampling(
-    model: LongSlope, sampled: Sampled, critical: Design, excess: float
+    model: RandomEmbankment, sampled: Sampled, critical: Design, excess: float
 ) -> Iterator[str]:
     """Warnings about pf. `excess` is the mean share by which the sampled circles overstate F."""
     yield from map(findings.capitalised, model.plane.joint.warnings)
@@ -65,7 +65,7 @@ def about_form(
         yield from about_position(critical.mass.circle)
 
 
-def _about_width(model: LongSlope, critical: Design) -> Iterator[str]:
+def _about_width(model: RandomEmbankment, critical: Design) -> Iterator[str]:
     width = critical.mass.width
     if width > (1.0 - _AT_LIMIT) * model.embankment.length:
         yield findings.mass_takes_whole_length()
@@ -75,7 +75,7 @@ def _about_width(model: LongSlope, critical: Design) -> Iterator[str]:
         yield findings.mass_too_wide_for_form()
 
 
-def about_slope(model: LongSlope, plane: PlaneStrain) -> Iterator[str]:
+def about_slope(model: RandomEmbankment, plane: PlaneStrain) -> Iterator[str]:
     """Warnings about the inputs, and from the analysis in plane strain."""
     if not model.fields:
         yield findings.no_longitudinal_variation()

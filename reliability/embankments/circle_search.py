@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.reliability.embankments.random_embankment import LongSlope, Mass
+from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.stability.search.circles import DEPTH, CircleFamily
 from slopecal.stability.search.grid import Grid
 from slopecal.stability.search.minima import Minimum, batches, overlap
@@ -32,7 +32,7 @@ def alike(first: Minimum, second: Minimum) -> bool:
     )
 
 
-def refined_circles(model: LongSlope, mass: Mass, values: Floats) -> list[Minimum]:
+def refined_circles(model: RandomEmbankment, mass: Mass, values: Floats) -> list[Minimum]:
     """For each sample, the circle of lowest F near a mass's own."""
     family = mass.circle.family
     samples = np.arange(values.shape[1])
@@ -46,7 +46,9 @@ def refined_circles(model: LongSlope, mass: Mass, values: Floats) -> list[Minimu
     return [Minimum(factor, shape, family, position) for factor, shape, position in refined]
 
 
-def lowest_on_grids(model: LongSlope, grids: Grids, mass: Mass, values: Floats) -> Minimum | None:
+def lowest_on_grids(
+    model: RandomEmbankment, grids: Grids, mass: Mass, values: Floats
+) -> Minimum | None:
     """The grids' circle of lowest F for the one sample in `values`; None if none has a finite F."""
     candidates = []
     for family, grid in grids:
@@ -60,7 +62,12 @@ def lowest_on_grids(model: LongSlope, grids: Grids, mass: Mass, values: Floats) 
 
 
 def _factors(
-    model: LongSlope, like: Mass, section: Section, circles: Floats, values: Floats, sample: Ints
+    model: RandomEmbankment,
+    like: Mass,
+    section: Section,
+    circles: Floats,
+    values: Floats,
+    sample: Ints,
 ) -> Floats:
     """F of each circle for its own `sample`, with the width and the ends of the mass `like`."""
     factors = np.empty(len(circles))

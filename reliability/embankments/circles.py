@@ -15,7 +15,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.embankments.circle_search import refined_circles
 from slopecal.reliability.embankments.design_points import IRRELEVANT_RISE, DesignSearch
 from slopecal.reliability.embankments.mass_form import Design
-from slopecal.reliability.embankments.random_embankment import LongSlope, Mass
+from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes.search import PILOT_STREAM
 
@@ -82,7 +82,7 @@ def _weights(all_pilots: Sequence[_Pilots]) -> Floats:
     return density / density.sum()
 
 
-def _factors(model: LongSlope, candidate: Mass, all_pilots: Sequence[_Pilots]) -> Floats:
+def _factors(model: RandomEmbankment, candidate: Mass, all_pilots: Sequence[_Pilots]) -> Floats:
     """Each pilot sample's F on a candidate's circle, at the width and ends of its own design."""
     factors = [
         model.factor(replace(pilots.design.mass, circle=candidate.circle), pilots.values)

@@ -9,7 +9,7 @@ from slopecal.reliability.embankments.circle_search import (
     refined_circles,
 )
 from slopecal.reliability.embankments.mass_form import Design, MassForm, design_values, lowest_beta
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.slopes.alternation import Alternation
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.minima import Minimum
@@ -29,7 +29,7 @@ class DesignSearch:
         Runs FORM, and remembers where it did not converge.
     """
 
-    def __init__(self, model: LongSlope, grids: Grids = ()) -> None:
+    def __init__(self, model: RandomEmbankment, grids: Grids = ()) -> None:
         self.model = model
         self.grids = grids
         self.form = MassForm(model)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from slopecal.kernels.layout import Floats
-from slopecal.reliability.embankments.random_embankment import LongSlope, Mass
+from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.estimators.design_search import design_point
 from slopecal.reliability.slopes.alternation import FormResult
 from slopecal.stability.search.minima import Minimum
@@ -41,7 +41,7 @@ def lowest_beta(designs: Iterable[Design]) -> Design:
     return min(designs, key=lambda design: design.beta)
 
 
-def design_values(model: LongSlope, design: Design) -> Floats:
+def design_values(model: RandomEmbankment, design: Design) -> Floats:
     """The kernels' values across a mass at its design point, of shape (rows, 1, points)."""
     return model.values_at(design.mass.width, design.point.u[:, None])
 
@@ -49,7 +49,7 @@ def design_values(model: LongSlope, design: Design) -> Floats:
 class MassForm:
     """Runs FORM on masses. `unconverged` collects every run that did not converge."""
 
-    def __init__(self, model: LongSlope) -> None:
+    def __init__(self, model: RandomEmbankment) -> None:
         self.model = model
         self.unconverged: list[Design] = []
 

@@ -52,7 +52,7 @@ class Mass:
     end_length: float
 
 
-class LongSlope:
+class RandomEmbankment:
     """An embankment's random inputs, and the way from their samples to the F of a mass.
 
     An input with a longitudinal autocorrelation distance is a field, with a value at each control

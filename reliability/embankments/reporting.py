@@ -9,7 +9,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.embankments.circle_search import Grids
 from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.mass_form import Design, MassForm
-from slopecal.reliability.embankments.random_embankment import LongSlope, Mass
+from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.embankments.result import CriticalMass, DistancePoint, WidthPoint
 from slopecal.reliability.estimators.design_search import design_point
 from slopecal.stability.slices.surfaces import Circle, to_user
@@ -20,7 +20,7 @@ _DISTANCES_BEYOND = 3.0  # past the mass, a field is within 5 % of recovery at t
 _MOST_POINTS_BEYOND = 200
 
 
-def describe_mass(model: LongSlope, mass: Mass) -> CriticalMass:
+def describe_mass(model: RandomEmbankment, mass: Mass) -> CriticalMass:
     """A mass in the user's frame, with its depth and its F at the means."""
     circle = mass.circle
     depth = float(mass_depth(circle.section, circle.shape[None])[0])
@@ -29,7 +29,9 @@ def describe_mass(model: LongSlope, mass: Mass) -> CriticalMass:
     return CriticalMass(surface, mass.width, mass.end_length, depth, model.factor_at_means(mass))
 
 
-def design_profile(model: LongSlope, design: Design) -> tuple[Floats, dict[str, float | Floats]]:
+def design_profile(
+    model: RandomEmbankment, design: Design
+) -> tuple[Floats, dict[str, float | Floats]]:
     """Positions from the middle of a mass, and the inputs at its design point, by name.
 
     The fields run on past the mass, to show how they recover. Empty if FORM did not converge.
@@ -78,7 +80,7 @@ def _at_width(form: MassForm, critical: Design, width: float) -> WidthPoint:
 
 
 def at_distance(
-    model: LongSlope, grids: Grids, modes: Sequence[Design], distance: float
+    model: RandomEmbankment, grids: Grids, modes: Sequence[Design], distance: float
 ) -> DistancePoint:
     """Search again with every field at another autocorrelation distance, from the known modes."""
     model = model.with_distance(distance)

@@ -14,8 +14,8 @@ from slopecal.reliability.embankments import findings
 from slopecal.reliability.embankments.random_embankment import (
     MOST_POINTS,
     POINTS_PER_DISTANCE,
-    LongSlope,
     Mass,
+    RandomEmbankment,
     sample_count,
 )
 from slopecal.reliability.embankments.result import LengthPoint
@@ -85,7 +85,7 @@ class WholeLength:
         The distance between them.
     """
 
-    def __init__(self, model: LongSlope, masses: Sequence[Mass]) -> None:
+    def __init__(self, model: RandomEmbankment, masses: Sequence[Mass]) -> None:
         self.model = model
         self.length = model.embankment.length
         wanted = model.embankment.spacing or _default_spacing(model, masses[0])
@@ -214,7 +214,7 @@ def _limiting_pf(result: Estimate, on_all: int, on_thinned: int) -> float | None
     return 1.0 - (1.0 - result.pf) ** (2.0 - thinned_rate / rate)
 
 
-def _default_spacing(model: LongSlope, critical: Mass) -> float:
+def _default_spacing(model: RandomEmbankment, critical: Mass) -> float:
     """Close enough for the fields, and for the shape of the critical mass."""
     density = POINTS_PER_DISTANCE[model.embankment.ends]
     for_mass = critical.width / density

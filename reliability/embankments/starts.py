@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.reliability.embankments.circle_search import Grids, alike
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.estimators.dispatch import estimate
 from slopecal.reliability.estimators.form import form_estimate
 from slopecal.reliability.slopes.design_points import Mode, find_modes
@@ -47,7 +47,7 @@ class PlaneStrain:
 
 
 def plane_strain(
-    model: LongSlope, circle: Sequence[float] | None, slices: int | None
+    model: RandomEmbankment, circle: Sequence[float] | None, slices: int | None
 ) -> PlaneStrain:
     """Analyse the cross-section on the given `circle` (xc, yc, radius), or else with a search."""
     sections = model.plane.sections("bishop", slices)

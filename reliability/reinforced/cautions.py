@@ -13,7 +13,7 @@ from slopecal.stability.model.cautions import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
 from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.minima import Minimum
-from slopecal.stability.search.mode_numbers import COMPOSITE, engaged
+from slopecal.stability.search.mode_numbers import COMPOSITE, cut_and_carried_bars
 
 
 def about_modes(
@@ -70,6 +70,6 @@ def _about_mode(
 def _about_circle(mode_number: int, circle: Minimum) -> Iterator[str]:
     yield from about_position(circle)
     if mode_number == COMPOSITE:
-        cut, carried = engaged(circle.section, circle.shape[None])
+        cut, carried = cut_and_carried_bars(circle.section, circle.shape[None])
         if not (cut.any() or carried.any()):
             yield findings.mode_misses_reinforcement()

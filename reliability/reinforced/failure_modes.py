@@ -19,7 +19,7 @@ from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.mode_map import map_modes
 from slopecal.stability.reinforced.modes import ModeSearch, require_reinforced
 from slopecal.stability.search.minima import Minimum
-from slopecal.stability.search.mode_numbers import engaged
+from slopecal.stability.search.mode_numbers import cut_and_carried_bars
 from slopecal.stability.slices.section import method_name
 from slopecal.stability.slices.surfaces import to_user
 
@@ -119,7 +119,7 @@ def _with_critical_circle(mode: FailureMode, model: RandomSlope, circle: Minimum
     solver = model.on_surface(section, circle.shape)
     margin, derivatives = linearise(model, solver)
     _, status, _ = solver(model.mean)
-    cut, _ = engaged(section, circle.shape[None])
+    cut, _ = cut_and_carried_bars(section, circle.shape[None])
     return replace(
         mode,
         factor_of_safety=circle.factor,

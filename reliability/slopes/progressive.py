@@ -13,7 +13,7 @@ from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.parameters import clip
-from slopecal.stability.progressive.rule import extremes, solve_progressive
+from slopecal.stability.progressive.rule import peak_and_residual_values, solve_progressive
 from slopecal.stability.slices.section import Section
 
 SAMPLES = 20_000
@@ -27,7 +27,7 @@ def progressive_state(model: RandomSlope, section: Section, shape: Floats) -> Li
 
     def factor_of_safety(inputs: Inputs) -> Floats:
         clipped, _ = clip(inputs)
-        peak, residual = extremes(model.parameters, clipped)
+        peak, residual = peak_and_residual_values(model.parameters, clipped)
         factors = []
         for first in range(0, peak.shape[1], block_samples):
             block = slice(first, first + block_samples)

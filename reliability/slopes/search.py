@@ -104,12 +104,12 @@ class SlopeSearch:
         self._rng = generator(0, PILOT_STREAM)
         if len(model.mean) > MOST_ROWS:  # too many values for bounds to rule circles out
             pilots = _NARROWING_SPREAD * self._normals(_NARROWING_PILOTS)
-            self.lowest_factor.narrow(model.at(pilots))
+            self.lowest_factor.set_aside_far_circles(model.at(pilots))
         self.near_failure = self._pilots_near_failure(lower_tail)
         self.lowest_factor.fit_screen(self._round_samples(0))
         self._excess = self._refine_circles()
         audit_samples = [self._audit_samples(audit) for audit in range(_AUDITS)]
-        self._audit = self.lowest_factor.settle_screen(audit_samples)
+        self._audit = self.lowest_factor.audit_and_widen_screen(audit_samples)
 
     def __call__(self, values: Floats) -> tuple[Floats, Ints, Ints]:
         """Each sample's lowest F, the solver's status, and the number of its critical circle."""
@@ -155,7 +155,7 @@ class SlopeSearch:
     def _refine_circles(self) -> float:
         """Refine circles until F hardly falls. Returns its mean fall in the last round, a share."""
         for round_ in range(_ROUNDS):
-            falls = self.lowest_factor.learn(self._round_samples(round_))
+            falls = self.lowest_factor.refine_pool(self._round_samples(round_))
             excess = float(falls.mean()) if len(falls) else 0.0
             if excess < _NEGLIGIBLE_EXCESS:
                 break

@@ -13,7 +13,7 @@ from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.lines import X, level_at, level_line
 from slopecal.stability.model.loads import LineLoad, Surcharge
 from slopecal.stability.model.search import Search
-from slopecal.stability.model.softening import FACTOR, Softening
+from slopecal.stability.model.softening import RESIDUAL_FACTOR, Softening
 from slopecal.stability.model.tension_crack import TensionCrack
 from slopecal.stability.model.units import check_unit_weight
 from slopecal.stability.model.water import Water
@@ -115,7 +115,7 @@ def check_softening(
         raise InputError(
             f"is missing, though {softening_layers[0]} has residual strengths; add [softening] "
             'with residual_factor = 0 (peak), 1 (residual), a value between or "progressive"',
-            FACTOR,
+            RESIDUAL_FACTOR,
         )
     if softening is not None and not softening_layers:
         raise InputError(

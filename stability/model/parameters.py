@@ -27,7 +27,7 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import PEAK_KEYS, RESIDUAL_KEYS, softens
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
-from slopecal.stability.model.softening import FACTOR
+from slopecal.stability.model.softening import RESIDUAL_FACTOR
 
 STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
 #: The strengths of a soil that have rows, in the order that the kernels index them.
@@ -82,7 +82,7 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
     if slope.seismic:
         inputs["seismic.kh"] = slope.seismic.kh
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
-        inputs[FACTOR] = slope.softening.residual_factor
+        inputs[RESIDUAL_FACTOR] = slope.softening.residual_factor
     return inputs
 
 
@@ -215,9 +215,9 @@ class Parameters:
         for name, rows in self.rows.items():
             values[rows] = _strength(all_inputs, name)
         for peak, residual in self._residual_of.items():
-            if FACTOR not in all_inputs:
-                raise InputError('must be a number here, not "progressive"', FACTOR)
-            residual_factor = all_inputs[FACTOR]
+            if RESIDUAL_FACTOR not in all_inputs:
+                raise InputError('must be a number here, not "progressive"', RESIDUAL_FACTOR)
+            residual_factor = all_inputs[RESIDUAL_FACTOR]
             values[self.rows[peak]] *= 1.0 - residual_factor
             values[self.rows[peak]] += residual_factor * _strength(all_inputs, residual)
         return values
@@ -230,7 +230,7 @@ class Parameters:
             above = _strength(all_inputs, residual) > _strength(all_inputs, peak) + _ROUNDING
             count = _count_samples(above)
             # With a residual factor of 0, the residual strength is not used.
-            if count and np.any(all_inputs.get(FACTOR, 1.0)):
+            if count and np.any(all_inputs.get(RESIDUAL_FACTOR, 1.0)):
                 notes[findings.residual_above_peak(_name_as_given(residual, all_inputs))] = count
         return notes
 

@@ -152,7 +152,7 @@ def is_progressive(slope: Slope) -> bool:
     return slope.softening is not None and isinstance(slope.softening.residual_factor, str)
 
 
-def with_factor(slope: Slope, factor: float) -> Slope:
+def with_residual_factor(slope: Slope, factor: float) -> Slope:
     """A copy of the slope with this residual factor."""
     # The copy is not checked: a slope whose strengths were factored may be outside the limits.
     return slope.model_copy(update={"softening": Softening(residual_factor=factor)})

@@ -8,7 +8,7 @@ from slopecal.stability.model.inputs import Input, InputError
 from slopecal.stability.model.quantities import AS_IT_IS, check_quantity
 
 #: The residual factor's name among the inputs that may be random.
-FACTOR = "softening.residual_factor"
+RESIDUAL_FACTOR = "softening.residual_factor"
 PROGRESSIVE = "progressive"
 
 

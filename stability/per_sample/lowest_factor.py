@@ -228,7 +228,7 @@ class LowestFactor:
                 minima[sample] = minimum
         return minima
 
-    def learn(self, probes: Floats, tolerance: float = 1e-4) -> Floats:
+    def refine_pool(self, probes: Floats, tolerance: float = 1e-4) -> Floats:
         """Refine each probe's critical circle, and return the share by which that lowered its F.
 
         The pool gains as few of those circles as bring every probe within `tolerance`, a share of
@@ -269,7 +269,7 @@ class LowestFactor:
         self._grid.fit_screen(self._probes, self.method)
         self._pool.fit_screen(self._probes, self.method)
 
-    def narrow(self, pilots: Floats) -> None:
+    def set_aside_far_circles(self, pilots: Floats) -> None:
         """Set aside the grid's circles that are far from critical in all these samples.
 
         This is for random fields, which have too many rows for the kernels to rule circles out.
@@ -294,7 +294,7 @@ class LowestFactor:
             margin=self.margin,
         )
 
-    def settle_screen(self, samples: Sequence[Floats]) -> Audit | None:
+    def audit_and_widen_screen(self, samples: Sequence[Floats]) -> Audit | None:
         """Audit on each set of samples in turn, and widen the screen after each that has a miss.
 
         Returns the first clean audit, or else the last. None if the screen is exact.

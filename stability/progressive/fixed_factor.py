@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.slope import Slope, is_progressive, with_factor
+from slopecal.stability.model.slope import Slope, is_progressive, with_residual_factor
 from slopecal.stability.progressive import findings
 from slopecal.stability.progressive.report import progressive_failure
 from slopecal.stability.progressive.rule import RESIDUAL
@@ -62,7 +62,7 @@ def fix_residual_factor(
             kind: Literal["critical", "local"] = "local" if rank else "critical"
             return _fixed_at(slope, failure.residual_factor, minimum.section, minimum.shape, kind)
     note = findings.softening_soil_not_reached()
-    return FixedResidualFactor(with_factor(slope, RESIDUAL), (note,))
+    return FixedResidualFactor(with_residual_factor(slope, RESIDUAL), (note,))
 
 
 def _fixed_at(
@@ -73,4 +73,6 @@ def _fixed_at(
     kind: Literal["given", "critical", "local"],
 ) -> FixedResidualFactor:
     note = findings.residual_factor_fixed(residual_factor, kind, section.method_name)
-    return FixedResidualFactor(with_factor(slope, residual_factor), (note,), section.side, shape)
+    return FixedResidualFactor(
+        with_residual_factor(slope, residual_factor), (note,), section.side, shape
+    )

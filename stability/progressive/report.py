@@ -8,16 +8,16 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Flags, Floats
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import with_factor
-from slopecal.stability.model.softening import FACTOR
+from slopecal.stability.model.slope import with_residual_factor
+from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.progressive import findings
 from slopecal.stability.progressive.rule import (
     PEAK,
     RESIDUAL,
     apply_rule,
     base_strength,
-    extremes,
     in_softening_soil,
+    peak_and_residual_values,
 )
 from slopecal.stability.results import Result, SummaryRow, shown
 from slopecal.stability.slices.section import Section
@@ -81,7 +81,7 @@ def progressive_failure(
 ) -> tuple[ProgressiveFailure, dict[str, np.ndarray]]:
     """Progressive failure on one surface at the means, and its columns of the slice table."""
     slices, edges = section.cut_with_edges(shape[None])
-    peak, residual = extremes(section.parameters)
+    peak, residual = peak_and_residual_values(section.parameters)
     outcome = apply_rule(section, slices, peak, residual)
     softened = outcome.softened[:, 0]
     length = slices.table[:, layout.LENGTH]
@@ -103,11 +103,13 @@ def progressive_failure(
 
 def strength_columns(section: Section, shape: Floats) -> dict[str, np.ndarray]:
     """The slice table's peak and residual strengths; none for a slope that does not soften."""
-    if FACTOR not in section.parameters.means:
+    if RESIDUAL_FACTOR not in section.parameters.means:
         return {}
     slices = section.cut(shape[None])
     columns = {}
-    for name, values in zip(("peak", "residual"), extremes(section.parameters), strict=True):
+    for name, values in zip(
+        ("peak", "residual"), peak_and_residual_values(section.parameters), strict=True
+    ):
         cohesion, tan_phi = base_strength(slices, values)
         columns[f"{name}_cohesion"] = cohesion[:, 0]
         columns[f"{name}_friction_angle"] = np.degrees(np.arctan(tan_phi[:, 0]))
@@ -116,7 +118,7 @@ def strength_columns(section: Section, shape: Floats) -> dict[str, np.ndarray]:
 
 def blended_section(section: Section, residual_factor: float) -> Section:
     """The same section with one residual factor for every surface."""
-    parameters = Parameters(with_factor(section.slope, residual_factor))
+    parameters = Parameters(with_residual_factor(section.slope, residual_factor))
     return Section(parameters, section.side, section.method_name, section.slices)
 
 

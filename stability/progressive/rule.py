@@ -22,7 +22,7 @@ from slopecal.kernels.layout import Flags, Floats, Slices
 from slopecal.kernels.methods.batch import Solutions, solve
 from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.softening import FACTOR
+from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.slices.section import Section
 
 #: The residual factor at either extreme.
@@ -85,10 +85,14 @@ def solve_progressive(
     return _solve_blended(section, slices, peak, residual, of_slices, of_surfaces, need_ratio)
 
 
-def extremes(parameters: Parameters, inputs: dict[str, Floats] | None = None) -> list[Floats]:
+def peak_and_residual_values(
+    parameters: Parameters, inputs: dict[str, Floats] | None = None
+) -> list[Floats]:
     """The kernels' values at the peak and at the residual strengths, for `inputs` or the means."""
     inputs = inputs or {}
-    return [parameters.values(inputs | {FACTOR: np.array([end])}) for end in (PEAK, RESIDUAL)]
+    return [
+        parameters.values(inputs | {RESIDUAL_FACTOR: np.array([end])}) for end in (PEAK, RESIDUAL)
+    ]
 
 
 def base_strength(slices: Slices, values: Floats) -> tuple[Floats, Floats]:

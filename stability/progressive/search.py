@@ -11,8 +11,13 @@ import numpy as np
 from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.kernels.methods.batch import Solutions
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope, with_factor
-from slopecal.stability.progressive.rule import PEAK, apply_rule, extremes, solve_progressive
+from slopecal.stability.model.slope import Slope, with_residual_factor
+from slopecal.stability.progressive.rule import (
+    PEAK,
+    apply_rule,
+    peak_and_residual_values,
+    solve_progressive,
+)
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.locating import ChosenSurface, critical, locate
 from slopecal.stability.search.minima import (
@@ -32,7 +37,7 @@ class _ProgressiveSection(Section):
     def solve(
         self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
     ) -> Solutions:
-        peak, residual = extremes(self.parameters)
+        peak, residual = peak_and_residual_values(self.parameters)
         return solve_progressive(self, slices, peak, residual, need_ratio)
 
 
@@ -42,7 +47,7 @@ class _BySlicesSection(Section):
     def solve(
         self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
     ) -> Solutions:
-        peak, residual = extremes(self.parameters)
+        peak, residual = peak_and_residual_values(self.parameters)
         return apply_rule(self, slices, peak, residual).by_slices
 
 
@@ -72,7 +77,7 @@ def locate_progressive(
 
 def progressive_sections(slope: Slope, method: str, slices: int | None) -> list[Section]:
     """Both sides of a slope, as sections that apply the rule to every surface that they solve."""
-    at_peak = Parameters(with_factor(slope, PEAK))
+    at_peak = Parameters(with_residual_factor(slope, PEAK))
     count = SLICES if slices is None else slices
     return [_ProgressiveSection(at_peak, side, method, count) for side in (1, -1)]
 

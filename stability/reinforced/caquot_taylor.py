@@ -51,7 +51,7 @@ class Coefficients:
     friction: float
     geotextile: float
     drive: float
-    grips: tuple[float, ...]
+    anchorages: tuple[float, ...]
 
     def moments(self, c: Floats, tan_phi: Floats, gamma: Floats, alpha: Floats) -> Floats:
         """Two rows: the resisting and the driving moment. Equation 11 is their difference."""
@@ -72,16 +72,16 @@ def coefficients(slope: Slope, side: int, circle: Floats) -> Coefficients:
 
     # The bond length is 2 Le, and the stress on it gamma Z.
     bond_length = slices.ties[:, layout.BOND_LENGTH]
-    grips = bond_length * slices.tie_stress[:, 0] / gamma / ALPHA_PER_INTERACTION
+    anchorages = bond_length * slices.tie_stress[:, 0] / gamma / ALPHA_PER_INTERACTION
     # The slices give driving moments over the radius, so a layer's is negative.
-    layers_drive = float(grips @ slices.ties[:, layout.MOMENT_DRIVE])
+    layers_drive = float(anchorages @ slices.ties[:, layout.MOMENT_DRIVE])
     weight_drive = float(slices.totals[0, layout.MOMENT_DRIVE, 0])
     return Coefficients(
         cohesion=2.0 * half_angle * radius**2,
         friction=half_angle / math.sin(half_angle) * radius * area * float(run) / chord,
         geotextile=0.0 - radius * layers_drive,  # not -0.0 where no layer is cut
         drive=radius * weight_drive / gamma,
-        grips=tuple(grips.tolist()),
+        anchorages=tuple(anchorages.tolist()),
     )
 
 

@@ -41,8 +41,8 @@ def about_solution(section: Section, solution: Solution) -> list[str]:
         warnings.append(findings.no_interslice_solution())
     if solution.factor == 0.0:
         warnings.append(findings.no_strength_on_surface())
-    if solution.floating:
-        warnings.append(findings.uplift(solution.floating))
+    if solution.uplifted_slices:
+        warnings.append(findings.uplift(solution.uplifted_slices))
     if "m_alpha" in table:  # a surface with no solution has no forces
         warnings += _about_forces(section, table)
     if is_ordinary and table["pore_pressure"].any() and table["friction_angle"].any():

@@ -14,7 +14,7 @@ COMPOSITE = 0
 _BATCH = 50_000  # pairs of a circle and a bar at a time, to keep the arrays small
 
 
-def engaged(section: Section, circles: Floats) -> tuple[Flags, Flags]:
+def cut_and_carried_bars(section: Section, circles: Floats) -> tuple[Flags, Flags]:
     """Which bars each circle cuts, and which it carries along uncut, both as (circles, bars)."""
     cut = section.ties.on_arcs(circles)[0]
     xc, yc, radius, x_exit, x_entry = circles.T[:, :, None]
@@ -43,7 +43,7 @@ def is_internal(section: Section, circles: Floats) -> Flags:
 
 
 def _modes_of_batch(section: Section, circles: Floats) -> Ints:
-    cut, carried = engaged(section, circles)
+    cut, carried = cut_and_carried_bars(section, circles)
     lowest_cut = cut.argmax(axis=1)  # the bars are in order from the bottom
     lowest_reached = (cut | carried).argmax(axis=1)
     cuts_most = cut.sum(axis=1) > carried.sum(axis=1)

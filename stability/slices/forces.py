@@ -45,7 +45,7 @@ class Solution:
     janbu_f0: float
     table: _Table = field(repr=False)
     ties: list[tuple[int, float]]
-    floating: int
+    uplifted_slices: int
 
 
 def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
@@ -72,7 +72,7 @@ def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
         janbu_f0=janbu_f0,
         table=table,
         ties=list(zip(slices.tie_rows[:, layout.BAR].tolist(), bar_forces.tolist(), strict=True)),
-        floating=int(np.sum(uplifted)),
+        uplifted_slices=int(np.sum(uplifted)),
     )
 
 

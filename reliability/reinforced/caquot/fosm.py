@@ -207,6 +207,6 @@ def _variables(model: RandomSlope, inputs: Inputs) -> _Variables:
 
 def _about_rupture(slope: Slope, terms: Coefficients, bond_per_depth: float) -> list[str]:
     """Warn if any layer would break before it pulled out."""
-    pullout_forces = [anchorage * bond_per_depth for anchorage in terms.grips]
+    pullout_forces = [anchorage * bond_per_depth for anchorage in terms.anchorages]
     broken = sum(force > float(slope.reinforcement[0].strength) for force in pullout_forces)
     return [findings.pullout_exceeds_strength(broken)] if broken else []

@@ -6,14 +6,14 @@ from embankments import CIRCLE, along, clay, run
 
 from slopecal import RandomVariable
 from slopecal.reliability.embankments.design_points import DesignSearch
-from slopecal.reliability.embankments.random_embankment import LongSlope
+from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.embankments.sampling import WholeLength
 from slopecal.reliability.embankments.starts import plane_strain
 from slopecal.reliability.estimators.simulation import Run
 
 
 def whole_length(slope):
-    model = LongSlope(slope, CIRCLE, None)
+    model = RandomEmbankment(slope, CIRCLE, None)
     (mode,) = DesignSearch(model).modes(plane_strain(model, CIRCLE, None).circles)
     return WholeLength(model, [mode.mass])
 
