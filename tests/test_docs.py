@@ -5,6 +5,7 @@ A page's examples run in order, in one empty folder: every `python` block, and e
 `# NAME.toml` is written to that file. An `sh` block is not run.
 """
 
+import importlib
 import re
 import shlex
 from pathlib import Path
@@ -16,6 +17,7 @@ from typer.testing import CliRunner
 import slopecal
 from slopecal.cli import app
 from slopecal.examples import descriptions
+from slopecal.stability.findings import KINDS
 from slopecal.stability.model import inputs
 
 ROOT = Path(__file__).parent.parent
@@ -83,3 +85,21 @@ def test_every_key_of_the_input_files_is_described():
     tables = [kind for kind in public if isinstance(kind, type) and issubclass(kind, inputs.Input)]
     assert len(tables) > 10
     assert [key for table in tables for key in table.model_fields if key not in manual] == []
+
+
+def test_troubleshooting_explains_every_code_and_no_other():
+    for source in ROOT.glob("[a-z]*/**/findings.py"):
+        package = source.relative_to(ROOT).with_suffix("").parts
+        if package[0] in ("interface", "calibration", "reliability", "stability"):
+            importlib.import_module(".".join(("slopecal", *package)).replace(".interface", ""))
+    page = read("docs/troubleshooting.md")
+    rows = re.findall(r"^\| `(\w+)` \| .{10,} \| .{5,} \|$", page, re.MULTILINE)
+    assert len(rows) > 100
+    assert sorted(rows) == sorted(KINDS)
+
+
+def test_findings_are_declared_only_in_the_files_that_word_them():
+    folders = ("interface", "calibration", "reliability", "stability")
+    sources = [source for folder in folders for source in (ROOT / folder).rglob("*.py")]
+    declaring = {source.name for source in sources if "\n@finding" in read(source)}
+    assert declaring == {"findings.py"}
