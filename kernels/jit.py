@@ -2,7 +2,11 @@
 
 Numba's own cache watches only the file that defines a function, so it serves stale code when a
 callee changes, and it raises when it cannot be read or written. Here the cache folder is named by
-a hash of every kernel file, and any fault in it costs a recompilation and nothing else.
+a hash of every kernel file and of the compiler's settings, and any fault in it costs a
+recompilation and nothing else.
+
+For debugging, ``NUMBA_DISABLE_JIT=1`` runs the kernels as plain Python, and
+``NUMBA_BOUNDSCHECK=1`` makes compiled kernels raise `IndexError` on an index out of bounds.
 """
 
 import contextlib
@@ -23,9 +27,11 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Blanket fastmath would assume away NaN and infinity, which the solvers test for.
+_HASH_DIGITS = 16  # in the name of the cache folder
+
 _OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
+    "error_model": "numpy",  # division by zero gives infinity or NaN, and does not raise
+    # Blanket fastmath would assume away NaN and infinity, which the solvers test for.
     "fastmath": {"contract", "reassoc", "arcp", "nsz"},
 }
 if hasattr(CPUTargetOptions, "_nrt"):
@@ -33,47 +39,70 @@ if hasattr(CPUTargetOptions, "_nrt"):
     _OPTIONS["_nrt"] = False
 
 
+def _compiler_settings() -> str:
+    """Numba's settings that change the machine code, but that its own cache ignores."""
+    return f"boundscheck={bool(numba.config.BOUNDSCHECK)} opt={numba.config.OPT!r}"
+
+
+_SETTINGS_AT_IMPORT = _compiler_settings()
+
+
 @functools.cache
 def cache_folder() -> Path:
-    """Where this exact kernel source keeps its machine code."""
-    digest = hashlib.sha256(f"{numba.__version__} {numpy.__version__} {sys.version}".encode())
+    """The folder for the machine code of this exact kernel source, compiled in this exact way."""
+    versions = f"{numba.__version__} {numpy.__version__} {sys.version}"
+    digest = hashlib.sha256(f"{versions} {_SETTINGS_AT_IMPORT}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
-    root = os.environ.get("SLOPECAL_CACHE_DIR") or numba.config.CACHE_DIR
-    return Path(root or platformdirs.user_cache_dir("slopecal", False), digest.hexdigest()[:16])
+    root = (
+        os.environ.get("SLOPECAL_CACHE_DIR")
+        or numba.config.CACHE_DIR
+        or platformdirs.user_cache_dir("slopecal", appauthor=False)
+    )
+    return Path(root, digest.hexdigest()[:_HASH_DIGITS])
 
 
-class _Located(CompileResultCacheImpl):
+class _InCacheFolder(CompileResultCacheImpl):
+    """Numba's way of storing compiled code, without its search for a folder to store it in."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._lineno, self._locator = function.__code__.co_firstlineno, self
+        self._lineno = function.__code__.co_firstlineno
+        self._locator = self  # Numba asks the locator only to `ensure_cache_path`
 
     def ensure_cache_path(self) -> None:
         cache_folder().mkdir(parents=True, exist_ok=True)
 
 
 class _ForgivingCache(Cache):
-    """Numba's cache, in our folder whatever its locators would choose."""
+    """Numba's cache of one kernel, kept in `cache_folder`. It never raises."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._name, self._py_func, self._cache_path = repr(function), function, str(cache_folder())
-        self._impl = _Located(function)
-        name = f"{function.__module__}.{function.__name__}"
-        self._cache_file = IndexDataCacheFile(self._cache_path, name, cache_folder().name)
+        self._name = repr(function)
+        self._py_func = function
+        self._cache_path = str(cache_folder())
+        self._impl = _InCacheFolder(function)
+        file_name = f"{function.__module__}.{function.__name__}"
+        self._cache_file = IndexDataCacheFile(self._cache_path, file_name, cache_folder().name)
         self.enable()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            # Numba's own would first load its whole compiler, a third of a warm command's time.
+            # Numba's own method first loads the whole compiler: a third of a short command's time.
             rtsys.initialize(target_context)
             code = self._load_overload(sig, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()  # a damaged index would otherwise block every later save
             return None
-        # Two processes that save at once can cross the index and the data files.
-        return code if code is None or tuple(code.signature.args) == tuple(sig) else None
+        # If two processes save at once, the index can point to another signature's code.
+        if code is not None and tuple(code.signature.args) != tuple(sig):
+            return None
+        return code
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        # Numba reads its environment variables again whenever it compiles.
+        if _compiler_settings() != _SETTINGS_AT_IMPORT:
+            return
         with contextlib.suppress(Exception):
             super().save_overload(sig, data)
 
@@ -94,5 +123,5 @@ def inner(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `inner`, for one called so often that passing its arguments would cost more than it."""
+    """As `inner`, but copied into each caller: for a function whose call would outweigh it."""
     return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)

@@ -1,128 +1,191 @@
 """A plain NumPy limit-equilibrium solver, written from the statics and sharing no code with ours.
 
-Slices are a dict of arrays in the kernels' frame (sliding to the left): alpha, length, x, y (middle
-of the base), c, t, v, h, u, and the scalar couple.
+The mass slides to the left, as in the kernels. Its slices are a dict, with an array for each of:
+
+alpha, length
+    The base's inclination in radians, and its length.
+x, y
+    The middle of the base.
+c, t, u
+    The cohesion, tan(phi) and pore pressure there.
+v, h
+    The loads: downward, and towards the toe.
+
+One more entry, `couple`, is the sum of the loads' anticlockwise moments about their own bases.
 """
 
 import numpy as np
 from scipy.optimize import brentq, fsolve
 
-from slopecal.kernels import layout as col
+from slopecal.kernels import layout
+
+_FORCE, _MOMENT = range(2)  # the results of `_net_force_and_moment`
 
 
-def unpack(slices, s, sample):
-    """One surface of the kernels' arrays, for one sample."""
-    own = slice(*slices.first[s : s + 2])
-    table, rows, k = slices.table[own], slices.rows[own], slices.loads.shape[2]
-    v, h, effective = (slices.loads[own] @ sample[:k]).T
-    alpha, length = np.arctan(table[:, col.TAN]), table[:, col.LENGTH]
-    c = sample[rows[:, col.COHESION]] + table[:, col.DEPTH] * sample[rows[:, col.GRADIENT]]
+def unpack(slices, surface, sample):
+    """One surface of the kernels' `Slices` as a dict, for one column of their `values`."""
+    own = slice(slices.first[surface], slices.first[surface + 1])
+    table, rows = slices.table[own], slices.rows[own]
+    load_rows = sample[: slices.loads.shape[2]]
+    v, h, effective = (slices.loads[own] @ load_rows).T
+    alpha = np.arctan(table[:, layout.TAN])
+    length = table[:, layout.LENGTH]
+    gain_with_depth = table[:, layout.DEPTH] * sample[rows[:, layout.GRADIENT]]
     return {
         "alpha": alpha,
         "length": length,
-        "x": table[:, col.X],
-        "y": table[:, col.Y],
-        "c": np.maximum(c, 0),
-        "t": sample[rows[:, col.FRICTION]],
+        "x": table[:, layout.X],
+        "y": table[:, layout.Y],
+        "c": np.maximum(sample[rows[:, layout.COHESION]] + gain_with_depth, 0),
+        "t": sample[rows[:, layout.FRICTION]],
         "v": v,
         "h": h,
         "u": (v - np.maximum(effective, 0)) / (length * np.cos(alpha)),
-        "couple": slices.totals[s, col.COUPLE] @ sample[:k],
+        "couple": slices.totals[surface, layout.COUPLE] @ load_rows,
     }
 
 
-def _normal_without_shear(s, f):
-    """From each slice's vertical equilibrium."""
-    sin, cos = np.sin(s["alpha"]), np.cos(s["alpha"])
-    return (s["v"] - (s["c"] - s["u"] * s["t"]) * s["length"] * sin / f) / (cos + sin * s["t"] / f)
+def _base_normal(slices, f):
+    """The normal force on each base, from vertical equilibrium with no interslice shear."""
+    sin, cos = np.sin(slices["alpha"]), np.cos(slices["alpha"])
+    net_cohesion = (slices["c"] - slices["u"] * slices["t"]) * slices["length"]
+    m_alpha = cos + sin * slices["t"] / f
+    return (slices["v"] - net_cohesion * sin / f) / m_alpha
 
 
-def _shear(s, normal, f):
-    return (s["c"] * s["length"] + (normal - s["u"] * s["length"]) * s["t"]) / f
+def _base_shear(slices, normal, f):
+    """The shear force on each base: its Mohr-Coulomb strength over F."""
+    effective_normal = normal - slices["u"] * slices["length"]
+    return (slices["c"] * slices["length"] + effective_normal * slices["t"]) / f
 
 
-def _net(s, normal, shear, about):
-    """The force in x and the moment left over on the whole mass."""
-    sin, cos = np.sin(s["alpha"]), np.cos(s["alpha"])
-    fx, fy = shear * cos - normal * sin - s["h"], shear * sin + normal * cos - s["v"]
-    return fx.sum(), ((s["x"] - about[0]) * fy - (s["y"] - about[1]) * fx).sum() + s["couple"]
+def _net_force_and_moment(slices, normal, shear, about):
+    """The force in x on the whole mass, and its moment about a point or a circle's centre."""
+    sin, cos = np.sin(slices["alpha"]), np.cos(slices["alpha"])
+    fx = shear * cos - normal * sin - slices["h"]
+    fy = shear * sin + normal * cos - slices["v"]
+    x0, y0 = about[:2]
+    moments = (slices["x"] - x0) * fy - (slices["y"] - y0) * fx
+    return fx.sum(), moments.sum() + slices["couple"]
 
 
-def _simplified(s, centre, which):
-    def left_over(f):
-        normal = _normal_without_shear(s, f)
-        return _net(s, normal, _shear(s, normal, f), centre)[which]
+def _simplified(slices, centre, equation):
+    """The F that balances the _FORCE or the _MOMENT, with no interslice shear."""
 
-    floor = max((-s["t"] * np.tan(s["alpha"])).max(), 0)
-    return brentq(left_over, floor * (1 + 1e-9) + 1e-9, 1e4, xtol=1e-13)
+    def unbalanced(f):
+        normal = _base_normal(slices, f)
+        shear = _base_shear(slices, normal, f)
+        return _net_force_and_moment(slices, normal, shear, centre)[equation]
 
-
-def bishop(s, centre):
-    return _simplified(s, centre, 1)
-
-
-def janbu(s):
-    return _simplified(s, (0, 0), 0)
+    floor = max((-slices["t"] * np.tan(slices["alpha"])).max(), 0)  # where an m-alpha vanishes
+    return brentq(unbalanced, floor * (1 + 1e-9) + 1e-9, 1e4, xtol=1e-13)
 
 
-def ordinary(s, centre):
-    normal = s["v"] * np.cos(s["alpha"]) - s["h"] * np.sin(s["alpha"])
-    return brentq(lambda f: _net(s, normal, _shear(s, normal, f), centre)[1], 1e-6, 1e4, xtol=1e-13)
+def bishop(slices, centre):
+    """F by Bishop's simplified method."""
+    return _simplified(slices, centre, _MOMENT)
 
 
-def imbalance(s, f, ratio, half_sine):
-    """The thrust past the last slice and the moment left over, from 3 equations a slice."""
-    edges = np.r_[0, np.cumsum(s["length"] * np.cos(s["alpha"]))]
-    lean = ratio * (np.sin(np.pi * edges / edges[-1]) if half_sine else np.ones_like(edges))
-    thrust, normal, shear = 0.0, [], []
-    for i, (alpha, t) in enumerate(zip(s["alpha"], s["t"], strict=True)):
+def janbu(slices):
+    """F by Janbu's simplified method, without the correction f0."""
+    return _simplified(slices, (0, 0), _FORCE)
+
+
+def ordinary(slices, centre):
+    """F by the ordinary method of slices."""
+    normal = slices["v"] * np.cos(slices["alpha"]) - slices["h"] * np.sin(slices["alpha"])
+
+    def unbalanced(f):
+        shear = _base_shear(slices, normal, f)
+        return _net_force_and_moment(slices, normal, shear, centre)[_MOMENT]
+
+    return brentq(unbalanced, 1e-6, 1e4, xtol=1e-13)
+
+
+def imbalance(slices, f, ratio, half_sine):
+    """At F and lambda: the thrust past the last slice and the net moment, both dimensionless."""
+    edges = np.r_[0, np.cumsum(slices["length"] * np.cos(slices["alpha"]))]
+    width = edges[-1]
+    shape = np.sin(np.pi * edges / width) if half_sine else np.ones_like(edges)
+    shear_per_thrust = ratio * shape
+    thrust = 0.0
+    normal, shear = np.empty((2, len(edges) - 1))
+    for i, (alpha, tan_phi) in enumerate(zip(slices["alpha"], slices["t"], strict=True)):
+        # Horizontal forces, vertical forces and Mohr-Coulomb give the two forces on the base, and
+        # the thrust on the next slice.
         sin, cos = np.sin(alpha), np.cos(alpha)
-        matrix = [[-sin, cos, -1], [cos, sin, -lean[i + 1]], [-t, f, 0]]
+        matrix = [[-sin, cos, -1], [cos, sin, -shear_per_thrust[i + 1]], [-tan_phi, f, 0]]
         known = [
-            s["h"][i] - thrust,
-            s["v"][i] - lean[i] * thrust,
-            (s["c"][i] - s["u"][i] * t) * s["length"][i],
+            slices["h"][i] - thrust,
+            slices["v"][i] - shear_per_thrust[i] * thrust,
+            (slices["c"][i] - slices["u"][i] * tan_phi) * slices["length"][i],
         ]
-        n, tangential, thrust = np.linalg.solve(matrix, known)
-        normal.append(n)
-        shear.append(tangential)
-    moment = _net(s, np.array(normal), np.array(shear), (s["x"][-1], s["y"][-1]))[1]
-    return thrust / s["v"].sum(), moment / (s["v"].sum() * edges[-1])
+        normal[i], shear[i], thrust = np.linalg.solve(matrix, known)
+    last_base = slices["x"][-1], slices["y"][-1]
+    _, moment = _net_force_and_moment(slices, normal, shear, last_base)
+    weight = slices["v"].sum()
+    return thrust / weight, moment / (weight * width)
 
 
-def rigorous(s, half_sine):
-    """(F, lambda) by Spencer's method, or by Morgenstern & Price's."""
-    root = fsolve(lambda p: imbalance(s, *p, half_sine), [1.05 * janbu(s), 0.3], xtol=1e-11)
-    return tuple(root)
+def rigorous(slices, half_sine):
+    """(F, lambda) by Spencer's method, or with `half_sine` by Morgenstern & Price's."""
+    guess = [1.05 * janbu(slices), 0.3]
+    return tuple(fsolve(lambda trial: imbalance(slices, *trial, half_sine), guess, xtol=1e-11))
 
 
-def slice_circle(slope, circle, ends, count=1500, points=400):
-    """Slice a left-sliding circle finely, sampling each slice at points. No pond or line loads."""
-    xc, yc, radius = circle
-    angle = np.linspace(*np.arcsin((np.array(ends) - xc) / radius), count + 1)
-    alpha, length = 0.5 * (angle[1:] + angle[:-1]), radius * np.diff(angle)
-    x, y = xc + radius * np.sin(alpha), yc - radius * np.cos(alpha)
-    width, height = length * np.cos(alpha), np.interp(x, *np.array(slope.geometry.profile).T) - y
-    levels = y + height * np.r_[0, (np.arange(points) + 0.5) / points][:, None]
-    line = slope.water.piezometric_line
-    water = np.interp(x, *np.array(line).T) if line else np.full(count, -np.inf)
-    gamma, c, t, ru = np.zeros((4, *levels.shape))
+def _soil_at(slope, x, levels, water):
+    """Unit weight, c, tan(phi) and ru (NaN if there is none) at some levels above each x."""
+    gamma, c, tan_phi, ru = np.zeros((4, *levels.shape))
     for layer in slope.layers:
         top = np.inf if layer.top is None else layer.top
         if isinstance(top, tuple):
             top = np.interp(x, *np.array(top).T, left=-np.inf, right=-np.inf)
-        wet = float(layer.saturated_unit_weight or layer.unit_weight)
-        gain = float(layer.cohesion_gradient or 0) * np.maximum((layer.datum or 0) - levels, 0)
         inside = levels <= top
-        gamma = np.where(inside, np.where(levels < water, wet, float(layer.unit_weight)), gamma)
+        saturated = float(layer.saturated_unit_weight or layer.unit_weight)
+        own_gamma = np.where(levels < water, saturated, float(layer.unit_weight))
+        gain = float(layer.cohesion_gradient or 0) * np.maximum((layer.datum or 0) - levels, 0)
+        gamma = np.where(inside, own_gamma, gamma)
         c = np.where(inside, float(layer.cohesion) + gain, c)
-        t = np.where(inside, np.tan(np.radians(float(layer.friction_angle or 0))), t)
+        tan_phi = np.where(inside, np.tan(np.radians(float(layer.friction_angle or 0))), tan_phi)
         ru = np.where(inside, np.nan if layer.ru is None else float(layer.ru), ru)
-    weights = gamma[1:] * width * height / points
-    v, kh = weights.sum(axis=0), float(slope.seismic.kh) if slope.seismic else 0.0
-    by_line = slope.water_unit_weight * np.maximum(water - y, 0)
-    found = {"alpha": alpha, "length": length, "x": x, "y": y, "c": c[0], "t": t[0], "h": kh * v}
-    found["u"] = np.where(np.isnan(ru[0]), by_line, ru[0] * v / width)
-    for load in slope.surcharges:
-        v = v + width * np.interp(x, load.x, np.broadcast_to(load.pressure, 2), left=0, right=0)
-    return found | {"v": v, "couple": kh * (weights * (levels[1:] - y)).sum()}
+    return gamma, c, tan_phi, ru
+
+
+def slice_circle(slope, circle, ends, count=1500, points=400):
+    """Cut a circle into `count` slices between the x of its `ends`, and weigh each at `points`.
+
+    The mass must slide to the left. Ponds and line loads are ignored.
+    """
+    xc, yc, radius = circle
+    edge_angles = np.linspace(*np.arcsin((np.array(ends) - xc) / radius), count + 1)
+    alpha = 0.5 * (edge_angles[1:] + edge_angles[:-1])
+    length = radius * np.diff(edge_angles)
+    x, y = xc + radius * np.sin(alpha), yc - radius * np.cos(alpha)
+    width = length * np.cos(alpha)
+    height = np.interp(x, *np.array(slope.geometry.profile).T) - y
+    line = slope.water.piezometric_line
+    water = np.interp(x, *np.array(line).T) if line else np.full(count, -np.inf)
+
+    levels = y + height * ((np.arange(points) + 0.5) / points)[:, None]
+    gamma, *_ = _soil_at(slope, x, levels, water)
+    weights = gamma * width * height / points
+    weight = weights.sum(axis=0)
+    surcharge = sum(
+        np.interp(x, load.x, np.broadcast_to(load.pressure, 2), left=0, right=0)
+        for load in slope.surcharges
+    )
+    kh = float(slope.seismic.kh) if slope.seismic else 0.0
+    _, c, tan_phi, ru = _soil_at(slope, x, y, water)
+    hydrostatic = slope.water_unit_weight * np.maximum(water - y, 0)
+    return {
+        "alpha": alpha,
+        "length": length,
+        "x": x,
+        "y": y,
+        "c": c,
+        "t": tan_phi,
+        "v": weight + width * surcharge,
+        "h": kh * weight,
+        "u": np.where(np.isnan(ru), hydrostatic, ru * weight / width),
+        "couple": kh * (weights * (levels - y)).sum(),
+    }

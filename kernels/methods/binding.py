@@ -1,18 +1,20 @@
-"""Join a surface's slices to a block of samples, ready for any method's passes."""
+"""Join a surface's slices to a block of samples, ready for any method.
+
+`load_block` copies samples into the lanes. `bind` then sets up `Work` for one surface, and must
+come before any solver. `i` counts slices from the surface's first.
+"""
 
 import numpy as np
 
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     ANCHORED_SHARE,
-    BASE_EFFECTIVE,
-    BASE_NORMAL,
-    BASE_SHEAR,
     BOND_LENGTH,
     COHESION,
     COS,
     DEPTH,
     EFFECTIVE,
+    FIXED_LOADS,
     FRICTION,
     GRADIENT,
     HORIZONTAL,
@@ -26,155 +28,193 @@ from slopecal.kernels.layout import (
     VERTICAL,
     Floats,
     Slices,
+)
+from slopecal.kernels.methods.workspace import (
+    BASE_EFFECTIVE,
+    BASE_NORMAL,
+    BASE_SHEAR,
+    EXTREME_COUNT,
+    SPARE_ROWS_PER_SLICE,
     Work,
 )
 
 
 @inlined
-def span(lo: int, hi: int) -> range:
-    """Lanes lo to hi. A signed index could wrap around, which stops the loop from vectorising."""
-    return range(np.uint64(lo), np.uint64(hi))
+def unsigned_range(start: int, stop: int) -> range:
+    """`range` for a loop that must vectorise: an index that might be negative would prevent it."""
+    return range(np.uint64(start), np.uint64(stop))
 
 
 @inlined
-def tie_row(slices: Slices, s: int, tie: int, work: Work) -> int:
-    """The row of `work.x` that holds a tie's force."""
-    return len(work.x) - 1 - (tie - slices.first_tie[s])
+def tie_force_row(slices: Slices, surface: int, tie: int, work: Work) -> int:
+    """The row of `work.values` that holds a tie's force."""
+    return len(work.values) - 1 - (tie - slices.first_tie[surface])
 
 
 @inlined
-def _spare_row(slices: Slices, s: int, i: int, quantity: int, work: Work) -> int:
-    ties = slices.first_tie[s + 1] - slices.first_tie[s]
-    return len(work.x) - 1 - ties - 4 * np.int64(i) - max(quantity - 1, 0)
+def _spare_row(slices: Slices, surface: int, i: int, quantity: int, work: Work) -> int:
+    """The row of `work.values` that is set aside for one quantity of slice i."""
+    ties = slices.first_tie[surface + 1] - slices.first_tie[surface]
+    offset = max(quantity - 1, 0)  # FRICTION, the second quantity, has no spare row
+    return len(work.values) - 1 - ties - SPARE_ROWS_PER_SLICE * np.int64(i) - offset
 
 
 @inlined
-def add_form(out: Floats, form: Floats, times: float, x: Floats, n: int) -> None:
-    """Add `times` a linear form over the load rows to each lane of `out`."""
-    for k in range(len(form)):
-        weight, row = times * form[k], x[k]
-        if weight != 0.0:
-            for j in range(n):
-                out[j] += weight * row[j]
-
-
-@inlined
-def clear(out: Floats, n: int) -> None:
-    for j in range(n):
+def clear(out: Floats, n_lanes: int) -> None:
+    """Set the first lanes of `out` to zero."""
+    for j in range(n_lanes):
         out[j] = 0.0
 
 
 @inlined
-def bind(slices: Slices, s: int, work: Work, n: int) -> None:
-    """Point each slice at its c, tan(phi) and V - u b, and work out the tie forces."""
-    first, x = np.uint64(slices.first[s]), work.x
-    for i in span(0, slices.first[s + 1] - slices.first[s]):
-        p = first + i
-        work.at[i, FRICTION] = slices.rows[p, FRICTION]
-        work.at[i, COHESION] = slices.rows[p, COHESION]
-        work.scale[i, COHESION] = slices.table[p, LENGTH]
-        depth = slices.table[p, DEPTH]
+def _add_form(out: Floats, form: Floats, multiplier: float, values: Floats, n_lanes: int) -> None:
+    """Add a multiple of a linear form's value to each lane of `out`."""
+    for k in range(len(form)):
+        coefficient = multiplier * form[k]
+        load_row = values[k]
+        if coefficient != 0.0:
+            for j in range(n_lanes):
+                out[j] += coefficient * load_row[j]
+
+
+@inner
+def load_block(values: Floats, first_sample: int, n_lanes: int, work: Work) -> None:
+    """Copy consecutive samples into the lanes."""
+    for row in range(len(values)):
+        source = values[row, first_sample:]
+        out = work.values[row]
+        for j in range(n_lanes):
+            out[j] = source[j]
+
+
+@inlined
+def bind(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
+    """Point each slice at its c l, tan(phi) and V - u b, and work out the forces in the ties."""
+    first = np.uint64(slices.first[surface])
+    values = work.values
+    for i in unsigned_range(0, slices.first[surface + 1] - slices.first[surface]):
+        index = first + i
+        work.row_of[i, FRICTION] = slices.rows[index, FRICTION]
+        work.row_of[i, COHESION] = slices.rows[index, COHESION]
+        work.scale[i, COHESION] = slices.table[index, LENGTH]
+
+        depth = slices.table[index, DEPTH]
         if depth > 0.0:
-            work.at[i, COHESION] = _spare_row(slices, s, i, COHESION, work)
-            out = x[work.at[i, COHESION]]
-            c, gradient = x[slices.rows[p, COHESION]], x[slices.rows[p, GRADIENT]]
-            for j in range(n):
-                out[j] = max(c[j] + depth * gradient[j], 0.0)
+            work.row_of[i, COHESION] = _spare_row(slices, surface, i, COHESION, work)
+            c = values[work.row_of[i, COHESION]]
+            c_at_datum = values[slices.rows[index, COHESION]]
+            gradient = values[slices.rows[index, GRADIENT]]
+            for j in range(n_lanes):
+                c[j] = max(c_at_datum[j] + depth * gradient[j], 0.0)
+
         # Water can carry a slice's whole weight but no more: friction is never negative.
         if slices.loads.shape[2] == 1:
-            work.at[i, BASE_EFFECTIVE] = 0
-            work.scale[i, BASE_EFFECTIVE] = max(slices.loads[p, EFFECTIVE, 0], 0.0)
+            work.row_of[i, BASE_EFFECTIVE] = FIXED_LOADS
+            work.scale[i, BASE_EFFECTIVE] = max(slices.loads[index, EFFECTIVE, FIXED_LOADS], 0.0)
         else:
-            work.at[i, BASE_EFFECTIVE] = _spare_row(slices, s, i, BASE_EFFECTIVE, work)
+            work.row_of[i, BASE_EFFECTIVE] = _spare_row(slices, surface, i, BASE_EFFECTIVE, work)
             work.scale[i, BASE_EFFECTIVE] = 1.0
-            out = x[work.at[i, BASE_EFFECTIVE]]
-            clear(out, n)
-            add_form(out, slices.loads[p, EFFECTIVE], 1.0, x, n)
-            for j in range(n):
-                out[j] = max(out[j], 0.0)
-    _find_guards(slices, s, work)
-    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
-        _tie_force(slices, tie, x[tie_row(slices, s, tie, work)], x, n)
+            effective = values[work.row_of[i, BASE_EFFECTIVE]]
+            clear(effective, n_lanes)
+            _add_form(effective, slices.loads[index, EFFECTIVE], 1.0, values, n_lanes)
+            for j in range(n_lanes):
+                effective[j] = max(effective[j], 0.0)
+
+    _find_extremes(slices, surface, work)
+    for tie in range(slices.first_tie[surface], slices.first_tie[surface + 1]):
+        force = values[tie_force_row(slices, surface, tie, work)]
+        _set_tie_force(slices, tie, force, values, n_lanes)
 
 
 @inlined
-def _find_guards(slices: Slices, s: int, work: Work) -> None:
-    """m-alpha over cos(alpha) is linear in tan(alpha): within one soil, only extremes matter."""
-    first, last = slices.first[s], slices.first[s + 1] - 1
-    table, rows, count = slices.table, slices.rows, 0
-    soil, tan, rising = rows[first, FRICTION], table[first, TAN], False
-    for p in span(first + 1, last + 1):
-        goes_on = rows[p, FRICTION] == soil and table[p, TAN] > tan
-        if not (rising and goes_on):
-            count += 1
-            work.guards[count] = np.int64(p) - first - 1
-        soil, tan, rising = rows[p, FRICTION], table[p, TAN], goes_on
-    work.guards[0], work.guards[count + 1] = count + 1, last - first
+def _find_extremes(slices: Slices, surface: int, work: Work) -> None:
+    """List in `work.extremes` the slices at which m-alpha can be least.
 
-
-@inner
-def _tie_force(slices: Slices, tie: int, out: Floats, x: Floats, n: int) -> None:
-    """The lesser of rupture and pull-out, T = 2 Ci (sigma_v' tan(phi) + c) Le.
-
-    Menaa & Talaache, equation 6a.
+    m-alpha over cos(alpha) is linear in tan(alpha). So in a run of slices that have one soil and a
+    rising tan(alpha), only the first and the last matter.
     """
-    rows, ramp, grip = (
-        slices.tie_rows[tie],
-        slices.ties[tie, ANCHORED_SHARE],
-        slices.ties[tie, BOND_LENGTH],
-    )
-    strength, interaction = x[rows[STRENGTH]], x[rows[INTERACTION]]
-    c, t = x[rows[COHESION]], x[rows[FRICTION]]
-    clear(out, n)
-    add_form(out, slices.tie_stress[tie], 1.0, x, n)
-    for j in range(n):
-        pull_out = grip * interaction[j] * (max(out[j], 0.0) * t[j] + c[j])
-        out[j] = min(ramp * strength[j], pull_out) if grip > 0.0 else ramp * strength[j]
+    first, last = slices.first[surface], slices.first[surface + 1] - 1
+    table, rows = slices.table, slices.rows
+    count = 0
+    previous_soil = rows[first, FRICTION]
+    previous_tan = table[first, TAN]
+    previous_continued = False
+    for index in unsigned_range(first + 1, last + 1):
+        continues = rows[index, FRICTION] == previous_soil and table[index, TAN] > previous_tan
+        if not (previous_continued and continues):  # the previous slice begins or ends a run
+            count += 1
+            work.extremes[count] = np.int64(index) - first - 1
+        previous_soil = rows[index, FRICTION]
+        previous_tan = table[index, TAN]
+        previous_continued = continues
+    work.extremes[EXTREME_COUNT] = count + 1
+    work.extremes[count + 1] = last - first
 
 
 @inner
-def bind_base_forces(slices: Slices, s: int, work: Work, n: int) -> None:
-    """After `bind`: N0 = V cos - H sin - u l across each base, and T0 = V sin + H cos along it."""
-    first, x = slices.first[s], work.x
-    for i in range(slices.first[s + 1] - first):
-        row, loads = slices.table[first + i], slices.loads[first + i]
-        sin, cos, sec = row[SIN], row[COS], row[SEC]
+def _set_tie_force(slices: Slices, tie: int, out: Floats, values: Floats, n_lanes: int) -> None:
+    """Set `out` to the lesser of a tie's rupture and pull-out forces.
+
+    Pull-out is T = 2 Ci (sigma_v' tan(phi) + c) Le, where Ci is the interaction coefficient and Le
+    the anchored length (Menaa & Talaache, equation 6a).
+    """
+    rows = slices.tie_rows[tie]
+    share = slices.ties[tie, ANCHORED_SHARE]
+    bond_length = slices.ties[tie, BOND_LENGTH]
+    strength = values[rows[STRENGTH]]
+    interaction = values[rows[INTERACTION]]
+    c, tan_phi = values[rows[COHESION]], values[rows[FRICTION]]
+    clear(out, n_lanes)
+    _add_form(out, slices.tie_stress[tie], 1.0, values, n_lanes)  # sigma_v', until it is replaced
+    for j in range(n_lanes):
+        pull_out = bond_length * interaction[j] * (max(out[j], 0.0) * tan_phi[j] + c[j])
+        rupture = share * strength[j]
+        out[j] = min(rupture, pull_out) if bond_length > 0.0 else rupture
+
+
+@inner
+def bind_base_forces(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
+    """After `bind`, point each slice at its BASE_NORMAL and BASE_SHEAR as well."""
+    first = slices.first[surface]
+    values = work.values
+    for i in range(slices.first[surface + 1] - first):
+        base = slices.table[first + i]
+        loads = slices.loads[first + i]
+        sin, cos, sec = base[SIN], base[COS], base[SEC]
         if loads.shape[1] == 1:
-            v, h = loads[VERTICAL, 0], loads[HORIZONTAL, 0]
-            work.at[i, BASE_NORMAL] = work.at[i, BASE_SHEAR] = 0
-            pore = (v - work.scale[i, BASE_EFFECTIVE]) * sec
-            work.scale[i, BASE_NORMAL] = v * cos - h * sin - pore
+            v, h = loads[VERTICAL, FIXED_LOADS], loads[HORIZONTAL, FIXED_LOADS]
+            work.row_of[i, BASE_NORMAL] = work.row_of[i, BASE_SHEAR] = FIXED_LOADS
+            pore_force = (v - work.scale[i, BASE_EFFECTIVE]) * sec
+            work.scale[i, BASE_NORMAL] = v * cos - h * sin - pore_force
             work.scale[i, BASE_SHEAR] = v * sin + h * cos
             continue
+
         for quantity in range(BASE_NORMAL, BASE_SHEAR + 1):
-            work.at[i, quantity] = _spare_row(slices, s, i, quantity, work)
+            work.row_of[i, quantity] = _spare_row(slices, surface, i, quantity, work)
             work.scale[i, quantity] = 1.0
-        normal, shear = x[work.at[i, BASE_NORMAL]], x[work.at[i, BASE_SHEAR]]
-        effective = x[work.at[i, BASE_EFFECTIVE]]
-        for j in range(n):
-            normal[j], shear[j] = sec * effective[j], 0.0
-        add_form(normal, loads[VERTICAL], cos - sec, x, n)
-        add_form(normal, loads[HORIZONTAL], -sin, x, n)
-        add_form(shear, loads[VERTICAL], sin, x, n)
-        add_form(shear, loads[HORIZONTAL], cos, x, n)
+        normal = values[work.row_of[i, BASE_NORMAL]]
+        shear = values[work.row_of[i, BASE_SHEAR]]
+        effective = values[work.row_of[i, BASE_EFFECTIVE]]
+        # Since u l = (V - effective) sec, N0 = effective sec + V (cos - sec) - H sin.
+        for j in range(n_lanes):
+            normal[j] = sec * effective[j]
+            shear[j] = 0.0
+        _add_form(normal, loads[VERTICAL], cos - sec, values, n_lanes)
+        _add_form(normal, loads[HORIZONTAL], -sin, values, n_lanes)
+        _add_form(shear, loads[VERTICAL], sin, values, n_lanes)
+        _add_form(shear, loads[HORIZONTAL], cos, values, n_lanes)
 
 
 @inlined
-def bind_total(slices: Slices, s: int, which: int, out: Floats, work: Work, n: int) -> None:
-    """One of the surface's totals for each lane, with the part that active ties give."""
-    clear(out, n)
-    add_form(out, slices.totals[s, which], 1.0, work.x, n)
-    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
+def evaluate_total(
+    slices: Slices, surface: int, component: int, out: Floats, work: Work, n_lanes: int
+) -> None:
+    """After `bind`, set `out` to one component of `Slices.totals`, with the active ties' part."""
+    clear(out, n_lanes)
+    _add_form(out, slices.totals[surface, component], 1.0, work.values, n_lanes)
+    for tie in range(slices.first_tie[surface], slices.first_tie[surface + 1]):
         if not slices.tie_rows[tie, PASSIVE]:
-            lever, force = slices.ties[tie, which], work.x[tie_row(slices, s, tie, work)]
-            for j in range(n):
-                out[j] += lever * force[j]
-
-
-@inner
-def load_block(values: Floats, start: int, n: int, work: Work) -> None:
-    """Copy n samples into the lanes."""
-    for r in range(len(values)):
-        source, out = values[r, start:], work.x[r]
-        for j in range(n):
-            out[j] = source[j]
+            per_unit_force = slices.ties[tie, component]
+            force = work.values[tie_force_row(slices, surface, tie, work)]
+            for j in range(n_lanes):
+                out[j] += per_unit_force * force[j]

@@ -1,69 +1,115 @@
-"""A stand-in for g (see `simplified`) of a few terms, whose root starts the real solution.
+"""A stand-in for g (see `simplified`) with only a few terms. Its root starts the real solution.
 
-Within one soil, g sums weights over F + tan(phi) tan(alpha), which is smooth in tan(alpha). The
-two-point Gauss rule for those weights has the same first four moments, so it puts F within about
-0.01 %. The weights on c and on tan(phi) get a rule each. Samples play no part in the rules.
+Within one soil, g is a weighted sum of 1 / (F + tan(phi) tan(alpha)), which is smooth in
+tan(alpha). The two-point Gauss rule for those weights has the same first four moments of
+tan(alpha), so it puts F within about 0.01 %. The weights on c and those on tan(phi) get a rule
+each. A rule's points, the *nodes*, are the same for every sample.
 """
 
 import math
 
 from slopecal.kernels.jit import inlined
-from slopecal.kernels.layout import ARM, COHESION, FRICTION, SEC, Floats, Slices, Work
-from slopecal.kernels.methods.terms import add_pair, slice_term, start_sums
+from slopecal.kernels.layout import ARM, COHESION, FRICTION, SEC, Floats, Slices
+from slopecal.kernels.methods.terms import (
+    LOADS_FIXED,
+    WITH_DERIVATIVES,
+    add_pair,
+    slice_term,
+    start_sums,
+)
+from slopecal.kernels.methods.workspace import (
+    NODE_COHESION,
+    NODE_FRICTION,
+    NODE_SLICE,
+    NODE_TAN,
+    SLICES_PER_NODE,
+    Work,
+)
 
-# Columns of Work.rules: a node's tan(alpha), its factors on c and on tan(phi), and its slice.
-_TAN, _OF_C, _OF_W, _SLICE = range(4)
+_NODES_PER_RULE = 2
+_LEAST_VARIANCE = 1e-8  # of tan(alpha); below this the bases are parallel, and the nodes coincide
 
 
 @inlined
-def _gauss(total: float, m1: float, m2: float, m3: float, column: int, i: int, out: Floats) -> int:
-    """The rule for weights of this total and these raw moments. Returns how many nodes it has."""
+def _gauss_rule(
+    total: float, sum1: float, sum2: float, sum3: float, column: int, i: int, out: Floats
+) -> int:
+    """Write a two-point Gauss rule to the first rows of `out`. Returns how many nodes it wrote.
+
+    Parameters
+    ----------
+    total, sum1, sum2, sum3 : float
+        The sums of the weights times tan(alpha) to the powers 0, 1, 2 and 3.
+    column : int
+        NODE_COHESION or NODE_FRICTION: which strength the weights multiply.
+    i : int
+        A slice in this soil.
+    out : (at least 2, NODE_COLUMNS) float
+        The free rows of `Work.nodes`.
+    """
     if not total > 0.0:
         return 0
-    mean = m1 / total
-    variance = max(m2 / total - mean * mean, 0.0)
-    third = m3 / total - mean * (3.0 * variance + mean * mean)
-    shift = 0.5 * third / variance if variance > 1e-8 else 0.0
-    reach = math.sqrt(shift * shift + variance) if variance > 1e-8 else 0.0
-    for side in range(2):
-        sign = 2.0 * side - 1.0
-        out[side, _TAN], out[side, _SLICE] = mean + shift + sign * reach, i
-        out[side, _OF_C] = out[side, _OF_W] = 0.0
-        out[side, column] = 0.5 * total * (1.0 - (sign * shift / reach if reach else 0.0))
-    return 2
+    mean = sum1 / total
+    variance = max(sum2 / total - mean * mean, 0.0)
+    third_moment = sum3 / total - mean * (3.0 * variance + mean * mean)
+    shift = 0.5 * third_moment / variance if variance > _LEAST_VARIANCE else 0.0
+    half_gap = math.sqrt(shift * shift + variance) if variance > _LEAST_VARIANCE else 0.0
+    for node in range(_NODES_PER_RULE):
+        sign = 2.0 * node - 1.0
+        out[node, NODE_TAN] = mean + shift + sign * half_gap
+        out[node, NODE_SLICE] = i
+        out[node, NODE_COHESION] = out[node, NODE_FRICTION] = 0.0
+        out[node, column] = 0.5 * total * (1.0 - (sign * shift / half_gap if half_gap else 0.0))
+    return _NODES_PER_RULE
 
 
 @inlined
-def condense(slices: Slices, s: int, by_moments: bool, work: Work) -> int:
-    """Fill `work.rules`, after `bind`. Returns their nodes: 0 if too many to save any work."""
-    rows, at = slices.table[slices.first[s] : slices.first[s + 1]], work.at
-    nodes = start = 0
-    while start < len(rows):
-        if slices.loads.shape[2] > 1 or 3 * (nodes + 2) > len(rows):
+def condense(slices: Slices, surface: int, by_moments: bool, work: Work) -> int:
+    """After `bind`, fill `work.nodes`, and return how many there are.
+
+    Returns 0 if the loads vary, or if the soil changes so often that no work would be saved.
+    """
+    bases = slices.table[slices.first[surface] : slices.first[surface + 1]]
+    row_of = work.row_of
+    nodes = 0
+    start = 0  # the first of a run of slices in one soil
+    while start < len(bases):
+        if slices.loads.shape[2] > 1 or SLICES_PER_NODE * (nodes + _NODES_PER_RULE) > len(bases):
             return 0
-        c0 = c1 = c2 = c3 = w0 = w1 = w2 = w3 = 0.0
+        # The weights on c, and on tan(phi), times each power of tan(alpha).
+        c0 = c1 = c2 = c3 = 0.0
+        load0 = load1 = load2 = load3 = 0.0
         i = start
         while (
-            i < len(rows)
-            and at[i, COHESION] == at[start, COHESION]
-            and at[i, FRICTION] == at[start, FRICTION]
+            i < len(bases)
+            and row_of[i, COHESION] == row_of[start, COHESION]
+            and row_of[i, FRICTION] == row_of[start, FRICTION]
         ):
-            tan, c, w, _ = slice_term(rows[i], rows[i, ARM if by_moments else SEC], work, i)
-            c0, c1, c2, c3 = c0 + c, c1 + c * tan, c2 + c * tan**2, c3 + c * tan**3
-            w0, w1, w2, w3 = w0 + w, w1 + w * tan, w2 + w * tan**2, w3 + w * tan**3
+            w = bases[i, ARM if by_moments else SEC]
+            tan, c_scale, load_scale, _ = slice_term(bases[i], w, work, i)
+            c0 += c_scale
+            c1 += c_scale * tan
+            c2 += c_scale * tan**2
+            c3 += c_scale * tan**3
+            load0 += load_scale
+            load1 += load_scale * tan
+            load2 += load_scale * tan**2
+            load3 += load_scale * tan**3
             i += 1
-        nodes += _gauss(c0, c1, c2, c3, _OF_C, start, work.rules[nodes:])
-        nodes += _gauss(w0, w1, w2, w3, _OF_W, start, work.rules[nodes:])
+        nodes += _gauss_rule(c0, c1, c2, c3, NODE_COHESION, start, work.nodes[nodes:])
+        nodes += _gauss_rule(load0, load1, load2, load3, NODE_FRICTION, start, work.nodes[nodes:])
         start = i
     return nodes
 
 
 @inlined
-def sum_condensed(slices: Slices, s: int, by_moments: bool, nodes: int, work: Work, n: int) -> None:
-    """As `sum_terms`, for the stand-in."""
-    start_sums(slices, s, by_moments, work, 0, n)
-    for k in range(0, nodes, 2):
-        a, b = work.rules[k], work.rules[k + 1]
-        first = a[_TAN], a[_OF_C], a[_OF_W], int(a[_SLICE])
-        second = b[_TAN], b[_OF_C], b[_OF_W], int(a[_SLICE])
-        add_pair(first, second, True, True, work, 0, n)
+def sum_condensed(
+    slices: Slices, surface: int, by_moments: bool, nodes: int, work: Work, n_lanes: int
+) -> None:
+    """As `terms.sum_terms`, over the nodes in place of the slices."""
+    start_sums(slices, surface, by_moments, work, 0, n_lanes)
+    for k in range(0, nodes, _NODES_PER_RULE):
+        lower, upper = work.nodes[k], work.nodes[k + 1]
+        first = lower[NODE_TAN], lower[NODE_COHESION], lower[NODE_FRICTION], int(lower[NODE_SLICE])
+        second = upper[NODE_TAN], upper[NODE_COHESION], upper[NODE_FRICTION], int(lower[NODE_SLICE])
+        add_pair(first, second, LOADS_FIXED, WITH_DERIVATIVES, work, 0, n_lanes)

@@ -1,11 +1,10 @@
-"""The ordinary method of slices, which ignores the forces between them."""
+"""The ordinary method of slices (Fellenius), which ignores the forces between them."""
 
 import math
 
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import (
     ARM,
-    BASE_NORMAL,
     COHESION,
     COS,
     FRICTION,
@@ -18,40 +17,58 @@ from slopecal.kernels.layout import (
     TIE_HORIZONTAL,
     TIE_VERTICAL,
     Slices,
-    Work,
 )
-from slopecal.kernels.methods.binding import bind_base_forces, bind_total, tie_row
-from slopecal.kernels.methods.simplified import LARGEST
+from slopecal.kernels.methods.binding import bind_base_forces, evaluate_total, tie_force_row
+from slopecal.kernels.methods.simplified import LARGEST_FACTOR
+from slopecal.kernels.methods.workspace import BASE_NORMAL, Work
 
 
 @inner
-def solve_ordinary(slices: Slices, s: int, work: Work, n: int) -> None:
-    """F = sum[c l + N0 tan(phi)] / D, with N0 = V cos(alpha) - H sin(alpha) - u l (Fellenius).
+def solve_ordinary(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
+    """After `bind`, set each lane's status and its F = sum[c l + N0 tan(phi)] / D.
 
-    A passive tie, T / F, makes this the quadratic D F^2 - a F - b = 0.
+    N0 = V cos(alpha) - H sin(alpha) - u l, and D is the driving moment over the radius. A passive
+    tie acts with its force over F, which makes this the quadratic D F^2 - a F - b = 0. The lanes'
+    `resistance` gathers a, and their `decline` gathers b.
     """
-    lanes, x, first = work.lanes[0], work.x, slices.first[s]
-    bind_base_forces(slices, s, work, n)
-    bind_total(slices, s, MOMENT_DRIVE, lanes.drive, work, n)
-    for j in range(n):
-        lanes.force[j] = lanes.force_df[j] = 0.0
-    for i in range(slices.first[s + 1] - first):
+    lanes = work.lanes[0]
+    values = work.values
+    first = slices.first[surface]
+    bind_base_forces(slices, surface, work, n_lanes)
+    evaluate_total(slices, surface, MOMENT_DRIVE, lanes.drive, work, n_lanes)
+    for j in range(n_lanes):
+        lanes.resistance[j] = lanes.decline[j] = 0.0
+
+    for i in range(slices.first[surface + 1] - first):
         arm = slices.table[first + i, ARM]
-        of_c, of_n = arm * work.scale[i, COHESION], arm * work.scale[i, BASE_NORMAL]
-        c, t, normal = x[work.at[i, COHESION]], x[work.at[i, FRICTION]], x[work.at[i, BASE_NORMAL]]
-        for j in range(n):
-            lanes.force[j] += of_c * c[j] + of_n * normal[j] * t[j]
-    for tie in range(slices.first_tie[s], slices.first_tie[s + 1]):
-        host, unit = slices.tie_rows[tie, HOST], slices.ties[tie]
-        row, passive = slices.table[first + host], slices.tie_rows[tie, PASSIVE]
-        press = row[ARM] * (unit[TIE_VERTICAL] * row[COS] - unit[TIE_HORIZONTAL] * row[SIN])
-        force, t = x[tie_row(slices, s, tie, work)], x[work.at[host, FRICTION]]
-        for j in range(n):
-            lanes.force[j] += force[j] * (-unit[MOMENT_DRIVE] if passive else press * t[j])
-            lanes.force_df[j] += passive * force[j] * press * t[j]
-    for j in range(n):
-        a, b, drive = lanes.force[j], lanes.force_df[j], lanes.drive[j]
+        c_scale = arm * work.scale[i, COHESION]
+        normal_scale = arm * work.scale[i, BASE_NORMAL]
+        c = values[work.row_of[i, COHESION]]
+        tan_phi = values[work.row_of[i, FRICTION]]
+        normal = values[work.row_of[i, BASE_NORMAL]]
+        for j in range(n_lanes):
+            lanes.resistance[j] += c_scale * c[j] + normal_scale * normal[j] * tan_phi[j]
+
+    # A tie presses on its base, which adds friction: to a if it is active, and to b if passive.
+    # Its own moment is already in D if it is active, and goes to a if it is passive.
+    for tie in range(slices.first_tie[surface], slices.first_tie[surface + 1]):
+        host = slices.tie_rows[tie, HOST]
+        unit = slices.ties[tie]
+        base = slices.table[first + host]
+        passive = slices.tie_rows[tie, PASSIVE]
+        pressing = base[ARM] * (unit[TIE_VERTICAL] * base[COS] - unit[TIE_HORIZONTAL] * base[SIN])
+        force = values[tie_force_row(slices, surface, tie, work)]
+        tan_phi = values[work.row_of[host, FRICTION]]
+        for j in range(n_lanes):
+            lanes.resistance[j] += force[j] * (
+                -unit[MOMENT_DRIVE] if passive else pressing * tan_phi[j]
+            )
+            lanes.decline[j] += passive * force[j] * pressing * tan_phi[j]
+
+    for j in range(n_lanes):
+        a, b = lanes.resistance[j], lanes.decline[j]
+        drive = lanes.drive[j]
         f = (a + math.sqrt(max(a * a + 4.0 * drive * b, 0.0))) / (2.0 * drive)
-        driven = (drive > 0.0) & (f < LARGEST)
+        driven = (drive > 0.0) & (f < LARGEST_FACTOR)
         lanes.factor[j] = max(f, 0.0) if driven else math.inf
         lanes.status[j] = SOLVED if driven else NO_DRIVE

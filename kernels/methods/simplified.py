@@ -2,12 +2,14 @@
 
 Bishop (moments about the centre) and Janbu (horizontal forces) are one equation,
 
-    g(F) = sum[ w (c l + (V - u b) tan(phi) / cos(alpha)) / (F + tan(phi) tan(alpha)) ] - D = 0,
+    g(F) = sum[ w (c l + (V - u b) tan(phi) / cos(alpha)) / (F + tan(phi) tan(alpha)) ] - D = 0.
 
-with w the lever arm over the radius and D the driving moment over the radius, or with
-w = 1 / cos(alpha) and D = sum[V tan(alpha) + H]. Above the floor at which some m-alpha vanishes,
-g falls with F, so it has at most one root. Halley's method is exact for one term. From the root
-of a condensed g it usually needs one pass over the slices, and from the mean's F two.
+For Bishop (`by_moments`), w is the lever arm over the radius and the drive D is the driving moment
+over the radius. For Janbu, w = 1 / cos(alpha) and D = sum[V tan(alpha) + H].
+
+The *floor* is the greatest F at which some m-alpha vanishes. Above it g falls with F, so it has at
+most one root. Halley's method finds that root, and is exact for a single term. It usually needs
+one pass over the slices from the root of a condensed g, and two from the F at the means.
 """
 
 import math
@@ -24,115 +26,157 @@ from slopecal.kernels.layout import (
     SOLVED,
     START_FACTOR,
     TAN,
-    Lanes,
     Slices,
-    Work,
 )
-from slopecal.kernels.methods.binding import bind_total, span
+from slopecal.kernels.methods.binding import evaluate_total, unsigned_range
 from slopecal.kernels.methods.condensing import condense, sum_condensed
 from slopecal.kernels.methods.terms import sum_terms
+from slopecal.kernels.methods.workspace import EXTREME_COUNT, Lanes, Work
 
-TIGHT = 1e-3  # a last step of this share of F - floor leaves an error of its cube
-LARGEST = 1e6  # above this F, the drive is rounding error
-_SMALLEST = 1e-9
-MOST_PASSES = 120
+TIGHT_TOLERANCE = 1e-3  # a last step of this share of F - floor leaves an error of its cube
+LARGEST_FACTOR = 1e6  # above this F, the drive is rounding error
+MOST_PASSES = 120  # enough for bisection alone to close any bracket
+# Once only one lane in this many is pending, it is cheaper to finish them one at a time.
+LANES_PER_STRAGGLER = 8
+
+_SMALLEST_FACTOR = 1e-9  # an F this close to the floor is on it
+_START_OVER_FLOOR = 1.5  # the first trial is at least this many times the floor, where g has a pole
+_CONDENSED_OVER_FLOOR = 1.05  # nearer to the pole than this, the condensed g is not trusted
+_CONDENSED_PASSES = 2
+_MOST_GROWTH = 4.0  # of F in one bisection, since a bracket starts with no upper end
 
 
 @inlined
-def prepare(slices: Slices, s: int, by_moments: bool, work: Work, n: int) -> None:
-    """Set each lane's drive D, and the floor of F below which some m-alpha is not positive."""
+def set_drive_and_floor(
+    slices: Slices, surface: int, by_moments: bool, work: Work, n_lanes: int
+) -> None:
+    """After `bind`, set each lane's `drive` and `floor`."""
     lanes = work.lanes[0]
-    bind_total(slices, s, MOMENT_DRIVE if by_moments else FORCE_DRIVE, lanes.drive, work, n)
-    for j in range(n):
+    component = MOMENT_DRIVE if by_moments else FORCE_DRIVE
+    evaluate_total(slices, surface, component, lanes.drive, work, n_lanes)
+    for j in range(n_lanes):
         lanes.floor[j] = 0.0
-    for g in range(work.guards[0]):
-        i = work.guards[g + 1]
-        tan, t = slices.table[slices.first[s] + i, TAN], work.x[work.at[i, FRICTION]]
+    for k in range(work.extremes[EXTREME_COUNT]):
+        i = work.extremes[k + 1]
+        tan = slices.table[slices.first[surface] + i, TAN]
+        tan_phi = work.values[work.row_of[i, FRICTION]]
         if tan < 0.0:
-            for j in range(n):
-                lanes.floor[j] = max(lanes.floor[j], -tan * t[j])
+            for j in range(n_lanes):
+                lanes.floor[j] = max(lanes.floor[j], -tan * tan_phi[j])
 
 
 @inlined
-def _halley(lanes: Lanes, j: int) -> float:
-    g, slope = lanes.force[j] - lanes.drive[j], lanes.force_df[j]
-    return g * slope / (slope * slope - g * lanes.force_dl[j])
-
-
-@inlined
-def _approach(lanes: Lanes, tolerance: float, n: int) -> int:
-    """Halley's step on the condensed g, where it is sound. Returns how many lanes it settles."""
-    settled = 0
-    for j in range(n):
-        f, step = lanes.factor[j], _halley(lanes, j)
-        sound = (f + step > 1.05 * lanes.floor[j] + _SMALLEST) & (f + step < LARGEST)
-        done = sound & (abs(step) < tolerance * (f - lanes.floor[j])) & (lanes.status[j] == PENDING)
-        lanes.factor[j] = f + step if sound else f
-        lanes.status[j] = SOLVED if done else lanes.status[j]
-        settled += done
-    return settled
-
-
-@inner
-def halley_step(lanes: Lanes, tolerance: float, lo: int, hi: int) -> int:
-    """Halley's step, kept inside a bracket that shrinks. Returns how many lanes are pending."""
+def start_lanes(slices: Slices, surface: int, lanes: Lanes, n_lanes: int) -> int:
+    """Set each lane's status, first trial F and bracket. Returns how many lanes are pending."""
+    guess = slices.per_surface[surface, START_FACTOR]
     pending = 0
-    for j in span(lo, hi):
-        f, floor, step = lanes.factor[j], lanes.floor[j], _halley(lanes, j)
-        g = lanes.force[j] - lanes.drive[j]
-        low = f if g > 0.0 else lanes.low[j]
-        high = lanes.high[j] if g > 0.0 else f
-        done = abs(step) < tolerance * (f - floor)
-        inside = (f + step > low) & (f + step < high)
-        new = f + step if done | inside else min(0.5 * (low + high), 4.0 * f)
-        status = SOLVED if done else PENDING
-        # The bracket has closed on the floor: with no floor the soil cannot stand at any F.
-        closed = (high - floor < _SMALLEST * (1.0 + floor)) | (lanes.force[j] == 0.0)
-        status = (NO_ROOT if floor > 0.0 else SOLVED) if closed else status
-        new = (math.nan if floor > 0.0 else 0.0) if closed else new
-        status = NO_DRIVE if new > LARGEST else status
-        new = math.inf if new > LARGEST else new
-        live = lanes.status[j] == PENDING
-        lanes.low[j], lanes.high[j] = low, high
-        lanes.factor[j] = new if live else f
-        lanes.status[j] = status if live else lanes.status[j]
-        pending += live & (status == PENDING)
-    return pending
-
-
-@inlined
-def start_lanes(slices: Slices, s: int, lanes: Lanes, n: int) -> int:
-    start, pending = slices.per_surface[s, START_FACTOR], 0
-    for j in range(n):
-        driven, wanted = lanes.drive[j] > 0.0, lanes.wanted[j] != 0
-        lanes.status[j] = (PENDING if driven else NO_DRIVE) if wanted else SKIPPED
-        lanes.factor[j] = max(start, 1.5 * lanes.floor[j]) if driven else math.inf
+    for j in range(n_lanes):
+        driven = lanes.drive[j] > 0.0
+        wanted = lanes.wanted[j] != 0
+        status = PENDING if driven else NO_DRIVE
+        lanes.status[j] = status if wanted else SKIPPED
+        lanes.factor[j] = max(guess, _START_OVER_FLOOR * lanes.floor[j]) if driven else math.inf
         lanes.low[j], lanes.high[j] = lanes.floor[j], math.inf
         pending += driven & wanted
     return pending
 
 
+@inlined
+def _halley_change(lanes: Lanes, j: int) -> float:
+    """The change in F by Halley's method, -g g' / (g'^2 - g g'' / 2)."""
+    g = lanes.resistance[j] - lanes.drive[j]
+    decline = lanes.decline[j]
+    return g * decline / (decline * decline - g * lanes.curvature[j])
+
+
+@inlined
+def _condensed_step(lanes: Lanes, tolerance: float, n_lanes: int) -> int:
+    """Take Halley's step on the condensed g, where it is safe. Returns how many lanes it solves."""
+    solved = 0
+    for j in range(n_lanes):
+        f = lanes.factor[j]
+        step = _halley_change(lanes, j)
+        least = _CONDENSED_OVER_FLOOR * lanes.floor[j] + _SMALLEST_FACTOR
+        safe = (f + step > least) & (f + step < LARGEST_FACTOR)
+        converged = abs(step) < tolerance * (f - lanes.floor[j])
+        done = safe & converged & (lanes.status[j] == PENDING)
+        lanes.factor[j] = f + step if safe else f
+        lanes.status[j] = SOLVED if done else lanes.status[j]
+        solved += done
+    return solved
+
+
+@inner
+def halley_step(lanes: Lanes, tolerance: float, start: int, stop: int) -> int:
+    """Take Halley's step, or bisect if it would leave the bracket. Returns the lanes pending."""
+    pending = 0
+    for j in unsigned_range(start, stop):
+        f = lanes.factor[j]
+        floor = lanes.floor[j]
+        step = _halley_change(lanes, j)
+        g = lanes.resistance[j] - lanes.drive[j]
+        low = f if g > 0.0 else lanes.low[j]
+        high = lanes.high[j] if g > 0.0 else f
+
+        converged = abs(step) < tolerance * (f - floor)
+        inside = (f + step > low) & (f + step < high)
+        new_f = f + step if converged | inside else min(0.5 * (low + high), _MOST_GROWTH * f)
+        status = SOLVED if converged else PENDING
+
+        # If the bracket closes on the floor, there is no root above it. With a floor of zero,
+        # that means that the soil cannot stand at any F.
+        on_floor = high - floor < _SMALLEST_FACTOR * (1.0 + floor)
+        closed = on_floor | (lanes.resistance[j] == 0.0)
+        status_if_closed = NO_ROOT if floor > 0.0 else SOLVED
+        status = status_if_closed if closed else status
+        f_if_closed = math.nan if floor > 0.0 else 0.0
+        new_f = f_if_closed if closed else new_f
+
+        status = NO_DRIVE if new_f > LARGEST_FACTOR else status
+        new_f = math.inf if new_f > LARGEST_FACTOR else new_f
+
+        was_pending = lanes.status[j] == PENDING
+        lanes.low[j], lanes.high[j] = low, high
+        lanes.factor[j] = new_f if was_pending else f
+        lanes.status[j] = status if was_pending else lanes.status[j]
+        pending += was_pending & (status == PENDING)
+    return pending
+
+
 @inner
 def solve_simplified(
-    slices: Slices, s: int, by_moments: bool, tolerance: float, work: Work, n: int
+    slices: Slices, surface: int, by_moments: bool, tolerance: float, work: Work, n_lanes: int
 ) -> None:
-    """Bishop's or Janbu's F (without f0) and a status for each wanted lane, after `bind`."""
+    """After `bind`, set each wanted lane's status and its F: Bishop's, or Janbu's without f0.
+
+    A lane is solved once its step is less than `tolerance` times F - floor.
+    """
     lanes = work.lanes[0]
-    prepare(slices, s, by_moments, work, n)
-    pending, passes = start_lanes(slices, s, lanes, n), 0
-    nodes = condense(slices, s, by_moments, work) if pending else 0
-    for last in range(2 if nodes else 0):
-        sum_condensed(slices, s, by_moments, nodes, work, n)
-        # A rough answer is only a start for another method, so the stand-in's root will do.
-        pending -= _approach(lanes, tolerance if last and tolerance > TIGHT else 0.0, n)
-    while 8 * pending > n and passes < MOST_PASSES:
-        sum_terms(slices, s, by_moments, work, 0, n)
-        pending, passes = halley_step(lanes, tolerance, 0, n), passes + 1
-    for j in range(n if pending else 0):  # stragglers are cheaper one at a time
+    set_drive_and_floor(slices, surface, by_moments, work, n_lanes)
+    pending = start_lanes(slices, surface, lanes, n_lanes)
+
+    nodes = condense(slices, surface, by_moments, work) if pending else 0
+    condensed_passes = _CONDENSED_PASSES if nodes else 0
+    for k in range(condensed_passes):
+        sum_condensed(slices, surface, by_moments, nodes, work, n_lanes)
+        # A rough answer is only a start for another method, so the condensed root will do.
+        may_finish = k > 0 and tolerance > TIGHT_TOLERANCE
+        pending -= _condensed_step(lanes, tolerance if may_finish else 0.0, n_lanes)
+
+    passes = 0
+    while LANES_PER_STRAGGLER * pending > n_lanes and passes < MOST_PASSES:
+        sum_terms(slices, surface, by_moments, work, 0, n_lanes)
+        pending = halley_step(lanes, tolerance, 0, n_lanes)
+        passes += 1
+    if not pending:
+        return
+
+    for j in range(n_lanes):
         for _ in range(MOST_PASSES - passes):
             if lanes.status[j] != PENDING:
                 break
-            sum_terms(slices, s, by_moments, work, j, j + 1)
+            sum_terms(slices, surface, by_moments, work, j, j + 1)
             halley_step(lanes, tolerance, j, j + 1)
         if lanes.status[j] == PENDING:
-            lanes.status[j], lanes.factor[j] = NO_ROOT, math.nan
+            lanes.status[j] = NO_ROOT
+            lanes.factor[j] = math.nan

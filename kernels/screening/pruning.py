@@ -1,221 +1,246 @@
 """The lowest F over many circles for every sample, without solving most of them.
 
-Samples are split k-d fashion. Each box keeps only the circles that `bounds` cannot rule out. In a
-leaf, one pass tells which samples a surviving circle beats, and only those are solved.
+The samples are split into ever smaller boxes (see `tree`), and each box keeps only the circles
+that `bounds` cannot rule out. In a box that is not split again, a *leaf*, one pass over a circle
+tells for which samples it beats the lowest F so far. Only those are solved.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from slopecal.kernels.jit import inner, kernel
-from slopecal.kernels.layout import LANES, Floats, Ints, Slices, Work, workspace
+from slopecal.kernels.layout import LANES, Floats, Ints, Slices
 from slopecal.kernels.methods.batch import rigorous_flag, solve_block
 from slopecal.kernels.methods.binding import bind
-from slopecal.kernels.methods.simplified import LARGEST, prepare
+from slopecal.kernels.methods.simplified import LARGEST_FACTOR, set_drive_and_floor
 from slopecal.kernels.methods.terms import sum_resistance
-from slopecal.kernels.screening.bounds import AS_DRAWN, HIGH, LOW, OVER_F, least_margin
+from slopecal.kernels.methods.workspace import Work, workspace
+from slopecal.kernels.screening.bounds import BOX_ENDS, BOX_SCALINGS
+from slopecal.kernels.screening.tree import (
+    BOX_DEPTH,
+    DEEPEST,
+    PARENT_CIRCLES,
+    PASSES,
+    SOLVES,
+    STACK_COLUMNS,
+    START,
+    STOP,
+    TALLY_COUNT,
+    Tree,
+    keep_candidates,
+    measure_box,
+    split_box,
+)
 
-_LEAF = 192
-_DEEPEST = 64
-_WORTH_SIFTING = 1e-3  # a gain in F that tightens a leaf enough to test its circles again
-_TINY = 1e-100
-MOST_ROWS = 64  # in more dimensions than this, as with a field, boxes rule nothing out
-PASSES, BOX_TESTS, SOLVES = range(3)  # the tallies that `lower` returns
+MOST_ROWS = 64  # with more rows than this, as with a random field, boxes rule nothing out
+
+_LEAF_SAMPLES = 192  # a box with no more samples than this is a leaf; it fits in one block
+_WORTH_RETESTING = 1e-3  # a fall in F that shrinks a leaf's box enough to test its circles again
+_LEAST_FACTOR = 1e-100  # in place of zero, as a divisor
+_ROUNDING = 1e-9  # levels are lowered by this share, so that a circle does not beat itself
+_NO_CIRCLE = -1
+_NOTHING_SOLVED = -1.0
 
 
 class Best(NamedTuple):
-    """Each sample's lowest F so far (infinite at first), its circle, and the kernel's status."""
+    """Each sample's critical circle so far.
+
+    Attributes
+    ----------
+    factor : (samples,) float
+        The lowest F, or infinity if there is none yet.
+    circle : (samples,) int
+        The number of the circle that gave it.
+    status : (samples,) int
+        The status of that solution: see `layout`.
+    """
 
     factor: Floats
     circle: Ints
     status: Ints
 
 
-class _Tree(NamedTuple):
-    order: Ints  # samples; each box is a run of it
-    spare: Ints
-    per_best: Floats  # 1 / F*
-    leverage: Floats  # (AS_DRAWN or OVER_F, row): how much a unit of the row matters to F
-    box: Floats
-    stack: Ints  # (start, end, depth, how many circles the parent kept)
-    alive: Ints  # the circles that survive at each depth
-    tally: Ints
+def lower(
+    slices: Slices, values: Floats, levels: Floats, leverage: Floats, method: int, best: Best
+) -> Ints:
+    """Update `best`, in place, wherever one of these circles has a lower F.
 
+    Parameters
+    ----------
+    slices : Slices
+        The circles.
+    values : (rows, samples) float
+        The samples.
+    levels : (circles,) float
+        A circle is solved for the samples in which Bishop's F on it is below its level times the
+        lowest F so far. So for Bishop's method, levels of 1 give exactly the lowest F. A level of
+        0 leaves the circle out.
+    leverage : (BOX_SCALINGS, rows) float
+        How much a unit of each row matters to F. It only guides the splitting of boxes.
+    method : int
+        The method by which circles are solved: see `layout`.
+    best : Best
+        The lowest F so far.
 
-@inner
-def _measure(values: Floats, tree: _Tree, lo: int, hi: int) -> None:
-    for r in range(len(values)):
-        row = values[r]
-        low = scaled_low = math.inf
-        high = scaled_high = -math.inf
-        for sample in tree.order[lo:hi]:
-            value = row[np.uint64(sample)]
-            scaled = value * tree.per_best[np.uint64(sample)]
-            low, high = min(low, value), max(high, value)
-            scaled_low, scaled_high = min(scaled_low, scaled), max(scaled_high, scaled)
-        tree.box[LOW, AS_DRAWN, r], tree.box[HIGH, AS_DRAWN, r] = low, high
-        tree.box[LOW, OVER_F, r], tree.box[HIGH, OVER_F, r] = scaled_low, scaled_high
-
-
-@inner
-def _split(values: Floats, tree: _Tree, lo: int, hi: int) -> int:
-    """Halve the box across the side that matters most. Returns where the second part starts."""
-    widest, view, row = 0.0, 0, 0
-    for v in range(2):
-        for r in range(len(values)):
-            width = (tree.box[HIGH, v, r] - tree.box[LOW, v, r]) * tree.leverage[v, r]
-            if width > widest:
-                widest, view, row = width, v, r
-    cut = 0.5 * (tree.box[HIGH, view, row] + tree.box[LOW, view, row])
-    middle, moved = lo, 0
-    for k in range(lo, hi):  # stable and without a branch, so that memory is read in order
-        sample = tree.order[k]
-        left = values[row, sample] * (tree.per_best[sample] if view == OVER_F else 1.0) < cut
-        tree.order[middle] = tree.spare[moved] = sample
-        middle, moved = middle + left, moved + (not left)
-    for k in range(moved):
-        tree.order[middle + k] = tree.spare[k]
-    return middle if lo < middle < hi else (lo + hi) // 2
-
-
-@inner
-def _beaten(slices: Slices, s: int, level: float, work: Work, n: int) -> int:
-    """Mark the lanes in which Bishop's F on circle s is below `level` times their best."""
-    lanes, count = work.lanes[0], 0
-    prepare(slices, s, True, work, n)
-    for j in range(n):
-        lanes.factor[j] = min(lanes.best[j], LARGEST) * level
-    sum_resistance(slices, s, work, n)
-    for j in range(n):
-        lanes.wanted[j] = (lanes.force[j] < lanes.drive[j]) & (lanes.factor[j] > lanes.floor[j])
-        count += lanes.wanted[j]
-    return count
-
-
-@inner
-def _sift(slices: Slices, levels: Floats, tree: _Tree, circles: Ints, out: Ints) -> int:
-    """Copy to `out` the circles that the box cannot rule out, the most promising first."""
-    count, lowest, leader = 0, 0.0, 0
-    for s in circles:
-        margin = least_margin(slices, s, tree.box, levels[s])
-        if margin < lowest:
-            lowest, leader = margin, count
-        out[count] = s
-        count += margin < 0.0
-    out[0], out[leader] = out[leader], out[0]
-    tree.tally[BOX_TESTS] += len(circles)
-    return count
-
-
-@inner
-def _try_circle(
-    slices: Slices, s: int, level: float, method: int, need_ratio: bool | None, work: Work, n: int
-) -> float:
-    """Take circle s wherever it beats a lane's best. Returns the mean share gained, or -1."""
-    lanes, gain = work.lanes[0], 0.0
-    bind(slices, s, work, n)
-    if not _beaten(slices, s, level, work, n):
-        return -1.0
-    solve_block(slices, s, method, need_ratio, work, n)
-    for j in range(n):
-        if lanes.wanted[j] and lanes.factor[j] < lanes.best[j]:
-            gain += 1.0 - lanes.factor[j] / lanes.best[j]
-            lanes.best[j], lanes.critical[j], lanes.verdict[j] = lanes.factor[j], s, lanes.status[j]
-    return gain / n
-
-
-@inner
-def _gather(values: Floats, best: Best, samples: Ints, work: Work) -> None:
-    lanes = work.lanes[0]
-    for r in range(len(values)):
-        row, out = values[r], work.x[r]
-        for j in range(len(samples)):
-            out[j] = row[np.uint64(samples[j])]
-    for j in range(len(samples)):
-        lanes.best[j], lanes.critical[j] = best.factor[samples[j]], -1
-
-
-@inner
-def _scatter(work: Work, samples: Ints, best: Best, tree: _Tree) -> None:
-    lanes = work.lanes[0]
-    for j in range(len(samples)):
-        if lanes.critical[j] >= 0:
-            best.factor[samples[j]], best.circle[samples[j]] = lanes.best[j], lanes.critical[j]
-            best.status[samples[j]] = lanes.verdict[j]
-            tree.per_best[samples[j]] = 1.0 / max(lanes.best[j], _TINY)
+    Returns
+    -------
+    (TALLY_COUNT,) int
+        Counts of the work done: see `tree`.
+    """
+    values = np.ascontiguousarray(values, np.float64)
+    samples = np.flatnonzero(best.factor > 0.0)
+    circles = np.flatnonzero(levels > 0.0)
+    tree = Tree(
+        order=samples,
+        spare=np.empty(len(samples) + 1, np.int64),
+        inverse_best=1.0 / best.factor.clip(_LEAST_FACTOR, LARGEST_FACTOR),
+        leverage=leverage,
+        box=np.empty((BOX_ENDS, BOX_SCALINGS, len(values))),
+        stack=np.empty((DEEPEST + 2, STACK_COLUMNS), np.int64),
+        candidates=np.empty((DEEPEST + 1, len(circles)), np.int64),
+        tally=np.zeros(TALLY_COUNT, np.int64),
+    )
+    tree.candidates[0] = circles
+    if len(samples) and len(circles):
+        work = workspace(slices, *values.shape)
+        levels = levels * (1 - _ROUNDING)
+        use_boxes = len(values) <= MOST_ROWS
+        flag = rigorous_flag(method)
+        _walk_tree(slices, values, levels, method, flag, work, tree, best, use_boxes)
+    return tree.tally
 
 
 @kernel
-def _descend(
+def _walk_tree(
     slices: Slices,
     values: Floats,
     levels: Floats,
     method: int,
     need_ratio: bool | None,
     work: Work,
-    tree: _Tree,
+    tree: Tree,
     best: Best,
-    boxes: bool,
+    use_boxes: bool,
 ) -> None:
-    top, stack = 1, tree.stack
-    stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, len(tree.order), 1, tree.alive.shape[1]
-    while top:
-        top -= 1
-        lo, hi, depth, count = stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3]
-        alive = tree.alive[depth if boxes else 0]
-        if boxes:
-            _measure(values, tree, lo, hi)
-            count = _sift(slices, levels, tree, tree.alive[depth - 1, :count], alive)
-        if boxes and count > 1 and hi - lo > _LEAF and depth < _DEEPEST:
-            middle = _split(values, tree, lo, hi)
-            for start, end in ((lo, middle), (middle, hi)):
-                stack[top, 0], stack[top, 1] = start, end
-                stack[top, 2], stack[top, 3] = depth + 1, count
-                top += 1
+    """Visit the boxes depth first. Without `use_boxes`, all the samples make one leaf."""
+    stack = tree.stack
+    stack[0, START], stack[0, STOP] = 0, len(tree.order)
+    stack[0, BOX_DEPTH] = 1
+    stack[0, PARENT_CIRCLES] = tree.candidates.shape[1]
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        start, stop = stack[waiting, START], stack[waiting, STOP]
+        depth = stack[waiting, BOX_DEPTH]
+        count = stack[waiting, PARENT_CIRCLES]
+        candidates = tree.candidates[depth if use_boxes else 0]
+        if use_boxes:
+            measure_box(values, tree, start, stop)
+            inherited = tree.candidates[depth - 1, :count]
+            count = keep_candidates(slices, levels, tree, inherited, candidates)
+        if not count:
             continue
-        for start in range(lo, hi if count else lo, LANES):
-            samples, left = tree.order[start : min(start + LANES, hi)], alive[:count]
-            _gather(values, best, samples, work)
-            while len(left):
-                s, left, n = left[0], left[1:], len(samples)
-                gain = _try_circle(slices, s, levels[s], method, need_ratio, work, n)
-                tree.tally[PASSES] += n
-                tree.tally[SOLVES] += n * (gain >= 0.0)
-                if boxes and gain > _WORTH_SIFTING and hi - lo <= LANES and len(left) > 1:
-                    _scatter(work, samples, best, tree)
-                    _measure(values, tree, lo, hi)
-                    left = left[: _sift(slices, levels, tree, left, left)]
-            _scatter(work, samples, best, tree)
+
+        if use_boxes and count > 1 and stop - start > _LEAF_SAMPLES and depth < DEEPEST:
+            middle = split_box(values, tree, start, stop)
+            for half_start, half_stop in ((start, middle), (middle, stop)):
+                stack[waiting, START], stack[waiting, STOP] = half_start, half_stop
+                stack[waiting, BOX_DEPTH] = depth + 1
+                stack[waiting, PARENT_CIRCLES] = count
+                waiting += 1
+            continue
+
+        # A leaf: try its circles on one block of its samples at a time.
+        may_retest = use_boxes and stop - start <= LANES
+        for block_start in range(start, stop, LANES):
+            samples = tree.order[block_start : min(block_start + LANES, stop)]
+            n_lanes = len(samples)
+            untried = candidates[:count]
+            _load_samples(values, best, samples, work)
+            while len(untried):
+                circle = untried[0]
+                untried = untried[1:]
+                fall = _try_circle(
+                    slices, circle, levels[circle], method, need_ratio, work, n_lanes
+                )
+                tree.tally[PASSES] += n_lanes
+                if fall >= 0.0:
+                    tree.tally[SOLVES] += n_lanes
+                if may_retest and fall > _WORTH_RETESTING and len(untried) > 1:
+                    _store_best(work, samples, best, tree)
+                    measure_box(values, tree, start, stop)
+                    untried = untried[: keep_candidates(slices, levels, tree, untried, untried)]
+            _store_best(work, samples, best, tree)
 
 
-def lower(
-    slices: Slices, values: Floats, levels: Floats, leverage: Floats, method: int, best: Best
-) -> Ints:
-    """Lower `best`, in place, wherever one of these circles beats it. Returns the tallies.
+@inner
+def _try_circle(
+    slices: Slices,
+    circle: int,
+    level: float,
+    method: int,
+    need_ratio: bool | None,
+    work: Work,
+    n_lanes: int,
+) -> float:
+    """Make a circle the best of each lane in which it has a lower F.
 
-    Circle s is solved by `method` where Bishop's F on it is below ``levels[s]`` times the best so
-    far. So for Bishop's method, levels of 1 give exactly the lowest F. `leverage` only guides the
-    splitting.
+    Returns the mean share by which the lanes' best F fell, or _NOTHING_SOLVED.
     """
-    values = np.ascontiguousarray(values, np.float64)
-    order, circles = np.flatnonzero(best.factor > 0.0), np.flatnonzero(levels > 0.0)
-    count = len(circles)
-    tree = _Tree(
-        order,
-        np.empty(len(order) + 1, np.int64),
-        1.0 / best.factor.clip(_TINY, LARGEST),
-        leverage,
-        np.empty((2, 2, len(values))),
-        np.empty((_DEEPEST + 2, 4), np.int64),
-        np.empty((_DEEPEST + 1, count), np.int64),
-        np.zeros(3, np.int64),
-    )
-    tree.alive[0, :count] = circles
-    if len(order) and count:
-        work = workspace(slices, *values.shape)
-        # Just under the level, so that a circle does not beat itself by rounding error.
-        levels, boxes = levels * (1 - 1e-9), len(values) <= MOST_ROWS
-        _descend(slices, values, levels, method, rigorous_flag(method), work, tree, best, boxes)
-    return tree.tally
+    lanes = work.lanes[0]
+    bind(slices, circle, work, n_lanes)
+    if not _mark_wanted(slices, circle, level, work, n_lanes):
+        return _NOTHING_SOLVED
+    solve_block(slices, circle, method, need_ratio, work, n_lanes)
+    fall = 0.0
+    for j in range(n_lanes):
+        if lanes.wanted[j] and lanes.factor[j] < lanes.best_factor[j]:
+            fall += 1.0 - lanes.factor[j] / lanes.best_factor[j]
+            lanes.best_factor[j] = lanes.factor[j]
+            lanes.best_circle[j] = circle
+            lanes.best_status[j] = lanes.status[j]
+    return fall / n_lanes
+
+
+@inner
+def _mark_wanted(slices: Slices, circle: int, level: float, work: Work, n_lanes: int) -> int:
+    """Mark the lanes in which Bishop's F is below `level` times their best. Returns how many."""
+    lanes = work.lanes[0]
+    set_drive_and_floor(slices, circle, True, work, n_lanes)
+    for j in range(n_lanes):
+        lanes.factor[j] = min(lanes.best_factor[j], LARGEST_FACTOR) * level
+    sum_resistance(slices, circle, work, n_lanes)
+    count = 0
+    for j in range(n_lanes):
+        g_is_negative = lanes.resistance[j] < lanes.drive[j]
+        lanes.wanted[j] = g_is_negative & (lanes.factor[j] > lanes.floor[j])
+        count += lanes.wanted[j]
+    return count
+
+
+@inner
+def _load_samples(values: Floats, best: Best, samples: Ints, work: Work) -> None:
+    """Copy some samples, and their lowest F so far, into the lanes."""
+    lanes = work.lanes[0]
+    for row in range(len(values)):
+        source = values[row]
+        out = work.values[row]
+        for j in range(len(samples)):
+            out[j] = source[np.uint64(samples[j])]
+    for j in range(len(samples)):
+        lanes.best_factor[j] = best.factor[samples[j]]
+        lanes.best_circle[j] = _NO_CIRCLE
+
+
+@inner
+def _store_best(work: Work, samples: Ints, best: Best, tree: Tree) -> None:
+    """Copy back the lanes whose lowest F has fallen."""
+    lanes = work.lanes[0]
+    for j in range(len(samples)):
+        if lanes.best_circle[j] != _NO_CIRCLE:
+            sample = samples[j]
+            best.factor[sample] = lanes.best_factor[j]
+            best.circle[sample] = lanes.best_circle[j]
+            best.status[sample] = lanes.best_status[j]
+            tree.inverse_best[sample] = 1.0 / max(lanes.best_factor[j], _LEAST_FACTOR)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices
-from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
+from slopecal.kernels.methods.scanning import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
 from slopecal.reliability.embankments import findings
 from slopecal.reliability.embankments.random_embankment import (
     MOST_POINTS,

@@ -11,7 +11,8 @@ from slopes import simple
 
 from slopecal import Slope, analyze
 from slopecal.kernels.layout import LENGTH
-from slopecal.kernels.methods.columns import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan, solve_masses
+from slopecal.kernels.methods.columns import solve_masses
+from slopecal.kernels.methods.scanning import FIRST_FAILURE, LOCKED, NOT_A_NUMBER, scan
 from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.search.locating import locate
