@@ -42,6 +42,7 @@ BY_BISHOP = 2  # no lambda balances this circle; F is that of moment equilibrium
 NO_DRIVE = 3  # nothing pushes the mass this way: F is infinite
 NO_ROOT = 4  # no equilibrium with every m-alpha positive: F is NaN
 SKIPPED = 5  # no solution was asked for; never leaves a kernel
+BY_JANBU = 6  # no lambda balances this polyline; F is that of forces alone, Janbu's without f0
 
 
 class Slices(NamedTuple):
@@ -122,7 +123,9 @@ IS_CIRCLE = 0  # 1 for a circle, 0 for a polyline
 JANBU_F0 = 1  # Janbu's correction factor; 1 for the other methods
 START_FACTOR = 2  # the F from which the solvers start
 START_RATIO = 3  # the lambda from which they start
-SURFACE_COLUMNS = 4
+CEILING = 4  # a search has no use for an F above this, so it need not be solved with care
+LEAST_RATIO = 5  # a solution with a lower lambda is taken as none
+SURFACE_COLUMNS = 6
 
 # Columns of Slices.ties. The first three are COUPLE, MOMENT_DRIVE and FORCE_DRIVE of a unit force.
 TIE_VERTICAL = 3  # V of a unit force

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopecal.kernels import layout
+from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.cautions import cautions
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
+from slopecal.stability.other_shapes import OtherShapes, look_at_other_shapes
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
     blended_section,
@@ -21,13 +23,15 @@ from slopecal.stability.progressive.report import (
 from slopecal.stability.progressive.search import locate_progressive
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 from slopecal.stability.search import findings
-from slopecal.stability.search.cautions import about_solution
-from slopecal.stability.search.circles import CIRCLE_COLUMNS
+from slopecal.stability.search.cautions import about_polyline, about_solution
 from slopecal.stability.search.locating import ChosenSurface, locate
 from slopecal.stability.search.minima import CircleSearch
+from slopecal.stability.search.shapes import searches_any_shape
 from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
+
+_STAND_INS = {layout.BY_BISHOP: "bishop", layout.BY_JANBU: "janbu"}
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,8 @@ class Analysis(WarnedResult):
     method : str
         The method of slices that was asked for.
     solved_by : str
-        `method`, or "bishop" on a circle for which `method` has no solution.
+        `method`; or, where that has no solution, "bishop" on a circle and "janbu", without his
+        correction, on a polyline.
     surface : Circle or Polyline
         The given surface as it was fitted to the ground, or the critical one.
     warnings : tuple of str
@@ -105,6 +110,9 @@ class Analysis(WarnedResult):
         None if the slope does not soften.
     progressive : ProgressiveFailure or None
         Which part of the surface softened, if the slope's residual factor is "progressive".
+    other_shapes : OtherShapes or None
+        After a search over circles, the non-circular `surface` that is more than 3 % lower, at the
+        means or with the layers in `weak` weak. None if there is none, or none was sought.
     """
 
     slope: Slope
@@ -122,9 +130,17 @@ class Analysis(WarnedResult):
     trials: Floats
     residual_factor: float | None = None
     progressive: ProgressiveFailure | None = None
+    other_shapes: OtherShapes | None = None
+
+    @property
+    def noncircular_factor_of_safety(self) -> float | None:
+        """The lowest F of any shape at the means, where `other_shapes` shows that it matters."""
+        return self.other_shapes.factor_of_safety if self.other_shapes else None
 
     def _summary(self) -> Iterator[SummaryRow]:
         yield "Factor of safety", shown(self.factor_of_safety)
+        if self.other_shapes:
+            yield "On a surface of any shape", shown(self.noncircular_factor_of_safety)
         yield "Method", f"{self.solved_by}, {len(self.slices['slice'])} slices"
         yield "Critical surface" if self.minima else "Given surface", _in_brief(self.surface)
         if self.slope.reinforcement:
@@ -141,6 +157,7 @@ def analyze(
     circle: Sequence[float] | None = None,
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
+    circles_only: bool = False,
     slices: int | None = None,
 ) -> Analysis:
     """Find a slope's lowest factor of safety, or that of a given surface, by a method of slices.
@@ -159,7 +176,10 @@ def analyze(
     polyline : sequence of (x, y), optional
         A slip surface's vertices, in either direction (m or ft). It may overshoot the ground.
     noncircular : bool, default False
-        Whether to go on from the critical circles to search for a lower polyline.
+        Whether to search surfaces of any shape, as `Search.noncircular` also does.
+    circles_only : bool, default False
+        Whether to search circles and nothing else. By default a search over circles also looks at
+        other shapes, and warns if they are more than 3 % lower.
     slices : int, optional
         How many slices to cut, from 4 to 5000; 50 by default. A section with many breaks in its
         ground, layers, water or loads gets more.
@@ -197,14 +217,28 @@ def analyze(
     >>> given.factor_of_safety > critical.factor_of_safety
     True
     """
-    if is_progressive(require_slope(slope)):
-        chosen = locate_progressive(slope, method, circle, polyline, noncircular, slices)
-        return _describe_progressive(slope, chosen, method)
-    parameters = Parameters(slope)
-    values = parameters.values()
-    sections = both_sides(parameters, method, slices)
-    chosen = locate(sections, values, circle, polyline, noncircular)
-    return describe(chosen, values, method)
+    is_given = circle is not None or polyline is not None
+    any_shape = searches_any_shape(require_slope(slope), noncircular, circles_only, is_given)
+    if is_progressive(slope):
+        chosen = locate_progressive(slope, method, circle, polyline, any_shape, slices)
+        analysis = _describe_progressive(slope, chosen, method)
+    else:
+        parameters = Parameters(slope)
+        values = parameters.values()
+        sections = both_sides(parameters, method, slices)
+        chosen = locate(sections, values, circle, polyline, any_shape)
+        analysis = describe(chosen, values, method)
+    if is_given or any_shape or circles_only:
+        return analysis
+    return with_other_shapes(analysis, slices)
+
+
+def with_other_shapes(analysis: Analysis, slices: int | None) -> Analysis:
+    """The analysis of a search over circles, with what a look at other shapes adds to it."""
+    other = look_at_other_shapes(analysis.slope, analysis.method, slices, analysis.factor_of_safety)
+    if other is None:
+        return analysis
+    return replace(analysis, other_shapes=other, warnings=(*other.warnings, *analysis.warnings))
 
 
 def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
@@ -216,6 +250,8 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     trial_counts = _count_trials(chosen.search)
 
     warnings = [*cautions(section.slope), *chosen.notes, *about_solution(section, solution)]
+    if chosen.minima and chosen.minima[0].is_polyline:
+        warnings += about_polyline(solution, section)
     if not is_solved:
         warnings.append(findings.surface_unsolved(method))
     if trial_counts.get("unsolved"):
@@ -229,7 +265,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         slope=section.slope,
         factor_of_safety=solution.factor if is_solved else None,
         method=method,
-        solved_by="bishop" if solution.status == layout.BY_BISHOP else method,
+        solved_by=_STAND_INS.get(solution.status, method),
         surface=to_user(chosen.shape, section.side),
         warnings=tuple(warnings),
         interslice_ratio=solution.ratio,

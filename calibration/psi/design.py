@@ -176,7 +176,9 @@ def searcher(
     """A function that searches a slope for its lowest F, and gives NaN if there is none."""
 
     def search(slope: Slope) -> float:
-        factor = analyze(slope, method, noncircular=noncircular, slices=slices).factor_of_safety
+        factor = analyze(
+            slope, method, noncircular=noncircular, circles_only=not noncircular, slices=slices
+        ).factor_of_safety
         return np.nan if factor is None else factor
 
     return search

@@ -23,8 +23,11 @@ _PARALLEL = 1e-9  # two lines whose slopes differ by less than this do not cross
 
 
 @inner
-def strip_at(sides: Floats, x: float) -> int:
-    """The strip that holds x: the one on its right if x is on a side, the nearest if outside."""
+def segment_at(sides: Floats, x: float) -> int:
+    """The strip or segment between these `sides` that holds x.
+
+    It is the one on the right if x is on a side, and the nearest if x is outside them all.
+    """
     low, high = 0, len(sides) - 1
     while high - low > 1:
         middle = (low + high) // 2
@@ -70,7 +73,7 @@ def _circle_breaks(strips: Strips, circle: Floats, breaks: Floats) -> int:
     tolerance = strips.constants[TOLERANCE]
     breaks[0] = circle[X_EXIT]
     count = 1
-    for strip in range(strip_at(strips.x, breaks[0]), strip_at(strips.x, end) + 1):
+    for strip in range(segment_at(strips.x, breaks[0]), segment_at(strips.x, end) + 1):
         count = _insert_break(breaks, count, strips.x[strip], end, tolerance)
         for zone in range(strips.first_zone[strip] + 1, strips.first_zone[strip + 1]):
             # From the centre, the zone's top is dy = height + slope dx. Solve dx^2 + dy^2 = R^2.
@@ -152,7 +155,7 @@ def _segment_breaks(strips: Strips, start: Floats, end: Floats, breaks: Floats) 
     tolerance = strips.constants[TOLERANCE]
     breaks[0] = start[X]
     count = 1
-    for strip in range(strip_at(strips.x, start[X]), strip_at(strips.x, end[X]) + 1):
+    for strip in range(segment_at(strips.x, start[X]), segment_at(strips.x, end[X]) + 1):
         left = strips.x[strip]
         count = _insert_break(breaks, count, left, end[X], tolerance)
         for zone in range(strips.first_zone[strip] + 1, strips.first_zone[strip + 1]):
@@ -170,7 +173,10 @@ def _segment_breaks(strips: Strips, start: Floats, end: Floats, breaks: Floats) 
 def polyline_edges(
     strips: Strips, lines: Floats, slices: int, breaks: Floats, first: Ints, edges: Floats
 ) -> None:
-    """As `circle_edges`, for polylines of shape (surfaces, points, 2) with x rising."""
+    """As `circle_edges`, for polylines of shape (surfaces, points, 2) with x rising.
+
+    A polyline with fewer points repeats its last one.
+    """
     first[0] = 0
     edge = 0
     for surface in range(len(lines)):
@@ -181,6 +187,8 @@ def polyline_edges(
         distance = 0.0
         for k in range(len(line) - 1):
             start, end = line[k], line[k + 1]
+            if end[X] == start[X]:
+                break
             slope = (end[Y] - start[Y]) / (end[X] - start[X])
             for piece in range(_segment_breaks(strips, start, end, breaks)):
                 width = breaks[piece + 1] - breaks[piece]

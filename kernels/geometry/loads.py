@@ -5,7 +5,7 @@ water forces exactly. Each force is moved to the middle of the base, and the cou
 leaves over is recorded. `i` is a slice's row in `Slices.table`.
 """
 
-from slopecal.kernels.geometry.edges import strip_at
+from slopecal.kernels.geometry.edges import segment_at
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import (
     COS,
@@ -149,8 +149,8 @@ def add_water_on_faces(strips: Strips, edges: Floats, slices: Slices, surface: i
     tolerance = strips.constants[TOLERANCE]
     for edge in range(last_edge + 1):
         x, y = edges[edge, X], edges[edge, Y]
-        left_strip = strip_at(strips.x, x - tolerance)
-        right_strip = strip_at(strips.x, x + tolerance)
+        left_strip = segment_at(strips.x, x - tolerance)
+        right_strip = segment_at(strips.x, x + tolerance)
         left_water, left_top = _water_and_ground(strips, left_strip, x)
         right_water, right_top = _water_and_ground(strips, right_strip, x)
         i = first + edge  # the slice to the right of the edge

@@ -5,7 +5,7 @@ A base is the chord between its two edges. `i` is a slice's row in `Slices.table
 
 import math
 
-from slopecal.kernels.geometry.edges import RADIUS, XC, YC, strip_at
+from slopecal.kernels.geometry.edges import RADIUS, XC, YC, segment_at
 from slopecal.kernels.geometry.loads import (
     add_line_loads,
     add_water,
@@ -16,6 +16,7 @@ from slopecal.kernels.geometry.loads import (
 from slopecal.kernels.jit import inlined, kernel
 from slopecal.kernels.layout import (
     ARM,
+    CEILING,
     COS,
     COUPLE,
     DEPTH,
@@ -30,6 +31,7 @@ from slopecal.kernels.layout import (
     IS_CIRCLE,
     JANBU_F0,
     LAYER,
+    LEAST_RATIO,
     LENGTH,
     MOMENT_DRIVE,
     SEC,
@@ -126,6 +128,8 @@ def _set_totals(slices: Slices, surface: int, load_rows: int, circle: Floats) ->
     per_surface = slices.per_surface[surface]
     per_surface[IS_CIRCLE] = per_radius > 0.0
     per_surface[JANBU_F0] = 1.0
+    per_surface[CEILING] = math.inf
+    per_surface[LEAST_RATIO] = -math.inf
     per_surface[START_FACTOR] = _TYPICAL_FACTOR
     per_surface[START_RATIO] = _RATIO_PER_SLOPE * rise / run if run > 0.0 else 0.0
 
@@ -141,7 +145,7 @@ def _fill_surface(
     surface: int,
 ) -> None:
     """Fill in one surface, from its own edges."""
-    strip = strip_at(strips.x, edges[0, X])
+    strip = segment_at(strips.x, edges[0, X])
     for edge in range(len(edges) - 1):
         i = slices.first[surface] + edge
         _set_base(slices.table[i], edges[edge], edges[edge + 1])

@@ -10,10 +10,13 @@ import math
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import (
     BY_BISHOP,
+    BY_JANBU,
+    CEILING,
     COUPLE,
     DETERMINATE,
     FRICTION,
     IS_CIRCLE,
+    LEAST_RATIO,
     NO_ROOT,
     PASSIVE,
     PENDING,
@@ -33,6 +36,7 @@ from slopecal.kernels.methods.simplified import (
 from slopecal.kernels.methods.workspace import EXTREME_COUNT, Lanes, Work
 
 _ROUGH_TOLERANCE = 0.3  # one of Halley's steps this long already gives a start within about 0.1 %
+_ROUGH_MARGIN = 1.02  # well beyond the error of that start
 # A last Newton step leaves an error of its square, and F hardly depends on an error in lambda.
 _FACTOR_TOLERANCE, _RATIO_TOLERANCE = 1e-4, 1e-3
 _LONGEST_STEP = 0.25  # as a share of F, and of 1 + |lambda|
@@ -144,8 +148,9 @@ def _solve_by_newton(
 def _fall_back_to_simplified(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
     """Settle the lanes for which no lambda exists, as happens behind steep cohesive faces.
 
-    Leaving such circles out would overstate a search's F, by a tenth and more. On a circle F
-    depends little on the interslice forces, so Bishop's stands in, under its own status.
+    Leaving such surfaces out would overstate a search's F, by a tenth and more. So the F of
+    horizontal interslice forces stands in, under its own status: Bishop's on a circle, and Janbu's
+    on a polyline. That is close to where the root was lost, which is near lambda = 0.
     """
     lanes = work.lanes[0]
     is_circle = slices.per_surface[surface, IS_CIRCLE] != 0.0
@@ -163,11 +168,32 @@ def _fall_back_to_simplified(slices: Slices, surface: int, work: Work, n_lanes: 
         lanes.ratio[j] = math.nan
         if lanes.status[j] == SOLVED and _is_determinate(slices, surface, work, j):
             lanes.status[j] = DETERMINATE
-        elif lanes.status[j] == SOLVED and is_circle:
-            lanes.status[j] = BY_BISHOP
+        elif lanes.status[j] == SOLVED:
+            lanes.status[j] = BY_BISHOP if is_circle else BY_JANBU
         else:
             lanes.status[j] = NO_ROOT
             lanes.factor[j] = math.nan
+
+
+@inner
+def _may_be_below_ceiling(slices: Slices, surface: int, lanes: Lanes, n_lanes: int) -> bool:
+    """Whether any pending lane is worth bracketing, which costs some thirty solutions."""
+    ceiling = _ROUGH_MARGIN * slices.per_surface[surface, CEILING]
+    is_below = False
+    for j in range(n_lanes):
+        is_below |= lanes.status[j] == PENDING and lanes.simplified[j] < ceiling
+    return is_below
+
+
+@inner
+def _reject_low_ratios(least: float, lanes: Lanes, n_lanes: int) -> int:
+    """Make the lanes whose lambda is below `least` pending again. Returns how many they are."""
+    rejected = 0
+    for j in range(n_lanes):
+        is_low = (lanes.status[j] == SOLVED) & (lanes.ratio[j] < least)
+        lanes.status[j] = PENDING if is_low else lanes.status[j]
+        rejected += is_low
+    return rejected
 
 
 @inner
@@ -194,7 +220,9 @@ def solve_rigorous(
     bind_base_forces(slices, surface, work, n_lanes)
     evaluate_total(slices, surface, COUPLE, lanes.couple, work, n_lanes)
     pending = _solve_by_newton(slices, surface, half_sine, work, n_lanes, pending)
-    if pending:
+    if pending and _may_be_below_ceiling(slices, surface, lanes, n_lanes):
         pending = solve_by_bracketing(slices, surface, half_sine, work, n_lanes, pending)
+    if slices.per_surface[surface, LEAST_RATIO] > -math.inf:
+        pending += _reject_low_ratios(slices.per_surface[surface, LEAST_RATIO], lanes, n_lanes)
     if pending:
         _fall_back_to_simplified(slices, surface, work, n_lanes)

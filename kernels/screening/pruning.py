@@ -44,24 +44,24 @@ _NOTHING_SOLVED = -1.0
 
 
 class Best(NamedTuple):
-    """Each sample's critical circle so far.
+    """Each sample's critical surface so far.
 
     Attributes
     ----------
     factor : (samples,) float
         The lowest F, or infinity if there is none yet.
-    circle : (samples,) int
-        The number of the circle that gave it.
+    surface : (samples,) int
+        The number of the surface that gave it.
     status : (samples,) int
         The status of that solution: see `layout`.
     """
 
     factor: Floats
-    circle: Ints
+    surface: Ints
     status: Ints
 
 
-def lower(
+def update_best(
     slices: Slices, values: Floats, levels: Floats, leverage: Floats, method: int, best: Best
 ) -> Ints:
     """Update `best`, in place, wherever one of these circles has a lower F.
@@ -241,6 +241,6 @@ def _store_best(work: Work, samples: Ints, best: Best, tree: Tree) -> None:
         if lanes.best_circle[j] != _NO_CIRCLE:
             sample = samples[j]
             best.factor[sample] = lanes.best_factor[j]
-            best.circle[sample] = lanes.best_circle[j]
+            best.surface[sample] = lanes.best_circle[j]
             best.status[sample] = lanes.best_status[j]
             tree.inverse_best[sample] = 1.0 / max(lanes.best_factor[j], _LEAST_FACTOR)

@@ -69,7 +69,7 @@ def _on_given_circle(
 
 def _with_search(plane: RandomSlope, sections: Sequence[Section]) -> PlaneStrain:
     search = SlopeSearch(plane, sections)
-    searched = search.lowest_factor.found
+    searched = search.lowest_factor.at_means
     modes = find_modes(search)
     beta = form_estimate(plane.limit_state(search), [mode.point for mode in modes]).beta
     grids = []

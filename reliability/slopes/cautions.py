@@ -23,7 +23,7 @@ def estimate_warnings(estimate: Estimate) -> list[str]:
 def about_model_edge(lowest_factor: LowestFactor, shares: Mapping[int, float]) -> list[str]:
     """Warn if many failures end at the edge of the model. `shares` is by circle number."""
     on_edge = sum(
-        share for number, share in shares.items() if _ends_on_edge(lowest_factor.circle(number))
+        share for number, share in shares.items() if _ends_on_edge(lowest_factor.minimum(number))
     )
     return [] if on_edge < _NOTABLE_SHARE_ON_EDGE else [findings.failures_on_model_edge(on_edge)]
 

@@ -16,9 +16,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.search.minima import Minimum
 
-# Another circle must lower F by this share. Slicing alone moves F by a few parts in 100,000.
-_LEAST_GAIN = 1e-4
-_CLEARLY_FAILED = 1.0 - 10 * _LEAST_GAIN  # an F that is not FORM's own error
+_CLEARLY_FAILED = 1.0 - 1e-3  # an F that is not FORM's own error
 _MOST_RESTARTS = 10
 
 _MOST_STARTS = 10
@@ -73,7 +71,8 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
         values = self._model.at(mode.point.u[:, None])
         (refined,) = self._lowest_factor.refined(values, [mode.circle])
         own_factor, _, _ = mode.solver(values)
-        return refined if refined.factor < own_factor[0] * (1.0 - _LEAST_GAIN) else None
+        is_lower = refined.factor < own_factor[0] * (1.0 - self._lowest_factor.least_gain)
+        return refined if is_lower else None
 
 
 def find_modes(search: SlopeSearch) -> list[Mode]:
@@ -108,8 +107,9 @@ def _failed_circle(search: SlopeSearch, point: DesignPoint) -> Minimum | None:
     """The whole slope's critical circle at a design point, if its F is clearly below 1."""
     inputs = search.model.joint.transform(point.u[:, None])
     response = search.model.respond(search, inputs)
-    if response.labels is not None and response.values[0] < _CLEARLY_FAILED:
-        return search.lowest_factor.circle(response.labels[0])
+    failed_below = min(_CLEARLY_FAILED, 1.0 - 3.0 * search.lowest_factor.least_gain)
+    if response.labels is not None and response.values[0] < failed_below:
+        return search.lowest_factor.minimum(response.labels[0])
     return None
 
 
@@ -125,12 +125,13 @@ def _same_point(first: DesignPoint, second: DesignPoint) -> bool:
 
 def _starts(search: SlopeSearch) -> list[_Start]:
     """The local minima of F at the means, then the critical circles of samples near failure."""
-    minima = search.lowest_factor.found.minima[:_MOST_STARTS_AT_MEANS]
+    minima = search.lowest_factor.minima_at_means[:_MOST_STARTS_AT_MEANS]
     too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
     starts = [_Start(minimum, None) for minimum in minima if minimum.factor < too_strong]
+    likely = [_Start(minimum, None) for minimum in search.lowest_factor.likely_modes]
     if search.model.joint.grids:
-        return starts[:_MOST_STARTS_WITH_FIELDS]
-    return starts + _starts_near_failure(search, most=_MOST_STARTS - len(starts))
+        return starts[:_MOST_STARTS_WITH_FIELDS] + likely
+    return starts + likely + _starts_near_failure(search, most=_MOST_STARTS - len(starts))
 
 
 def _starts_near_failure(search: SlopeSearch, most: int) -> list[_Start]:

@@ -1,10 +1,12 @@
 """`probability_of_failure`: check the request, then analyse one surface or the whole slope."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from slopecal.reliability.estimators.dispatch import ESTIMATORS, check_suited
 from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.reliability.estimators.simulation import Run
+from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.one_surface import one_surface_reliability
 from slopecal.reliability.slopes.progressive import progressive_warning
 from slopecal.reliability.slopes.random_slope import RandomSlope
@@ -12,10 +14,17 @@ from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.reliability.slopes.samples import SampleSink
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.whole_slope import whole_slope_reliability
+from slopecal.stability.analysis import with_other_shapes
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search.locating import locate
+from slopecal.stability.search.shapes import (
+    ANY_SHAPE,
+    CIRCLES_ONLY,
+    require_method_for_polylines,
+    searches_any_shape,
+)
 
 SAMPLES = 100_000
 MOST_SAMPLES = 10**10
@@ -31,6 +40,7 @@ def probability_of_failure(
     circle: Sequence[float] | None = None,
     polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
+    circles_only: bool = False,
     slices: int | None = None,
     samples: int = SAMPLES,
     seed: int = 0,
@@ -49,8 +59,8 @@ def probability_of_failure(
     method : str
         The method of slices, as for `analyze`.
     surface : {"search", "critical"}, optional
-        "search" is for the whole slope. It gives every sample its own critical circle, or, with an
-        estimator that draws no samples, finds the circle of lowest beta. "critical" keeps the one
+        "search" is for the whole slope. It gives every sample its own critical surface, or, with an
+        estimator that draws no samples, finds the one of lowest beta. "critical" keeps the one
         surface that is critical at the means. The default is "critical" for "fosm", "pem", "form"
         and "sorm", and otherwise "search".
     circle : (float, float, float), optional
@@ -58,7 +68,12 @@ def probability_of_failure(
     polyline : sequence of (float, float), optional
         Keep this surface instead: its points (x, y), in m or ft.
     noncircular : bool
-        Keep the surface that a non-circular search finds at the means.
+        Search surfaces of any shape. With ``surface="search"`` every sample gets its own; by
+        default the one that is critical at the means is kept. `Search.noncircular` does the same,
+        but leaves the default of `surface` as it is for circles.
+    circles_only : bool
+        Search circles and nothing else. By default other shapes are looked at too, and where they
+        are more than 3 % lower the result also has their `noncircular_pf`.
     slices : int, optional
         The number of slices: 50 by default, and up to 200 where a random field needs them.
     samples : int
@@ -111,39 +126,85 @@ def probability_of_failure(
             f"must be at most {MOST_SAMPLES:.0e}; for a tiny pf use importance", "samples"
         )
     is_given = circle is not None or polyline is not None
+    any_shape = searches_any_shape(require_slope(slope), noncircular, circles_only, is_given)
+    if any_shape:
+        require_method_for_polylines(method)
     scope = _scope(via, surface, is_given, noncircular)
+    job = _Job(slope, via, method, scope, any_shape, circle, polyline, slices, run, on_samples)
+    result = _solve(job)
+    if is_given or any_shape or circles_only:
+        return result
+    return _with_other_shapes(result, job)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """The checked arguments of `probability_of_failure`."""
+
+    slope: Slope
+    via: str
+    method: str
+    scope: str
+    any_shape: bool
+    circle: Sequence[float] | None
+    polyline: Sequence[Sequence[float]] | None
+    slices: int | None
+    run: Run
+    on_samples: SampleSink | None
+
+
+def _solve(job: _Job) -> SlopeReliability:
     fixed = fix_residual_factor(
-        require_slope(slope),
-        method,
-        circle=circle,
-        polyline=polyline,
-        noncircular=noncircular,
-        slices=slices,
+        job.slope,
+        job.method,
+        circle=job.circle,
+        polyline=job.polyline,
+        noncircular=job.any_shape,
+        slices=job.slices,
     )
     model = RandomSlope(fixed.slope)
     # Refuse an unsuitable estimator before the search, which takes seconds. Nothing is evaluated.
-    check_suited(LimitState(lambda _: model.mean[0], model.joint), via, run)
-    sections = model.sections(method, slices)
+    check_suited(LimitState(lambda _: model.mean[0], model.joint), job.via, job.run)
+    sections = model.sections(job.method, job.slices)
 
     model.warnings += fixed.notes
     if fixed.shape is not None and model.joint.dimension:
         section = next(section for section in sections if section.side == fixed.side)
-        model.warnings.append(progressive_warning(model, section, fixed.shape, run.seed))
+        model.warnings.append(progressive_warning(model, section, fixed.shape, job.run.seed))
 
-    if scope == "search":
-        return whole_slope_reliability(SlopeSearch(model, sections), via, method, run, on_samples)
-    chosen = locate(sections, model.mean, circle, polyline, noncircular)
-    return one_surface_reliability(model, chosen, scope, via, run, on_samples)
+    if job.scope == "search":
+        search = SlopeSearch(model, sections, any_shape=job.any_shape)
+        return whole_slope_reliability(search, job.via, job.method, job.run, job.on_samples)
+    chosen = locate(sections, model.mean, job.circle, job.polyline, job.any_shape)
+    result = one_surface_reliability(model, chosen, job.scope, job.via, job.run, job.on_samples)
+    is_any_shape = job.any_shape or job.polyline is not None
+    return replace(result, shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY)
+
+
+def _with_other_shapes(on_circles: SlopeReliability, job: _Job) -> SlopeReliability:
+    """Add the whole slope's result over any shape, where a look shows that circles will not do."""
+    at_means = with_other_shapes(on_circles.at_means, job.slices)
+    if at_means.other_shapes is None:
+        return on_circles
+    method = at_means.other_shapes.method
+    any_shape = _solve(replace(job, method=method, scope="search", any_shape=True, on_samples=None))
+
+    warnings = list(at_means.other_shapes.warnings)
+    if any_shape.pf is not None and any_shape.pf > (on_circles.pf or 0.0):
+        warnings.insert(0, findings.noncircular_pf_higher(any_shape.pf, on_circles.pf or 0.0))
+    own = [w for w in any_shape.warnings if w not in (*warnings, *on_circles.warnings)]
+    warnings += [*map(findings.of_any_shape, own), *on_circles.warnings]
+    return replace(on_circles, at_means=at_means, noncircular=any_shape, warnings=tuple(warnings))
 
 
 def _scope(via: str, surface: str | None, is_given: bool, noncircular: bool) -> str:
     """What pf will belong to: "search", "critical" or "given"."""
     if surface is not None:
         surface = choose(surface, ("search", "critical"), "surface")
-    if surface == "search" and (is_given or noncircular):
+    if surface == "search" and is_given:
         raise InputError(
-            "a search for every sample is over circles, and keeps no one surface; leave it out "
-            "with a circle, a polyline or a non-circular search",
+            "a search for every sample keeps no one surface; leave it out with a circle or a "
+            "polyline",
             "surface",
         )
     if is_given:

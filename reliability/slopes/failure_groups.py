@@ -47,7 +47,7 @@ class FailureCircle(NamedTuple):
 
 def failure_circle(lowest_factor: LowestFactor, number: int) -> FailureCircle:
     """The search's circle of this number."""
-    return FailureCircle(lowest_factor.circle(number), lowest_factor.deepest_layer(number))
+    return FailureCircle(lowest_factor.minimum(number), lowest_factor.deepest_layer(number))
 
 
 def group_failures(

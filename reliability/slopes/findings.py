@@ -24,6 +24,22 @@ def coarse_circle_grid(excess: float) -> str:
 
 
 @finding
+def polyline_pool_incomplete(excess: float) -> str:
+    return (
+        f"A search of its own would lower each sample's F by about {100 * excess:.1f} % more than "
+        "the polylines held for all of them do, so pf is somewhat low."
+    )
+
+
+@finding
+def noncircular_pf_higher(pf: float, circles_pf: float) -> str:
+    return (
+        f"Over surfaces of any shape the slope's pf is {pf:.3g}, where circles give "
+        f"{circles_pf:.3g}. Go by the first."
+    )
+
+
+@finding
 def screening_overstated_f(missed: int, samples: int, worst: float) -> str:
     return (
         f"Screening the circles overstated F in {missed} of {samples} audited samples, by up to "
@@ -63,12 +79,22 @@ def samples_solved_by_bishop() -> str:
     return "solved by Bishop's method, for want of an interslice inclination"
 
 
+@finding
+def samples_solved_by_janbu() -> str:
+    return "solved by Janbu's method without f0, for want of an interslice inclination"
+
+
 def counted_note(note: str, count: int, samples: int) -> Finding:
     """A key of an estimate's `notes` as a sentence. `samples` is 0 if none were drawn."""
     where = f"{count:,} of {samples:,} samples" if samples else "a point that the estimator used"
-    if samples_solved_by_bishop.matches(note):
+    if samples_solved_by_bishop.matches(note) or samples_solved_by_janbu.matches(note):
         return reworded(note, f"F was {note}, in {where}.")
     return reworded(note, f"{note} in {where}.")
+
+
+def of_any_shape(warning: str) -> Finding:
+    """A warning that belongs to the result over any shape, beside those of the circles."""
+    return reworded(warning, f"Over any shape: {warning}")
 
 
 def at_study_values(warning: str, values: Sequence[float]) -> Finding:

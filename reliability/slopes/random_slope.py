@@ -31,6 +31,7 @@ from slopecal.stability.slices.section import SLICES, Section, both_sides, warm_
 MODEL_ERROR = "model_error"
 #: The key of `notes` that counts the samples for which Bishop's method stood in for another.
 BY_BISHOP = findings.samples_solved_by_bishop()
+_STAND_INS = {layout.BY_BISHOP: BY_BISHOP, layout.BY_JANBU: findings.samples_solved_by_janbu()}
 
 _LEAST_MODEL_ERROR = 1e-300  # above 0, so that an infinite F stays infinite
 _SLICES_PER_DISTANCE = 8  # of autocorrelation
@@ -130,9 +131,10 @@ class RandomSlope:
         """F for some samples, times the model error."""
         values, notes = self.values(inputs)
         factor, status, surfaces = solver(values)
-        by_bishop = int(np.count_nonzero(status == layout.BY_BISHOP))
-        if by_bishop:
-            notes[BY_BISHOP] = by_bishop
+        for code, note in _STAND_INS.items():
+            count = int(np.count_nonzero(status == code))
+            if count:
+                notes[note] = count
         return Response(self.times_model_error(factor, inputs), surfaces, notes)
 
     def limit_state(self, solver: Solver) -> LimitState:

@@ -11,6 +11,7 @@ from slopecal.reliability.slopes.search import SearchReport
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.findings import without_repeats
 from slopecal.stability.results import SummaryRow, shown
+from slopecal.stability.search.shapes import CIRCLES_ONLY
 from slopecal.stability.slices.surfaces import Surface
 
 _SCOPES = {
@@ -50,6 +51,11 @@ class SlopeReliability(Estimate):
         Every critical circle of those failures, with its share of them. Largest first.
     digest : SampleDigest or None
         The histogram of F and the first samples; None if no samples were drawn.
+    shapes : {"circles", "any"}
+        The shapes of surface that `pf` covers, or that its one surface was chosen from.
+    noncircular : SlopeReliability or None
+        Where `pf` is that of circles but other shapes are more than 3 % lower, the result for the
+        whole slope over surfaces of any shape. Go by that one.
     """
 
     scope: str
@@ -61,8 +67,18 @@ class SlopeReliability(Estimate):
     failure_groups: tuple[FailureGroup, ...] = ()
     failure_circles: tuple[tuple[Surface, float], ...] = ()
     digest: SampleDigest | None = None
+    shapes: str = CIRCLES_ONLY
+    noncircular: "SlopeReliability | None" = None
+
+    @property
+    def noncircular_pf(self) -> float | None:
+        """The slope's pf over any shape, where `pf` is that of circles and may be too low."""
+        return self.noncircular.pf if self.noncircular else None
 
     def _summary(self) -> Iterable[SummaryRow]:
+        if self.noncircular:
+            yield "pf on surfaces of any shape", shown(self.noncircular_pf, ".3g")
+        yield "Shapes", self.shapes
         yield "Failure of", _SCOPES[self.scope]
         yield "F at the means", f"{shown(self.at_means.factor_of_safety)} ({self.at_means.method})"
         yield from super()._summary()

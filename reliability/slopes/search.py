@@ -14,6 +14,7 @@ from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.stability.per_sample.any_shape import LowestOfAnyShape
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.search.minima import CircleFilter, Minimum
 from slopecal.stability.slices.section import Section
@@ -43,6 +44,9 @@ _AUDIT_PILOTS = 32
 _AUDIT_SIZE = 48
 _KEPT_PILOTS = _ROUNDS * _ROUND_PILOTS + _AUDITS * _AUDIT_PILOTS
 
+_SEARCHED_PILOTS = 12  # in each audit of the polylines
+_MOST_POLYLINE_AUDITS = 4
+
 _HUGE_FACTOR = 1e9  # stands in for an infinite F
 
 
@@ -59,15 +63,21 @@ class SearchReport:
     audit : Audit or None
         The screened search against one that solves every circle. None where screening is exact,
         which is with Bishop's method and no random field.
+    polylines : int
+        How many polylines each sample is tried on as well; 0 in a search over circles.
+    polyline_audit : Audit or None
+        Those polylines against a whole search of any shape, on fresh samples near failure.
     """
 
     circles: int
     grid_excess: float
     audit: Audit | None
+    polylines: int = 0
+    polyline_audit: Audit | None = None
 
 
 class SlopeSearch:
-    """A `Solver` that gives the lowest F of each sample over the slope's circles.
+    """A `Solver` that gives the lowest F of each sample over the slope's circles, or any shape.
 
     Parameters
     ----------
@@ -81,6 +91,8 @@ class SlopeSearch:
         Refine circles for the samples at the lowest tenth of F, and not for those near F = 1.
     known : sequence of Minimum
         More circles to try, from the same sections.
+    any_shape : bool
+        Search polylines as well as circles.
 
     Attributes
     ----------
@@ -96,34 +108,49 @@ class SlopeSearch:
         *,
         lower_tail: bool = False,
         known: Sequence[Minimum] = (),
+        any_shape: bool = False,
     ) -> None:
         self.model = model
-        self.lowest_factor = LowestFactor(sections, model.mean, admit)
+        self.any_shape = any_shape
+        self._lower_tail = lower_tail
+        self.lowest_factor = (
+            LowestOfAnyShape(sections, model.mean)
+            if any_shape
+            else LowestFactor(sections, model.mean, admit)
+        )
         if known:
             self.lowest_factor.add(known)
         self._rng = generator(0, PILOT_STREAM)
         if len(model.mean) > MOST_ROWS:  # too many values for bounds to rule circles out
             pilots = _NARROWING_SPREAD * self._normals(_NARROWING_PILOTS)
             self.lowest_factor.set_aside_far_circles(model.at(pilots))
-        self.near_failure = self._pilots_near_failure(lower_tail)
+        self.near_failure = self._pilots_near_failure()
         self.lowest_factor.fit_screen(self._round_samples(0))
-        self._excess = self._refine_circles()
+        self._excess = self._refine_surfaces()
+        self._polyline_audit = self._audit_polylines()
         audit_samples = [self._audit_samples(audit) for audit in range(_AUDITS)]
         self._audit = self.lowest_factor.audit_and_widen_screen(audit_samples)
 
     def __call__(self, values: Floats) -> tuple[Floats, Ints, Ints]:
-        """Each sample's lowest F, the solver's status, and the number of its critical circle."""
+        """Each sample's lowest F, the solver's status, and the number of its critical surface."""
         best = self.lowest_factor.lowest(values)
-        return best.factor, best.status, best.circle
+        return best.factor, best.status, best.surface
 
     def report(self) -> SearchReport:
         """What the pilot samples showed of the search's accuracy."""
-        return SearchReport(len(self.lowest_factor), self._excess, self._audit)
+        polylines = sum(minimum.is_polyline for minimum in self.lowest_factor.pool)
+        circles = len(self.lowest_factor) - polylines
+        return SearchReport(circles, self._excess, self._audit, polylines, self._polyline_audit)
 
     def warnings(self) -> list[str]:
         """Where that accuracy falls short."""
         warnings: list[str] = []
-        if self._excess > NOTABLE_EXCESS:
+        if self._polyline_audit:
+            missed_share = self._polyline_audit.missed / self._polyline_audit.samples
+            excess = max(self._excess, missed_share * self._polyline_audit.worst)
+            if excess > NOTABLE_EXCESS:
+                warnings.append(findings.polyline_pool_incomplete(excess))
+        elif self._excess > NOTABLE_EXCESS:
             warnings.append(findings.coarse_circle_grid(self._excess))
         audit = self._audit
         if audit and audit.missed:
@@ -135,11 +162,11 @@ class SlopeSearch:
     def _normals(self, count: int) -> Floats:
         return self._rng.standard_normal((self.model.joint.dimension, count))
 
-    def _pilots_near_failure(self, lower_tail: bool) -> Floats:
+    def _pilots_near_failure(self) -> Floats:
         """The likelier half of the pilots nearest failure, shuffled, as standard normals."""
         u = self._widened_pilots()
         factor = self.model.respond(self, self.model.joint.transform(u)).values
-        level = np.sort(factor)[len(factor) // 10] if lower_tail else 1.0
+        level = np.sort(factor)[len(factor) // 10] if self._lower_tail else 1.0
         by_nearness = np.argsort(np.abs(np.minimum(factor, _HUGE_FACTOR) - level), kind="stable")
         nearest = u[:, by_nearness[: 2 * _KEPT_PILOTS]]
         by_likelihood = np.argsort((nearest**2).sum(axis=0), kind="stable")
@@ -152,14 +179,26 @@ class SlopeSearch:
         u *= self._rng.choice(_FIELD_PILOT_SPREADS if many else _PILOT_SPREADS, count)
         return u
 
-    def _refine_circles(self) -> float:
-        """Refine circles until F hardly falls. Returns its mean fall in the last round, a share."""
+    def _refine_surfaces(self) -> float:
+        """Refine surfaces until F hardly falls. Returns the share that it last fell by."""
         for round_ in range(_ROUNDS):
             falls = self.lowest_factor.refine_pool(self._round_samples(round_))
             excess = float(falls.mean()) if len(falls) else 0.0
-            if excess < _NEGLIGIBLE_EXCESS:
+            if excess < max(_NEGLIGIBLE_EXCESS, 0.5 * self.lowest_factor.pool_tolerance):
                 break
         return excess
+
+    def _audit_polylines(self) -> Audit | None:
+        """Search fresh pilots near failure in full, until some show the pool to miss nothing."""
+        if not isinstance(self.lowest_factor, LowestOfAnyShape):
+            return None
+        fresh = self._pilots_near_failure()
+        for first in range(0, _MOST_POLYLINE_AUDITS * _SEARCHED_PILOTS, _SEARCHED_PILOTS):
+            pilots = fresh[:, first : first + _SEARCHED_PILOTS]
+            audit = self.lowest_factor.audit_polylines(self.model.at(pilots))
+            if not audit.missed:
+                break
+        return audit
 
     def _round_samples(self, round_: int) -> Floats:
         first = round_ * _ROUND_PILOTS

@@ -21,7 +21,7 @@ from slopecal.stability.results import Result, SummaryRow, shown
 MOST_VALUES = 1000
 _MOST_POINTS_SHOWN = 12
 #: The options of `probability_of_failure` that `analyze` takes too.
-_ANALYSIS_OPTIONS = ("method", "circle", "polyline", "noncircular", "slices")
+_ANALYSIS_OPTIONS = ("method", "circle", "polyline", "noncircular", "circles_only", "slices")
 _NUMBER = re.compile(r"[-\d.,e]*\d")
 
 

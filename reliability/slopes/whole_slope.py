@@ -1,4 +1,4 @@
-"""The probability that a slope fails on any circle."""
+"""The probability that a slope fails on any circle, or on a surface of any shape."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.analysis import describe
 from slopecal.stability.search.locating import critical
 from slopecal.stability.search.minima import Minimum
+from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY
 from slopecal.stability.slices.surfaces import to_user
 
 _BY_MOMENTS = ("fosm", "pem")
@@ -37,7 +38,7 @@ def whole_slope_reliability(
     """The result with a search, beside that of the critical surface alone."""
     model = search.model
     lowest_factor = search.lowest_factor
-    critical_surface = critical(lowest_factor.found, lowest_factor.found.minima)
+    critical_surface = critical(lowest_factor.at_means, lowest_factor.minima_at_means)
     at_means = describe(critical_surface, model.mean, method)
 
     log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
@@ -57,6 +58,7 @@ def whole_slope_reliability(
     return replace(
         slope_reliability(result, at_means, warnings, scope="search", seed=run.seed),
         critical_surface=estimate_on_surface(model, critical_surface, via, same_run),
+        shapes=ANY_SHAPE if search.any_shape else CIRCLES_ONLY,
         search=search.report(),
         design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design_circles),
         failure_groups=tuple(group for group, _ in groups),
@@ -81,7 +83,7 @@ def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndCircles:
     """
     model = search.model
     candidates = []
-    for circle in search.lowest_factor.refined_circles:
+    for circle in search.lowest_factor.pool:
         solver = model.on_surface(circle.section, circle.shape)
         candidates.append((estimate(model.limit_state(solver), via), circle))
     lowest, circle = min(candidates, key=lambda pair: _highest_pf_first(pair[0]))

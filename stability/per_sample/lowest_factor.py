@@ -14,13 +14,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import BISHOP, LANES, LAYER, MOMENT_DRIVE, NO_ROOT, Floats, Ints
+from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
+from slopecal.kernels.layout import (
+    BISHOP,
+    LANES,
+    LAYER,
+    MOMENT_DRIVE,
+    NO_ROOT,
+    Floats,
+    Ints,
+    Slices,
+)
 from slopecal.kernels.methods.batch import solve
-from slopecal.kernels.screening.pruning import Best, lower
+from slopecal.kernels.screening.pruning import Best, update_best
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.per_sample.leverage import FACTOR_RANGE, measure_leverage
 from slopecal.stability.per_sample.sliced_circles import SlicedCircles, check_room
-from slopecal.stability.search.circles import CIRCLE_COLUMNS, POSITION_COLUMNS
+from slopecal.stability.search.circles import POSITION_COLUMNS
 from slopecal.stability.search.minima import (
     CircleFilter,
     Minimum,
@@ -34,7 +44,7 @@ from slopecal.stability.slices.section import Section, warm_start
 from slopecal.stability.slices.surfaces import Surface, to_user
 
 CIRCLES = 10_000  # more than a plain search has, since most samples are not refined
-_NO_CIRCLE = -1
+_NO_SURFACE = -1
 
 _FIRST_MARGIN = 0.002  # share of F; doubled after each audit that finds a miss
 _AUDIT_TOLERANCE = 1e-4  # share of F
@@ -83,13 +93,22 @@ class LowestFactor:
 
     Attributes
     ----------
-    found : CircleSearch
-        The search at the means, whose minima begin the pool.
-    refined_circles : list of Minimum
+    at_means : CircleSearch
+        The search over circles at the means.
+    minima_at_means : list of Minimum
+        The local minima there, lowest first, which begin the pool.
+    likely_modes : list of Minimum
+        Other surfaces from which to seek a design point.
+    pool : list of Minimum
         The pool, in the order in which it was added.
     margin : float
         The share of F by which the screen is widened.
     """
+
+    #: The pool grows until each probe is within this share of its refined F.
+    pool_tolerance = 1e-4
+    #: A refined surface is lower only if by this share. Slicing alone moves F by a third of it.
+    least_gain = 1e-4
 
     def __init__(
         self, sections: Sequence[Section], mean: Floats, admit: CircleFilter | None = None
@@ -101,10 +120,12 @@ class LowestFactor:
             raise InputError(
                 "nothing drives a slide on any trial circle; check the ground and loads"
             )
-        self.found = at_means
+        self.at_means = at_means
+        self.minima_at_means = at_means.minima
+        self.likely_modes: list[Minimum] = []
         self.method = sections[0].method
         self.margin = 0.0 if self.method == BISHOP else _FIRST_MARGIN
-        self.refined_circles: list[Minimum] = []
+        self.pool: list[Minimum] = []
         self._mean = mean
         self._probes = mean
         self._admit = admit
@@ -121,7 +142,7 @@ class LowestFactor:
 
     # The circles, by number
 
-    def circle(self, number: int) -> Minimum:
+    def minimum(self, number: int) -> Minimum:
         """One of the circles. Its F is NaN, since that depends on the sample."""
         circles, index = self._look_up(number)
         family = circles.families[index]
@@ -129,19 +150,32 @@ class LowestFactor:
 
     def surface(self, number: int) -> Surface:
         """One of the circles, in the user's frame."""
-        circle = self.circle(number)
+        circle = self.minimum(number)
         return to_user(circle.shape, circle.section.side)
 
     def user_circles(self, numbers: Ints) -> Floats:
-        """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1."""
-        no_circle = np.full((1, CIRCLE_COLUMNS), np.nan)
-        return np.r_[self._grid.user_shapes, self._pool.user_shapes, no_circle][numbers]
+        """Rows of (xc, yc, radius, x exit, x entry) in the user's frame; NaN for number -1.
+
+        A polyline has only the last two.
+        """
+        no_surface = np.full((1, CIRCLE_COLUMNS), np.nan)
+        return np.concatenate([*self._user_rows(), no_surface])[numbers]
 
     def deepest_layer(self, number: int) -> int:
-        """The last listed layer that a circle's base reaches."""
+        """The last listed layer that a surface's base reaches."""
+        slices, index = self.slices_of(number)
+        return int(slices.rows[slices.first[index] : slices.first[index + 1], LAYER].max())
+
+    def slices_of(self, number: int) -> tuple[Slices, int]:
+        """The slices that hold a surface, and its index among them."""
         circles, index = self._look_up(number)
-        first = circles.slices.first
-        return int(circles.slices.rows[first[index] : first[index + 1], LAYER].max())
+        return circles.slices, index
+
+    def _user_rows(self) -> list[Floats]:
+        return [self._grid.user_shapes, self._pool.user_shapes]
+
+    def _all_slices(self) -> list[Slices]:
+        return [self._grid.slices, self._pool.slices]
 
     def _look_up(self, number: int) -> tuple[SlicedCircles, int]:
         """The grid or the pool, and a circle's index in it."""
@@ -154,14 +188,14 @@ class LowestFactor:
     def lowest(self, values: Floats) -> Best:
         """Each sample's lowest F, with its circle. F is NaN, and the circle -1, if none solves."""
         values = self._at_equal_drive(values)
-        best = self._on_first_of_pool(values)
+        best = self._first_to_beat(values)
         # The pool goes first: it is small and near critical, so it leaves the grid little to beat.
         self._lower_with(self._pool, values, best)
-        best.circle[:] += len(self._grid)
+        best.surface[:] += len(self._grid)
         self._lower_with(self._grid, values, best)
         unsolved = best.status == NO_ROOT
         best.factor[unsolved] = np.nan
-        best.circle[unsolved] = _NO_CIRCLE
+        best.surface[unsolved] = _NO_SURFACE
         return best
 
     def brute_force(self, values: Floats) -> Floats:
@@ -170,9 +204,8 @@ class LowestFactor:
         lowest = []
         for start in range(0, values.shape[1], step):
             block = values[:, start : start + step]
-            on_grid = solve(self._grid.slices, block, self.method).factor
-            on_pool = solve(self._pool.slices, block, self.method).factor
-            lowest.append(np.fmin.reduce(np.concatenate([on_grid, on_pool])))
+            factors = [solve(slices, block, self.method).factor for slices in self._all_slices()]
+            lowest.append(np.fmin.reduce(np.concatenate(factors)))
         return np.concatenate(lowest)
 
     def _at_equal_drive(self, values: Floats) -> Floats:
@@ -189,7 +222,7 @@ class LowestFactor:
         scale = (mean_drive / drive).clip(*_DRIVE_SCALE_RANGE)
         return np.where(self._parameters.force_rows()[:, None], values * scale, values)
 
-    def _on_first_of_pool(self, values: Floats) -> Best:
+    def _first_to_beat(self, values: Floats) -> Best:
         """Each sample's F on one circle, for the others to beat."""
         pool = self._pool.slices
         solved = solve(pool._replace(per_surface=pool.per_surface[:1]), values, self.method)
@@ -200,19 +233,19 @@ class LowestFactor:
         """Lower `best`, in place, wherever one of these circles beats it."""
         # A circle is solved where Bishop's F is below its level times the best F: never, at 0.
         levels = circles.in_use / (circles.ratio_to_bishop * (1.0 - self.margin))
-        lower(circles.slices, values, levels, self._leverage, self.method, best)
+        update_best(circles.slices, values, levels, self._leverage, self.method, best)
 
     # The pool
 
     def add(self, minima: Sequence[Minimum]) -> None:
         """Put circles in the pool. This renumbers the pool."""
-        self.refined_circles += minima
+        self.pool += minima
         positions = []
         for family in self._families:
             without_repeats = dict.fromkeys(
                 tuple(minimum.position)
-                for minimum in self.refined_circles
-                if minimum.section is family.section
+                for minimum in self.pool
+                if minimum.section is family.section and not minimum.is_polyline
             )
             positions.append(np.array(list(without_repeats)).reshape(-1, POSITION_COLUMNS))
         self._pool = self._slice(positions)
@@ -228,23 +261,23 @@ class LowestFactor:
                 minima[sample] = minimum
         return minima
 
-    def refine_pool(self, probes: Floats, tolerance: float = 1e-4) -> Floats:
+    def refine_pool(self, probes: Floats, tolerance: float | None = None) -> Floats:
         """Refine each probe's critical circle, and return the share by which that lowered its F.
 
         The pool gains as few of those circles as bring every probe within `tolerance`, a share of
-        its refined F. Probes with no positive, finite F are left out.
+        its refined F: by default, `pool_tolerance`. Probes with no positive, finite F are left out.
         """
         best = self.lowest(probes)
         usable = np.isfinite(best.factor) & (best.factor > 0.0)
         probes = probes[:, usable]
-        minima = self.refined(probes, [self.circle(number) for number in best.circle[usable]])
+        minima = self.refined(probes, [self.minimum(number) for number in best.surface[usable]])
         refined_factor = np.array([minimum.factor for minimum in minima])
         excess = 1.0 - refined_factor / best.factor[usable]
         gain = excess.clip(0.0)
 
         # Take the circle of the probe that is furthest off, and see how far it helps the others.
         chosen = []
-        while excess.max(initial=0.0) > tolerance:
+        while excess.max(initial=0.0) > (tolerance or self.pool_tolerance):
             worst = excess.argmax()
             circle = minima[worst]
             chosen.append(circle)

@@ -7,22 +7,24 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
+from slopecal.kernels.polylines.choosing import LEAST_M_ALPHA
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.search import findings
 from slopecal.stability.search.circles import ENTRY, EXIT
 from slopecal.stability.search.minima import Minimum
-from slopecal.stability.slices.forces import Solution
+from slopecal.stability.slices.forces import Solution, thrust_heights
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import to_user
-
-#: The customary limit below which a slice's normal force is not trusted.
-LEAST_M_ALPHA = 0.2
 
 # Tension below this share of the greatest compression is not worth a warning.
 _SLIGHT_TENSION = 0.01
 # Where there is next to no compression, these stand in for it, so that rounding is not reported.
 _LEAST_BASE_FORCE = 1e-3  # times the heaviest slice's weight
 _LEAST_THRUST = 0.01  # times the weight of the mass
+
+# Of the greatest thrust between slices: tension, and a thrust out of place, that can lower F.
+_DECISIVE_TENSION = 0.05
+_NOTABLE_THRUST = 0.25
 
 # A search stops a few of its last steps short of a limit, so "on" a limit means within these.
 _END_TOLERANCE = 2e-3  # share of the distance between the ends
@@ -39,6 +41,8 @@ def about_solution(section: Section, solution: Solution) -> list[str]:
     warnings: list[str] = []
     if solution.status == layout.BY_BISHOP:
         warnings.append(findings.no_interslice_solution())
+    if solution.status == layout.BY_JANBU:
+        warnings.append(findings.polyline_solved_by_janbu())
     if solution.factor == 0.0:
         warnings.append(findings.no_strength_on_surface())
     if solution.uplifted_slices:
@@ -77,6 +81,23 @@ def _count_slices_in_tension(table: dict[str, np.ndarray]) -> int:
     greatest_thrust = max(inner_thrust.max(initial=0.0), _LEAST_THRUST * weight.sum())
     in_tension[:-1] |= inner_thrust < -_SLIGHT_TENSION * greatest_thrust
     return int(in_tension.sum())
+
+
+def about_polyline(solution: Solution, section: Section) -> list[str]:
+    """Warn where a searched polyline may owe its low F to forces that soil cannot carry."""
+    table = solution.table
+    if "m_alpha" not in table:
+        return []
+    thrust = table["interslice_normal"][:-1]
+    greatest = max(np.abs(thrust).max(), _LEAST_THRUST * table["weight"].sum())
+    has_tension = bool(thrust.min() < -_DECISIVE_TENSION * greatest)
+    is_outside = False
+    if solution.ratio is not None:  # otherwise moments are not balanced, and there is no such line
+        is_notable = thrust > _NOTABLE_THRUST * greatest
+        is_outside = bool(np.any(np.abs(thrust_heights(section, table)[is_notable] - 0.5) > 0.5))
+    if has_tension or is_outside:
+        return [findings.polyline_needs_tension(has_tension, is_outside)]
+    return []
 
 
 def about_position(minimum: Minimum, subject: str = "The critical surface") -> list[str]:

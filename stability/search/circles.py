@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels.geometry.arcs import touch_angles
-from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
+from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, X_ENTRY, X_EXIT, XC, YC
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.lines import corners, segments
 from slopecal.stability.slices.section import Section
@@ -28,9 +28,7 @@ ENDS = slice(EXIT, ENTRY + 1)
 #: The rows of `CircleFamily.bounds`.
 LOWER, UPPER = range(2)
 
-#: How many columns a position has, and a circle: (xc, yc, radius, x exit, x entry).
 POSITION_COLUMNS = 3
-CIRCLE_COLUMNS = 5
 
 # The half-angle of the thinnest arc. Its F is within 0.02 % of the limit for a plane.
 _FLATTEST = math.radians(0.5)

@@ -32,6 +32,25 @@ def no_interslice_solution() -> str:
 
 
 @finding
+def polyline_solved_by_janbu() -> str:
+    return (
+        "No interslice inclination balances both forces and moments on this polyline, so F is "
+        "Janbu's, from forces alone and without his correction. That usually errs on the safe side."
+    )
+
+
+@finding
+def polyline_needs_tension(between_slices: bool, thrust_outside: bool) -> str:
+    causes = ["tension between slices"] if between_slices else []
+    if thrust_outside:
+        causes.append("a line of thrust outside the mass")
+    return (
+        f"The non-circular surface is in equilibrium only with {' and '.join(causes)}, so its F "
+        "may be below the true one; a tension crack shows by how much."
+    )
+
+
+@finding
 def no_strength_on_surface() -> str:
     return "F is 0: the soil on this surface has no strength left to stand on."
 
@@ -122,4 +141,24 @@ def no_polyline_as_low() -> str:
     return (
         "The non-circular search found no soundly solved polyline as low as this circle, so "
         "one may have been missed; a tension crack often lets it solve more."
+    )
+
+
+@finding
+def noncircular_lower(factor: float, circle_factor: float, method: str) -> str:
+    return (
+        f"A non-circular surface has F = {factor:.3f} by {method}, against {circle_factor:.3f} for "
+        "the lowest circle. Circles overstate this slope's safety; search any shape, with "
+        "noncircular."
+    )
+
+
+@finding
+def noncircular_lower_when_weak(
+    layers: tuple[str, ...], factor: float, circle_factor: float, method: str
+) -> str:
+    return (
+        f"With {' and '.join(layers)} weak, a non-circular surface has F = {factor:.3f} by "
+        f"{method}, against {circle_factor:.3f} for the lowest circle. Circles may understate this "
+        "slope's pf; search any shape, with noncircular."
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search import findings
@@ -17,8 +16,9 @@ from slopecal.stability.search.minima import (
     lay_grids,
     search_circles,
 )
-from slopecal.stability.search.polylines import search_polylines
+from slopecal.stability.search.polylines.search import search_polylines
 from slopecal.stability.search.refine import nan_as_inf
+from slopecal.stability.search.shapes import require_method_for_polylines
 from slopecal.stability.slices.fitting import fit_circle, fit_polyline
 from slopecal.stability.slices.section import Section
 
@@ -62,13 +62,8 @@ def locate(
     """The given circle or polyline, or else the critical surface for the one sample in `values`."""
     if sum([circle is not None, polyline is not None, noncircular]) > 1:
         raise InputError("give only one of a circle, a polyline and a non-circular search")
-    needs_circle = sections[0].method in (layout.BISHOP, layout.ORDINARY)
-    if needs_circle and (polyline is not None or noncircular):
-        raise InputError(
-            "bishop and ordinary take moments about a centre, so they need a circle; for a "
-            "polyline use spencer, morgenstern-price or janbu",
-            "method",
-        )
+    if polyline is not None or noncircular:
+        require_method_for_polylines(sections[0].method_name)
     if circle is not None or polyline is not None:
         return _fit_given(sections, values, circle, polyline)
     search = search_circles(lay_grids(sections, CIRCLES), values)
@@ -90,7 +85,8 @@ def critical(search: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:
 
 def _critical_of_any_shape(search: CircleSearch, values: Floats) -> ChosenSurface:
     """Go on from a search over circles to polylines, and choose the lowest of either."""
-    polylines = search_polylines(search, values)
+    families = [trials.family for trials in search.trials]
+    (polylines,) = search_polylines(families, values, [search.minima])
     chosen = critical(search, search.minima + polylines)
     expected = _POLYLINE_TOLERANCE * chosen.minima[0].factor
     if all(polyline.factor > expected for polyline in polylines):

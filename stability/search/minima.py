@@ -5,7 +5,7 @@ starts, refines them, and drops the repeats.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,16 +51,27 @@ class Minimum:
         The circles that it was found among.
     position : ndarray
         Its exit, entry and depth in that family. A polyline's depth is NaN.
+    vertices : ndarray or None
+        A polyline as the search moves it: see `kernels.polylines.layout`. None for a circle.
     """
 
     factor: float
     shape: Floats
     family: CircleFamily
     position: Floats
+    vertices: Floats | None = None
 
     @property
     def section(self) -> Section:
         return self.family.section
+
+    @property
+    def is_polyline(self) -> bool:
+        return self.vertices is not None
+
+    def with_factor_of_safety(self, factor: float) -> "Minimum":
+        """The same surface, with the F that it has for another sample."""
+        return replace(self, factor=float(factor))
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,12 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
-from slopecal.kernels.layout import Floats, Ints, Slices, Strips
+from slopecal.kernels.layout import LINE_SLOPE, LINE_START, Floats, Ints, Slices, Strips
 
 # Groups of a circle's columns.
 CENTRE = slice(XC, YC + 1)
 CENTRE_AND_RADIUS = slice(XC, RADIUS + 1)
 ENDS = slice(X_EXIT, X_ENTRY + 1)
-CIRCLE_COLUMNS = X_ENTRY + 1
-
-# A straight line within a strip: its value at the strip's left side, and its gain per unit x.
-LINE_START, LINE_SLOPE = range(2)
-# The column of Strips.layer_rows that is 1 where the piezometric line sets the pore pressure.
-USES_WATER_LINE = layout.GRADIENT + 1
-
-TIE_COLUMNS = layout.BOND_LENGTH + 1
-TIE_ROW_COLUMNS = layout.BAR + 1
 
 
 def owner_of_each(first: Ints) -> Ints:
@@ -61,11 +52,11 @@ def unfilled_slices(first: Ints, load_rows: int, ties: tuple[Ints, Floats, Ints,
     first_tie, unit_ties, tie_rows, tie_stress = ties
     return Slices(
         first=first,
-        table=np.empty((slices, layout.LOAD_COUPLE + 1)),
-        rows=np.empty((slices, layout.LAYER + 1), np.int64),
-        loads=np.empty((slices, layout.EFFECTIVE + 1, load_rows)),
-        totals=np.zeros((surfaces, layout.FORCE_DRIVE + 1, load_rows)),
-        per_surface=np.empty((surfaces, layout.START_RATIO + 1)),
+        table=np.empty((slices, layout.TABLE_COLUMNS)),
+        rows=np.empty((slices, layout.ROW_COLUMNS), np.int64),
+        loads=np.empty((slices, layout.LOAD_COMPONENTS, load_rows)),
+        totals=np.zeros((surfaces, layout.TOTAL_COMPONENTS, load_rows)),
+        per_surface=np.empty((surfaces, layout.SURFACE_COLUMNS)),
         first_tie=first_tie,
         ties=unit_ties,
         tie_rows=tie_rows,

@@ -15,6 +15,7 @@ from slopecal.stability.model.lines import X, Y, highest_at, level_at, lowest_at
 from slopecal.stability.slices import findings
 from slopecal.stability.slices.arrays import CENTRE
 from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.slivers import without_slivers
 from slopecal.stability.slices.surfaces import arc_level
 
 #: A given surface has been rounded, so it may miss the toe or the hard stratum by this share of
@@ -143,7 +144,7 @@ def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
     x = np.r_[x_exit, line[between, X], x_entry]
     y = level_at(line, x)
     _check_floor(section, float(y.min()), 0.1 * allowance, "polyline")
-    return np.c_[x, y], warnings
+    return without_slivers(np.c_[x, y]), warnings
 
 
 def _read_polyline(given: object, side: int) -> tuple[Floats, bool]:

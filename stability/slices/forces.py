@@ -76,6 +76,22 @@ def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
     )
 
 
+def thrust_heights(section: Section, table: _Table) -> Floats:
+    """Where the force between each slice and the next acts: 0 at the surface, and 1 at the ground.
+
+    It follows from the moments on all the slices nearer the exit, so the method must balance them.
+    """
+    x = section.side * table["x"]
+    thrust, shear = table["interslice_normal"], table["interslice_shear"]
+    moments = x * np.diff(shear, prepend=0.0) - table["y_base"] * np.diff(thrust, prepend=0.0)
+    moments += table["load_moment"] + table["reinforcement_moment"]
+    x_side = x + 0.5 * table["width"]
+    base = table["y_base"] + 0.5 * table["width"] * np.tan(np.radians(table["base_angle"]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = (x_side * shear - moments.cumsum()) / thrust
+        return ((level - base) / (level_at(section.ground, x_side) - base))[:-1]
+
+
 def _input_columns(
     section: Section, slices: Slices, edges: Floats, loads: Floats, sample: Floats
 ) -> _Table:

@@ -6,9 +6,9 @@ Stresses are linear forms over the load rows. Surcharges and ponded water are le
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Flags, Floats, Ints, Strips
+from slopecal.kernels.layout import USES_WATER_LINE, Flags, Floats, Ints, Strips
 from slopecal.stability.model.lines import X
-from slopecal.stability.slices.arrays import USES_WATER_LINE, layer_of
+from slopecal.stability.slices.arrays import layer_of
 
 STEPS = 64  # equal steps along a bar, for the midpoint rule
 

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.geometry.edges import RADIUS, circle_edges, polyline_edges
+from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, circle_edges, polyline_edges
 from slopecal.kernels.geometry.slicing import fill_slices
 from slopecal.kernels.layout import Floats, Ints, Slices, Strips
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.lines import X, mirrored
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.slices.arrays import CIRCLE_COLUMNS, ENDS, unfilled_slices
+from slopecal.stability.slices.arrays import ENDS, unfilled_slices
 from slopecal.stability.slices.janbu import janbu_correction
 from slopecal.stability.slices.strips import cut_strips, tolerance
 from slopecal.stability.slices.ties import Ties

@@ -8,18 +8,11 @@ import math
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints, Strips
+from slopecal.kernels.layout import LINE_SLOPE, LINE_START, USES_WATER_LINE, Floats, Ints, Strips
 from slopecal.stability.model.lines import X, Y, highest_at
 from slopecal.stability.model.parameters import SOIL_ROW_KEYS, Grid, Parameters
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.slices.arrays import (
-    LINE_SLOPE,
-    LINE_START,
-    USES_WATER_LINE,
-    layer_of,
-    owner_of_each,
-    value_along,
-)
+from slopecal.stability.slices.arrays import layer_of, owner_of_each, value_along
 from slopecal.stability.slices.zones import find_zones
 
 _ROUNDING = 1e-7  # of the section's width plus its height

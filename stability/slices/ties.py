@@ -12,17 +12,12 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, XC, YC
-from slopecal.kernels.layout import Flags, Floats, Ints, Strips
+from slopecal.kernels.layout import TIE_COLUMNS, TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, cross
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.slices.arrays import (
-    TIE_COLUMNS,
-    TIE_ROW_COLUMNS,
-    first_edges,
-    owner_of_each,
-)
+from slopecal.stability.slices.arrays import first_edges, owner_of_each
 from slopecal.stability.slices.overburden import (
     STEPS,
     integral_over_anchorage,

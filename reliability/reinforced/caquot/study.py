@@ -114,7 +114,7 @@ def caquot_taylor_study(slope: Slope, anchorage_length: float) -> CaquotTaylorSt
 
 def _study_circle(slope: Slope) -> tuple[float, float, float]:
     unreinforced = _with_soil(slope, *SOILS["cohesive"]).replace(reinforcement=(), correlations=())
-    critical = analyze(unreinforced, "bishop").surface
+    critical = analyze(unreinforced, "bishop", circles_only=True).surface
     assert isinstance(critical, Circle)
     return critical.xc, critical.yc, critical.radius
 

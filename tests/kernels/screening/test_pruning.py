@@ -9,7 +9,7 @@ from slopecal.kernels import layout
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening import pruning
 from slopecal.kernels.screening.bounds import BOX_SCALINGS
-from slopecal.kernels.screening.pruning import Best, lower
+from slopecal.kernels.screening.pruning import Best, update_best
 from slopecal.kernels.screening.tree import BOX_TESTS, PASSES
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
@@ -30,7 +30,7 @@ def search(slices, values, method, level=1.0):
     """The lowest F of each sample, and the tally of the work done."""
     best = Best(np.full(SAMPLES, np.inf), np.full(SAMPLES, -1), np.full(SAMPLES, layout.NO_ROOT))
     leverage = np.ones((BOX_SCALINGS, len(values)))
-    return best, lower(slices, values, np.full(len(CIRCLES), level), leverage, method, best)
+    return best, update_best(slices, values, np.full(len(CIRCLES), level), leverage, method, best)
 
 
 def draw(model, samples=SAMPLES):

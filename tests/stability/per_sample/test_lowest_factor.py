@@ -45,7 +45,7 @@ def test_bishop_equals_brute_force_sample_by_sample(name):
     best = lowest_factor.lowest(values)
     assert best.factor == pytest.approx(lowest_factor.brute_force(values), rel=1e-8, abs=1e-9)
     for j in range(0, 20_000, 2500):
-        circle = lowest_factor.circle(best.circle[j])
+        circle = lowest_factor.minimum(best.surface[j])
         own = solve(circle.section.cut(circle.shape[None]), values[:, j : j + 1], BISHOP)
         assert own.factor[0, 0] == pytest.approx(best.factor[j], rel=1e-8, abs=1e-9)
 

@@ -1,0 +1,69 @@
+"""The slope with one uncertain layer at a time made weak.
+
+A seam that is no weaker than its neighbours at the means may still carry the whole probability of
+failure. Searching these cases finds the surfaces along it.
+"""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from slopecal.kernels.layout import Floats
+from slopecal.stability.model.parameters import (
+    STRENGTH_KEYS,
+    Parameters,
+    clip,
+    key_of,
+    named_inputs,
+)
+from slopecal.stability.model.slope import Slope
+
+#: How far an input is moved, as a standard normal score. About 1 sample in 160 is worse.
+WEAK_SCORE = 2.5
+_WORSE_WHEN_LOW = (*STRENGTH_KEYS, "strength", "interaction")
+_WORSE_WHEN_HIGH = ("ru",)
+
+
+@runtime_checkable
+class _Uncertain(Protocol):
+    """All that is needed here of a random variable."""
+
+    @property
+    def spread(self) -> float: ...
+
+    def from_normal(self, z: Floats) -> Floats: ...
+
+
+def weak_inputs(slope: Slope) -> dict[str, dict[str, float]]:
+    """For each layer or reinforcement of uncertain strength, the weak values of its inputs."""
+    weak: dict[str, dict[str, float]] = {}
+    for name, value in named_inputs(slope).items():
+        key = key_of(name)
+        if key in (*_WORSE_WHEN_LOW, *_WORSE_WHEN_HIGH) and is_uncertain(value):
+            assert isinstance(value, _Uncertain)
+            score = WEAK_SCORE if key in _WORSE_WHEN_HIGH else -WEAK_SCORE
+            owner = name.removesuffix(f".{key}")
+            weak.setdefault(owner, {})[name] = float(value.from_normal(np.array([score]))[0])
+    return weak
+
+
+def is_uncertain(value: object) -> bool:
+    """Whether an input is a random variable with some spread."""
+    return isinstance(value, _Uncertain) and value.spread > 0.0
+
+
+def weak_cases(parameters: Parameters, most: int) -> tuple[list[list[str]], Floats]:
+    """The names of what is weak in each case, and the kernels' values, a column for each case.
+
+    With more than `most` uncertain layers, some that lie far apart are made weak together. The
+    `parameters` must let every uncertain ru vary.
+    """
+    weak = weak_inputs(parameters.slope)
+    owners = list(weak)
+    cases = [owners[first::most] for first in range(min(len(owners), most))]
+    columns = [np.empty((parameters.row_count, 0))]
+    for case in cases:
+        inputs = {name: np.array([value]) for owner in case for name, value in weak[owner].items()}
+        clipped, _ = clip(inputs)
+        columns.append(parameters.values(clipped))
+    return cases, np.concatenate(columns, axis=1)
