@@ -25,5 +25,5 @@ def clay(distance=20.0, length=200.0, distribution="normal", soil=None, **settin
 
 def run(slope, **options):
     """On `CIRCLE`, with few realisations and no study, unless told otherwise."""
-    usual = {"circle": CIRCLE, "samples": 200, "jobs": 1, "distances": ()}
+    usual = {"circle": CIRCLE, "samples": 200, "jobs": 1, "distances": (), "circles_only": True}
     return embankment_reliability(slope, **usual | options)

@@ -11,7 +11,7 @@ from slopecal import failure_modes
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.stability.model.bars import lay_bars
 
-QUICK = {"samples": 8000, "jobs": 1}
+QUICK = {"samples": 8000, "jobs": 1, "circles_only": True}
 
 
 SMALL = """units = "si"

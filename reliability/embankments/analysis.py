@@ -37,6 +37,7 @@ def embankment_reliability(
     slope: Slope,
     *,
     circle: Sequence[float] | None = None,
+    circles_only: bool = False,
     slices: int | None = None,
     samples: int = SAMPLES,
     seed: int = 0,
@@ -55,6 +56,9 @@ def embankment_reliability(
     circle : (float, float, float), optional
         Keep this circle: the x and y of its centre, and its radius, in m or ft. By default circles
         are searched, as well as widths.
+    circles_only : bool
+        Search circles and nothing else. A mass is always a cylinder, but by default other shapes
+        are looked at in the cross-section, with a warning if they are more than 3 % lower.
     slices : int, optional
         The number of slices in the cross-section; 50 by default.
     samples : int
@@ -122,6 +126,8 @@ def embankment_reliability(
         *cautions.about_form(search, critical, unconverged),
         *cautions.about_slope(model, plane),
     ]
+    if circle is None and not circles_only:
+        warnings = [*cautions.about_other_shapes(model, plane, slices), *warnings]
     return EmbankmentReliability(
         slope=slope,
         pf=estimate.pf,

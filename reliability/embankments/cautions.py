@@ -12,6 +12,8 @@ from slopecal.reliability.embankments.starts import PlaneStrain
 from slopecal.reliability.estimators.estimate import Estimate, pf_from_beta
 from slopecal.reliability.estimators.simulation import FEW_FAILURES
 from slopecal.reliability.slopes.search import NOTABLE_EXCESS
+from slopecal.stability.findings import as_sentence
+from slopecal.stability.other_shapes import look_at_other_shapes
 from slopecal.stability.search.cautions import about_position
 
 _NOTABLY_HIGHER = 1.05  # times pf
@@ -23,7 +25,7 @@ def about_sampling(
     model: RandomEmbankment, sampled: Sampled, critical: Design, excess: float
 ) -> Iterator[str]:
     """Warnings about pf. `excess` is the mean share by which the sampled circles overstate F."""
-    yield from map(findings.capitalised, model.plane.joint.warnings)
+    yield from map(as_sentence, model.plane.joint.warnings)
     yield from _about_counts(sampled.estimate, critical)
     if not model.is_dense_enough(sampled.spacing):
         yield findings.sparse_control_points(sampled.spacing, model.distance)
@@ -83,6 +85,18 @@ def about_slope(model: RandomEmbankment, plane: PlaneStrain) -> Iterator[str]:
         yield findings.no_plane_strain_beta()
     yield from model.warnings
     yield from plane.at_means.warnings
+
+
+def about_other_shapes(
+    model: RandomEmbankment, plane: PlaneStrain, slices: int | None
+) -> Iterator[str]:
+    """Warnings that a slide of another shape than a cylinder may be likelier."""
+    slope = model.plane.slope
+    if slope.search.noncircular:
+        yield findings.masses_are_cylinders()
+    other = look_at_other_shapes(slope, "bishop", slices, plane.at_means.factor_of_safety)
+    if other:
+        yield from other.warnings
 
 
 def about_study(study: Sequence[DistancePoint]) -> list[str]:

@@ -58,9 +58,15 @@ def counted_note(note: str, count: int, samples: int) -> Finding:
     return reworded(note, f"{note} somewhere along {count:,} of {samples:,} realisations.")
 
 
-def capitalised(clause: str) -> Finding:
-    """A clause as a sentence, with a capital even if it starts with an input's name."""
-    return reworded(clause, f"{clause[0].upper()}{clause[1:]}.")
+# The shape of a mass
+
+
+@finding
+def masses_are_cylinders() -> str:
+    return (
+        "search.noncircular does not apply here: every mass is a cylinder, so pf may be too low. "
+        "The reliability command gives one cross-section's pf over any shape."
+    )
 
 
 # FORM

@@ -7,7 +7,9 @@ from slopecal.reliability.reinforced import findings
 from slopecal.reliability.reinforced.system import System
 from slopecal.reliability.slopes.cautions import estimate_warnings
 from slopecal.reliability.slopes.design_points import Mode
+from slopecal.reliability.slopes.findings import of_any_shape, pf_of_one_section
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
+from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.stability.findings import without_repeats
 from slopecal.stability.model.cautions import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
@@ -44,10 +46,20 @@ def about_slope(model: RandomSlope, system: System | None) -> Iterator[str]:
     else:
         yield from estimate_warnings(system.either)
         yield from system.warnings
+        if model.slope.embankment:
+            yield pf_of_one_section()
     if model.joint.grids:
         yield findings.no_mean_value_beta()
     yield from model.warnings
     yield from cautions(model.slope)
+
+
+def about_any_shape(
+    any_shape: SlopeReliability, system: System, on_circles: Sequence[str]
+) -> list[str]:
+    """The warnings `on_circles`, headed by the pf over any shape and by its own warnings."""
+    own = [of_any_shape(warning) for warning in any_shape.warnings if warning not in on_circles]
+    return [findings.modes_are_circles(any_shape.pf, system.either.pf), *own, *on_circles]
 
 
 def _about_mode(

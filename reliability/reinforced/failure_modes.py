@@ -5,21 +5,25 @@ from dataclasses import replace
 
 from slopecal.kernels.layout import BY_BISHOP
 from slopecal.reliability.estimators.simulation import Run
-from slopecal.reliability.reinforced.cautions import about_modes, about_slope
+from slopecal.reliability.reinforced.cautions import about_any_shape, about_modes, about_slope
 from slopecal.reliability.reinforced.design_points import design_modes
 from slopecal.reliability.reinforced.mean_value import linearise, mean_value_beta
 from slopecal.reliability.reinforced.result import FailureMode, FailureModes
 from slopecal.reliability.reinforced.system import SYSTEM_ESTIMATORS, sample_system
 from slopecal.reliability.slopes.design_points import Mode
+from slopecal.reliability.slopes.failure import probability_of_failure
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.stability.findings import without_repeats
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import choose
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.other_shapes import look_at_other_shapes
 from slopecal.stability.reinforced.mode_map import map_modes
 from slopecal.stability.reinforced.modes import ModeSearch, require_reinforced
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.mode_numbers import cut_and_carried_bars
+from slopecal.stability.search.shapes import method_for_polylines
 from slopecal.stability.slices.section import method_name
 from slopecal.stability.slices.surfaces import to_user
 
@@ -31,6 +35,7 @@ def failure_modes(
     method: str = "spencer",
     *,
     via: str = "importance",
+    circles_only: bool = False,
     slices: int | None = None,
     samples: int = SAMPLES,
     seed: int = 0,
@@ -48,6 +53,10 @@ def failure_modes(
     via : {"importance", "mc", "lhs", "sobol"}
         How the slope's pf is sampled. "importance" samples around every mode's design point, and
         gives way to "sobol" if the slope fails at the means or has no design point.
+    circles_only : bool
+        Search circles and nothing else. The modes are always circles, but by default other shapes
+        are looked at too, with a warning if they are more than 3 % lower. With `Search.noncircular`
+        the result also has the slope's `noncircular_pf`.
     slices : int, optional
         The number of slices: 50 by default, and more where a random field needs them.
     samples : int
@@ -91,11 +100,36 @@ def failure_modes(
 
     modes = _describe_modes(model, at_means, designs)
     by_bishop = [mode.mode for mode in modes if mode.solved_by not in (None, method)]
-    warnings = without_repeats(
-        [*about_modes(search, at_means, designs, by_bishop), *about_slope(model, system)]
-    )
+    warnings = [*about_modes(search, at_means, designs, by_bishop), *about_slope(model, system)]
+    any_shape = None
+    if not circles_only:
+        lowest = min((circle.factor for circle in at_means if circle), default=None)
+        other = look_at_other_shapes(model.slope, method, slices, lowest)
+        warnings = [*(other.warnings if other else ()), *warnings]
+        if system and slope.search.noncircular:
+            any_shape = _over_any_shape(slope, system.either.via, method, slices, run)
+            warnings = about_any_shape(any_shape, system, warnings)
     mode_map = map_modes(model.slope, method, slices) if length_force_map else None
-    return FailureModes(slope, method, modes, system, warnings, mode_map, model.joint)
+    return FailureModes(
+        slope, method, modes, system, without_repeats(warnings), mode_map, model.joint, any_shape
+    )
+
+
+def _over_any_shape(
+    slope: Slope, via: str, method: str, slices: int | None, run: Run
+) -> SlopeReliability:
+    """The whole slope's result over surfaces of any shape."""
+    return probability_of_failure(
+        slope,
+        via,
+        method_for_polylines(method),
+        surface="search",
+        noncircular=True,
+        slices=slices,
+        samples=run.samples,
+        seed=run.seed,
+        jobs=run.jobs,
+    )
 
 
 def _describe_modes(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from slopecal.stability.findings import Finding, finding, reworded
+from slopecal.stability.results import shown
 
 
 @finding
@@ -46,6 +47,14 @@ def modes_not_random() -> str:
 @finding
 def no_mean_value_beta() -> str:
     return "A random field has no mean-value beta."
+
+
+@finding
+def modes_are_circles(noncircular_pf: float | None, circles_pf: float | None) -> str:
+    return (
+        f"The modes are circles, which give a pf of {shown(circles_pf, '.3g')}. Over surfaces of "
+        f"any shape the slope's pf is {shown(noncircular_pf, '.3g')}; go by the higher."
+    )
 
 
 def for_modes(warning: str, modes: Sequence[int]) -> Finding:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from slopecal.reliability.estimators.estimate import DesignPoint, pf_from_beta
 from slopecal.reliability.reinforced.mean_value import mean_value_beta
 from slopecal.reliability.reinforced.system import System
+from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.reliability.variables.joint import Joint
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.mode_map import ModeMap
@@ -84,6 +85,8 @@ class FailureModes(WarnedResult):
         What to know before relying on the result.
     length_force_map : ModeMap or None
         The lowest composite and internal F over a range of lengths and strengths, if asked for.
+    noncircular : SlopeReliability or None
+        The whole slope's result over surfaces of any shape, if `Search.noncircular` is set.
     """
 
     slope: Slope
@@ -93,6 +96,12 @@ class FailureModes(WarnedResult):
     warnings: tuple[str, ...]
     length_force_map: ModeMap | None
     _joint: Joint
+    noncircular: SlopeReliability | None = None
+
+    @property
+    def noncircular_pf(self) -> float | None:
+        """The slope's pf over surfaces of any shape, if `Search.noncircular` is set."""
+        return self.noncircular.pf if self.noncircular else None
 
     @property
     def system_pf(self) -> float | None:
@@ -161,6 +170,8 @@ class FailureModes(WarnedResult):
         if internal:
             yield f"Governing internal mode ({internal.mode})", _factor_and_beta(internal)
         yield "pf of the slope", shown(self.system_pf, ".3g")
+        if self.noncircular:
+            yield "pf on surfaces of any shape", shown(self.noncircular_pf, ".3g")
 
 
 def _factor_and_beta(mode: FailureMode) -> str:

@@ -132,9 +132,11 @@ def probability_of_failure(
     scope = _scope(via, surface, is_given, noncircular)
     job = _Job(slope, via, method, scope, any_shape, circle, polyline, slices, run, on_samples)
     result = _solve(job)
-    if is_given or any_shape or circles_only:
-        return result
-    return _with_other_shapes(result, job)
+    if not (is_given or any_shape or circles_only):
+        result = _with_other_shapes(result, job)
+    if slope.embankment:
+        result = replace(result, warnings=(*result.warnings, findings.pf_of_one_section()))
+    return result
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,14 @@ def pf_of_one_surface() -> str:
     return "This pf is that of one surface; the slope's, with surface = search, may be much higher."
 
 
+@finding
+def pf_of_one_section() -> str:
+    return (
+        "This pf is that of one cross-section, and ignores [embankment]. That of a slide anywhere "
+        "along the length may be much higher; the embankment command gives it."
+    )
+
+
 @finding(starts_with_name=True)
 def moments_of_one_circle(via: str) -> str:
     return f"{via} gives the pf of one circle, that of lowest beta; the slope's may be higher"

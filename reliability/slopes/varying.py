@@ -33,7 +33,8 @@ def vary(slope: Slope, name: str, value: float) -> Slope:
         part = "mean"
     try:
         if input_name == MODEL_ERROR:
-            return slope.replace(model_error=_changed(slope.model_error or 1.0, part, value))
+            stated = 1.0 if slope.model_error is None else slope.model_error
+            return slope.replace(model_error=_changed(stated, part, value))
         return _vary_in_table(slope, input_name, part, value)
     except InputError as error:
         raise InputError(str(error), f"{name} = {value:g}") from None
