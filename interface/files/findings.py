@@ -6,6 +6,14 @@ from slopecal.stability.findings import finding
 @finding
 def file_not_utf8(line: int) -> str:
     return (
-        f"The file is not UTF-8 (see line {line}) and was read as Windows-1252. Numbers are "
-        "unaffected; if a name looks wrong, save the file as UTF-8."
+        f"The file is not UTF-8 (see line {line}) and was read as Windows-1252. If a name "
+        "looks wrong or a heading is not understood, save the file as UTF-8."
+    )
+
+
+@finding
+def stray_bytes(line: int) -> str:
+    return (
+        f"The file is UTF-8 but for some bytes (the first is in line {line}), which were read as "
+        "Windows-1252. If that text looks wrong, type it again."
     )

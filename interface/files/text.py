@@ -1,10 +1,12 @@
 """The one place where a user's file becomes bytes, and bytes become text."""
 
 import codecs
+import re
 import warnings
 from pathlib import Path
 
 from slopecal.files import findings
+from slopecal.stability.findings import Finding
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -20,6 +22,13 @@ _BYTES_INSPECTED = 400
 _UTF16_SHARE_OF_ZEROS = 0.3
 #: Padding, and the end-of-file character of DOS.
 _TRAILING_JUNK = "\0\x1a"
+#: Latin, Greek and Cyrillic letters, symbols and CJK, which show that a file is UTF-8. The scripts
+#: between are left out since Windows-1252 spells them by chance, as with a slashed O and a prime.
+_SIGN_OF_UTF8 = re.compile("[\u00a0-\u052f\u0800-\ud7ff\ufeff]")
+#: What "surrogateescape" makes of each byte that is not UTF-8, and that byte in Windows-1252.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
@@ -44,7 +53,8 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
 def decode(content: bytes, encoding: str | None = None) -> str:
     """Text with "\\n" line ends, from any Unicode form, `encoding`, or else Windows-1252.
 
-    The last is a guess, and gives an `InputWarning`.
+    The last is a guess, and gives an `InputWarning`. In a file that is otherwise UTF-8, it is made
+    only for the stray bytes.
     """
     encoding = _evident_encoding(content) or encoding
     try:
@@ -52,16 +62,23 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"{encoding!r} is not an encoding; try cp1252", "encoding") from None
     except UnicodeDecodeError as error:
-        if encoding:
+        if encoding and not content.startswith(codecs.BOM_UTF8):
             raise InputError(f"is not valid {encoding}; save it again as UTF-8") from None
-        text = content.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            line = content.count(b"\n", 0, error.start) + 1
-            warnings.warn(findings.file_not_utf8(line), InputWarning, stacklevel=2)
+        text, guess = _guess(content, line=error.object.count(b"\n", 0, error.start) + 1)
+        if "\0" not in text.rstrip(_TRAILING_JUNK):
+            warnings.warn(guess, InputWarning, stacklevel=2)
     text = text.rstrip(_TRAILING_JUNK).lstrip("\ufeff")
     if "\0" in text:
         raise InputError("is not a text file; save it as plain text")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guess(content: bytes, line: int) -> tuple[str, Finding]:
+    """The text of a file that stops being UTF-8 at `line`, and a warning of how it was read."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    if _SIGN_OF_UTF8.search(text):
+        return text.translate(_STRAY_BYTES), findings.stray_bytes(line)
+    return content.decode("cp1252", errors="replace"), findings.file_not_utf8(line)
 
 
 def is_unicode(content: bytes) -> bool:

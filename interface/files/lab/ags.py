@@ -8,7 +8,6 @@ from slopecal.files.lab.entries import Source
 from slopecal.files.lab.geology import Geology
 from slopecal.files.lab.headings import Heading
 from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.numbers import Notation
 from slopecal.files.lab.phrases import unit_of
 from slopecal.files.lab.records import (
     NO_GROUP,
@@ -25,6 +24,7 @@ from slopecal.files.lab.vocabulary import (
     UNCONFINED,
     UNDRAINED_TRIAXIAL,
 )
+from slopecal.files.sheets.numbers import Notation
 from slopecal.stability.model.inputs import InputError
 
 #: The groups that are read, and the test that each reports.

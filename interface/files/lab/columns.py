@@ -9,8 +9,8 @@ from slopecal.files.lab import findings
 from slopecal.files.lab.headings import Heading, parse_heading, parse_role, property_of
 from slopecal.files.lab.ledger import Ledger
 from slopecal.files.lab.phrases import parse_phrase, qualifiers_of, unit_of, words
-from slopecal.files.lab.sheets import Row, Sheet
 from slopecal.files.lab.vocabulary import SHEAR_BOX
+from slopecal.files.sheets.sheet import Row, Sheet
 from slopecal.stability.model.inputs import InputError
 
 #: The quantities that may be peak or residual, and effective or total.

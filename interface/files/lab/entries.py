@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from slopecal.calibration.site.readings import Reading
-from slopecal.files.lab.numbers import NOT_A_NUMBER, UNCOMPUTED, Cell, Notation, split_number
 from slopecal.files.lab.phrases import unit_of
 from slopecal.files.lab.units import GREATEST_UNIT_WEIGHT, LEAST_UNIT_WEIGHT, Unit
+from slopecal.files.sheets.numbers import NOT_A_NUMBER, Cell, Notation, split_number
 from slopecal.stability.model.inputs import InputError
 
 #: In kPa, degrees and kN/m3. A value above these is a slip, or a filler such as 9999.
@@ -34,15 +34,9 @@ class Entry(NamedTuple):
 
 def parse_cell(cell: Cell, notation: Notation) -> tuple[float, Unit | None, bool]:
     """A cell's value, the unit written in it, and whether it is a limit such as "<5"."""
-    if isinstance(cell, float):
-        return cell, None, False
-    if cell == UNCOMPUTED:
-        raise InputError(
-            "is a formula with no saved value; open the workbook in a spreadsheet and save it"
-        )
-    parts = split_number(cell)
+    parts = split_number(cell) if isinstance(cell, str) else None
     if parts is None:
-        raise InputError(NOT_A_NUMBER)
+        return notation.number(cell), None, False
     unit = unit_of(parts.suffix)
     if parts.suffix and not unit:
         raise InputError(NOT_A_NUMBER)

@@ -6,8 +6,14 @@ from itertools import pairwise
 from slopecal.files.lab import findings
 from slopecal.files.lab.columns import Table
 from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.numbers import UNCOMPUTED, split_number, text_of
-from slopecal.files.lab.sheets import Row
+from slopecal.files.sheets.numbers import (
+    NOT_CALCULATED,
+    UNCOMPUTED,
+    is_absent,
+    split_number,
+    text_of,
+)
+from slopecal.files.sheets.sheet import Row
 from slopecal.stability.model.inputs import InputError
 
 #: A row's text under each of `_LABEL_ROLES`, or "" where it has none.
@@ -87,13 +93,9 @@ class LabelReader:
     def _label(self, row: Row, role: str) -> str:
         cell = row.cell(self._table.roles.get(role))
         if cell == UNCOMPUTED:
-            raise InputError(
-                f"the {role} is a formula with no saved value; open the workbook in a spreadsheet "
-                "and save it",
-                self._table.sheet.position(row),
-            )
+            raise InputError(f"the {role} {NOT_CALCULATED}", self._table.sheet.position(row))
         text = text_of(cell)
-        if text.lower() in ("-", "n/a"):
+        if is_absent(text):
             return ""
         return _plain_depth(text) if role == "depth" else text
 

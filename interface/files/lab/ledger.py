@@ -11,8 +11,8 @@ from slopecal.files.lab import findings
 from slopecal.files.lab.entries import Entry, Source, parse_cell, why_implausible
 from slopecal.files.lab.headings import Heading, property_of
 from slopecal.files.lab.missing_units import assume_units
-from slopecal.files.lab.numbers import UNCOMPUTED, Cell, Notation, is_absent, text_of
 from slopecal.files.lab.units import Unit, standard_unit, unit_names
+from slopecal.files.sheets.numbers import UNCOMPUTED, Cell, Notation, is_absent, text_of
 from slopecal.stability.findings import Finding
 from slopecal.stability.model.inputs import InputError
 

@@ -9,19 +9,17 @@ from slopecal.calibration.site.statistics import DesignBasis
 from slopecal.calibration.site.summarise import summarise
 from slopecal.files.lab import findings
 from slopecal.files.lab.ags import read_ags
-from slopecal.files.lab.delimited import csv_sheet
 from slopecal.files.lab.ledger import Ledger
 from slopecal.files.lab.records import is_ags
-from slopecal.files.lab.spreadsheet import read_sheets
-from slopecal.files.lab.workbook import workbook_sheets
+from slopecal.files.lab.spreadsheet import read_tables
+from slopecal.files.lab.tables import count_headings
+from slopecal.files.sheets.delimited import csv_sheet
+from slopecal.files.sheets.reader import MOST_MEGABYTES
+from slopecal.files.sheets.workbook import is_workbook, workbook_sheets
 from slopecal.files.text import decode, read_bytes
 from slopecal.files.toml import naming
 from slopecal.stability.model.inputs import InputError, choose
 
-MOST_MEGABYTES = 50
-# The bytes that start a zip archive, as an xlsx file is, and an older Office file.
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 #: How many warnings are quoted to explain why a file gave nothing.
 _MOST_WARNINGS_QUOTED = 3
 
@@ -103,11 +101,9 @@ def site_data(
 
 
 def _read(content: bytes, strata: str | None, limits: str | None, encoding: str | None) -> Ledger:
-    if content.startswith(_OLD_OFFICE_SIGNATURE):
-        raise InputError("is an xls workbook, or has a password; save it as plain xlsx or CSV")
-    if content.startswith(_ZIP_SIGNATURE):
-        ledger = Ledger(limits, strict=True)
-        read_sheets(workbook_sheets(content, ledger), strata, ledger)
+    ledger = Ledger(limits, strict=True)
+    if is_workbook(content):
+        read_tables(workbook_sheets(content), strata, ledger)
         return ledger
     text = decode(content, encoding)
     if is_ags(text):
@@ -115,8 +111,7 @@ def _read(content: bytes, strata: str | None, limits: str | None, encoding: str 
         ledger = Ledger(limits or "use", strict=False)
         read_ags(text, strata, ledger)
     else:
-        ledger = Ledger(limits, strict=True)
-        read_sheets([csv_sheet(text)], strata, ledger)
+        read_tables([csv_sheet(text, count_headings)], strata, ledger)
     return ledger
 
 

@@ -12,9 +12,7 @@ from slopecal.files.lab.entries import Source
 from slopecal.files.lab.headings import Heading, parse_heading, parse_test, says_undrained
 from slopecal.files.lab.labels import LabelReader, Labels, Spellings, rows_without_summaries
 from slopecal.files.lab.ledger import LONGEST_QUOTED, UNASSIGNED, Ledger
-from slopecal.files.lab.numbers import UNCOMPUTED, Cell, Notation, is_absent, split_number
 from slopecal.files.lab.phrases import parse_phrase, qualifiers_of, unit_of
-from slopecal.files.lab.sheets import Row
 from slopecal.files.lab.vocabulary import (
     PENETROMETER,
     SHEAR_BOX,
@@ -22,6 +20,8 @@ from slopecal.files.lab.vocabulary import (
     UNCONFINED,
     UNDRAINED_TESTS,
 )
+from slopecal.files.sheets.numbers import UNCOMPUTED, Cell, is_absent, split_number
+from slopecal.files.sheets.sheet import Row
 from slopecal.stability.model.inputs import InputError
 
 #: The test of a result for which the file names none.
@@ -48,8 +48,7 @@ class TableReader:
         self._default_stratum = default_stratum
         self._spellings = spellings
         self._ledger = ledger
-        cells = (cell for row in table.rows for cell in row.cells)
-        self._notation = Notation.of(cells, semicolons=table.sheet.delimiter == ";")
+        self._notation = table.sheet.notation(table.rows)
         self._stresses_seen: Counter[tuple[Specimen, str, bool]] = Counter()
 
     def read(self) -> None:

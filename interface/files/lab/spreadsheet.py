@@ -8,11 +8,11 @@ from slopecal.files.lab.columns import Table
 from slopecal.files.lab.headings import parse_heading
 from slopecal.files.lab.labels import Spellings
 from slopecal.files.lab.ledger import UNASSIGNED, Ledger
-from slopecal.files.lab.numbers import is_number
 from slopecal.files.lab.phrases import parse_phrase
 from slopecal.files.lab.rows import TableReader
-from slopecal.files.lab.sheets import Row, Sheet, count_headings
-from slopecal.files.lab.tables import find_tables
+from slopecal.files.lab.tables import count_headings, find_tables
+from slopecal.files.sheets.numbers import is_number
+from slopecal.files.sheets.sheet import Row, Sheet
 from slopecal.stability.model.inputs import InputError
 
 _SUMMARY_SHEET = re.compile(r"(?i)summary|statistics|stats|design")
@@ -22,8 +22,10 @@ _MOST_HEADINGS_QUOTED = 12
 _LONGEST_HEADING_QUOTED = 30
 
 
-def read_sheets(sheets: list[Sheet], strata: str | None, ledger: Ledger) -> None:
+def read_tables(sheets: list[Sheet], strata: str | None, ledger: Ledger) -> None:
     """Enter every result on the sheets in the ledger."""
+    ledger.unused += [f"sheet {sheet.name!r} (hidden)" for sheet in sheets if sheet.is_hidden]
+    sheets = [sheet for sheet in sheets if not sheet.is_hidden]
     tables_on = {sheet.name: list(find_tables(sheet, strata, ledger)) for sheet in sheets}
     if not any(tables_on.values()):
         raise InputError(_why_no_results(sheets))

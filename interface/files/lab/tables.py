@@ -5,28 +5,27 @@ from itertools import pairwise
 
 from slopecal.files.lab import findings
 from slopecal.files.lab.columns import SHEAR_RESULTS, Table, assign_columns, record_columns
-from slopecal.files.lab.delimited import check_widths
 from slopecal.files.lab.headings import VALUE_ROLE, parse_heading, parse_role
 from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.numbers import is_absent, is_number
 from slopecal.files.lab.phrases import parse_phrase, unit_of
-from slopecal.files.lab.sheets import ROWS_SEARCHED_FOR_HEADINGS, Row, Sheet, count_headings
-
-#: A row with this many known headings is surely a header. A title may hold one by chance.
-_SURE_HEADER = 2
+from slopecal.files.sheets.numbers import Cell, is_absent, is_number, split_number, text_of
+from slopecal.files.sheets.sheet import SURE_HEADER, Row, Sheet
 
 
 def find_tables(sheet: Sheet, strata: str | None, ledger: Ledger) -> Iterator[Table]:
     """The tables that hold results. Each row of headings starts a new one."""
-    starts = _header_indices(sheet.rows)
+    starts = _header_indices(sheet)
     if not starts:
         return
     for row in sheet.rows[: starts[0]]:
         if sum(map(is_number, row.cells)) > 1:
             ledger.skip(findings.skipped_rows_above_headings(), sheet.position(row))
     for start, end in pairwise([*starts, len(sheet.rows)]):
-        if sheet.delimiter:
-            check_widths(sheet, sheet.rows[start], sheet.rows[start + 1 : end], ledger)
+        header, *body = sheet.rows[start:end]
+        sheet.check_widths(header, body)
+        for row in body if sheet.delimiter else []:
+            if len(row.cells) < len(header.cells) and any(map(is_number, row.cells)):
+                ledger.note(findings.short_rows(), sheet.position(row))
         table = _table(sheet, start, end, is_first=start == starts[0])
         assign_columns(table, strata, ledger)
         if table.rows and (table.results or table.is_long):
@@ -34,15 +33,36 @@ def find_tables(sheet: Sheet, strata: str | None, ledger: Ledger) -> Iterator[Ta
             yield table
 
 
-def _header_indices(rows: list[Row]) -> list[int]:
+def count_headings(row: Row) -> int:
+    """How many of a row's cells are known headings.
+
+    It is 0 if the row holds a number, or if nothing in it would head a result.
+    """
+    if any(map(_is_measurement, row.cells)):
+        return 0
+    texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
+    roles = [role.name for role in map(parse_role, texts) if role]
+    results = [heading for heading in map(parse_heading, texts) if heading]
+    heads_long_table = "value" in roles and ("property" in roles or "test" in roles)
+    return len(roles) + len(results) if results or heads_long_table else 0
+
+
+def _is_measurement(cell: Cell) -> bool:
+    """Whether a cell is a number, with or without a unit."""
+    parts = split_number(text_of(cell))
+    if parts is None:
+        return False
+    return not parts.suffix or unit_of(parts.suffix) is not None
+
+
+def _header_indices(sheet: Sheet) -> list[int]:
     """Which of the rows are rows of headings."""
-    counts = [count_headings(row) for row in rows[:ROWS_SEARCHED_FOR_HEADINGS]]
-    if max(counts, default=0) < _SURE_HEADER:
-        # Of the rows with one known word, the last has the heading and the others are titles.
-        return [index for index, count in enumerate(counts) if count][-1:]
-    first = next(index for index, count in enumerate(counts) if count >= _SURE_HEADER)
+    rows = sheet.rows
+    first = sheet.header_index(count_headings)
+    if first is None:
+        return []
     below = range(first + 1, len(rows))
-    later = [index for index in below if count_headings(rows[index]) >= _SURE_HEADER]
+    later = [index for index in below if count_headings(rows[index]) >= SURE_HEADER]
     if _has_value_heading(rows[first]):
         # Every row of a long table names a result, as headings do. Only headings say "value".
         later = [index for index in later if _has_value_heading(rows[index])]

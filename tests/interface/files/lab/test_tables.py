@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -10,10 +11,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slopecal.files.lab import sheets as lab_sheets
 from slopecal.files.lab.headings import parse_heading, property_of
 from slopecal.files.lab.layers import layers_text
 from slopecal.files.lab.reader import site_data
+from slopecal.files.sheets import sheet as lab_sheets
 from slopecal.stability.findings import OTHER
 from slopecal.stability.model.inputs import InputError, InputWarning
 
@@ -251,7 +252,7 @@ def test_formulas_need_their_saved_values(read, values):
         zipfile.ZipFile(out := io.BytesIO(), "w") as new,
     ):
         for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b"</f>", b"</f><v>40</v>"))
+            new.writestr(name, re.sub(b"<v ?/>|<v></v>", b"<v>40</v>", old.read(name)))
     assert values(read(out.getvalue())) == {"all.su": [40]}
 
 

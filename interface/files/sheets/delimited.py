@@ -3,17 +3,13 @@
 import csv
 import io
 import itertools
-from collections import Counter
 from collections.abc import Iterator
 
-from slopecal.files.lab import findings
-from slopecal.files.lab.ledger import Ledger
-from slopecal.files.lab.numbers import is_number
-from slopecal.files.lab.sheets import (
+from slopecal.files.sheets.sheet import (
     ROWS_SEARCHED_FOR_HEADINGS,
+    CountHeadings,
     Row,
     Sheet,
-    count_headings,
     tidy,
     within_limits,
 )
@@ -23,30 +19,13 @@ from slopecal.stability.model.inputs import InputError
 _DELIMITERS = ("\t", ";", ",", "|")
 
 
-def csv_sheet(text: str) -> Sheet:
+def csv_sheet(text: str, count_headings: CountHeadings) -> Sheet:
     """Split with the delimiter under which the most headings are understood."""
-    delimiter = max(_DELIMITERS, key=lambda delimiter: _merit(text, delimiter))
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _merit(text, delimiter, count_headings))
     return Sheet(within_limits(_rows(text, delimiter)), delimiter=delimiter)
 
 
-def check_widths(sheet: Sheet, header: Row, rows: list[Row], ledger: Ledger) -> None:
-    """Refuse a row with too many cells: a stray delimiter moves values into the wrong columns."""
-    if not rows:
-        return
-    width = len(header.cells)
-    ((usual_width, _),) = Counter(len(row.cells) for row in rows).most_common(1)
-    for row in rows:
-        if any(row.cells[width:]) or len(row.cells) > max(width, usual_width):
-            raise InputError(
-                f"has {len(row.cells)} cells under {width} headings; write decimals with a point, "
-                f"and put text that holds {sheet.delimiter!r} in quotes",
-                sheet.position(row),
-            )
-        if len(row.cells) < width and any(map(is_number, row.cells)):
-            ledger.note(findings.short_rows(), sheet.position(row))
-
-
-def _merit(text: str, delimiter: str) -> tuple[int, int]:
+def _merit(text: str, delimiter: str, count_headings: CountHeadings) -> tuple[int, int]:
     """The most headings that a delimiter gives one row and, if that is none, its count of cells."""
     rows = list(itertools.islice(_rows(text, delimiter), ROWS_SEARCHED_FOR_HEADINGS))
     headings = max(map(count_headings, rows), default=0)

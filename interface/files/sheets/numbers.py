@@ -9,16 +9,20 @@ from slopecal.stability.model.inputs import InputError
 
 #: A cell is text, or a float if a workbook stored it as a number.
 Cell = str | float
-#: Stands in a workbook's cell for a formula that was saved without its value.
+#: Stands in a workbook's cell for a formula that was never calculated.
 UNCOMPUTED = "=formula"
 NOT_A_NUMBER = "is not a number; correct it or clear the cell"
+NOT_CALCULATED = (
+    "is a formula with no saved value; open the workbook in a spreadsheet, recalculate and save it"
+)
 
 #: Only this many characters of a cell are read as a number.
 _LONGEST_NUMBER = 100
 #: Dashes, "n/a", "NT", "not tested" and the like.
 _ABSENT = re.compile(
     r"[-\u2010-\u2015\u2212.?*/]+|#?n[/.]?[adtrp]\.?|nan|null|none|missing|tb[acd]|pending"
-    r"|no (data|result|test|recovery)|not (tested|measured|available|applicable|determined)",
+    r"|no (data|result|test|recovery)|unknown"
+    r"|not (tested|measured|available|applicable|determined|known|recorded|assigned)",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(
@@ -96,6 +100,17 @@ class Notation:
                 if mark in parts.digits and form.fullmatch(parts.digits):
                     seen.add(mark)
         return cls(frozenset(seen), semicolons)
+
+    def number(self, cell: Cell) -> float:
+        """The value of a cell that should hold a number and no more. Raises `InputError` if not."""
+        if isinstance(cell, float):
+            return cell
+        if cell == UNCOMPUTED:
+            raise InputError(NOT_CALCULATED)
+        parts = split_number(cell)
+        if parts is None or parts.limit or parts.suffix:
+            raise InputError(NOT_A_NUMBER)
+        return self.read(parts.digits)
 
     def read(self, digits: str) -> float:
         """The value of `NumberParts.digits`. Raises `InputError` if it has none, or two."""
