@@ -9,7 +9,6 @@ from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.model.cautions import cautions
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
@@ -27,6 +26,7 @@ from slopecal.stability.search.cautions import about_polyline, about_solution
 from slopecal.stability.search.locating import ChosenSurface, locate
 from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.search.shapes import searches_any_shape
+from slopecal.stability.slices.cautions import input_cautions
 from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
@@ -249,7 +249,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     is_solved = solution.status != layout.NO_ROOT
     trial_counts = _count_trials(chosen.search)
 
-    warnings = [*cautions(section.slope), *chosen.notes, *about_solution(section, solution)]
+    warnings = [*input_cautions(section.slope), *chosen.notes, *about_solution(section, solution)]
     if chosen.minima and chosen.minima[0].is_polyline:
         warnings += about_polyline(solution, section)
     if not is_solved:

@@ -9,13 +9,14 @@ from typing import Any
 from slopecal.calibration.results import findings
 from slopecal.calibration.results.parts import checksum
 from slopecal.calibration.results.reading import FolderContents
-from slopecal.calibration.results.rows import StoredSweep
+from slopecal.calibration.results.rows import RowKey, StoredSweep
 from slopecal.calibration.results.store import FORMAT_VERSION
+from slopecal.calibration.sweeps.distributions import grid_covs
 from slopecal.stability.model.inputs import InputError, InputWarning
 
 Origin = Mapping[str, Any]
 
-_NOT_SETTINGS = ("title", "grid", "slopes", "soil")
+_NOT_SETTINGS = ("title", "grid", "slopes", "soil", "kept_from_files")
 #: Joins the versions of one library, where rows were made with several.
 _VERSION_SEPARATOR = ", "
 
@@ -28,6 +29,7 @@ def origin_of(sweep: StoredSweep, versions: Mapping[str, str]) -> dict[str, Any]
         "format_version": FORMAT_VERSION,
         "settings": settings,
         "slopes": {name: _slope_digest(slope) for name, slope in sweep.get("slopes", {}).items()},
+        "kept_from_files": sweep.get("kept_from_files", {}),
         "versions": dict(versions),
     }
 
@@ -44,13 +46,17 @@ def check_origins(contents: FolderContents, new: Origin, folder: Path) -> dict[s
     Another version of a library is accepted with a warning. Returns the versions behind the old
     and the new rows together.
     """
-    origins = list(contents.part_origins)
+    origins = list(zip(contents.part_origins, contents.part_keys, strict=True))
     if contents.factors and contents.only_in_factors:
-        origins.append(origin_of(contents.factors.sweep, contents.factors.versions))
+        origin = origin_of(contents.factors.sweep, contents.factors.versions)
+        origins.append((origin, contents.only_in_factors))
     used = {library: {version} for library, version in new["versions"].items()}
-    for old in origins:
+    for old, keys in origins:
         conflict = (
-            _version_conflict(old, new) or _settings_conflict(old, new) or _slope_conflict(old, new)
+            _version_conflict(old, new)
+            or _settings_conflict(old, new)
+            or _slope_conflict(old, new)
+            or _distribution_conflict(old, keys, new)
         )
         if conflict:
             raise InputError(f"{conflict}, or choose another --out folder", str(folder))
@@ -90,6 +96,23 @@ def _slope_conflict(old: Origin, new: Origin) -> str | None:
                 f"holds results for the slope_file {name}, which has changed since; restore it, "
                 "save the new slope under another name"
             )
+    return None
+
+
+def _distribution_conflict(old: Origin, keys: list[RowKey], new: Origin) -> str | None:
+    """Whether the grid's COV belonged to another distribution in any of the rows with `keys`."""
+    was, now = old.get("kept_from_files", {}), new["kept_from_files"]
+    if was == now:
+        return None
+    for cell, _ in keys:
+        point = json.loads(cell)
+        file = point.get("slope_file")
+        for name in grid_covs(point) if file in new["slopes"] else ():
+            if was.get(file, {}).get(name) != now.get(file, {}).get(name):
+                return (
+                    f"holds rows for {file} in which the grid's COV gave the {name} another "
+                    "distribution or other bounds than it does in this sweep; remove the folder"
+                )
     return None
 
 

@@ -113,6 +113,8 @@ class FolderContents:
         Every finished row, from the parts and from factors.parquet.
     part_origins : list of dict
         How each part was made.
+    part_keys : list of list of RowKey
+        The rows of each part.
     only_in_factors : list of RowKey
         The finished rows that no part holds.
     damaged : list of Path
@@ -123,6 +125,7 @@ class FolderContents:
     factors: Calibration | None = None
     finished: FinishedRows = field(default_factory=lambda: FinishedRows(SCHEMA))
     part_origins: list[dict[str, Any]] = field(default_factory=list)
+    part_keys: list[list[RowKey]] = field(default_factory=list)
     only_in_factors: list[RowKey] = field(default_factory=list)
     damaged: list[Path] = field(default_factory=list)
 
@@ -144,7 +147,9 @@ def _add_parts(contents: FolderContents, folder: Path) -> None:
             continue
         table, origin = part
         _check_format(origin["format_version"], folder)
-        contents.finished.add(table, keys_of(table))
+        keys = list(keys_of(table))
+        contents.finished.add(table, keys)
+        contents.part_keys.append(keys)
         contents.part_origins.append(origin)
 
 

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.calibration.results.rows import StoredSweep
+from slopecal.calibration.sweeps.distributions import kept_from_files
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.stability.results import Result, SummaryRow, shown
 
@@ -133,6 +134,7 @@ def stored_sweep(sweep: Sweep) -> dict[str, Any]:
     tables = sweep.model_dump(exclude_none=True)
     tables["grid"] = grid
     tables["soil"]["unit_weight"] = sweep.unit_weight
+    tables["kept_from_files"] = kept_from_files(sweep) or None
     return _as_json_value(tables)
 
 

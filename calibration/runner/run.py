@@ -17,6 +17,7 @@ from slopecal.calibration.runner.workers import (
     run_tasks,
     worker_count,
 )
+from slopecal.calibration.sweeps.cautions import warn_about
 from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
 from slopecal.stability.model.inputs import InputError
 
@@ -60,6 +61,11 @@ def calibrate(
     RunError
         If the run cannot go on, as with a full disk. Finished cells are kept in `out`.
 
+    Warns
+    -----
+    InputWarning
+        If a value in the sweep or in its slopes is probably a slip, or has no effect.
+
     Notes
     -----
     A design passes if F >= 1 with the strengths psi c and psi tan(phi). psi is the factor with
@@ -77,6 +83,7 @@ def calibrate(
     [(0.1, 0.79), (0.2, 0.62)]
     """
     stored = stored_sweep(require_sweep(sweep))
+    warn_about(sweep)
     workers = worker_count(jobs)
     total = sweep.cells
 

@@ -14,11 +14,14 @@ from slopecal.calibration.psi.factors import OK, UNATTAINABLE, Factor, sample_fa
 from slopecal.calibration.psi.quadrature import psi_by_quadrature
 from slopecal.calibration.psi.separate import split_factor
 from slopecal.calibration.sweeps import findings
-from slopecal.calibration.sweeps.inputs import Point, cell_slope
+from slopecal.calibration.sweeps.cautions import about_slope_file
+from slopecal.calibration.sweeps.distributions import Point
+from slopecal.calibration.sweeps.inputs import cell_slope
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random_inputs
 from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.findings import as_clause
 from slopecal.stability.model.slope import Slope
 
 #: A row of the factors table, by column.
@@ -34,6 +37,9 @@ def calibrate_cell(sweep: Sweep, point: Point, targets: Sequence[float]) -> list
     slope = cell_slope(sweep, point)
     columns = _cell_columns(sweep, point, slope)
     factors = _calibrate(sweep, point, slope, targets)
+    if sweep.slopes:  # whoever reads the stored rows may never have seen the run's warnings
+        notes = [as_clause(warning) for warning in about_slope_file(sweep, point)]
+        factors = [factor.with_note(*notes) for factor in factors]
     return [columns | asdict(factor.times(point["bias"])) for factor in factors]
 
 

@@ -19,5 +19,20 @@ def sweep_unit_weight_in_pcf(unit_weight: float) -> str:
 
 
 @finding
+def sweep_key_unused(key: str, reason: str) -> str:
+    return f"{key} has no effect on psi: {reason}."
+
+
+@finding
+def sweep_replaces_distribution(name: str, own: str, used: str) -> str:
+    return f"The sweep changes the distribution of {name} from the file's ({own}) to {used}."
+
+
+@finding
+def sweep_of_one_section() -> str:
+    return "A sweep does not use [embankment]: its target pf is that of one section."
+
+
+@finding
 def cohesionless_face_cannot_stand() -> str:
     return "without cohesion, a face this steep or wet stands at no friction angle"

@@ -1,31 +1,29 @@
-"""The random slope of one cell of a sweep.
+"""The random slope of one cell of a sweep: its layers and its correlations."""
 
-A COV on the grid belongs to a whole property of a layer. So c, its gradient and their residual
-values rise and fall together, as do the peak and residual friction, and the two unit weights.
-"""
-
-import math
 from collections.abc import Iterable, Mapping
 from itertools import combinations, product
 from typing import Any
 
 from slopecal.calibration.psi.curve import simple_slope
+from slopecal.calibration.sweeps.distributions import (
+    COHESION,
+    FRICTION,
+    KEYS,
+    Point,
+    cell_values,
+    grid_covs,
+)
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.correlation import Correlation
-from slopecal.stability.model.layer import Layer, mean_strength
+from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.slope import Slope
 
-#: A cell: its value on each axis of the grid.
-Point = Mapping[str, Any]
 #: Correlation coefficients, by the names of their two inputs.
 _Rhos = dict[tuple[str, str], float]
 #: The keys of a layer that make up one property.
 _Property = tuple[str, ...]
 
-_COHESION = ("cohesion", "cohesion_gradient", "residual_cohesion", "residual_cohesion_gradient")
-_FRICTION = ("tan_phi", "friction_angle", "residual_tan_phi", "residual_friction_angle")
-_WEIGHT = ("unit_weight", "saturated_unit_weight")
 #: c / (gamma H) + tan(phi) of the simple slope. Any would do, since the calibration rescales it.
 _TOTAL_STRENGTH = 0.5
 
@@ -63,64 +61,17 @@ def _simple_slope(sweep: Sweep, point: Point) -> Slope:
     )
 
 
-def _grid_covs(point: Point) -> dict[_Property, float]:
-    """The COV of each property that the grid sets. The others keep the slope's own."""
-    covs = {
-        _COHESION: point["cov"] if point["cov_cohesion"] is None else point["cov_cohesion"],
-        _FRICTION: point["cov"] if point["cov_friction"] is None else point["cov_friction"],
-        _WEIGHT: point["unit_weight_cov"],
-    }
-    return {keys: cov for keys, cov in covs.items() if cov is not None}
-
-
 def _with_grid_covs(layer: Layer, sweep: Sweep, point: Point) -> Layer:
     """The layer with the same means, and with the COVs that the grid sets."""
-    covs = _grid_covs(point)
     changes: dict[str, Any] = {}
-    for keys, distribution in ((_WEIGHT, "normal"), (_COHESION, sweep.soil.cohesion)):
-        if keys in covs:
-            changes |= _as_random(layer, keys, _means(layer, keys), covs[keys], distribution)
-    if _FRICTION in covs:
-        means = _friction_means(layer, as_angles=point["friction_variable"] == "angle")
-        changes |= dict.fromkeys(_FRICTION)  # clear both forms, since the grid may switch them
-        changes |= _as_random(layer, _FRICTION, means, covs[_FRICTION], sweep.soil.friction)
+    for name in grid_covs(point):
+        changes |= cell_values(layer, name, sweep.soil, point)
     return layer.replace(**changes)
 
 
 def _means(layer: Layer, keys: _Property) -> dict[str, float]:
     """The mean of each of these keys that the layer has."""
     return {key: float(getattr(layer, key)) for key in keys if getattr(layer, key) is not None}
-
-
-def _friction_means(layer: Layer, as_angles: bool) -> dict[str, float]:
-    """The layer's mean peak and residual friction, as angles in degrees or as tangents."""
-    means = {}
-    for key in _means(layer, _FRICTION):
-        prefix = "residual_" if key.startswith("residual_") else ""
-        _, tan_phi, _ = mean_strength(layer, prefix)
-        if as_angles:
-            means[f"{prefix}friction_angle"] = math.degrees(math.atan(tan_phi))
-        else:
-            means[f"{prefix}tan_phi"] = tan_phi
-    return means
-
-
-def _as_random(
-    layer: Layer, keys: _Property, means: Mapping[str, float], cov: float, distribution: str
-) -> dict[str, Any]:
-    """Random variables with these means, and with any autocorrelation that the property had.
-
-    A mean that is not positive stays a number, as for a strength that falls with depth.
-    """
-    autocorrelations = (getattr(getattr(layer, key), "autocorrelation", None) for key in keys)
-    autocorrelation = next(filter(None, autocorrelations), None)
-    values: dict[str, Any] = dict(means)
-    for key, mean in means.items():
-        if cov and mean > 0.0:
-            values[key] = RandomVariable(
-                mean=mean, cov=cov, distribution=distribution, autocorrelation=autocorrelation
-            )
-    return values
 
 
 def _replacements(layer_name: str, old: Layer, new: Layer, point: Point) -> dict[str, list[str]]:
@@ -130,7 +81,8 @@ def _replacements(layer_name: str, old: Layer, new: Layer, point: Point) -> dict
     are dropped.
     """
     replacements: dict[str, list[str]] = {}
-    for keys in _grid_covs(point):
+    for property_name in grid_covs(point):
+        keys = KEYS[property_name]
         replacements |= {name: [] for name in _input_names(layer_name, keys)}
         old_names = _input_names(layer_name, _positive_keys(old, keys))
         if old_names:
@@ -142,16 +94,16 @@ def _with_strength_correlation(
     rhos: _Rhos, layer_name: str, old: Layer, new: Layer, rho: float
 ) -> _Rhos:
     """`rhos` with the grid's correlation of one layer's c and friction, in place of any it had."""
-    cohesions = set(_input_names(layer_name, _COHESION))
-    frictions = set(_input_names(layer_name, _FRICTION))
+    cohesions = set(_input_names(layer_name, KEYS[COHESION]))
+    frictions = set(_input_names(layer_name, KEYS[FRICTION]))
     kept = {
         pair: own_rho
         for pair, own_rho in rhos.items()
         if cohesions.isdisjoint(pair) or frictions.isdisjoint(pair)
     }
-    if _random_keys(new, _COHESION) and _random_keys(new, _FRICTION):
-        cohesion = _positive_keys(old, _COHESION)[0]
-        friction = _positive_keys(old, _FRICTION)[0]
+    if _random_keys(new, KEYS[COHESION]) and _random_keys(new, KEYS[FRICTION]):
+        cohesion = _positive_keys(old, KEYS[COHESION])[0]
+        friction = _positive_keys(old, KEYS[FRICTION])[0]
         kept[f"{layer_name}.{cohesion}", f"{layer_name}.{friction}"] = rho
     return kept
 

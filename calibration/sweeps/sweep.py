@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slopecal.calibration.sweeps import findings
 from slopecal.calibration.sweeps.grid import SIMPLE_AXES, SweepGrid
 from slopecal.stability.model.inputs import AnyCase, Count, Input, InputError, Number
 from slopecal.stability.model.slope import Slope
@@ -22,9 +21,6 @@ _DEFAULT_UNIT_WEIGHT = {"us": 125.0, "si": 19.64}
 _DEFAULT_HEIGHT = {"us": 25.0, "si": 7.62}
 _DEFAULT_ANGLE = math.degrees(math.atan2(1.0, 2.5))
 
-_FLATTEST_USUAL_ANGLE = 5.0  # in degrees; a smaller number was probably meant as a ratio
-_LIGHTEST_USUAL_PCF = 30.0  # a smaller unit weight was probably meant in kN/m3
-_COV_AXES = ("cov", "cov_cohesion", "cov_friction", "unit_weight_cov", "ru_cov")
 #: An axis that the grid does not set.
 _UNSET = (None,)
 
@@ -33,6 +29,8 @@ _Distribution = Annotated[Literal["normal", "lognormal"], AnyCase]
 
 class SweepSoil(Input):
     """The simple slope's unit weight, and the distributions that the grid's COVs belong to.
+
+    An input that a slope file makes random keeps its own distribution, unless one is named here.
 
     Parameters
     ----------
@@ -181,21 +179,6 @@ class Sweep(Input):
         """
         slopes = {} if name is None else {name: self.slopes[name]}
         return self.model_copy(update={"slopes": slopes, "grid": None})
-
-
-def cautions(sweep: Sweep) -> list[str]:
-    """Warnings about input that is allowed, but is usually a mistake."""
-    warnings: list[str] = []
-    flat_angles = [angle for angle in sweep.grid.slope or () if angle <= _FLATTEST_USUAL_ANGLE]
-    if flat_angles:
-        warnings.append(findings.sweep_slope_in_degrees(flat_angles[0]))
-    for key in _COV_AXES:
-        largest_cov = max(getattr(sweep.grid, key) or (0.0,))
-        if largest_cov >= 1.0:
-            warnings.append(findings.sweep_cov_not_percent(key, largest_cov))
-    if sweep.units == "us" and sweep.unit_weight < _LIGHTEST_USUAL_PCF:
-        warnings.append(findings.sweep_unit_weight_in_pcf(sweep.unit_weight))
-    return warnings
 
 
 def require_sweep(sweep: object) -> Sweep:

@@ -1,13 +1,13 @@
 """Read sweep files."""
 
-import warnings
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from slopecal.calibration.sweeps.sweep import Sweep, SweepGrid, SweepSoil, cautions
+from slopecal.calibration.sweeps.cautions import warn_about
+from slopecal.calibration.sweeps.sweep import Sweep, SweepGrid, SweepSoil
 from slopecal.files.slope_file import load_slope
 from slopecal.files.toml import check_headings, naming, read_toml
-from slopecal.stability.model.inputs import InputError, InputWarning
+from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 
 MOST_SLOPE_FILES = 1000
@@ -35,7 +35,7 @@ def load_sweep(path: Path | str) -> Sweep:
     Warns
     -----
     InputWarning
-        If a value is allowed but is probably a slip, or if a file is not Unicode.
+        If a value is allowed but is probably a slip or has no effect, or if a file is not Unicode.
     """
     with naming(path):
         tables = read_toml(Path(path))
@@ -44,8 +44,7 @@ def load_sweep(path: Path | str) -> Sweep:
         if isinstance(grid, dict) and "slope_file" in grid:
             tables["slopes"] = _load_slopes(grid.pop("slope_file"), Path(path).parent)
         sweep = Sweep(**tables)
-    for caution in cautions(sweep):
-        warnings.warn(caution, InputWarning, stacklevel=2)
+        warn_about(sweep)
     return sweep
 
 

@@ -11,11 +11,11 @@ from slopecal.reliability.slopes.findings import of_any_shape, pf_of_one_section
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.stability.findings import without_repeats
-from slopecal.stability.model.cautions import cautions
 from slopecal.stability.reinforced.modes import ModeSearch
 from slopecal.stability.search.cautions import about_position
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.mode_numbers import COMPOSITE, cut_and_carried_bars
+from slopecal.stability.slices.cautions import input_cautions
 
 
 def about_modes(
@@ -51,7 +51,7 @@ def about_slope(model: RandomSlope, system: System | None) -> Iterator[str]:
     if model.joint.grids:
         yield findings.no_mean_value_beta()
     yield from model.warnings
-    yield from cautions(model.slope)
+    yield from input_cautions(model.slope)
 
 
 def about_any_shape(

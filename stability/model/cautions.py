@@ -7,21 +7,24 @@ from slopecal.stability.model.geometry import x_range
 from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
+from slopecal.stability.model.unused import unused_keys
 
 _HEAVIEST_USUAL_SI = 35.0  # kN/m3
 _SOIL_WEIGHTS_SI = (9.0, 30.0)  # a unit weight of this many pcf was probably meant in kN/m3
 _USUAL_WATER_WEIGHTS = (0.8, 1.25)  # times that of fresh water
 _LEAST_USUAL_FRICTION = 1.5  # degrees: a smaller angle may be a tangent, or in radians
+_USUAL_MODEL_ERRORS = (0.5, 2.0)  # a mean outside these is an error term, or a percentage
 
 
 def cautions(slope: Slope) -> list[str]:
-    """The warnings about a slope's layers, and then about its water."""
+    """The warnings about a slope's tables. `slices.cautions` adds those about its section."""
     warnings: list[str] = []
     for name, layer in zip(slope.names("layers"), slope.layers, strict=True):
         warnings.extend(_about_unit_weight(name, float(layer.unit_weight), slope.units))
         warnings.extend(_about_strength(name, layer))
     warnings.extend(_about_water(slope))
-    return warnings
+    warnings.extend(_about_model_error(slope))
+    return warnings + unused_keys(slope)
 
 
 def _about_unit_weight(name: str, unit_weight: float, units: str) -> Iterator[str]:
@@ -49,3 +52,9 @@ def _about_water(slope: Slope) -> Iterator[str]:
         ground_left, ground_right = x_range(slope.geometry.profile)
         if line_left > ground_left or line_right < ground_right:
             yield findings.short_piezometric_line(line_left, line_right, ground_left, ground_right)
+
+
+def _about_model_error(slope: Slope) -> Iterator[str]:
+    least, greatest = _USUAL_MODEL_ERRORS
+    if slope.model_error is not None and not least < float(slope.model_error) < greatest:
+        yield findings.unusual_model_error(float(slope.model_error))

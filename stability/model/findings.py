@@ -35,6 +35,66 @@ def short_piezometric_line(
     )
 
 
+@finding
+def unusual_model_error(mean: float) -> str:
+    return (
+        f"model_error multiplies F, here by {mean:g}: a model without bias has a mean of 1, as in "
+        "{ mean = 1, sd = 0.05 }."
+    )
+
+
+# Input that has no effect: `unused.py` and `slices/cautions.py` decide when these apply.
+
+
+@finding
+def key_unused(key: str, reason: str) -> str:
+    return f"{key} has no effect: {reason}."
+
+
+@finding
+def layer_outside_soil(layer: str) -> str:
+    return (
+        f"{layer} has no area, so none of its values is used: its top is nowhere above the hard "
+        "stratum within the section."
+    )
+
+
+@finding
+def layer_hidden(layer: str, later: str) -> str:
+    return (
+        f"{layer} has no area, so none of its values is used: {later}, listed after it, takes its "
+        "place. List the layers from the top down, and check their tops."
+    )
+
+
+@finding
+def layers_out_of_order(layer: str, later: str, share: float) -> str:
+    return (
+        f"{later} is listed after {layer} but has the higher top, so it takes the place of {layer} "
+        f"over {100 * share:.0f} % of that layer's length. List the layers from the top down."
+    )
+
+
+@finding
+def piezometric_line_below_soil() -> str:
+    return "The piezometric line is nowhere above the hard stratum, so it gives no pore pressure."
+
+
+def saturated_weight_unused(layer: str) -> str:
+    reason = "none of the layer is below a piezometric line"
+    return key_unused(f"{layer}.saturated_unit_weight", reason)
+
+
+def random_weight_unused(layer: str) -> str:
+    reason = "the whole layer is below the piezometric line, where saturated_unit_weight applies"
+    return key_unused(f"{layer}.unit_weight", reason)
+
+
+def datum_below_layer(layer: str, datum: float) -> str:
+    reason = f"none of the layer is below its cohesion_datum, the level y = {datum:g}"
+    return key_unused(f"{layer}.cohesion_gradient", reason)
+
+
 # Keys of a result's `notes`. Each is a clause, to be followed by "in so many samples".
 
 

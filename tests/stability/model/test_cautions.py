@@ -24,7 +24,7 @@ GRADIENT = {"cohesion_gradient": 1, "cohesion_datum": 0}
         ({"layers": [SOIL | {"unit_weight": 40}]}, ("unusual_unit_weight",)),
         ({"layers": [SOIL | {"friction_angle": 0.6}]}, ("unusual_friction_angle",)),
         ({"layers": [SOFTENS | GRADIENT]} | HALF_SOFTENED, ("no_residual_gradient",)),
-        ({"water": {"unit_weight": 62.4}}, ("unusual_water_weight",)),
+        ({"water": {"unit_weight": 62.4}}, ("unusual_water_weight", "key_unused")),
         ({"water": {"piezometric_line": [[0, 0], [20, 5]]}}, ("short_piezometric_line",)),
     ],
 )
