@@ -79,7 +79,8 @@ class SiteData(WarnedResult):
         What the design COVs allow for.
     groups : tuple of Group
         Peak effective cohesion and friction_angle, su and unit_weight, for each stratum and test.
-        Each has `stratum`, `test`, `readings`, and all that `site_statistics` returns.
+        Each has `stratum`, `test`, `readings`, and all that `site_statistics` returns. The c
+        and phi of remoulded specimens have tests of their own, such as "remoulded shear box".
     other_groups : tuple of Group
         The same for residual and total-stress strengths and the other properties. They are kept
         apart so that they cannot be mistaken for peak effective ones.
@@ -93,7 +94,7 @@ class SiteData(WarnedResult):
     columns : tuple of str
         What each heading was read as.
     unused : tuple of str
-        The columns, sheets and AGS4 groups that were not read.
+        The columns, sheets, AGS groups and AGS strengths or densities that were not read.
     skipped : tuple of Skipped
         The values and rows left out: each `reason`, with its `count` and its first `places`.
     """

@@ -13,6 +13,7 @@ PROPERTIES = (
     "total_friction_angle",
     "total_friction_angle_no_cohesion",
     "remoulded_su",
+    "remoulded_unit_weight",
     "saturated_unit_weight",
     "dry_unit_weight",
 )

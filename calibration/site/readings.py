@@ -29,7 +29,11 @@ class Specimen(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """One number. A "normal_stress" and a "shear_stress" with the same `point` are a pair."""
+    """One number. A "normal_stress" and a "shear_stress" with the same `point` are a pair.
+
+    A "peak_normal_stress" or a "residual_normal_stress", which is that at failure, outranks the
+    plain one, which is that applied.
+    """
 
     specimen: Specimen
     property: str
@@ -69,13 +73,19 @@ def _fit_envelopes(
     specimen: Specimen, points: list[_Point], notes: Notes
 ) -> Iterator[SampleEnvelope]:
     """An envelope for each kind of strength that the specimen has points of."""
-    complete = [point for point in points if "normal_stress" in point and len(point) > 1]
-    if len(complete) < len(points):
+    has_shear = (any(name.endswith("shear_stress") for name in point) for point in points)
+    if not all(has_shear):
         notes.add(findings.incomplete_shear_point(), specimen.sample)
     for kind, prefix in STRENGTH_PREFIXES.items():
-        name = f"{prefix}shear_stress"
-        normal = [point["normal_stress"] for point in complete if name in point]
-        shear = [point[name] for point in complete if name in point]
+        normal, shear = [], []
+        for point in points:
+            sigma = point.get(f"{kind}_normal_stress", point.get("normal_stress"))
+            tau = point.get(f"{prefix}shear_stress")
+            if tau is not None and sigma is not None:
+                normal.append(sigma)
+                shear.append(tau)
+            elif tau is not None:
+                notes.add(findings.incomplete_shear_point(), specimen.sample)
         if not normal:
             continue
         if not any(normal):

@@ -18,13 +18,12 @@ if TYPE_CHECKING:
 
 _OUTPUT_FILES = ("statistics.csv", "layers.toml", "histograms.png")
 _MOST_ENVELOPES = 40
-#: Starts each comment of `layers_text` that asks the user for something the data cannot give.
-_SUPPLY_MARK = "# SUPPLY"
 
 
 def site_data(
     file: Annotated[
-        Path | None, typer.Argument(metavar="FILE", help="Laboratory results: CSV, xlsx or AGS4.")
+        Path | None,
+        typer.Argument(metavar="FILE", help="Laboratory results: CSV, a workbook or AGS."),
     ] = None,
     pool: Annotated[bool, typer.Option("--pool", help="Treat all strata as one.")] = False,
     units: Annotated[
@@ -55,7 +54,7 @@ def site_data(
     with command(as_json, compiles=False) as reply:
         from slopecal.calibration.site.statistics import DesignBasis
         from slopecal.files.lab import reader
-        from slopecal.files.lab.layers import layers_text
+        from slopecal.files.lab.layers import write_layers
         from slopecal.stability.model.inputs import InputError
 
         if typical == (file is not None):
@@ -69,17 +68,17 @@ def site_data(
         site = reader.site_data(
             file, pool, units=units, design=design, strata=strata, limits=limits, encoding=encoding
         )
-        layers = layers_text(site, strength)
+        layers, is_incomplete = write_layers(site, strength)
         files = _write_files(site, layers, out, file) if out else []
         data = _record(site) | {"layers": layers, "files": files}
         lines = [*_lines(site), "", *layers.split("\n"), *(f"Wrote {path}" for path in files)]
-        reply.show(data, lines, _warnings(site, layers))
+        reply.show(data, lines, _warnings(site, is_incomplete))
 
 
-def _warnings(site: "SiteData", layers: str) -> Iterator[str]:
+def _warnings(site: "SiteData", layers_are_incomplete: bool) -> Iterator[str]:
     if site.unused:
         yield findings.lab_data_not_used(site.unused)
-    if _SUPPLY_MARK in layers:
+    if layers_are_incomplete:
         yield findings.layers_incomplete()
     yield from site.warnings
 

@@ -5,22 +5,33 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from slopecal.calibration.site.properties import is_point_stress
 from slopecal.files.lab import findings
 from slopecal.files.lab.headings import Heading, parse_heading, parse_role, property_of
 from slopecal.files.lab.ledger import Ledger
 from slopecal.files.lab.phrases import parse_phrase, qualifiers_of, unit_of, words
-from slopecal.files.lab.vocabulary import SHEAR_BOX
+from slopecal.files.lab.vocabulary import REMOULDED, SHEAR_BOX, UNDRAINED_TRIAXIAL
+from slopecal.files.sheets.numbers import is_absent
 from slopecal.files.sheets.sheet import Row, Sheet
 from slopecal.stability.model.inputs import InputError
 
 #: The quantities that may be peak or residual, and effective or total.
 SHEAR_RESULTS = ("cohesion", "friction_angle", "tan_phi", "shear_stress")
-_KINDS_OF_STRENGTH = {"peak", "residual", "softened", "effective", "total", "undrained"}
+_KINDS_OF_STRENGTH = {
+    "peak",
+    "residual",
+    "softened",
+    "effective",
+    "total",
+    "undrained",
+    "remoulded",
+}
 #: Shorter text does not mark a column of kinds of strength: "R" or "P" may be a sample's type.
 _SHORTEST_KIND = 4
 #: Beside these, Cu and Cr are the coefficient of uniformity and the recompression index.
 _INDEX_HEADINGS = {"cc", "cz", "d10", "d30", "d60"}
-_POINT_STRESSES = {"normal_stress", "shear_stress"}
+#: Heads a column that describes each specimen's condition, such as "Recompacted at optimum".
+_CONDITION = re.compile(r"(?i)cond\b|condition|preparation")
 # The ranks of claims that come before, and after, those of any heading.
 _NAMED_BY_USER = -1
 _LAST_RESORT = 99
@@ -73,6 +84,12 @@ class Table:
     def position(self) -> str:
         return self.sheet.position(self.header)
 
+    def kinds(self, column: int, text: str) -> frozenset[str]:
+        """The kinds of strength that a text in a column states."""
+        if _CONDITION.search(self.headings[column]) and REMOULDED.search(text):
+            return qualifiers_of(text) | {"remoulded"}
+        return qualifiers_of(text)
+
     def texts(self, column: int) -> set[str]:
         """The different texts in a column."""
         return {row.text(column) for row in self.rows} - {""}
@@ -94,6 +111,7 @@ def assign_columns(table: Table, strata: str | None, ledger: Ledger) -> None:
     _assign_roles(table, strata)
     _assign_results(table)
     _pair_point_stresses(table)
+    _pair_deviator_stress(table)
     _mark_total_stress(table, ledger)
     _refuse_duplicates(table)
     _check_title(table, ledger)
@@ -141,6 +159,8 @@ def _claims(table: Table, column: int, strata: str | None) -> Iterator[_Claim]:
         # "Unit" heads either a geological unit or a unit of measurement.
         holds_units = any(map(unit_of, table.texts(column)))
         yield _Claim(role.rank, column, "units" if holds_units else "stratum")
+    elif role.name == "stratum" and all(map(is_absent, table.texts(column))):
+        yield _Claim(_LAST_RESORT, column, "stratum")
     elif role.name == "test":
         cells = table.texts(column)
         numbers_the_tests = all(re.search(r"\d", cell) for cell in cells)  # "T1", "DS-2"
@@ -162,25 +182,30 @@ def _assign_results(table: Table) -> None:
             continue
         heading = parse_heading(text)
         if heading is None:
-            if any(map(_is_kind_of_strength, table.texts(column))):
+            texts = (text for text in table.texts(column) if len(text) >= _SHORTEST_KIND)
+            if any(table.kinds(column, text) & _KINDS_OF_STRENGTH for text in texts):
                 table.kind_columns.append(column)
         elif not (has_index_tests and names[column] in ("cu", "cr")):
             table.results[column] = heading
 
 
-def _is_kind_of_strength(text: str) -> bool:
-    return len(text) >= _SHORTEST_KIND and bool(qualifiers_of(text) & _KINDS_OF_STRENGTH)
-
-
 def _pair_point_stresses(table: Table) -> None:
     """Drop a normal or shear stress that lacks the other. Together they imply a shear box."""
     quantities = {heading.quantity for heading in table.results.values()}
-    has_both = quantities >= _POINT_STRESSES
+    has_both = "shear_stress" in quantities and any("normal" in name for name in quantities)
     for column, heading in list(table.results.items()):
-        if not has_both and heading.quantity in _POINT_STRESSES:
+        if not has_both and is_point_stress(heading.quantity):
             del table.results[column]
         elif has_both and heading.quantity in SHEAR_RESULTS and "test" not in table.roles:
             table.results[column] = heading._replace(test=heading.test or SHEAR_BOX)
+
+
+def _pair_deviator_stress(table: Table) -> None:
+    """An su that names no test, beside a deviator stress, is from the same triaxial test."""
+    if any(heading.quantity == "deviator" for heading in table.results.values()):
+        for column, heading in table.results.items():
+            if heading.quantity == "su" and not heading.test:
+                table.results[column] = heading._replace(test=UNDRAINED_TRIAXIAL)
 
 
 def _mark_total_stress(table: Table, ledger: Ledger) -> None:
@@ -199,12 +224,13 @@ def _mark_total_stress(table: Table, ledger: Ledger) -> None:
 
 def _refuse_duplicates(table: Table) -> None:
     """Refuse two columns that give the same property under the same test."""
-    first_column: dict[tuple[str, str, str], int] = {}
+    first_column: dict[tuple[str, str, str, bool], int] = {}
     for column, heading in table.results.items():
         name = property_of(heading.quantity, heading.qualifiers, heading.test)
-        if name is None:
+        if name is None or heading.quantity == "deviator":
             continue
-        first = first_column.setdefault((name, heading.test, heading.point), column)
+        key = (name, heading.test, heading.point, "remoulded" in heading.qualifiers)
+        first = first_column.setdefault(key, column)
         if first != column:
             raise InputError(
                 f"{table.headings[first]!r} and {table.headings[column]!r} both give {name}; "

@@ -71,6 +71,16 @@ def skipped_non_ags_lines() -> str:
     return "lines that are not AGS4"
 
 
+@finding
+def skipped_faulty_lines(ags_group: str) -> str:
+    return f"faulty lines in {ags_group}, which holds no result that is used"
+
+
+@finding
+def skipped_drained_su() -> str:
+    return "undrained strengths given for drained tests"
+
+
 # Assumptions about values
 
 
@@ -105,8 +115,18 @@ def saturated_weight_used() -> str:
 
 
 @finding
-def remoulded_samples(ags_group: str) -> str:
-    return f"Remoulded samples in {ags_group}, which may differ from the soil in place"
+def remoulded_samples() -> str:
+    return "Remoulded samples, which are reported apart and left out of the layers"
+
+
+@finding
+def su_after_consolidation() -> str:
+    return "Tests whose su is too high if they were consolidated beyond the stress in the ground"
+
+
+@finding
+def bare_quotes() -> str:
+    return "Lines with a quote inside a cell, which was read as text"
 
 
 # Assumptions about rows, samples and strata

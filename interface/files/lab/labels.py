@@ -1,6 +1,7 @@
 """The labels of a table's rows: which stratum, sample and test each belongs to."""
 
 import re
+import unicodedata
 from itertools import pairwise
 
 from slopecal.files.lab import findings
@@ -38,7 +39,8 @@ class Spellings:
         self._first: dict[tuple[str, str], str] = {}
 
     def first(self, role: str, name: str) -> str:
-        return self._first.setdefault((role, name.casefold()), name)
+        same_letters = unicodedata.normalize("NFKC", name).casefold()
+        return self._first.setdefault((role, same_letters), name)
 
 
 def rows_without_summaries(table: Table, ledger: Ledger) -> list[Row]:

@@ -3,10 +3,11 @@
 import json
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from slopecal.calibration.site.groups import Group, SiteData, StrengthCorrelation
 from slopecal.calibration.site.properties import dimension
-from slopecal.files.lab.vocabulary import SHEAR_BOX
+from slopecal.files.lab.vocabulary import CONSOLIDATED_TESTS, SHEAR_BOX, is_remoulded_test
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose
@@ -19,6 +20,17 @@ _RESERVED_NAMES = ("seismic", "softening")
 _WIDE_NORMAL_COV = 0.4
 #: rho is written with two decimals, and must still be attainable after that rounding.
 _RHO_ROUNDING = 0.01
+
+
+class Layers(NamedTuple):
+    """The text of `layers_text`, and whether it asks for something that the data cannot give."""
+
+    text: str
+    is_incomplete: bool
+
+
+class _Request(str):
+    """A line that asks the user to supply something."""
 
 
 def layers_text(data: SiteData, strength: str = "drained") -> str:
@@ -42,6 +54,10 @@ def layers_text(data: SiteData, strength: str = "drained") -> str:
     InputError
         If `strength` is not known.
     """
+    return write_layers(data, strength).text
+
+
+def write_layers(data: SiteData, strength: str) -> Layers:
     strength = choose(strength, ("drained", "undrained"), "strength")
     lines = [
         f'# For a slope file with units = "{data.units}". List the layers from top to bottom.',
@@ -53,16 +69,19 @@ def layers_text(data: SiteData, strength: str = "drained") -> str:
     for stratum, groups in _by_stratum(data).items():
         strengths = _choose_strengths(groups, strength)
         if not strengths:
-            lines += ["", _comment(f"{stratum} has no peak strength, and so no layer.")]
+            request = _comment(f"SUPPLY a layer for {stratum}: it has no intact peak strength")
+            lines += ["", _Request(request)]
+            lines += map(_also_measured, groups)
             continue
         name = _unused_name(stratum, names)
         lines += ["", "[[layers]]", f"name = {_quoted(name)}"]
         if names:  # the first layer's top is the ground
-            lines.append("# SUPPLY top = a level or a polyline")
+            lines.append(_Request("# SUPPLY top = a level or a polyline"))
         names.add(name)
         lines += _layer_lines(groups, strengths, strength)
         correlation_lines += _correlation_lines(data, name, strengths)
-    return "\n".join([*lines, *correlation_lines, ""])
+    text = "\n".join([*lines, *correlation_lines, ""])
+    return Layers(text, is_incomplete=any(isinstance(line, _Request) for line in lines))
 
 
 def _by_stratum(data: SiteData) -> dict[str, list[Group]]:
@@ -76,14 +95,17 @@ def _by_stratum(data: SiteData) -> dict[str, list[Group]]:
 
 
 def _best_group(groups: list[Group], property: str) -> Group | None:
-    """The group of this property that has the most samples."""
+    """Of the intact groups of this property, the one that has the most samples."""
 
     def merit(group: Group) -> tuple[bool, bool, int]:
-        # Shear-box specimens are often remoulded, so their densities come last.
-        may_be_remoulded = group.test == SHEAR_BOX and dimension(property) == "weight"
-        return group.n > 1, not may_be_remoulded, group.n
+        # These may not be the ground's own, so they come last: shear-box specimens are often
+        # remoulded without its being said, and consolidation raises su.
+        is_box_density = group.test == SHEAR_BOX and dimension(property) == "weight"
+        is_consolidated_su = group.test in CONSOLIDATED_TESTS and property == "su"
+        return group.n > 1, not (is_box_density or is_consolidated_su), group.n
 
-    return max((group for group in groups if group.property == property), key=merit, default=None)
+    intact = (group for group in groups if not is_remoulded_test(group.test))
+    return max((group for group in intact if group.property == property), key=merit, default=None)
 
 
 def _choose_strengths(groups: list[Group], strength: str) -> dict[str, Group]:
@@ -112,20 +134,24 @@ def _layer_lines(groups: list[Group], strengths: dict[str, Group], strength: str
             used[key] = weight
     used |= strengths
     if "unit_weight" not in used:
-        yield "# SUPPLY unit_weight: none was measured"
+        yield _Request("# SUPPLY unit_weight: none was measured on intact soil")
     for key, group in used.items():
         yield from _key_lines(key, group)
     yield from _missing_strength_lines(strengths, strength)
     for group in groups:
         if not any(group is other for other in used.values()):
-            yield _comment(f"Also measured: {_origin(group)}: {_toml_value(group)}")
+            yield _also_measured(group)
+
+
+def _also_measured(group: Group) -> str:
+    return _comment(f"Also measured: {_origin(group)}: {_toml_value(group)}")
 
 
 def _key_lines(key: str, group: Group) -> Iterator[str]:
     yield f"{key} = {_toml_value(group)}  {_comment(_origin(group))}"
     cov = group.design_cov or 0.0
     if group.n == 1:
-        yield f"# SUPPLY a cov for {key}: one sample shows no scatter"
+        yield _Request(f"# SUPPLY a cov for {key}: one sample shows no scatter")
     elif group.distribution == "normal" and cov > _WIDE_NORMAL_COV:
         negative_share = math.erfc(1 / cov / math.sqrt(2)) / 2
         yield f"# {100 * negative_share:.1f} % of this normal lies below 0, and is raised to 0."
@@ -136,12 +162,14 @@ def _missing_strength_lines(strengths: dict[str, Group], wanted: str) -> Iterato
     if is_undrained:
         yield "friction_angle = 0  # undrained"
     elif "friction_angle" not in strengths:
-        yield "# SUPPLY friction_angle: none was measured, and without one it is 0"
+        yield _Request("# SUPPLY friction_angle: none was measured, and without one it is 0")
     elif "cohesion" not in strengths:
         yield "cohesion = 0  # none was measured with this angle"
     written = "undrained" if is_undrained else "drained"
     if written != wanted:
-        yield f"# SUPPLY the {wanted} strength if it governs: none was measured"
+        yield _Request(
+            f"# SUPPLY the {wanted} strength if it governs: none was measured on intact soil"
+        )
 
 
 def _origin(group: Group) -> str:

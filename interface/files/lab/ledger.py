@@ -12,6 +12,7 @@ from slopecal.files.lab.entries import Entry, Source, parse_cell, why_implausibl
 from slopecal.files.lab.headings import Heading, property_of
 from slopecal.files.lab.missing_units import assume_units
 from slopecal.files.lab.units import Unit, standard_unit, unit_names
+from slopecal.files.lab.vocabulary import CONSOLIDATED_TESTS, is_remoulded_test
 from slopecal.files.sheets.numbers import UNCOMPUTED, Cell, Notation, is_absent, text_of
 from slopecal.stability.findings import Finding
 from slopecal.stability.model.inputs import InputError
@@ -24,7 +25,7 @@ LONGEST_QUOTED = 40
 #: How many positions are kept with each reason for leaving something out.
 _MOST_POSITIONS = 20
 #: How a quantity that is not itself a property relates to the one that it gives.
-_RELATION = {"qu": "twice ", "tan_phi": "the tangent of "}
+_RELATION = {"qu": "twice ", "deviator": "twice ", "tan_phi": "the tangent of "}
 
 
 class Ledger:
@@ -40,7 +41,7 @@ class Ledger:
     Attributes
     ----------
     unused : list of str
-        The columns, sheets and groups that were not read.
+        The columns, sheets, groups and fields that were not read.
     stratum_depths : dict
         The typical depth of each stratum, where the file tells. Results are listed downwards.
     """
@@ -85,6 +86,9 @@ class Ledger:
         if is_absent(cell):
             self.skip(findings.skipped_absent_results(), source.position)
             return
+        if "drained test" in heading.qualifiers:
+            self.skip(findings.skipped_drained_su(), source.position)
+            return
         if len(self._entries) >= MOST_VALUES:
             raise InputError(f"has more than the limit of {MOST_VALUES:,} values; split it")
         try:
@@ -102,10 +106,21 @@ class Ledger:
         if heading.quantity == "tan_phi":
             value = math.degrees(math.atan(value))
             unit = standard_unit(name, "si")
-        elif heading.quantity == "qu":
+        elif heading.quantity in ("qu", "deviator"):
             value = value / 2
+        if "remoulded" in heading.qualifiers:
+            specimen = self._set_apart(specimen, name)
+        if name == "su" and specimen.test in CONSOLIDATED_TESTS:
+            self.note(findings.su_after_consolidation(), specimen.test)
         reading = Reading(specimen, name, value, heading.point)
         self._entries.append(Entry(reading, unit, source, cell, heading.quantity))
+
+    def _set_apart(self, specimen: Specimen, name: str) -> Specimen:
+        """A remoulded specimen, whose test says so unless the name of the property does."""
+        self.note(findings.remoulded_samples(), specimen.sample)
+        if name.startswith("remoulded_") or is_remoulded_test(specimen.test):
+            return specimen
+        return specimen._replace(test=f"remoulded {specimen.test}")
 
     def _check_usable(self, name: str, unit: Unit | None, is_limit: bool) -> None:
         if unit and unit.dimension != dimension(name):

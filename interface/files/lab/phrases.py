@@ -17,6 +17,8 @@ _MOST_UNIT_WORDS = 4
 
 #: Quotes around a text, or a spreadsheet's apostrophe before it. They are not primes.
 _QUOTES = re.compile(r"^'(.*)'$|^'")
+#: Degrees Celsius or Fahrenheit, which would pass for a cohesion in degrees.
+_TEMPERATURE = re.compile(r"([\u00b0\u00ba\u02da]|\b(?i:deg(ree)?s?)\.?) ?[CFcf]\b|[\u2103\u2109]")
 _CAMEL_CASE_JOIN = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
 _WORD_OR_NUMBER = re.compile(r"[^\W\d_]+|\d+")
 
@@ -33,6 +35,7 @@ class Phrase(NamedTuple):
 def words(text: str) -> list[str]:
     """The words and numbers of a text, in lower case and with symbols spelt out."""
     text = _QUOTES.sub(r"\1", text[:LONGEST_TEXT].strip())
+    text = _TEMPERATURE.sub(" temperature ", text)
     text = unicodedata.normalize("NFKC", text.translate(SYMBOLS))
     text = _CAMEL_CASE_JOIN.sub(" ", text)
     return _WORD_OR_NUMBER.findall(text.lower())

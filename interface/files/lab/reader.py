@@ -1,4 +1,4 @@
-"""Read a laboratory file: CSV, xlsx or AGS4, told apart by their content."""
+"""Read a laboratory file: CSV, a workbook or AGS, told apart by their content."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -39,7 +39,7 @@ def site_data(
     Parameters
     ----------
     path : Path or str
-        A CSV file, an xlsx workbook or an AGS4 file. AGS4 needs the ``lab`` extra.
+        A CSV file, a workbook (xlsx, xls or ods), or an AGS4 or AGS 3 file.
     pool : bool, default False
         Treat all strata as one, named "all". Tests stay apart.
     units : {"si", "us"}, optional
@@ -52,7 +52,7 @@ def site_data(
         heading.
     limits : {"use", "skip"}, optional
         Whether a value such as "<5" is taken at its limit or left out. By default it is an error
-        in a CSV file or a workbook, and is used in an AGS4 file.
+        in a CSV file or a workbook, and is used in an AGS file.
     encoding : str, optional
         The code page of a text file that is neither Unicode nor Windows-1252, such as "cp1253".
 
@@ -65,7 +65,7 @@ def site_data(
     ------
     InputError
         If the file cannot be read, or holds no strength or unit weight. A faulty value is an
-        error too, except in an AGS4 file, where it is left out and counted.
+        error too, except in an AGS file, where it is left out and counted.
 
     See Also
     --------
@@ -107,7 +107,7 @@ def _read(content: bytes, strata: str | None, limits: str | None, encoding: str 
         return ledger
     text = decode(content, encoding)
     if is_ags(text):
-        # An AGS4 file is the laboratory's record, which its reader should not have to edit.
+        # An AGS file is the laboratory's record, which its reader should not have to edit.
         ledger = Ledger(limits or "use", strict=False)
         read_ags(text, strata, ledger)
     else:

@@ -9,14 +9,21 @@ from slopecal.calibration.site.readings import Specimen
 from slopecal.files.lab import findings
 from slopecal.files.lab.columns import Table
 from slopecal.files.lab.entries import Source
-from slopecal.files.lab.headings import Heading, parse_heading, parse_test, says_undrained
+from slopecal.files.lab.headings import (
+    Heading,
+    is_superseded,
+    parse_heading,
+    parse_test,
+    says_undrained,
+)
 from slopecal.files.lab.labels import LabelReader, Labels, Spellings, rows_without_summaries
 from slopecal.files.lab.ledger import LONGEST_QUOTED, UNASSIGNED, Ledger
-from slopecal.files.lab.phrases import parse_phrase, qualifiers_of, unit_of
+from slopecal.files.lab.phrases import parse_phrase, unit_of
 from slopecal.files.lab.vocabulary import (
+    CU_TESTS,
     PENETROMETER,
+    RING_SHEAR,
     SHEAR_BOX,
-    TRIAXIAL_CU,
     UNCONFINED,
     UNDRAINED_TESTS,
 )
@@ -28,6 +35,8 @@ from slopecal.stability.model.inputs import InputError
 UNSPECIFIED = "unspecified"
 #: How far a shear test had gone. A strength is at only one of these.
 _STAGES = frozenset({"peak", "residual", "softened"})
+#: A test that a heading implies, and another that gives the same results, which a row may name.
+_MORE_PARTICULAR = ((UNCONFINED, PENETROMETER), (SHEAR_BOX, RING_SHEAR))
 
 
 class _Result(NamedTuple):
@@ -90,7 +99,8 @@ class TableReader:
         if not results or self._is_remark(row):
             self._ledger.skip(findings.skipped_empty_rows(), position)
             return []
-        return results
+        in_row = [(result.heading, result.cell) for result in results]
+        return [result for result in results if not is_superseded(result.heading, in_row)]
 
     def _is_remark(self, row: Row) -> bool:
         """Whether a row of a table with several columns has only some words in its first."""
@@ -129,7 +139,7 @@ class TableReader:
 
     def _test(self, heading: Heading, row_test: str, is_point: bool) -> str:
         """The test that the heading names, or else the row, or else the sheet's name."""
-        if heading.test == UNCONFINED and row_test == PENETROMETER:  # which also gives a qu
+        if (heading.test, row_test) in _MORE_PARTICULAR:
             test = row_test
         else:
             test = heading.test or row_test or parse_phrase(self._table.sheet.name).test
@@ -156,13 +166,14 @@ class TableReader:
 
     def _with_qualifiers(self, heading: Heading, row: Row, of_test: frozenset[str]) -> Heading:
         """Add the kind of strength that the test, the row or the sheet's name states."""
+        table = self._table
+        in_row = (table.kinds(column, row.text(column)) for column in table.kind_columns)
+        added = of_test.union(table.qualifiers, *in_row)
         if heading.quantity == "unit_weight":
-            return heading
-        in_row = (qualifiers_of(row.text(column)) for column in self._table.kind_columns)
-        added = of_test.union(self._table.qualifiers, *in_row)
+            added &= {"remoulded"}
         if heading.qualifiers & _STAGES:  # a heading that names its own stage outranks the row
             added -= _STAGES
-        return heading._replace(qualifiers=heading.qualifiers | added) if added else heading
+        return heading.qualified(*added)
 
     def _with_unit(self, heading: Heading, row: Row, position: str) -> Heading:
         """Add the unit from a column of units. In a wide table, that is the unit of stress."""
@@ -196,7 +207,7 @@ class TableReader:
         """Whether this is the cohesion of an undrained test whose row shows no friction."""
         if heading.quantity != "cohesion":
             return False
-        is_marked_undrained = says_undrained(heading.qualifiers) and test != TRIAXIAL_CU
+        is_marked_undrained = says_undrained(heading.qualifiers) and test not in CU_TESTS
         if not (is_marked_undrained or test in UNDRAINED_TESTS):
             return False
         angles = (
@@ -209,6 +220,6 @@ class TableReader:
 
 def _may_be_total_stress(heading: Heading, test: str) -> bool:
     """Whether this is a CU triaxial angle that does not say if it is effective or total."""
-    if heading.quantity != "friction_angle" or test != TRIAXIAL_CU:
+    if heading.quantity != "friction_angle" or test not in CU_TESTS:
         return False
     return not heading.qualifiers & {"effective", "total", "undrained"}

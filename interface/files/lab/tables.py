@@ -41,6 +41,7 @@ def count_headings(row: Row) -> int:
     if any(map(_is_measurement, row.cells)):
         return 0
     texts = [cell for cell in row.cells if isinstance(cell, str) and cell]
+    texts = [text for text in texts if not (text[0] == "[" and text[-1] == "]")]  # units
     roles = [role.name for role in map(parse_role, texts) if role]
     results = [heading for heading in map(parse_heading, texts) if heading]
     heads_long_table = "value" in roles and ("property" in roles or "test" in roles)

@@ -1,5 +1,6 @@
 """The words that laboratories write in their headings, and what each stands for."""
 
+import re
 from typing import NamedTuple
 
 # The tests that the reader treats specially.
@@ -7,11 +8,21 @@ SHEAR_BOX = "shear box"
 RING_SHEAR = "ring shear"
 UNCONFINED = "unconfined compression"
 UNDRAINED_TRIAXIAL = "undrained triaxial"
+EFFECTIVE_TRIAXIAL = "effective triaxial"
 TRIAXIAL_CU = "triaxial CU"
+TRIAXIAL_CAU = "triaxial CAU"
+TRIAXIAL_EXTENSION = "triaxial extension"
+SIMPLE_SHEAR = "simple shear"
 PENETROMETER = "penetrometer"
 FALL_CONE = "fall cone"
 #: The tests whose strengths are always in total stress.
 UNDRAINED_TESTS = (UNDRAINED_TRIAXIAL, UNCONFINED)
+#: The triaxial tests whose c and phi may be in either total or effective stress.
+CU_TESTS = (TRIAXIAL_CU, TRIAXIAL_CAU, TRIAXIAL_EXTENSION)
+#: The tests whose su is that at the stress to which the laboratory consolidated the specimen.
+CONSOLIDATED_TESTS = (*CU_TESTS, EFFECTIVE_TRIAXIAL, SIMPLE_SHEAR)
+#: A statement of a specimen's condition that says it is not the soil as it lay in the ground.
+REMOULDED = re.compile(r"(?i)\b(re-?(mou?ld|compact|constitut)|compacted)|^disturbed")
 
 #: Symbols, and the words for them. Primes, phis and degree signs each have many look-alikes.
 SYMBOLS = str.maketrans(
@@ -42,14 +53,17 @@ REWRITES = (
 )
 #: Each test, and a pattern for its spellings. A particular test comes before a general one.
 TEST_PATTERNS = {
-    RING_SHEAR: r"ring shear",
+    RING_SHEAR: r"(small |large )?(ring shear|rshear)",
+    SIMPLE_SHEAR: r"(direct )?simple shear|(ck [0o] u |cko?u )?dss",
     SHEAR_BOX: r"(small |large )?(shear ?box|direct ?shear|sbox)|ds|dst|sb",
     UNCONFINED: r"unconfined( compressi(on|ve))?|ucs|uct|uc",
     UNDRAINED_TRIAXIAL: r"(tx)?uum?|(unconsolidated|quick) undrained|qut"
     r"|(?<!consolidated )undrained triaxial",
-    TRIAXIAL_CU: r"consolidated undrained|ciu|txcu|(?<=triaxial )cu|cu(?= triaxial)",
-    "triaxial CD": r"consolidated drained|cid|(tx)?cd",
-    "triaxial": r"triaxial|tx",
+    TRIAXIAL_EXTENSION: r"(c[ia]|cko|ck [0o] )ue|triaxial extension|txe",
+    TRIAXIAL_CAU: r"(ca|cko|ck [0o] )uc?",
+    TRIAXIAL_CU: r"consolidated undrained|ciuc?|txcu|(?<=triaxial )cu|cu(?= triaxial)",
+    "triaxial CD": r"consolidated drained|c[ia]dc?|(tx)?cd",
+    "triaxial": r"triaxial( compression)?|txc?",
     "torvane": r"torvane",
     "field vane": r"(field|in situ) vane|fvt?",
     "laboratory vane": r"lab(oratory)? vane",
@@ -66,7 +80,7 @@ _QUALIFIER_SPELLINGS = {
     "effective": "effective eff prime dash drained",
     "total": "total",
     "undrained": "undrained",
-    "remoulded": "remoulded remolded rem",
+    "remoulded": "remoulded remolded rem recompacted reconstituted",
     "saturated": "saturated sat",
     "dry": "dry d",
 }
@@ -77,6 +91,7 @@ QUALIFIER_OF = {
 FILLERS = {
     *("of", "the", "at", "from", "in", "test", "tests", "result", "results", "value"),
     *("measured", "lab", "laboratory", "failure", "stress", "strength", "parameters", "data"),
+    *("intact", "undisturbed"),
 }
 
 
@@ -114,3 +129,8 @@ ROLES = {
     "value": "value result measuredvalue",
     "units": "units uom",
 }
+
+
+def is_remoulded_test(test: str) -> bool:
+    """Whether a test's specimens are remoulded, as those in a ring shear apparatus always are."""
+    return test == RING_SHEAR or test.startswith("remoulded ")

@@ -117,6 +117,13 @@ def test_the_command(tmp_path):
     assert "167.1" in run("--typical", "--units", "us").stdout
 
 
+@pytest.mark.parametrize(("weight", "warned"), [("19", False), ("", True)])
+def test_incomplete_layers_are_warned_of_whatever_the_strata_are_called(tmp_path, weight, warned):
+    path = tmp_path / "lab.csv"
+    path.write_text(f"stratum,phi,gamma\n# SUPPLY,30,{weight}\n# SUPPLY,33,{weight}\n", "utf-8")
+    assert ("layers lack" in run(path, "--json").stdout) == warned
+
+
 def test_the_input_is_never_overwritten(tmp_path):
     (path := tmp_path / "statistics.csv").write_bytes(b"su\n40\n")
     assert run(path, "--out", tmp_path).exit_code == 2

@@ -32,7 +32,8 @@ HEADINGS = {
     "friction_angle": f"phi|{PHI}' (°)|FrictionAngle|phi_eff_deg|Angle of internal friction|Ø'"
     "|Angle of shearing resistance (degrees)|tan phi|Direct shear phi",
     "su": "Su|c_u (kPa)|Undrained shear strength, su (ksf)|Vane shear strength|qu (tsf)|UCS"
-    "|Unconfined compressive strength (kPa)|Undrained cohesion|Torvane (tsf)|undrained_strength",
+    "|Unconfined compressive strength (kPa)|Undrained cohesion|Torvane (tsf)|undrained_strength"
+    "|su CAUC|Su (CK0UE)|Undrained shear strength CIUC|su, direct simple shear|IPEN_IPEN [kPa]",
     "unit_weight": f"unit_weight|{GAMMA} (kN/m³)|Bulk density Mg/m3|Total unit weight (lb/ft^3)"
     "|gamma_b|Unit Wt. (pcf)|wet density (g/cm3)",
     "dry_unit_weight": f"Dry density|{GAMMA}d|gamma_dry",
@@ -43,7 +44,8 @@ HEADINGS = {
     "total_friction_angle": "phi_u|phi_cu|Undrained friction angle",
     "remoulded_su": "Remolded su|su_rem",
     None: "Particle density|Relative density|Cu (mg/kg)|C (%)|Cc|cohesion sd|Sleeve friction|cv"
-    f"|Max dry density|{GAMMA}'|Weight|Pocket pen|phi cv|su/sigma v|Weight (g)|su (kips)|psi",
+    f"|Max dry density|{GAMMA}'|Weight|Pocket pen|phi cv|su/sigma v|Weight (g)|su (kips)|psi"
+    "|°C|deg C|\N{DEGREE CELSIUS}|TRIT_CU [stone]",
 }
 
 
@@ -159,6 +161,34 @@ def test_kinds_of_strength_stay_apart(read, values, text, kind):
     assert values(read(text)) == expected
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,condition,su,phi,gamma\nA,Undisturbed,90,30,20\nB,Recompacted at optimum,40,25,18\n",
+        "id,SHBG_COND,su,phi,gamma\nA,UNDISTURBED,90,30,20\nB,REMOULDED,40,25,18\n",
+        "su,remoulded su,phi,remoulded phi,gamma,remoulded gamma\n90,40,30,25,20,18\n",
+    ],
+)
+def test_remoulded_results_stay_apart(read, text):
+    data = read(text)
+    assert {(g.test, g.property): g.mean for g in (*data.groups, *data.other_groups)} == {
+        ("unspecified", "su"): 90,
+        ("unspecified", "remoulded_su"): 40,
+        ("unspecified", "friction_angle"): 30,
+        ("remoulded unspecified", "friction_angle"): 25,
+        ("unspecified", "unit_weight"): 20,
+        ("unspecified", "remoulded_unit_weight"): 18,
+    }
+
+
+def test_exported_fields_mean_what_they_do_in_an_ags_file(read, values):
+    heads = "Undrained Shear Strength at failure [kPa],Corrected deviator stress at failure [kPa]"
+    assert values(read(f"{heads}\n61,120\n,150\n")) == {"all.su": [61, 75]}
+    points = "SAMP_REF,SHBT_NORM,SHBT_PVST,SHBT_PEAK\nA,40,50,35\nA,100,,60\n"
+    assert values(read(points))["all.cohesion"] == [10]
+    assert values(read("GEOL_GEOL,GEOL_FORM,TRIT_CU\n-,Till,80\n")) == {"Till.su": [80]}
+
+
 def test_look_alikes(read, values):
     assert values(read("soil,Cu,Cc,phi\nResidual soil,6,1,33\n")) == {
         "Residual soil.friction_angle": [33]
@@ -196,6 +226,11 @@ def test_pooling_keeps_tests_and_samples_apart(read):
     text = "layer,id,test,su\na,1,vane,10\nb,1,Vane,20\nb,1,vane,40\nb,2,UU,50\n"
     found = [(g.stratum, g.test, g.values, g.readings) for g in read(text, pool=True).groups]
     assert found == [("all", "vane", (10, 30), 3), ("all", "undrained triaxial", (50,), 1)]
+
+
+def test_an_accent_is_the_same_however_it_is_stored(read, values):
+    text = "layer,su\nmarné,1\nmarne\N{COMBINING ACUTE ACCENT},2\n"
+    assert values(read(text)) == {"marné.su": [1, 2]}
 
 
 def test_empty_strata(read, values):
