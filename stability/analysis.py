@@ -28,6 +28,7 @@ from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.search.shapes import searches_any_shape
 from slopecal.stability.slices.cautions import input_cautions
 from slopecal.stability.slices.forces import Solution, solve_surface
+from slopecal.stability.slices.pore_pressure import about_pore_pressure
 from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
 
@@ -249,7 +250,8 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     is_solved = solution.status != layout.NO_ROOT
     trial_counts = _count_trials(chosen.search)
 
-    warnings = [*input_cautions(section.slope), *chosen.notes, *about_solution(section, solution)]
+    warnings = [*input_cautions(section.slope), *about_pore_pressure(section.slope, section.strips)]
+    warnings += [*chosen.notes, *about_solution(section, solution)]
     if chosen.minima and chosen.minima[0].is_polyline:
         warnings += about_polyline(solution, section)
     if not is_solved:

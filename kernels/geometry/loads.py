@@ -90,7 +90,11 @@ def set_soil_loads(
 
 @inlined
 def add_water(strips: Strips, strip: int, slices: Slices, surface: int, i: int) -> None:
-    """Add the pore pressure on slice i's base, and the pressure of ponded water on its top."""
+    """Add the pore pressure on slice i's base, and the pressure of ponded water on its top.
+
+    A pond raises the pore pressure by its own pressure. The head below the piezometric line
+    includes that. In a layer with ru it comes on top of ru's share, so V - u b is unchanged.
+    """
     base = slices.table[i]
     loads = slices.loads[i]
     ground = strips.zone_top[strips.first_zone[strip]]
@@ -100,12 +104,11 @@ def add_water(strips: Strips, strip: int, slices: Slices, surface: int, i: int) 
     if water_level <= base[Y]:
         return
     force_per_head = water_weight * (base[LENGTH] * base[COS])
+    pond = max(force_per_head * (water_level - level_of(ground, dx)), 0.0)
     if strips.layer_rows[slices.rows[i, LAYER], USES_WATER_LINE]:
-        loads[EFFECTIVE, FIXED_LOADS] -= force_per_head * (water_level - base[Y])
-    pond = force_per_head * (water_level - level_of(ground, dx))
+        loads[EFFECTIVE, FIXED_LOADS] += pond - force_per_head * (water_level - base[Y])
     if pond > 0.0:
         loads[VERTICAL, FIXED_LOADS] += pond
-        loads[EFFECTIVE, FIXED_LOADS] += pond
         loads[HORIZONTAL, FIXED_LOADS] -= pond * ground[LINE_SLOPE]
         couple = -pond * ground[LINE_SLOPE] * (level_of(ground, dx) - base[Y])
         _add_couple(slices, surface, i, FIXED_LOADS, couple)

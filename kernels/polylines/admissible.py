@@ -160,7 +160,8 @@ def _lies_in_the_soil(terrain: Terrain, surface: Floats) -> bool:
         return False
     # An end on a vertical face must lead into the soil, and not out into the air.
     for x in (surface[0, X] + 2.0 * tolerance, surface[-1, X] - 2.0 * tolerance):
-        if level_of(terrain.ground, x) < level_of(surface, x) - 0.1 * tolerance:
+        depth = level_of(terrain.ground, x) - level_of(surface, x)
+        if depth < -0.1 * tolerance or max(depth, deepest) > terrain.greatest_depth:
             return False
     stratum = terrain.beds[rows_of(terrain, HARD_STRATUM)]
     if surface[-1, Y] < level_of(stratum, surface[-1, X]) - _ON_BED * tolerance:

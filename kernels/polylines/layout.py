@@ -62,6 +62,8 @@ class Terrain(NamedTuple):
         The entry is this far below the ground.
     least_depth, least_width : float
         A trial must be at least this deep somewhere, and this wide.
+    greatest_depth : float
+        It must nowhere be deeper than this, which may be infinite.
     tolerance : float
         Lengths below this are rounding error.
     """
@@ -75,6 +77,7 @@ class Terrain(NamedTuple):
     crack_depth: float
     least_depth: float
     least_width: float
+    greatest_depth: float
     tolerance: float
 
 

@@ -177,11 +177,14 @@ def _side_water(section: Section, slices: Slices) -> Floats:
     water, ground = _water_and_ground_levels(section, x)
     head_at_foot = np.maximum(water - y, 0.0)
     head_at_top = np.maximum(water - np.maximum(ground, y), 0.0)
-    thrust = 0.5 * section.slope.water_unit_weight * (head_at_foot**2 - head_at_top**2)
+    by_line = 0.5 * (head_at_foot**2 - head_at_top**2)
+    by_pond = head_at_top * (head_at_foot - head_at_top)  # all that a layer with ru gets
+    thrust = section.slope.water_unit_weight * np.array([by_line, by_pond])
     last_slices = slices.first[1:] - 1
-    thrust[last_slices] = 0.0
-    layer_follows_line = np.array([layer.ru is None for layer in section.slope.layers])
-    return np.diff(thrust, prepend=0.0) * layer_follows_line[slices.rows[:, layout.LAYER]]
+    thrust[:, last_slices] = 0.0
+    follows_line = section.strips.layer_rows[slices.rows[:, layout.LAYER], layout.USES_WATER_LINE]
+    push_by_line, push_by_pond = np.diff(thrust, prepend=0.0)
+    return np.where(follows_line, push_by_line, push_by_pond)
 
 
 def _water_and_ground_levels(section: Section, x: Floats) -> tuple[Floats, Floats]:

@@ -146,7 +146,7 @@ def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
     """At most one warning that the surface, `points` in the user's frame, is at a depth limit."""
     section = minimum.section
     ground = np.array(section.slope.geometry.profile)
-    depth = _greatest_depth(ground, points)
+    depth = greatest_depth(ground, points)
     min_depth = section.slope.search.min_depth
     if min_depth and depth < _MIN_DEPTH_TOLERANCE * min_depth:
         return [findings.on_min_depth(subject, min_depth)]
@@ -159,7 +159,7 @@ def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
     return []
 
 
-def _greatest_depth(ground: Floats, points: Floats) -> float:
+def greatest_depth(ground: Floats, points: Floats) -> float:
     """The greatest vertical distance from the ground down to a surface: at a vertex of either."""
     x = np.r_[points[:, 0], ground[:, 0]]
     ground_level = np.r_[level_at(ground, points[:, 0]), ground[:, 1]]

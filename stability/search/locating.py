@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_position
+from slopecal.stability.search.given import lowest_slide
 from slopecal.stability.search.minima import (
     CIRCLES,
     CircleSearch,
@@ -17,9 +16,7 @@ from slopecal.stability.search.minima import (
     search_circles,
 )
 from slopecal.stability.search.polylines.search import search_polylines
-from slopecal.stability.search.refine import nan_as_inf
 from slopecal.stability.search.shapes import require_method_for_polylines
-from slopecal.stability.slices.fitting import fit_circle, fit_polyline
 from slopecal.stability.slices.section import Section
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is not a way to fail
@@ -65,7 +62,8 @@ def locate(
     if polyline is not None or noncircular:
         require_method_for_polylines(sections[0].method_name)
     if circle is not None or polyline is not None:
-        return _fit_given(sections, values, circle, polyline)
+        slide = lowest_slide(sections, values, circle, polyline)
+        return ChosenSurface(slide.section, slide.shape, slide.warnings)
     search = search_circles(lay_grids(sections, CIRCLES), values)
     if noncircular:
         return _critical_of_any_shape(search, values)
@@ -92,36 +90,3 @@ def _critical_of_any_shape(search: CircleSearch, values: Floats) -> ChosenSurfac
     if all(polyline.factor > expected for polyline in polylines):
         chosen.notes.append(findings.no_polyline_as_low())
     return chosen
-
-
-def _fit_given(
-    sections: Sequence[Section],
-    values: Floats,
-    circle: Sequence[float] | None,
-    polyline: Sequence[Sequence[float]] | None,
-) -> ChosenSurface:
-    """Fit the surface to the ground from each side, and keep the side that it would slide to."""
-    driven: list[ChosenSurface] = []
-    factors = []
-    errors = []
-    for section in sections:
-        try:
-            if circle is None:
-                shape, notes = fit_polyline(section, polyline)
-            else:
-                shape, notes = fit_circle(section, circle)
-        except InputError as error:
-            errors.append(error)
-            continue
-        factor = section.solve(section.cut(shape[None]), values).factor[0, 0]
-        if factor != np.inf:  # an unsolved surface is kept, so that it can be reported
-            driven.append(ChosenSurface(section, shape, notes))
-            factors.append(factor)
-    if driven:
-        return driven[nan_as_inf(np.array(factors)).argmin()]
-    if errors:
-        raise errors[0]
-    raise InputError(
-        "nothing drives its mass, so it has no factor of safety; move it onto the slope",
-        "polyline" if circle is None else "circle",
-    )

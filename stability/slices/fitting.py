@@ -3,17 +3,18 @@
 The surface is given in the user's coordinates, and is returned in the section's frame.
 """
 
-from itertools import pairwise
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.geometry.edges import RADIUS, XC
+from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, XC
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import MOST_VERTICES
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, highest_at, level_at, lowest_at, mirrored
 from slopecal.stability.slices import findings
-from slopecal.stability.slices.arrays import CENTRE
+from slopecal.stability.slices.arrays import CENTRE, ENDS
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.slivers import without_slivers
 from slopecal.stability.slices.surfaces import arc_level
@@ -23,33 +24,49 @@ from slopecal.stability.slices.surfaces import arc_level
 _ROUNDING = 3e-4
 _LARGEST_NUMBER = 1e9
 _FLOAT_ERROR = 1e-9  # relative
+_MOST_TOUCHES = 6  # at each end of a mass; a thin skin may touch hundreds of surveyed points
 
 #: The x of the two ends of a sliding mass.
 _Span = tuple[float, float]
 
 
-def fit_circle(section: Section, given: object) -> tuple[Floats, list[str]]:
-    """A given (xc, yc, radius) as a circle's row, with its two ends. Also returns any warnings."""
+class Fit(NamedTuple):
+    """A surface with its two ends, and any warnings about it."""
+
+    shape: Floats
+    warnings: list[str]
+
+
+def fit_circle(section: Section, given: object) -> list[Fit]:
+    """Every way in which a given (xc, yc, radius) can slide, each as a circle's row."""
     circle = _read_circle(given, section.side)
     ground = section.ground
     allowance = _ROUNDING * min(circle[RADIUS], np.ptp(ground[:, X]))
     left_and_right = [circle[XC] - circle[RADIUS], circle[XC] + circle[RADIUS]]
     extent = np.clip(left_and_right, ground[0, X], ground[-1, X])
-
     masses = _masses_above_arc(circle, ground, extent, allowance)
-    mass, is_one_of_several = _mass_with_greatest_drop(masses, circle, ground, allowance)
-    crack_feet = _arc_crossings(circle, _crack_line(section))
-    (x_exit, x_entry), warnings = _end_at_crack(section, mass, crack_feet)
+    # A flat arc may run on under level ground and never come out. Such a mass is of no account.
+    sloping = [mass for mass in masses if _drop(circle, ground, mass) > allowance]
 
-    ends_in_crack = bool(section.crack_depth) and not warnings
-    for x in [x_exit] if ends_in_crack else [x_exit, x_entry]:
-        if x in extent:
-            _check_arc_comes_out(section, circle, x, allowance)
-    lowest = float(arc_level(circle, np.clip(circle[XC], x_exit, x_entry)))
-    _check_floor(section, lowest, allowance, "circle")
-    if is_one_of_several:
-        warnings.append(findings.several_masses())
-    return np.r_[circle, x_exit, x_entry], warnings
+    fits: dict[_Span, Fit] = {}
+    refusals: dict[_Span, InputError] = {}
+    for mass in _with_joined(masses):
+        for ends, warnings in _ends_of_arc(section, circle, mass):
+            try:
+                warnings += _check_arc(section, np.r_[circle, ends], extent, allowance)
+            except InputError as error:
+                refusals[mass] = error
+                continue
+            if any(left >= mass[1] or right <= mass[0] for left, right in sloping):
+                warnings.append(findings.several_masses())
+            fits[ends] = Fit(np.r_[circle, ends], warnings)
+
+    has_sloping_fit = any(_drop(circle, ground, ends) > allowance for ends in fits)
+    if refusals and not has_sloping_fit:
+        main = max(refusals, key=lambda mass: _drop(circle, ground, mass))
+        if main in sloping or not fits:
+            raise refusals[main]
+    return list(fits.values())
 
 
 def _read_circle(given: object, side: int) -> Floats:
@@ -91,38 +108,74 @@ def _masses_above_arc(
     return _underground_spans(x, depth, allowance, "circle")
 
 
-def _mass_with_greatest_drop(
-    masses: list[_Span], circle: Floats, ground: Floats, allowance: float
-) -> tuple[_Span, bool]:
-    """The mass whose ends differ most in level, and whether another has a drop too.
+def _drop(circle: Floats, ground: Floats, mass: _Span) -> float:
+    """How far the two ends of a mass differ in level."""
+    ends = np.array(mass)
+    return float(np.ptp(np.maximum(arc_level(circle, ends), lowest_at(ground, ends))))
 
-    The widest mass wins a tie. Width alone would not do: a flat arc may run on under level ground
-    and never come out.
+
+def _with_joined(masses: list[_Span]) -> list[_Span]:
+    """The masses, and those that neighbours make together where the arc only touches the ground."""
+    runs: list[list[float]] = []
+    for left, right in masses:
+        if runs and runs[-1][-1] == left:
+            runs[-1].append(right)
+        else:
+            runs.append([left, right])
+    outermost = [sorted({*run[:_MOST_TOUCHES], *run[-_MOST_TOUCHES:]}) for run in runs]
+    return [span for x in outermost for span in combinations(x, 2)]
+
+
+def _ends_of_arc(section: Section, circle: Floats, mass: _Span) -> list[tuple[_Span, list[str]]]:
+    """Where a mass can begin and end: at each place where its arc rises past the crack's foot."""
+    if not section.crack_depth:
+        return [(mass, [])]
+    x_exit, x_entry = mass
+    crack_line = _crack_line(section)
+    feet = _arc_crossings(circle, crack_line)
+    x = np.unique(np.r_[mass, feet[(feet > x_exit + section.tolerance) & (feet < x_entry)]])
+    middle = 0.5 * (x[:-1] + x[1:])
+    is_deeper = arc_level(circle, middle) < level_at(crack_line, middle)
+    if not is_deeper.any():
+        return [(mass, [findings.shallower_than_crack()])]
+    return [((x_exit, foot), []) for foot in x[1:][is_deeper]]
+
+
+def _check_arc(section: Section, arc: Floats, extent: Floats, allowance: float) -> list[str]:
+    """Refuse an arc that cannot slide, and warn of one that ends in a crack of its own.
+
+    `extent` is the two x at which the circle's lower half, or else the section, stops.
     """
-    ends = np.array(masses)
-    levels = np.maximum(arc_level(circle, ends), lowest_at(ground, ends))
-    drops = [round(abs(right - left) / allowance) for left, right in levels]
-    widths = [right - left for left, right in masses]
-    chosen = max(range(len(masses)), key=lambda index: (drops[index], widths[index]))
-    return masses[chosen], sum(drop > 0 for drop in drops) > 1
-
-
-def _check_arc_comes_out(section: Section, circle: Floats, x: float, allowance: float) -> None:
-    """Refuse an arc that is still underground at `x`, where it or the section stops."""
-    if lowest_at(section.ground, x) - arc_level(circle, np.asarray(x)) <= allowance:
-        return
-    if x in section.ground[[0, -1], X]:
+    ends = arc[ENDS]
+    depths = lowest_at(section.ground, ends) - arc_level(arc, ends)
+    stops_underground = np.isin(ends, extent) & (depths > allowance)
+    for x in ends[stops_underground]:
+        if x in section.ground[[0, -1], X] and not _is_crack_foot(section, arc, x, allowance):
+            raise InputError(
+                f"leaves the section at x = {section.side * x:g}, below the ground; extend the "
+                "ground",
+                "circle",
+            )
+    exit_overhangs, entry_overhangs = stops_underground
+    if exit_overhangs:
         raise InputError(
-            f"leaves the section at x = {section.side * x:g}, below the ground; extend the ground",
+            "has its centre below the ground at its lower end, so it would overhang; raise yc",
             "circle",
         )
-    raise InputError(
-        "has its centre below the ground at one end, so it would overhang; raise yc", "circle"
-    )
+    _check_floor(section, float(arc_level(arc, np.clip(arc[XC], *ends))), allowance, "circle")
+    if not entry_overhangs or _is_crack_foot(section, arc, arc[X_ENTRY], allowance):
+        return []
+    crack = section.slope.tension_crack
+    return [findings.circle_ends_in_crack(float(depths[-1]), crack.water_depth if crack else 0.0)]
 
 
-def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
-    """The underground part of a given polyline, from left to right. Also returns any warnings."""
+def _is_crack_foot(section: Section, arc: Floats, x: float, allowance: float) -> bool:
+    depth = lowest_at(section.ground, x) - arc_level(arc, np.asarray(x))
+    return bool(x == arc[X_ENTRY] and abs(depth - section.crack_depth) <= allowance)
+
+
+def fit_polyline(section: Section, given: object) -> Fit:
+    """The underground part of a given polyline, from left to right."""
     line, has_drawn_crack = _read_polyline(given, section.side)
     # The ends, which are often read off a drawing, get ten times the allowance at the hard stratum.
     allowance = 10 * _ROUNDING * np.ptp(line[:, X])
@@ -144,7 +197,7 @@ def fit_polyline(section: Section, given: object) -> tuple[Floats, list[str]]:
     x = np.r_[x_exit, line[between, X], x_entry]
     y = level_at(line, x)
     _check_floor(section, float(y.min()), 0.1 * allowance, "polyline")
-    return without_slivers(np.c_[x, y]), warnings
+    return Fit(without_slivers(np.c_[x, y]), warnings)
 
 
 def _read_polyline(given: object, side: int) -> tuple[Floats, bool]:

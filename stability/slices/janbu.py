@@ -34,9 +34,9 @@ def _depth_over_chord(slices: Slices, edges: Floats) -> Floats:
 
 
 def _soil_coefficient(slices: Slices, mean: Floats) -> Floats:
-    positive = mean > 0.0
-    cohesive = positive[slices.rows[:, layout.COHESION]] | (slices.table[:, layout.DEPTH] > 0.0)
-    frictional = positive[slices.rows[:, layout.FRICTION]]
+    gain_with_depth = slices.table[:, layout.DEPTH] * mean[slices.rows[:, layout.GRADIENT]]
+    cohesive = mean[slices.rows[:, layout.COHESION]] + gain_with_depth > 0.0
+    frictional = mean[slices.rows[:, layout.FRICTION]] > 0.0
     has_cohesion = np.logical_or.reduceat(cohesive, slices.first[:-1])
     has_friction = np.logical_or.reduceat(frictional, slices.first[:-1])
     b_with_cohesion = np.where(has_friction, _B_BOTH, _B_COHESION_ONLY)

@@ -13,6 +13,7 @@ from slopecal.stability.model.lines import X, Y, highest_at
 from slopecal.stability.model.parameters import SOIL_ROW_KEYS, Grid, Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices.arrays import layer_of, owner_of_each, value_along
+from slopecal.stability.slices.pore_pressure import has_ru
 from slopecal.stability.slices.zones import find_zones
 
 _ROUNDING = 1e-7  # of the section's width plus its height
@@ -97,7 +98,7 @@ def _layer_rows(parameters: Parameters) -> Ints:
     rows = np.zeros((len(parameters.layers), USES_WATER_LINE + 1), np.int64)
     for index, name in enumerate(parameters.layers):
         rows[index, :USES_WATER_LINE] = [parameters.row(f"{name}.{key}") for key in SOIL_ROW_KEYS]
-        rows[index, USES_WATER_LINE] = parameters.slope.layers[index].ru is None
+        rows[index, USES_WATER_LINE] = not has_ru(parameters.slope.layers[index])
     return rows
 
 

@@ -4,6 +4,9 @@ A bar is one layer of reinforcement, and a tie is a bar where a surface cuts it.
 mass towards the bar's anchored part, which is the part below the surface: either along the bar
 (axial) or along the surface (tangent). A bar that sliding would shorten carries nothing, and nor
 does one that only crosses the tension crack.
+
+A tie loads the slice whose base it crosses. On the edge between two, it loads the one above the
+bar. So a sheet on a boundary between layers acts in the upper soil, where its pull-out is taken.
 """
 
 from typing import NamedTuple
@@ -25,6 +28,7 @@ from slopecal.stability.slices.overburden import (
 )
 
 _TOUCHING = 1e-3  # of the section's tolerance: a surface this near a bar only touches it
+_ON_EDGE = 3.0  # times the section's tolerance: a cut this near a slice's edge is on it
 _SOIL_COLUMNS = [layout.COHESION, layout.FRICTION]
 
 
@@ -55,6 +59,9 @@ class Ties:
         self._length = np.hypot(*run.T)
         self._direction = run / self._length[:, None]
         self._tolerance = _TOUCHING * strips.constants[layout.TOLERANCE]
+        self._on_edge = _ON_EDGE * strips.constants[layout.TOLERANCE]
+        to_left = self._direction[:, ::-1] * [-1.0, 1.0]
+        self._upward = np.where(self._direction[:, X, None] < 0.0, -to_left, to_left)
 
         entries = [slope.reinforcement[bar.entry] for bar in bars]
         self._anchorage_length = np.array([entry.anchorage_length or 0.0 for entry in entries])
@@ -110,6 +117,8 @@ class Ties:
             cuts = self._cuts_by_polylines(first_edge, edges)
         bar = cuts.bar
         surface = np.searchsorted(first_edge, cuts.edge, "right") - 1
+        host = self._edge_above(cuts, edges).clip(first_edge[surface], first_edge[surface + 1] - 2)
+        cuts = cuts._replace(edge=host)
         first_tie = np.searchsorted(surface, np.arange(len(first)))
         anchored = _anchored_length(self._length[bar], cuts.distance, cuts.end_anchored)
 
@@ -189,11 +198,18 @@ class Ties:
 
     def _height_above_bars(self, points: Floats) -> Floats:
         """The distance of each point above each bar's line, with shape (points, bars)."""
-        to_left = self._direction[:, ::-1] * [-1.0, 1.0]
-        upward = np.where(self._direction[:, X, None] < 0.0, -to_left, to_left)
+        upward = self._upward
         height = np.outer(points[:, X], upward[:, X]) + np.outer(points[:, Y], upward[:, Y])
         height -= (self._start * upward).sum(axis=1)
         return height
+
+    def _edge_above(self, cuts: _Cuts, edges: Floats) -> Ints:
+        """`cuts.edge`, moved on by a slice wherever the base only just reaches up to the bar."""
+        base_ends = edges[[cuts.edge, cuts.edge + 1]]
+        left, right = ((base_ends - self._start[cuts.bar]) * self._upward[cuts.bar]).sum(axis=2)
+        only_reaches = np.abs(np.maximum(left, right)) < self._on_edge
+        only_reaches &= np.minimum(left, right) < -self._tolerance
+        return cuts.edge + only_reaches * np.where(right > left, 1, -1)
 
     def _is_anchored(self, length: Floats, distance: Floats, end_anchored: Flags) -> Flags:
         """Whether a cut is on its bar, and leaves some of it in the ground behind."""

@@ -11,7 +11,7 @@ def cut():
 
     def cut(parameters, method, circles, slices=15):
         section = Section(parameters, 1, method, slices)
-        fitted = np.array([fit_circle(section, circle)[0] for circle in circles])
+        fitted = np.array([fit_circle(section, circle)[0].shape for circle in circles])
         return section.cut(fitted), section.method
 
     return cut

@@ -34,6 +34,7 @@ def terrain_of(family: CircleFamily) -> Terrain:
         crack_depth=float(section.crack_depth),
         least_depth=max(float(section.slope.search.min_depth), _LEAST_DEPTH * family.relief),
         least_width=_LEAST_WIDTH * family.relief,
+        greatest_depth=np.inf,
         tolerance=section.tolerance,
     )
 

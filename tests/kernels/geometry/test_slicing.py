@@ -19,7 +19,7 @@ POLYLINE = [(-4, 0), (3, -4), (15, -1), (26, 10)]
 def sliced(slope, kind, slices=12, varying=(), method="spencer"):
     """The slices and edges of one deep surface."""
     section = Section(Parameters(slope, varying), 1, method, slices)
-    surface = fit_circle(section, BUSY_CIRCLE)[0] if kind == "circle" else np.array(POLYLINE)
+    surface = fit_circle(section, BUSY_CIRCLE)[0].shape if kind == "circle" else np.array(POLYLINE)
     return section.cut_with_edges(surface[None])
 
 

@@ -140,7 +140,7 @@ def test_statuses_at_the_extremes(at_the_means, method):
     assert (factor, status) == (0.0, layout.SOLVED)
 
     uphill = Section(Parameters(simple(cohesion=5, friction_angle=30)), -1, method, 10)
-    slices = uphill.cut(fit_circle(uphill, circle)[0][None])
+    slices = uphill.cut(fit_circle(uphill, circle)[0].shape[None])
     solved = solve(slices, uphill.parameters.values(), uphill.method)
     assert (solved.factor[0, 0], solved.status[0, 0]) == (np.inf, layout.NO_DRIVE)
 

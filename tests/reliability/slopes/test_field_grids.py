@@ -31,7 +31,7 @@ def test_a_field_averages_along_the_surface(distances):
 def test_a_slice_reads_the_cell_that_it_lies_in_on_either_side():
     model = RandomSlope(case("cho_2010_undrained"))
     (grid,), section = model.joint.grids.values(), model.sections("bishop")[1]
-    slices = section.cut(fit_circle(section, (15, 14, 13))[0][None])
+    slices = section.cut(fit_circle(section, (15, 14, 13))[0].shape[None])
     cells = slices.rows[:, COHESION] - model.parameters.row("clay.cohesion")
     x, y = (centres[cells] for centres in grid.centres())
     assert np.abs(x + slices.table[:, X]).max() <= grid.dx / 2 + 1e-9

@@ -52,7 +52,7 @@ def test_a_polyline_stops_at_the_crack_however_it_is_drawn():
         ({"circle": (0, 50, 5)}, "misses the slope"),
         ({"circle": (500, 0, 5)}, "misses the slope"),
         ({"circle": (10, 20, 33)}, "below the hard stratum"),
-        ({"circle": (10, 5, 12)}, "overhang"),
+        ({"circle": (40, 5, 6)}, "overhang"),
         ({"circle": (-15, 3, 5)}, "nothing drives"),
         ({"circle": (20, 100, 102)}, "leaves the section"),
         ({"circle": (0, 10, -1)}, "radius"),

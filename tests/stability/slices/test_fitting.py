@@ -29,8 +29,8 @@ def test_a_surface_shallower_than_the_crack_has_none():
     assert codes_of(warnings) == ("shallower_than_crack",)
 
 
-def test_of_two_masses_the_one_with_the_greater_drop_is_used():
+def test_each_mass_of_a_circle_is_offered():
     valley = {"ground": [[-40, 2], [-4, 2], [0, 0], [20, 10], [60, 10]], "base": -5}
-    circle, warnings = fit_circle(section(geometry=valley), (0, 60, 59.5))
-    assert to_user(circle, 1).entry[1] == pytest.approx(10)
-    assert codes_of(warnings) == ("several_masses",)
+    fits = fit_circle(section(geometry=valley), (0, 60, 59.5))
+    assert [to_user(circle, 1).entry[1] for circle, _ in fits] == pytest.approx([0.5, 10], abs=0.02)
+    assert [codes_of(warnings) for _, warnings in fits] == [("several_masses",)] * 2

@@ -1,0 +1,23 @@
+"""Which of ru and the piezometric line sets a layer's pore pressure."""
+
+from slopecal.kernels.layout import Strips
+from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.weak_cases import is_uncertain
+from slopecal.stability.slices import findings
+from slopecal.stability.slices.arrays import zone_kind
+
+
+def has_ru(layer: Layer) -> bool:
+    """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the line."""
+    return layer.ru is not None and (is_uncertain(layer.ru) or float(layer.ru) != 0.0)
+
+
+def about_pore_pressure(slope: Slope, strips: Strips) -> list[str]:
+    """Say which governs, for each layer that is given an ru and lies under the piezometric line."""
+    warnings: list[str] = []
+    for number, (name, layer) in enumerate(zip(slope.names("layers"), slope.layers, strict=True)):
+        if layer.ru is not None and zone_kind(number, wet=True) in strips.zone_kind:
+            warn = findings.ru_replaces_line if has_ru(layer) else findings.zero_ru_ignored
+            warnings.append(warn(name))
+    return warnings
