@@ -14,7 +14,7 @@ def along(mean, cov, distance=20.0, distribution="normal"):
 
 
 def long(slope, length=200.0, **settings):
-    return slope.replace(embankment=Embankment(length=length, **settings))
+    return slope.replace(embankment=Embankment(length=length, **{"ends": "planar"} | settings))
 
 
 def clay(distance=20.0, length=200.0, distribution="normal", soil=None, **settings):

@@ -87,7 +87,9 @@ def _record(result: "EmbankmentReliability") -> Record:
     mass = result.mass
     return {
         **attributes(result, "critical_width", "beta", "critical_pf", "pf", "pf_interval"),
-        **attributes(result, "plane_strain_beta", "samples", "seed", "unsolved"),
+        **attributes(
+            result, "beta_ellipsoidal", "plane_strain_beta", "samples", "seed", "unsolved"
+        ),
         **attributes(result, "spacing", "control_points", "circles", "notes", "importance"),
         **attributes(result.slope.embankment, "length", "ends"),
         "factor_of_safety": mass.factor_of_safety if mass else None,
@@ -132,6 +134,8 @@ def _mass_lines(result: "EmbankmentReliability", mass: "CriticalMass", ends: str
     end_length = f" {mass.end_length:.1f} {unit} long" if mass.end_length else ""
     yield f"Critical width: {mass.width:.1f} {unit}, with {ends} ends{end_length}"
     yield f"That one mass, by FORM: beta {shown(result.beta)}, pf {result.critical_pf:.3g}"
+    if result.beta_ellipsoidal is not None:
+        yield f"With ellipsoidal ends: beta {shown(result.beta_ellipsoidal)}"
     yield f"At the means: F = {shown(mass.factor_of_safety)}, {surface_text(mass.surface)}"
     values = (f"{name} {_value_or_range(value)}" for name, value in result.profile.items())
     yield f"Design point: {', '.join(values)}"

@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from slopecal.reliability.embankments import cautions
+from slopecal.reliability.embankments import cautions, findings
 from slopecal.reliability.embankments.circles import choose_masses
 from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.random_embankment import RandomEmbankment
@@ -15,6 +15,7 @@ from slopecal.reliability.embankments.reporting import (
     at_distance,
     describe_mass,
     design_profile,
+    ellipsoidal_beta,
     width_curve,
 )
 from slopecal.reliability.embankments.result import EmbankmentReliability
@@ -106,7 +107,7 @@ def embankment_reliability(
     distances = _study_distances(model, distances)
 
     plane = plane_strain(model, circle, slices)
-    search = DesignSearch(model, plane.grids)
+    search = DesignSearch(model, plane.grids, model.places)
     modes = search.modes(plane.circles)
     critical = modes[0]
     converged = critical.point.converged
@@ -121,7 +122,10 @@ def embankment_reliability(
 
     study = tuple(at_distance(model, plane.grids, modes, distance) for distance in distances)
     positions, profile = design_profile(model, critical)
+    ends_are_given = "ends" in model.embankment.model_fields_set
+    ellipsoidal = None if ends_are_given else ellipsoidal_beta(model, plane.grids, modes)
     warnings = [
+        *([] if ends_are_given else [findings.planar_ends_by_default(ellipsoidal)]),
         *cautions.about_sampling(model, sampled, critical, excess),
         *cautions.about_form(search, critical, unconverged),
         *cautions.about_slope(model, plane),
@@ -133,6 +137,7 @@ def embankment_reliability(
         pf=estimate.pf,
         pf_interval=estimate.pf_interval,
         beta=critical.beta if converged else None,
+        beta_ellipsoidal=ellipsoidal,
         critical_pf=pf_from_beta(critical.beta) if converged else None,
         mass=describe_mass(model, critical.mass) if converged else None,
         plane_strain_beta=plane.beta,

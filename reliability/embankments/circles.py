@@ -5,15 +5,16 @@ each is a candidate, and candidates are taken one by one until they serve all th
 pilots come from a random stream of their own, so a run's seed does not change the circles.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.embankments.circle_search import refined_circles
-from slopecal.reliability.embankments.design_points import IRRELEVANT_RISE, DesignSearch
+from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.mass_form import Design
 from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.estimators.sampling import generator
@@ -43,17 +44,22 @@ def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[M
     if not search.grids or not modes[0].point.converged:
         return [mode.mass for mode in modes], 0.0
     model = search.model
-    likely = [mode for mode in modes if mode.beta < modes[0].beta + IRRELEVANT_RISE]
+    likely = [mode for mode in modes if not search.adds_nothing(mode.beta, modes)]
     candidates = [mode.mass for mode in likely]
     all_pilots: list[_Pilots] = []
     rng = generator(0, PILOT_STREAM)
-    for mode in likely:
+    mode_of_pilot: list[int] = []
+    for number, mode in enumerate(likely):
         for pilots in _draw_pilots(search, mode, rng):
             circles = refined_circles(model, pilots.design.mass, pilots.values)
             candidates += [replace(mode.mass, circle=circle) for circle in circles]
             all_pilots.append(pilots)
+            mode_of_pilot += [number] * _PILOTS
     factors = np.array([_factors(model, candidate, all_pilots) for candidate in candidates])
-    chosen, excess = _choose_rows(factors, _weights(all_pilots), always=len(likely))
+    needed = list(range(len(likely)))
+    if model.masses.planar:  # an ellipsoidal end is sampled only near its own mode's length
+        needed = _modes_not_covered(factors[needed], np.array(mode_of_pilot))
+    chosen, excess = _choose_rows(factors, _weights(model, all_pilots), needed)
     # A mode with no beta cannot be ruled out.
     unconverged = [mode.mass for mode in modes if not mode.point.converged]
     return [candidates[row] for row in chosen] + unconverged, excess
@@ -75,11 +81,31 @@ def _draw_pilots(search: DesignSearch, mode: Design, rng: np.random.Generator) -
         yield _Pilots(design, model.values_at(width, u))
 
 
-def _weights(all_pilots: Sequence[_Pilots]) -> Floats:
-    """A weight for each pilot sample, as the normal density at its design point. They sum to 1."""
-    log_density = [-0.5 * max(pilots.design.beta, 0.0) ** 2 for pilots in all_pilots]
-    density = np.exp(np.repeat(log_density, _PILOTS) - max(log_density))
-    return density / density.sum()
+def _modes_not_covered(factors: Floats, mode_of_pilot: Ints) -> list[int]:
+    """The rows of a (modes, pilots) table of F that beat the earlier ones on a pilot of their own.
+
+    Any other mode fails only where an earlier one has.
+    """
+    needed = [0]
+    for mode in range(1, len(factors)):
+        own = factors[:, mode_of_pilot == mode]
+        if not own.size or np.any(own[mode] < own[needed].min(axis=0)):
+            needed.append(mode)
+    return needed
+
+
+def _weights(model: RandomEmbankment, all_pilots: Sequence[_Pilots]) -> Floats:
+    """A weight for each pilot sample, as its mode's likelihood over the length. They sum to 1."""
+    logs = [_log_likelihood(model, pilots.design) for pilots in all_pilots]
+    likelihood = np.exp(np.repeat(logs, _PILOTS) - max(logs))
+    return likelihood / likelihood.sum()
+
+
+def _log_likelihood(model: RandomEmbankment, design: Design) -> float:
+    """The normal density at a design point, times about how often its mode recurs; as a log."""
+    share_of_fields = sum(design.point.importance[name] for name in model.fields)
+    stretches = model.embankment.length / max(design.mass.width, model.distance)
+    return math.log1p(share_of_fields * stretches) - 0.5 * max(design.beta, 0.0) ** 2
 
 
 def _factors(model: RandomEmbankment, candidate: Mass, all_pilots: Sequence[_Pilots]) -> Floats:
@@ -91,14 +117,14 @@ def _factors(model: RandomEmbankment, candidate: Mass, all_pilots: Sequence[_Pil
     return np.clip(np.fmin(np.concatenate(factors), _MOST_FACTOR), _LEAST_FACTOR, None)
 
 
-def _choose_rows(factors: Floats, weights: Floats, always: int) -> tuple[list[int], float]:
+def _choose_rows(factors: Floats, weights: Floats, always: list[int]) -> tuple[list[int], float]:
     """Choose rows of a (candidates, pilots) table of F, until they nearly give each pilot's least.
 
-    The first `always` rows are taken, then whichever helps most, one at a time. Also returns the
+    The rows in `always` are taken, then whichever helps most, one at a time. Also returns the
     weighted mean share by which the chosen rows overstate the pilots' least F.
     """
     excess = factors / factors.min(axis=0) - 1.0
-    chosen = list(range(always))
+    chosen = list(always)
     remaining = excess[chosen].min(axis=0)
     while remaining @ weights > _NEGLIGIBLE_EXCESS and len(chosen) < _MOST_CIRCLES:
         best = int((np.minimum(excess, remaining) @ weights).argmin())

@@ -1,5 +1,6 @@
 """Find the sliding masses of lowest beta, over their circle, their width and their ends."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from slopecal.reliability.embankments.circle_search import (
@@ -11,11 +12,11 @@ from slopecal.reliability.embankments.circle_search import (
 from slopecal.reliability.embankments.mass_form import Design, MassForm, design_values, lowest_beta
 from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.slopes.alternation import Alternation
+from slopecal.reliability.slopes.design_points import form_on_surface
+from slopecal.reliability.slopes.ways_to_fail import TRIAL_ALLOWANCE, negligible_beta
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.minima import Minimum
 
-#: A mode whose beta is this far above the lowest adds next to nothing to pf.
-IRRELEVANT_RISE = 2.0
 _LEAST_GAIN = 1e-4  # the share by which another circle must lower F
 _BETA_TOLERANCE = 0.01
 
@@ -23,13 +24,17 @@ _BETA_TOLERANCE = 0.01
 class DesignSearch:
     """Searches masses for the lowest beta. Without `grids`, it keeps to the circles it is given.
 
+    `places` is how many times over a mode may count towards pf: `RandomEmbankment.places` for the
+    whole length, and 1 where only the lowest beta is wanted.
+
     Attributes
     ----------
     form : MassForm
         Runs FORM, and remembers where it did not converge.
     """
 
-    def __init__(self, model: RandomEmbankment, grids: Grids = ()) -> None:
+    def __init__(self, model: RandomEmbankment, grids: Grids = (), places: float = 1.0) -> None:
+        self._places = places
         self.model = model
         self.grids = grids
         self.form = MassForm(model)
@@ -41,17 +46,28 @@ class DesignSearch:
         """
         designs: list[Design] = []
         for circle in self._with_room_for_ends(circles):
-            designs.append(_MassAlternation(self, known=designs).follow(circle))
-        rival = self._rival(lowest_beta(designs))
-        if rival:
-            designs.append(_MassAlternation(self, known=designs).follow(rival))
+            if not (designs and self.adds_nothing(self._least_beta(circle), designs)):
+                designs.append(_MassAlternation(self, known=designs).follow(circle))
+        for design in sorted(designs, key=lambda design: design.beta):
+            rival = None if self.adds_nothing(design.beta, designs) else self._rival(design)
+            if rival and not any(alike(rival, other.mass.circle) for other in designs):
+                designs.append(_MassAlternation(self, known=designs).follow(rival))
 
         distinct: list[Design] = []
         for design in sorted(designs, key=lambda design: design.beta):
-            if not any(alike(design.mass.circle, other.mass.circle) for other in distinct):
+            if not any(_same_mode(design, other) for other in distinct):
                 distinct.append(design)
         nearer = self._nearer_failure(distinct[0])
         return [nearer, *distinct] if nearer else distinct
+
+    def adds_nothing(self, beta: float, known: Sequence[Design]) -> bool:
+        """Whether a mode of this beta is negligible beside the `known`, in all its places."""
+        return bool(known) and beta > negligible_beta(lowest_beta(known).beta, self._places)
+
+    def _least_beta(self, circle: Minimum) -> float:
+        """A bound on the beta of any mass near a circle. Ends and averaging only raise beta."""
+        point = form_on_surface(self.model.plane, circle).point
+        return point.beta / TRIAL_ALLOWANCE if point.converged else -math.inf
 
     def lower_circle(self, design: Design) -> Minimum | None:
         """A nearby circle that has already failed at the design point, and so has a lower beta."""
@@ -118,7 +134,7 @@ class _MassAlternation(Alternation[Minimum, Design]):
             self._abandoned = self._repeats_known(design)
         else:
             design = self._on_circle(surface, previous)
-            self._abandoned = self._repeats_known(design) or self._is_irrelevant(design)
+            self._abandoned = self._repeats_known(design) or self._is_negligible(design)
         return design if self._abandoned else self._form.refine_width(design)
 
     def search(self, results: Mapping[int, Design]) -> list[Minimum | None]:
@@ -145,10 +161,14 @@ class _MassAlternation(Alternation[Minimum, Design]):
         return self._form.at(circle, design.mass.width, near=design)
 
     def _repeats_known(self, design: Design) -> bool:
-        return any(
-            known.beta <= design.beta and alike(known.mass.circle, design.mass.circle)
-            for known in self._known
-        )
+        return any(known.beta <= design.beta and _same_mode(known, design) for known in self._known)
 
-    def _is_irrelevant(self, design: Design) -> bool:
-        return any(known.beta + IRRELEVANT_RISE < design.beta for known in self._known)
+    def _is_negligible(self, design: Design) -> bool:
+        return self._search.adds_nothing(design.beta, self._known)
+
+
+def _same_mode(first: Design, second: Design) -> bool:
+    """Whether two designs have much the same circle, and owe their failure to the same input."""
+    shares = [design.point.importance for design in (first, second) if design.point.converged]
+    leading_inputs = {max(own, key=own.__getitem__) for own in shares}
+    return alike(first.mass.circle, second.mass.circle) and len(leading_inputs) <= 1

@@ -62,6 +62,15 @@ def counted_note(note: str, count: int, samples: int) -> Finding:
 
 
 @finding
+def planar_ends_by_default(beta_ellipsoidal: float | None) -> str:
+    instead = "" if beta_ellipsoidal is None else f", which give beta = {beta_ellipsoidal:.2f} here"
+    return (
+        "embankment.ends is not given, so the ends are planar. They overstate beta by about 0.25 "
+        f'against strength reduction, and understate pf. Set ends = "ellipsoidal"{instead}.'
+    )
+
+
+@finding
 def masses_are_cylinders() -> str:
     return (
         "search.noncircular does not apply here: every mass is a cylinder, so pf may be too low. "

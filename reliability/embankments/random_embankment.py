@@ -111,7 +111,19 @@ class RandomEmbankment:
         other.distance = distance
         return other
 
+    def with_ellipsoidal_ends(self) -> Self:
+        """A copy whose masses have ellipsoidal ends."""
+        other = copy.copy(self)
+        other.embankment = self.embankment.replace(ends="ellipsoidal", k0=None)
+        other.masses = Masses(self.plane.parameters, other.embankment)
+        return other
+
     # Widths and control points
+
+    @property
+    def places(self) -> float:
+        """In how many places a mode may fail, at the most: one for each usual control point."""
+        return 1.0 + POINTS_PER_DISTANCE["planar"] * self.embankment.length / self.distance
 
     @property
     def narrowest(self) -> float:

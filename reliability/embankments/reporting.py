@@ -90,3 +90,18 @@ def at_distance(
     if not critical.point.converged or not model.resolves(width):
         return DistancePoint(distance, None, None, ())
     return DistancePoint(distance, width, critical.beta, width_curve(search.form, critical))
+
+
+def ellipsoidal_beta(
+    model: RandomEmbankment, grids: Grids, modes: Sequence[Design]
+) -> float | None:
+    """The lowest beta with ellipsoidal ends, from the known modes.
+
+    None if FORM does not converge, or if the embankment is too short for such ends.
+    """
+    model = model.with_ellipsoidal_ends()
+    circles = [mode.mass.circle for mode in modes]
+    if min(map(model.least_width, circles)) > model.embankment.length:
+        return None
+    critical = DesignSearch(model, grids).modes(circles)[0]
+    return critical.beta if critical.point.converged else None

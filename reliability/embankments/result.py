@@ -86,6 +86,9 @@ class EmbankmentReliability(WarnedResult):
     beta : float or None
         FORM's reliability index of the one `mass`, at one given position. None if FORM did not
         converge, as are `critical_pf` and `mass`.
+    beta_ellipsoidal : float or None
+        The lowest beta with ellipsoidal ends, where `Embankment.ends` was not given. None if it
+        was, or if FORM has no answer with such ends.
     critical_pf : float or None
         Phi(-beta). `pf` is higher, since a slide may happen anywhere.
     mass : CriticalMass or None
@@ -129,6 +132,7 @@ class EmbankmentReliability(WarnedResult):
     pf: float
     pf_interval: tuple[float, float]
     beta: float | None
+    beta_ellipsoidal: float | None
     critical_pf: float | None
     mass: CriticalMass | None
     plane_strain_beta: float | None
@@ -160,4 +164,6 @@ class EmbankmentReliability(WarnedResult):
         yield "Realisations", f"{self.samples:,}"
         yield "Critical width", shown(self.critical_width, ".1f")
         yield "beta of that mass", shown(self.beta)
+        if self.beta_ellipsoidal is not None:
+            yield "beta with ellipsoidal ends", shown(self.beta_ellipsoidal)
         yield "beta in plane strain", shown(self.plane_strain_beta)

@@ -9,19 +9,25 @@ from slopecal.reliability.embankments.circle_search import Grids, alike
 from slopecal.reliability.embankments.random_embankment import RandomEmbankment
 from slopecal.reliability.estimators.dispatch import estimate
 from slopecal.reliability.estimators.form import form_estimate
-from slopecal.reliability.slopes.design_points import Mode, find_modes
+from slopecal.reliability.slopes.design_points import (
+    Mode,
+    can_fail,
+    find_modes,
+    form_on_surface,
+    same_direction,
+)
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.reliability.slopes.ways_to_fail import weak_layer_starts
 from slopecal.stability.analysis import Analysis, describe
-from slopecal.stability.search.circles import CircleFamily
+from slopecal.stability.search.circles import DEPTH, CircleFamily
 from slopecal.stability.search.grid import lay_grid
 from slopecal.stability.search.locating import critical, locate
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.slices.section import Section
 
-_MOST_STARTS = 6
 _GRID_CIRCLES = 500  # for each side; few, as a mass costs far more to solve than a circle
-_TOO_STRONG = 1.5  # a minimum with this many times the lowest F at the means is no start
+_SLIVER_DEPTH = 0.02  # in the depth coordinate, which runs from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def plane_strain(
     """Analyse the cross-section on the given `circle` (xc, yc, radius), or else with a search."""
     sections = model.plane.sections("bishop", slices)
     if circle is None:
-        return _with_search(model.plane, sections)
+        return _with_search(model.plane, sections, model.places)
     return _on_given_circle(model.plane, sections, circle)
 
 
@@ -67,10 +73,10 @@ def _on_given_circle(
     return PlaneStrain(at_means, estimate(limit_state, "form").beta, [start], grids=[])
 
 
-def _with_search(plane: RandomSlope, sections: Sequence[Section]) -> PlaneStrain:
+def _with_search(plane: RandomSlope, sections: Sequence[Section], places: float) -> PlaneStrain:
     search = SlopeSearch(plane, sections)
     searched = search.lowest_factor.at_means
-    modes = find_modes(search)
+    modes = find_modes(search, places)
     beta = form_estimate(plane.limit_state(search), [mode.point for mode in modes]).beta
     grids = []
     for trials in searched.trials:
@@ -78,16 +84,29 @@ def _with_search(plane: RandomSlope, sections: Sequence[Section]) -> PlaneStrain
         if len(grid.positions):
             grids.append((trials.family, grid))
     at_means = describe(critical(searched, searched.minima), plane.mean, "bishop")
-    return PlaneStrain(at_means, beta, _starts(modes, searched.minima), grids)
+    return PlaneStrain(at_means, beta, _starts(search, modes), grids)
 
 
-def _starts(modes: Sequence[Mode], minima: Sequence[Minimum]) -> list[Minimum]:
-    """The circles of lowest beta, then those of low F at the means, with no two alike."""
-    too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
-    candidates = [mode.circle for mode in modes]
-    candidates += [minimum for minimum in minima if minimum.factor < too_strong]
-    starts: list[Minimum] = []
-    for circle in candidates:
-        if not any(alike(circle, other) for other in starts):
-            starts.append(circle)
-    return starts[:_MOST_STARTS]
+def _starts(search: SlopeSearch, modes: Sequence[Mode]) -> list[Minimum]:
+    """The circles of the modes, of each weak layer and of the minima of F, without repeats.
+
+    None is left out for its F or its beta here, since a mode that is unlikely in one cross-section
+    may govern over the length.
+    """
+    others = [start.circle for start in weak_layer_starts(search)]
+    others += search.lowest_factor.at_means.minima
+    trials = [form_on_surface(search.model, circle) for circle in others]
+    starts: list[Mode] = []
+    for mode in [*modes, *filter(can_fail, trials)]:
+        if not any(_repeats(mode, other) for other in starts):
+            starts.append(mode)
+    return [mode.circle for mode in starts]
+
+
+def _repeats(mode: Mode, other: Mode) -> bool:
+    """Whether the same inputs fail both, on much the same circle or on slivers of one skin."""
+    if not (mode.point.converged and other.point.converged):
+        return alike(mode.circle, other.circle)
+    are_slivers = max(mode.circle.position[DEPTH], other.circle.position[DEPTH]) < _SLIVER_DEPTH
+    same_place = are_slivers or alike(mode.circle, other.circle)
+    return same_place and same_direction(mode.point, other.point)

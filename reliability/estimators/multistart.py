@@ -19,7 +19,8 @@ from slopecal.reliability.estimators.margin import Margin
 from slopecal.reliability.estimators.rays import RAY_LENGTH, ray_crossings
 from slopecal.reliability.variables.marginals import LARGEST_SCORE
 
-_MOST_STARTS_FROM_RAYS = 10
+#: The searches from rays end once this many have found no new design point.
+_MOST_FRUITLESS_SEARCHES = 10
 #: Rays whose angle has a cosine of this or more (within 26 degrees) share one search.
 _SAME_DIRECTION = 0.9
 
@@ -68,20 +69,24 @@ def _add_searches_from_rays(margin: Margin, earlier: Sequence[DesignPoint]) -> l
     points = list(earlier)
     ray_length = min(max(RAY_LENGTH, 2 * _nearest_distance(points)), LARGEST_SCORE)
     directions_tried: list[np.ndarray] = []
+    fruitless = 0
     for crossing in ray_crossings(margin, ray_length):
-        if len(directions_tried) == _MOST_STARTS_FROM_RAYS:
+        if fruitless == _MOST_FRUITLESS_SEARCHES:
             break
-        if any(_explains(point, crossing, margin.sign) for point in points):
+        if any(explains(point, crossing, margin.sign) for point in points):
             continue
         direction = crossing / np.linalg.norm(crossing)
         if all(direction @ tried < _SAME_DIRECTION for tried in directions_tried):
             directions_tried.append(direction)
-            points.append(search_from(margin, crossing))
+            found = search_from(margin, crossing)
+            if not found.converged or any(explains(old, found.u, margin.sign) for old in points):
+                fruitless += 1
+            points.append(found)
     if directions_tried and could_not_start(points[0]):
         return points[1:]  # the rays have stood in for the origin, so no search is missing
     return points
 
 
-def _explains(point: DesignPoint, crossing: np.ndarray, sign: float) -> bool:
+def explains(point: DesignPoint, crossing: np.ndarray, sign: float = 1.0) -> bool:
     """Whether `crossing` lies beyond the tangent plane of a design point, seen from the origin."""
     return point.converged and sign * (point.alpha @ crossing - point.beta) > -NEGLIGIBLE_BETA

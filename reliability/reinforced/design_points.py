@@ -1,16 +1,17 @@
 """The design point of each failure mode of a reinforced slope, on its own circle of lowest beta."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from slopecal.kernels.layout import Flags
 from slopecal.reliability.slopes.alternation import Alternation
-from slopecal.reliability.slopes.design_points import Mode, form_on_circle
+from slopecal.reliability.slopes.design_points import Mode, form_on_circle, form_on_surface
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.stability.reinforced.modes import ModeSearch, with_strengths
 from slopecal.stability.search.minima import Minimum
+from slopecal.stability.search.mode_numbers import mode_numbers
 from slopecal.stability.slices.section import Section
 
 _LEAST_GAIN = 3e-4  # the share by which another circle must lower F
@@ -39,6 +40,17 @@ def design_modes(
     return [modes.get(row) for row in range(len(wanted))]
 
 
+def with_lowest_beta(designs: Sequence[Mode | None], further: Sequence[Mode]) -> list[Mode | None]:
+    """Each mode's design point, or one of the `further` ones if that is its own and is nearer."""
+    lowest = list(designs)
+    for mode in further:
+        (number,) = mode_numbers(mode.circle.section, mode.circle.shape[None])
+        own = lowest[number]
+        if own is None or not own.point.converged or mode.point.beta < own.point.beta:
+            lowest[number] = mode
+    return lowest
+
+
 class _ModeAlternation(Alternation[Minimum, Mode]):
     """Searches the whole of each mode, as weaker reinforcement often favours quite another circle.
 
@@ -54,7 +66,7 @@ class _ModeAlternation(Alternation[Minimum, Mode]):
         model = self._model
         section = surface.section
         start = previous.point.u if previous else None
-        mode = form_on_circle(model, surface, model.on_surface(section, surface.shape), start)
+        mode = form_on_surface(model, surface, start)
         if mode.point.converged or BY_BISHOP not in mode.point.notes:
             return mode
         # FORM stalls on the jump where Bishop's method takes over, and failure is on that side.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from slopecal.kernels.layout import BY_BISHOP
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.reinforced.cautions import about_any_shape, about_modes, about_slope
-from slopecal.reliability.reinforced.design_points import design_modes
+from slopecal.reliability.reinforced.design_points import design_modes, with_lowest_beta
 from slopecal.reliability.reinforced.mean_value import linearise, mean_value_beta
 from slopecal.reliability.reinforced.result import FailureMode, FailureModes
 from slopecal.reliability.reinforced.system import SYSTEM_ESTIMATORS, sample_system
@@ -96,7 +96,8 @@ def failure_modes(
     system = None
     if model.joint.dimension:
         designs = design_modes(model, search, search.each, at_means)
-        system = sample_system(model, sections, at_means, designs, via, run)
+        system, further = sample_system(model, sections, at_means, designs, via, run)
+        designs = with_lowest_beta(designs, further)
 
     modes = _describe_modes(model, at_means, designs)
     by_bishop = [mode.mode for mode in modes if mode.solved_by not in (None, method)]

@@ -13,7 +13,7 @@ from slopecal.reliability.estimators.importance import importance_sampling
 from slopecal.reliability.estimators.limit_state import LimitState, Response
 from slopecal.reliability.estimators.sampling import SAMPLERS, generator
 from slopecal.reliability.estimators.simulation import Run
-from slopecal.reliability.slopes.design_points import Mode
+from slopecal.reliability.slopes.design_points import Mode, further_modes
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.variables.joint import Inputs
@@ -70,18 +70,22 @@ def sample_system(
     designs: Sequence[Mode | None],
     via: str,
     run: Run,
-) -> System:
+) -> tuple[System, list[Mode]]:
     """Sample the failure of each kind of mode, and of either.
 
     `at_means` has every mode's critical circle and `designs` its design point, from mode 0. Their
-    circles join those that are searched.
+    circles join those that are searched. One mode may have several design points, as the composite
+    one has with a slip of the face and another through the foundation. Those that `designs` lacks
+    are sampled too, and are returned beside the system.
     """
     composite_search = _search(model, sections, at_means[:1], designs[:1], is_composite)
     internal_search = _search(model, sections, at_means[1:], designs[1:], is_internal)
     searches = [search for search in (composite_search, internal_search) if search]
+    further = _further(composite_search, designs[:1]) + _further(internal_search, designs[1:])
     warnings = tuple(warning for search in searches for warning in search.warnings())
     kinds = [model.limit_state(search) for search in searches]
     points = [design.point for design in designs if design and design.point.converged]
+    points += [mode.point for mode in further]
     if via == "importance" and not _failure_is_rare(at_means, points):
         via = "sobol"
 
@@ -94,11 +98,22 @@ def sample_system(
     if len(kinds) == 1:
         composite = either if composite_search else None
         internal = either if internal_search else None
-        return System(either, composite, internal, None, None, warnings)
+        return System(either, composite, internal, None, None, warnings), further
     composite, internal = map(sample, kinds)
     pf_both = (either.pf or 0.0) * either.label_shares.get(_BOTH_FAIL, 0.0)
     correlation = _rank_correlation(kinds, run.seed)
-    return System(either, composite, internal, pf_both, correlation, warnings)
+    return System(either, composite, internal, pf_both, correlation, warnings), further
+
+
+def _further(search: SlopeSearch | None, designs: Sequence[Mode | None]) -> list[Mode]:
+    """The design points of one kind of mode that `designs` lacks. Their circles join the search."""
+    if search is None:
+        return []
+    found = further_modes(search, [design for design in designs if design])
+    converged = [mode for mode in found if mode.point.converged]
+    if converged:
+        search.lowest_factor.add([mode.circle for mode in converged])
+    return converged
 
 
 def _failure_is_rare(at_means: Sequence[Minimum | None], points: Sequence[DesignPoint]) -> bool:

@@ -1,8 +1,7 @@
 """The design point of each way that a slope can fail, each on its own circle of lowest beta."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,20 +9,35 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.design_search import design_point
 from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.estimators.margin import Margin
+from slopecal.reliability.estimators.multistart import explains
+from slopecal.reliability.estimators.rays import RAY_LENGTH, ray_crossings
 from slopecal.reliability.slopes.alternation import Alternation, FormResult
 from slopecal.reliability.slopes.failure_groups import FailureCircle, failure_circle
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.reliability.slopes.ways_to_fail import (
+    TRIAL_ALLOWANCE,
+    Start,
+    add_polylines_of_weak_layers,
+    negligible_beta,
+    rated_circles,
+    weak_layer_starts,
+)
 from slopecal.stability.search.minima import Minimum
 
 _CLEARLY_FAILED = 1.0 - 1e-3  # an F that is not FORM's own error
+_CLEARLY_STANDING = 1.0 + 1e-3
 _MOST_RESTARTS = 10
 
+# The first starts are only the likeliest. `further_modes` finds whatever they leave out.
 _MOST_STARTS = 10
 _MOST_STARTS_AT_MEANS = 4
 _MOST_STARTS_WITH_FIELDS = 3  # FORM is slow over a field's many dimensions
-_TOO_STRONG = 3.0  # a minimum with this many times the lowest F is no way to fail
+_TOO_STRONG = 3.0  # a minimum with this many times the lowest F is no first start
 _SAME_START_OVERLAP = 0.5
+_MOST_FURTHER_STARTS = 200
+_MOST_FURTHER_STARTS_WITH_FIELDS = 16
 _SAME_MODE_COSINE = 0.99  # of the angle between two design points
 
 
@@ -36,19 +50,17 @@ class Mode(FormResult):
     limit_state: LimitState
 
 
-class _Start(NamedTuple):
-    """A circle to start from, and the standard normals to start FORM at (None for the origin)."""
-
-    circle: Minimum
-    u: Floats | None
-
-
 def form_on_circle(
     model: RandomSlope, circle: Minimum, solver: Solver, start: Floats | None
 ) -> Mode:
     """FORM with the `solver` of one fixed circle, from the standard normals `start`."""
     limit_state = model.limit_state(solver)
     return Mode(design_point(limit_state, start), circle, solver, limit_state)
+
+
+def form_on_surface(model: RandomSlope, surface: Minimum, start: Floats | None = None) -> Mode:
+    """FORM on one fixed surface, by its own section's method."""
+    return form_on_circle(model, surface, model.on_surface(surface.section, surface.shape), start)
 
 
 class _LocalAlternation(Alternation[Minimum, Mode]):
@@ -60,9 +72,7 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
         self._start = start
 
     def form(self, surface: Minimum, previous: Mode | None) -> Mode:
-        solver = self._model.on_surface(surface.section, surface.shape)
-        start = previous.point.u if previous else self._start
-        return form_on_circle(self._model, surface, solver, start)
+        return form_on_surface(self._model, surface, previous.point.u if previous else self._start)
 
     def search(self, results: Mapping[int, Mode]) -> list[Minimum | None]:
         return [self._lower_circle(mode) for mode in results.values()]
@@ -75,15 +85,74 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
         return refined if is_lower else None
 
 
-def find_modes(search: SlopeSearch) -> list[Mode]:
-    """The distinct modes: converged ones first, by rising beta. Their circles join the search."""
-    modes = [_LocalAlternation(search, start.u).follow(start.circle) for start in _starts(search)]
+def find_modes(search: SlopeSearch, places: float = 1.0) -> list[Mode]:
+    """The distinct modes: converged ones first, by rising beta. Their circles join the search.
+
+    `places` is how many times over a mode may count, as it does along an embankment.
+    """
+    modes = [_follow(search, start) for start in _first_starts(search)]
+    modes += further_modes(search, modes, places)
     distinct: list[Mode] = []
     for mode in sorted(_with_missed_modes(search, modes), key=_rank):
-        if not any(_same_point(mode.point, other.point) for other in distinct):
+        if not any(same_direction(mode.point, other.point) for other in distinct):
             distinct.append(mode)
     search.lowest_factor.add([mode.circle for mode in distinct])
-    return distinct
+    return [mode for mode in distinct if can_fail(mode)] or distinct
+
+
+def further_modes(search: SlopeSearch, known: Sequence[Mode], places: float = 1.0) -> list[Mode]:
+    """The modes that the `known` ones leave out, from every other way that the slope can fail.
+
+    A start is passed over only if it adds nothing to pf, or if its design point lies where a known
+    mode has already failed, so that the samples about that mode reach it.
+    """
+    modes = list(known)
+    if any(point.beta < 0.0 for point in _converged(modes)):
+        return []  # the medians fail, so it is survival that is rare
+    reach = _reach(modes, places)
+    add_polylines_of_weak_layers(search, _converged(modes), reach)
+    starts = [*weak_layer_starts(search), *rated_circles(search, reach)]
+    most = _MOST_FURTHER_STARTS_WITH_FIELDS if search.model.joint.grids else _MOST_FURTHER_STARTS
+    search.starts_left_out = max(len(starts) - most, 0)
+    for start in starts[:most]:
+        trial = form_on_surface(search.model, start.circle, start.u)
+        if _may_add_to_pf(trial, modes, places):
+            u = trial.point.u if trial.point.converged else start.u
+            modes.append(_follow(search, Start(start.circle, u)))
+    return modes[len(known) :]
+
+
+def can_fail(mode: Mode) -> bool:
+    """False for a surface that stood wherever FORM went, and stands along every ray as well."""
+    point = mode.point
+    if point.converged or not point.response > _CLEARLY_STANDING:
+        return True
+    margin = Margin(mode.limit_state)
+    onward = RAY_LENGTH * point.u / (np.linalg.norm(point.u) or 1.0)
+    fails_onward = margin.sign < 0.0 or not margin.at(onward) > 0.0
+    return fails_onward or len(ray_crossings(margin, RAY_LENGTH)) > 0
+
+
+def _follow(search: SlopeSearch, start: Start) -> Mode:
+    return _LocalAlternation(search, start.u).follow(start.circle)
+
+
+def _converged(modes: Sequence[Mode]) -> list[DesignPoint]:
+    return [mode.point for mode in modes if mode.point.converged]
+
+
+def _reach(modes: Sequence[Mode], places: float) -> float:
+    """The beta within which another mode could add to the pf of these."""
+    betas = [point.beta for point in _converged(modes)]
+    return negligible_beta(min(betas), places) if betas else RAY_LENGTH
+
+
+def _may_add_to_pf(trial: Mode, modes: Sequence[Mode], places: float) -> bool:
+    point = trial.point
+    reach = TRIAL_ALLOWANCE * _reach(modes, places)
+    if not point.converged:
+        return point.beta < reach and can_fail(trial)
+    return point.beta < reach and not any(explains(own, point.u) for own in _converged(modes))
 
 
 def _with_missed_modes(search: SlopeSearch, modes: list[Mode]) -> list[Mode]:
@@ -95,12 +164,12 @@ def _with_missed_modes(search: SlopeSearch, modes: list[Mode]) -> list[Mode]:
         lowest = min(modes, key=_rank)
         failed = _failed_circle(search, lowest.point) if lowest.point.converged else None
         if failed is None:
-            break
-        missed = _LocalAlternation(search, lowest.point.u).follow(failed)
+            return modes
+        missed = _follow(search, Start(failed, lowest.point.u))
         if not _rank(missed) < _rank(lowest):
-            return [lowest.rejected("another circle has already failed at the design point")]
+            break
         modes = [*modes, missed]
-    return modes
+    return [lowest.rejected("another circle has already failed at the design point")]
 
 
 def _failed_circle(search: SlopeSearch, point: DesignPoint) -> Minimum | None:
@@ -117,29 +186,30 @@ def _rank(mode: Mode) -> tuple[bool, float]:
     return not mode.point.converged, mode.point.beta
 
 
-def _same_point(first: DesignPoint, second: DesignPoint) -> bool:
+def same_direction(first: DesignPoint, second: DesignPoint) -> bool:
+    """Whether two design points lie one way from the origin, so that the nearer covers both."""
     if not (first.converged and second.converged):
         return False
     return float(first.alpha @ second.alpha) > _SAME_MODE_COSINE
 
 
-def _starts(search: SlopeSearch) -> list[_Start]:
+def _first_starts(search: SlopeSearch) -> list[Start]:
     """The local minima of F at the means, then the critical circles of samples near failure."""
     minima = search.lowest_factor.minima_at_means[:_MOST_STARTS_AT_MEANS]
     too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
-    starts = [_Start(minimum, None) for minimum in minima if minimum.factor < too_strong]
-    likely = [_Start(minimum, None) for minimum in search.lowest_factor.likely_modes]
+    starts = [Start(minimum, None) for minimum in minima if minimum.factor < too_strong]
+    likely = [Start(minimum, None) for minimum in search.lowest_factor.likely_modes]
     if search.model.joint.grids:
         return starts[:_MOST_STARTS_WITH_FIELDS] + likely
     return starts + likely + _starts_near_failure(search, most=_MOST_STARTS - len(starts))
 
 
-def _starts_near_failure(search: SlopeSearch, most: int) -> list[_Start]:
+def _starts_near_failure(search: SlopeSearch, most: int) -> list[Start]:
     """The critical circles of the pilot samples near failure: likeliest first, and no two alike."""
     pilots = search.near_failure
     pilots = pilots[:, np.argsort((pilots**2).sum(axis=0))]
     _, _, numbers = search(search.model.at(pilots))
-    starts: list[_Start] = []
+    starts: list[Start] = []
     taken: list[FailureCircle] = []
     for number, u in zip(numbers, pilots.T, strict=True):
         if len(starts) == most:
@@ -148,6 +218,6 @@ def _starts_near_failure(search: SlopeSearch, most: int) -> list[_Start]:
             continue
         candidate = failure_circle(search.lowest_factor, number)
         if not any(other.resembles(candidate, _SAME_START_OVERLAP) for other in taken):
-            starts.append(_Start(candidate.circle, u))
+            starts.append(Start(candidate.circle, u))
             taken.append(candidate)
     return starts

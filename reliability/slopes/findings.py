@@ -40,6 +40,22 @@ def polyline_pool_incomplete(excess: float) -> str:
 
 
 @finding
+def modes_not_all_sought(left_out: int) -> str:
+    return (
+        f"The slope has so many ways to fail that {left_out} of the less likely were not searched "
+        "for a design point, so pf may be low; check it by mc."
+    )
+
+
+@finding
+def subset_missed_a_mode(modes: int, first_order_pf: float) -> str:
+    return (
+        f"FORM finds {modes} failure modes, with a pf of about {first_order_pf:.2g} in all. Subset "
+        "simulation may have followed only the one of lowest F; use importance sampling."
+    )
+
+
+@finding
 def noncircular_pf_higher(pf: float, circles_pf: float) -> str:
     return (
         f"Over surfaces of any shape the slope's pf is {pf:.3g}, where circles give "

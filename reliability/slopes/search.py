@@ -4,8 +4,10 @@ Pilot samples choose which circles are refined, and further ones check the resul
 random stream of their own, so a run's seed does not change its circles.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +41,7 @@ _NARROWING_SPREAD = 1.2
 _ROUNDS = 6
 _ROUND_PILOTS = 16
 _ROUND_PLAIN = 8
+_PILOTS_OF_A_MODE = 4
 _AUDITS = 3
 _AUDIT_PILOTS = 32
 _AUDIT_SIZE = 48
@@ -76,6 +79,14 @@ class SearchReport:
     polyline_audit: Audit | None = None
 
 
+class _Pilots(NamedTuple):
+    """Samples as standard normals, each one's F less that of failure, and its surface's number."""
+
+    u: Floats
+    margin: Floats
+    surface: Ints
+
+
 class SlopeSearch:
     """A `Solver` that gives the lowest F of each sample over the slope's circles, or any shape.
 
@@ -98,6 +109,8 @@ class SlopeSearch:
     ----------
     near_failure : ndarray, shape (dimension, n)
         The standard normals of the pilot samples that circles are refined for.
+    starts_left_out : int
+        How many possible ways to fail the search for design points had no room for.
     """
 
     def __init__(
@@ -112,6 +125,7 @@ class SlopeSearch:
     ) -> None:
         self.model = model
         self.any_shape = any_shape
+        self.starts_left_out = 0
         self._lower_tail = lower_tail
         self.lowest_factor = (
             LowestOfAnyShape(sections, model.mean)
@@ -122,11 +136,15 @@ class SlopeSearch:
             self.lowest_factor.add(known)
         self._rng = generator(0, PILOT_STREAM)
         if len(model.mean) > MOST_ROWS:  # too many values for bounds to rule circles out
-            pilots = _NARROWING_SPREAD * self._normals(_NARROWING_PILOTS)
-            self.lowest_factor.set_aside_far_circles(model.at(pilots))
-        self.near_failure = self._pilots_near_failure()
+            narrowing = _NARROWING_SPREAD * self._normals(_NARROWING_PILOTS)
+            self.lowest_factor.set_aside_far_circles(model.at(narrowing))
+        pilots = self._solved_pilots()
+        self.near_failure = self._near_failure(pilots)
+        of_each_mode = self._near_failure_in_each_mode(pilots)
         self.lowest_factor.fit_screen(self._round_samples(0))
         self._excess = self._refine_surfaces()
+        if of_each_mode.size:
+            self.lowest_factor.refine_pool(model.at(of_each_mode), NOTABLE_EXCESS / 2)
         self._polyline_audit = self._audit_polylines()
         audit_samples = [self._audit_samples(audit) for audit in range(_AUDITS)]
         self._audit = self.lowest_factor.audit_and_widen_screen(audit_samples)
@@ -152,6 +170,8 @@ class SlopeSearch:
                 warnings.append(findings.polyline_pool_incomplete(excess))
         elif self._excess > NOTABLE_EXCESS:
             warnings.append(findings.coarse_circle_grid(self._excess))
+        if self.starts_left_out:
+            warnings.append(findings.modes_not_all_sought(self.starts_left_out))
         audit = self._audit
         if audit and audit.missed:
             warnings.append(
@@ -162,13 +182,37 @@ class SlopeSearch:
     def _normals(self, count: int) -> Floats:
         return self._rng.standard_normal((self.model.joint.dimension, count))
 
-    def _pilots_near_failure(self) -> Floats:
-        """The likelier half of the pilots nearest failure, shuffled, as standard normals."""
+    def _solved_pilots(self) -> _Pilots:
         u = self._widened_pilots()
-        factor = self.model.respond(self, self.model.joint.transform(u)).values
+        response = self.model.respond(self, self.model.joint.transform(u))
+        factor = response.values
         level = np.sort(factor)[len(factor) // 10] if self._lower_tail else 1.0
-        by_nearness = np.argsort(np.abs(np.minimum(factor, _HUGE_FACTOR) - level), kind="stable")
-        nearest = u[:, by_nearness[: 2 * _KEPT_PILOTS]]
+        assert response.labels is not None
+        return _Pilots(u, np.minimum(factor, _HUGE_FACTOR) - level, response.labels)
+
+    def _near_failure_in_each_mode(self, pilots: _Pilots) -> Floats:
+        """The likeliest failed pilots for each side and each deepest layer; none if all are alike.
+
+        A skin whose F hardly varies can supply every pilot near failure, and leave a deep mode with
+        only the grid's circles.
+        """
+        failed = np.flatnonzero((pilots.margin < 0.0) & (pilots.surface >= 0))
+        failed = failed[np.argsort((pilots.u[:, failed] ** 2).sum(axis=0), kind="stable")]
+        lowest_factor = self.lowest_factor
+        mode_of = {
+            k: (lowest_factor.minimum(k).section.side, lowest_factor.deepest_layer(k))
+            for k in np.unique(pilots.surface[failed]).tolist()
+        }
+        by_mode = defaultdict(list)
+        for pilot in failed.tolist():
+            by_mode[mode_of[pilots.surface[pilot]]].append(pilot)
+        chosen = [pilot for own in by_mode.values() for pilot in own[:_PILOTS_OF_A_MODE]]
+        return pilots.u[:, chosen if len(by_mode) > 1 else []]
+
+    def _near_failure(self, pilots: _Pilots) -> Floats:
+        """The likelier half of the pilots nearest failure, shuffled, as standard normals."""
+        by_nearness = np.argsort(np.abs(pilots.margin), kind="stable")
+        nearest = pilots.u[:, by_nearness[: 2 * _KEPT_PILOTS]]
         by_likelihood = np.argsort((nearest**2).sum(axis=0), kind="stable")
         return nearest[:, self._rng.permutation(by_likelihood[:_KEPT_PILOTS])]
 
@@ -192,7 +236,7 @@ class SlopeSearch:
         """Search fresh pilots near failure in full, until some show the pool to miss nothing."""
         if not isinstance(self.lowest_factor, LowestOfAnyShape):
             return None
-        fresh = self._pilots_near_failure()
+        fresh = self._near_failure(self._solved_pilots())
         for first in range(0, _MOST_POLYLINE_AUDITS * _SEARCHED_PILOTS, _SEARCHED_PILOTS):
             pilots = fresh[:, first : first + _SEARCHED_PILOTS]
             audit = self.lowest_factor.audit_polylines(self.model.at(pilots))

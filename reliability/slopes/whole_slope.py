@@ -19,6 +19,7 @@ from slopecal.reliability.slopes.result import SlopeReliability, slope_reliabili
 from slopecal.reliability.slopes.samples import SampleLog, SampleSink
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.analysis import describe
+from slopecal.stability.findings import as_clause
 from slopecal.stability.search.locating import critical
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY
@@ -26,6 +27,7 @@ from slopecal.stability.slices.surfaces import to_user
 
 _BY_MOMENTS = ("fosm", "pem")
 _BY_DESIGN_POINTS = ("form", "sorm", "importance")
+_FORM_ALLOWANCE = 1.5  # FORM's own error may put its pf this many times too high
 _NOTABLE_GROUP = 0.1  # with this share of the failures, a group's circle is checked for warnings
 
 #: An estimate, and the circles of its design points or of its beta.
@@ -72,7 +74,25 @@ def _estimate(search: SlopeSearch, via: str, run: Run) -> _EstimateAndCircles:
         return _by_moments(search, via)
     if via in _BY_DESIGN_POINTS:
         return _by_design_points(search, via, run)
+    if via == "subset" and not search.model.joint.grids:
+        return _by_subsets(search, run), []
     return estimate(search.model.limit_state(search), via, **vars(run)), []
+
+
+def _by_subsets(search: SlopeSearch, run: Run) -> Estimate:
+    """Subset simulation, checked against FORM.
+
+    Its chains follow falling F, so a skin of low F can lead them all away from a likelier mode.
+    """
+    points = [mode.point for mode in find_modes(search)]
+    whole_slope = search.model.limit_state(search)
+    first_order = form_estimate(whole_slope, points)
+    result = estimate(whole_slope, "subset", **vars(run))
+    union = first_order.pf_union
+    if union and result.pf_interval and union > _FORM_ALLOWANCE * result.pf_interval[1]:
+        missed = findings.subset_missed_a_mode(len(first_order.design_points), union)
+        return replace(result, warnings=(*result.warnings, as_clause(missed)))
+    return result
 
 
 def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndCircles:

@@ -13,6 +13,7 @@ from slopecal.reliability.reinforced.caquot import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import Analysis, describe
+from slopecal.stability.model.cautions import cautions
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, require_slope
@@ -143,7 +144,7 @@ def caquot_taylor(
     means = _variables(model, {})
     resisting, driving = terms.moments(*means)[:, 0].tolist()
     bond_per_depth = float((means.gamma * means.tan_phi * means.alpha)[0])
-    warnings = list(chosen.notes)
+    warnings = [*cautions(slope), *chosen.notes]
     if fosm:
         warnings += fosm.warnings
     warnings += _about_rupture(slope, terms, bond_per_depth)

@@ -13,6 +13,7 @@ from slopecal.cli import app
 @pytest.fixture
 def invoke(tmp_path):
     (file,) = write_example("long_embankment", tmp_path)
+    file.write_text(file.read_text("utf-8").replace('"ellipsoidal"', '"planar"'), "utf-8")
 
     def invoke(*more, edit=("", "")):
         file.write_text(file.read_text("utf-8").replace(*edit), "utf-8")
