@@ -1,5 +1,7 @@
 """Drive the open peers on a slope of level layers whose ground is `timing_slopes.GROUND`.
 
+xslope takes any ground and base.
+
 Each function returns a job, which gives the factors of safety that it found.
 """
 
@@ -37,8 +39,10 @@ def quietly():
 
 def _soils(slope):
     """(top, bottom, unit weight, c, phi) of each layer, at the means."""
-    tops = [10.0, *(layer.top for layer in slope.layers[1:])]
-    for layer, top, bottom in zip(slope.layers, tops, [*tops[1:], BASE], strict=True):
+    tops = [max(y for _, y in slope.geometry.profile), *(layer.top for layer in slope.layers[1:])]
+    for layer, top, bottom in zip(
+        slope.layers, tops, [*tops[1:], slope.geometry.floor], strict=True
+    ):
         phi = math.degrees(math.atan(float(layer.tan_phi or 0))) + float(layer.friction_angle or 0)
         yield top, bottom, float(layer.unit_weight), float(layer.cohesion), phi
 
@@ -86,7 +90,8 @@ def _xslope_slope(slope):
 
     ground = slope.geometry.profile
     left, right = ground[0][0], ground[-1][0]
-    domain = Polygon([*ground, (right, BASE), (left, BASE)])
+    base = slope.geometry.floor
+    domain = Polygon([*ground, (right, base), (left, base)])
     materials, polygons = [], []
     for k, (top, bottom, weight, c, phi) in enumerate(_soils(slope)):
         unused = "cp r_elev ru d psi sigma_gamma sigma_cp sigma_d sigma_psi".split()  # noqa: SIM905
@@ -105,7 +110,7 @@ def _xslope_slope(slope):
         **{key: [] for key in empty.split()},
         **dict.fromkeys(zero, 0.0),
         **{"materials": materials, "polygons": polygons, "domain_polygon": domain, "mesh": None},
-        **{"ground_surface": LineString(ground), "max_depth": BASE, "tcrack_surface": None},
+        **{"ground_surface": LineString(ground), "max_depth": base, "tcrack_surface": None},
         **{"unit_system": "si", "gamma_water": 9.81, "circular": True},
         "circles": [{"Xo": xc, "Yo": yc, "R": radius, "Depth": yc - radius}],
     }
@@ -129,6 +134,21 @@ def xslope_search(slope):
 
     model["circles"].append({"Xo": 10.0, "Yo": 18.0, "R": 26.0, "Depth": -8.0})  # a deep start too
     return lambda: [circular_search(model, "bishop", num_slices=50)[0][0]["FS"]]
+
+
+def xslope_polyline_search(slope, start):
+    """It needs a surface to start from, as (x, y) points from left to right."""
+    model = _xslope_slope(slope)
+    from xslope.search import noncircular_search
+
+    model["circular"] = False
+    model["non_circ"] = [{"X": x, "Y": y, "Movement": "Free"} for x, y in start]
+
+    def search():
+        found, *_ = noncircular_search(model, "spencer", diagnostic=False, num_slices=50)
+        return [found[0]["FS"]]
+
+    return search
 
 
 SAMPLERS = {"geotech-staff-engineer": staff_engineer_samples, "xslope": xslope_samples}

@@ -12,7 +12,7 @@ SLOPE, REALISATIONS = load_slope(EXAMPLES / "long_embankment.toml"), 100_000
 def analyse(length, ends="planar", samples=REALISATIONS):
     """The whole command's work: the search for the critical mass, then the sampling."""
     slope = SLOPE.replace(embankment=Embankment(length=length, ends=ends))
-    return embankment_reliability(slope, samples=samples, jobs=1, distances=())
+    return embankment_reliability(slope, samples=samples, jobs=1, distances=(), circles_only=True)
 
 
 def test_a_kilometre(our_time, best_time, record):

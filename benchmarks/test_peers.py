@@ -39,6 +39,7 @@ def ours(task):
         TWO_MODES if searching else SIMPLE,
         method="bishop" if searching else task,
         circle=None if searching else CIRCLE,
+        circles_only=True,
         jobs=1,
     )
     run(samples=10_000)

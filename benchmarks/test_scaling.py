@@ -1,12 +1,11 @@
 """More cores, more samples and more cells."""
 
 import time
-import tracemalloc
 
 import joblib
 import numpy as np
 import pytest
-from timing_slopes import CIRCLE, EXAMPLES, SIMPLE, TWO_MODES, python
+from timing_slopes import CIRCLE, EXAMPLES, SIMPLE, TWO_MODES, peak_memory, python
 
 from slopecal import calibrate, load_sweep, probability_of_failure
 
@@ -19,16 +18,6 @@ slopecal.calibrate(sweep, jobs=int(sys.argv[2]), progress=lambda *_: times.appen
 print(times[-1] - times[len(times) // 2])
 """
 two_cores = pytest.mark.skipif(joblib.cpu_count() < 2, reason="there is only one core")
-
-
-def peak_memory(function):
-    """The most that Python and NumPy hold at once. The kernels allocate nothing."""
-    tracemalloc.start()
-    try:
-        function()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @two_cores
@@ -58,7 +47,11 @@ def test_the_whole_study(best_time, record, tmp_path):
     ("what", "slope", "options"),
     [
         ("one surface", SIMPLE, {"circle": CIRCLE, "samples": 4 * 10**7}),
-        ("a search for every sample", TWO_MODES, {"method": "bishop", "samples": 2 * 10**7}),
+        (
+            "a search for every sample",
+            TWO_MODES,
+            {"method": "bishop", "circles_only": True, "samples": 2 * 10**7},
+        ),
     ],
     ids=["surface", "search"],
 )

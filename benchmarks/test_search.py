@@ -42,5 +42,7 @@ def test_pruning_against_one_pass_over_every_circle(our_time, best_time, record,
 )
 def test_rates(what, slope, options, our_time, record):
     method = "bishop" if slope is FIELD else "spencer"
-    seconds = our_time(lambda: probability_of_failure(slope, "mc", method, jobs=1, **options), 1)
+    seconds = our_time(
+        lambda: probability_of_failure(slope, "mc", method, jobs=1, circles_only=True, **options), 1
+    )
     record("search", what, options["samples"] / seconds, "samples a second")

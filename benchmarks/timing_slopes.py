@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,16 @@ FIELD = load_slope(EXAMPLES / "clay_field.toml")
 def python(*arguments, **variables):
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, env=os.environ | variables, capture_output=True, check=True)
+
+
+def peak_memory(function):
+    """The most that Python and NumPy hold at once. The kernels allocate nothing."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def samples(model, count):

@@ -22,7 +22,9 @@ def keep(result: object, figure: str, name: str) -> None:
 def main() -> None:
     examples = ROOT / "examples"
     keep(slopecal.analyze(slopecal.load_slope(examples / "river_bank.toml")), "section", "section")
-    found = slopecal.probability_of_failure(slopecal.load_slope(examples / "two_modes.toml"))
+    found = slopecal.probability_of_failure(
+        slopecal.load_slope(examples / "two_modes.toml"), circles_only=True
+    )
     keep(found, "failure_surfaces", "failure-surfaces")
     study = slopecal.calibrate(slopecal.load_sweep(examples / "loehr_study.toml"))
     keep(study, "design_pf_0.01", "design-chart")

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 import slopecal
 from slopecal import Calibration, RandomVariable, Slope, check_design
+from slopecal.calibration.checks.basis import calibrated
 from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.psi.factoring import factored
@@ -24,7 +25,7 @@ from slopecal.plots.style import print_style, save, series_style
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, CHART = ROOT / "docs/open-questions.md", ROOT / "docs/images/achieved-pf.png"
-RUN = {"method": "bishop", "samples": 2**18, "seed": 100, "jobs": 1}
+RUN = {"method": "bishop", "samples": 2**18, "seed": 100, "jobs": 1, "circles_only": True}
 PF = 0.01
 Rows = Iterator[list[str]]
 
@@ -36,7 +37,7 @@ def example(name: str) -> Path:
 @functools.cache
 def swept(name: str, **settings: str) -> tuple[slopecal.Sweep, Calibration]:
     sweep = slopecal.load_sweep(example(name)).replace(**settings)
-    return sweep, slopecal.calibrate(sweep, jobs=1)
+    return sweep, slopecal.calibrate(sweep, jobs=1, circles_only=True)
 
 
 def cell(name: str, **at: float) -> tuple[Slope, float]:
@@ -49,7 +50,9 @@ def cell(name: str, **at: float) -> tuple[Slope, float]:
 
 def achieved(slope: Slope, psi: float, load: float = 1.0) -> float:
     """The pf of the slope once its strengths are scaled so that it just passes with psi."""
-    factor = slopecal.analyze(factored(slope, psi, load=load), "bishop").factor_of_safety
+    factor = slopecal.analyze(
+        factored(slope, psi, load=load), "bishop", circles_only=True
+    ).factor_of_safety
     return check_design(factored(slope, 1.0 / factor), psi=psi, **RUN).pf
 
 
@@ -142,10 +145,37 @@ def fixed_surface() -> Rows:
         slope = slopecal.load_slope(example(name))
         own = sweep.replace(slopes={name: slope}, grid={"target_pf": PF})
         one, every = (
-            slopecal.calibrate(own.replace(surface=surface), jobs=1).rows[0]["psi"]
+            slopecal.calibrate(own.replace(surface=surface), jobs=1, circles_only=True).rows[0][
+                "psi"
+            ]
             for surface in ("critical", "search")
         )
         yield [f"`{name}`", f"{every:.3f}", outcome(slope, one)]
+
+
+def seams() -> Rows:
+    """A design made on circles, and the pf that it has on surfaces of any shape."""
+    yield [
+        "Slope",
+        "psi, circles",
+        "psi, any shape",
+        "F, circles",
+        "F, any shape",
+        "pf, circles",
+        "pf, any shape",
+    ]
+    run = {"samples": 2**16, "seed": 100, "jobs": 1}
+    for name in ("two_seams", "hidden_seam", "james_bay"):
+        slope = slopecal.load_slope(ROOT / "tests/cases/any_shape" / f"{name}.toml")
+        circles = calibrated(slope, Request(pf=PF, **run), PF)
+        any_shape = calibrated(slope, Request(pf=PF, noncircular=True, **run), PF)
+        factor = slopecal.analyze(factored(slope, circles.psi), circles_only=True).factor_of_safety
+        just_passes = factored(slope, 1.0 / factor)
+        design = slopecal.probability_of_failure(just_passes, "sobol", **run)
+        psi = (f"{basis.psi:.3f}" for basis in (circles, any_shape))
+        factors = (design.at_means.factor_of_safety, design.noncircular.at_means.factor_of_safety)
+        pfs = (f"{pf:#.2g}" for pf in (design.pf, design.noncircular_pf))
+        yield [f"`{name}`", *psi, *(f"{factor:.3f}" for factor in factors), *pfs]
 
 
 def reinforcement() -> Rows:
@@ -204,7 +234,7 @@ def fill_in(name: str, rows: Rows) -> None:
 
 
 if __name__ == "__main__":
-    makers = (pore_pressure, unit_weight, weight_that_resists, layers, fixed_surface)
+    makers = (pore_pressure, unit_weight, weight_that_resists, layers, fixed_surface, seams)
     tables = {maker.__name__: maker for maker in (*makers, reinforcement, against_target)}
     for name in sys.argv[1:] or tables:
         fill_in(name, tables[name]())

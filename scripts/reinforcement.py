@@ -37,14 +37,14 @@ def modes_row(label: str, found: slopecal.FailureModes) -> None:
 def kitch() -> None:
     for angle in (45, 70):
         slope = example(f"geogrid_{angle}")
-        found = slopecal.failure_modes(slope, length_force_map=angle == 45)
+        found = slopecal.failure_modes(slope, length_force_map=angle == 45, circles_only=True)
         if angle == 45:
             save(found)
         modes_row(f"{angle}°, 0.20, 0.27", found)
         print("F by mode:", *(f"{mode.factor_of_safety:.2f}" for mode in found.modes))
         inherent = vary(vary(slope, "sand.tan_phi.cov", 0.1), "grid.strength.cov", 0.1)
-        modes_row(f"{angle}°, 0.10, 0.10", slopecal.failure_modes(inherent))
-        design = slopecal.design_reinforcement(slope, 2.5)
+        modes_row(f"{angle}°, 0.10, 0.10", slopecal.failure_modes(inherent, circles_only=True))
+        design = slopecal.design_reinforcement(slope, 2.5, circles_only=True)
         system = design.modes.system
         pfs = system.composite.pf, system.internal.pf, system.either.pf
         row(f"{angle}°", f"{design.length:g}", f"{design.strength:g}", *pfs, design.confirmed)
@@ -53,7 +53,7 @@ def kitch() -> None:
 def menaa() -> None:
     slope = example("geotextile_fill")
     bare = slope.replace(reinforcement=())
-    critical = slopecal.analyze(bare, "bishop").surface
+    critical = slopecal.analyze(bare, "bishop", circles_only=True).surface
     circle = critical.xc, critical.yc, critical.radius
     for label, own, given in (
         ("Unreinforced", bare, circle),

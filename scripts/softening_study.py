@@ -44,11 +44,13 @@ def correlated(slope: Slope, rho: float) -> Slope:
 
 
 def form(slope: Slope, surface: str = "critical") -> SlopeReliability:
-    return probability_of_failure(slope, "form", "bishop", surface=surface)
+    return probability_of_failure(slope, "form", "bishop", surface=surface, circles_only=True)
 
 
 def sampled(slope: Slope) -> SlopeReliability:
-    return probability_of_failure(slope, "sobol", "bishop", samples=SAMPLES, jobs=1)
+    return probability_of_failure(
+        slope, "sobol", "bishop", samples=SAMPLES, jobs=1, circles_only=True
+    )
 
 
 def beta_range(pf_interval: tuple[float, float]) -> str:
@@ -57,7 +59,7 @@ def beta_range(pf_interval: tuple[float, float]) -> str:
 
 
 def print_cases(slope: Slope) -> None:
-    peak = analyze(at(slope, 0), "bishop").surface
+    peak = analyze(at(slope, 0), "bishop", circles_only=True).surface
     cases = {
         "peak": at(slope, 0),
         "residual": at(slope, 1),
@@ -79,10 +81,10 @@ def print_cases(slope: Slope) -> None:
 
 def print_progressive(slope: Slope) -> None:
     for slices in (25, 50, 200, 1000):
-        found = analyze(slope, "bishop", slices=slices)
+        found = analyze(slope, "bishop", slices=slices, circles_only=True)
         print(f"{slices} slices: F {found.factor_of_safety:.3f}, R {found.residual_factor:.3f}")
     for name, noncircular in (("circles", False), ("polylines", True)):
-        found = analyze(slope, "spencer", noncircular=noncircular)
+        found = analyze(slope, "spencer", noncircular=noncircular, circles_only=not noncircular)
         print(f"Spencer, {name}: F {found.factor_of_safety:.3f}, R {found.residual_factor:.3f}")
     held = fix_residual_factor(slope, "bishop")
     model = RandomSlope(held.slope)
@@ -146,7 +148,10 @@ def main() -> None:
     print_progressive(at(slope, "progressive"))
     IMAGES.mkdir(parents=True, exist_ok=True)
     with print_style():
-        three = (analyze(at(slope, factor), "bishop") for factor in (0, 1, "progressive"))
+        three = (
+            analyze(at(slope, factor), "bishop", circles_only=True)
+            for factor in (0, 1, "progressive")
+        )
         surfaces_figure(*three).savefig(IMAGES / "softening-surfaces.png", dpi=110)
         reliability_figure(slope).savefig(IMAGES / "softening-reliability.png", dpi=110)
 

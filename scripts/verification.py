@@ -106,14 +106,16 @@ def check_rows(cases: list[dict[str, Any]], quantity: str) -> Iterator[list[str]
             if quantity == "pf":
                 where = given or {"surface": check["surface"]}
                 found = slopecal.probability_of_failure(
-                    slope, "mc", check["method"], samples=SAMPLES, **where
+                    slope, "mc", check["method"], samples=SAMPLES, circles_only=True, **where
                 )
                 value, shown = (
                     found.pf,
                     "{:.4f} ({:.4f} to {:.4f})".format(found.pf, *found.pf_interval),
                 )
             else:
-                value = slopecal.analyze(slope, check["method"], **given).factor_of_safety
+                value = slopecal.analyze(
+                    slope, check["method"], circles_only=True, **given
+                ).factor_of_safety
                 shown = f"{value:.3f}"
             low, high = check["accept"]
             source = check.get("published", check.get("computed"))
@@ -177,7 +179,7 @@ def main() -> None:
         probabilities=table(header, check_rows(cases, "pf")),
         samples=SAMPLES,
         noncircular=slopecal.analyze(weak, noncircular=True).factor_of_safety,
-        circular=slopecal.analyze(weak).factor_of_safety,
+        circular=slopecal.analyze(weak, circles_only=True).factor_of_safety,
         loehr_slopes=table("c (psf) | Friction angle | Report | slopecal", loehr_slopes()),
         loehr_factors=table(
             "lambda | COV | pf | Report | COV of tan(phi) | COV of the angle", loehr_factors()

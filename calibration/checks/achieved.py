@@ -28,7 +28,9 @@ def achieved_reliability(slope: Slope, request: Request, bias: float) -> SlopeRe
         slope = factored(slope, bias)
     if not is_random(slope):
         return None
-    search = searcher(request.method, request.slices, request.noncircular)
+    search = searcher(
+        request.method, request.slices, request.noncircular, request.circle, request.polyline
+    )
     slope, notes = fix_residual_at_failure(slope, search)
     reliability = _best_estimate(slope, request)
     sentences = [reworded(note, f"{note}.") for note in notes]
@@ -57,10 +59,10 @@ def _estimate(slope: Slope, request: Request, via: str, samples: int) -> SlopeRe
         slope,
         via,
         request.method,
-        surface=None if request.noncircular else "search",
-        noncircular=request.noncircular,
+        surface=None if request.has_surface else "search",
         slices=request.slices,
         samples=samples,
         seed=request.seed + 1,  # not the samples that psi was calibrated on
         jobs=request.jobs,
+        **request.surfaces,
     )

@@ -110,20 +110,27 @@ def calibrated(slope: Slope, request: Request, target_pf: float) -> Basis:
     """psi for the target pf, from this slope's own distributions."""
     bias = request.bias or 1.0
     load_factor = request.load_factor or 1.0
-    surface = "noncircular" if request.noncircular else "search"
-    design = design_for(slope, request.method, request.slices, surface, load_factor)
+    design = design_for(
+        slope,
+        request.method,
+        request.slices,
+        "critical" if request.has_surface else "search",
+        load_factor,
+        any_shape=request.noncircular,
+        circle=request.circle,
+        polyline=request.polyline,
+    )
     (factor,) = sample_factors(design, [target_pf], "sobol", request.sample_count, request.seed)
     needs_parts = request.separate or request.psi_reinforcement or has_random_bars(slope)
     if factor.status == OK and needs_parts:
         factor = split_factor(design, factor, request.separate, request.psi_reinforcement)
     factor = factor.times(bias)
 
-    surfaces = "on the critical surface" if request.noncircular else "with a search for each"
     basis = Basis(
         source=CALIBRATED,
         description=(
             f"calibrated on this slope for pf = {target_pf:g}, by {request.sample_count:,} Sobol "
-            f"samples (seed {request.seed}) {surfaces}"
+            f"samples (seed {request.seed}) {_surfaces_text(request)}"
         ),
         target_pf=target_pf,
         bias=bias,
@@ -133,9 +140,16 @@ def calibrated(slope: Slope, request: Request, target_pf: float) -> Basis:
     return basis.with_factor(factor, load_factor) if factor.status == OK else basis
 
 
+def _surfaces_text(request: Request) -> str:
+    if request.has_surface:
+        return "on the given surface"
+    return (
+        "with a search of any shape for each" if request.noncircular else "with a search for each"
+    )
+
+
 def _calibration_warnings(factor: Factor, design: Design) -> Iterator[str]:
-    if factor.note:
-        yield findings.check_calibration_note(factor.note)
+    yield from map(findings.in_the_calibration, factor.notes)
     if factor.unsolved and factor.status == OK:
         yield findings.check_calibration_unsolved(factor.unsolved)
     for clause in design.warnings:

@@ -1,5 +1,6 @@
 """The LRFD check of a slope: factor the strengths, search again, and compare F with 1."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,12 @@ from slopecal.calibration.checks.limit import find_limit
 from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
+from slopecal.calibration.checks.shapes import (
+    altered_slopes,
+    lower_shapes,
+    on_any_shape,
+    with_slopes_setting,
+)
 from slopecal.calibration.checks.verdict import give_verdict
 from slopecal.calibration.results.reading import load_factors
 from slopecal.calibration.results.store import Calibration
@@ -31,7 +38,10 @@ def check_design(
     cov: float | None = None,
     solve: str | None = None,
     method: str = "spencer",
+    circle: Sequence[float] | None = None,
+    polyline: Sequence[Sequence[float]] | None = None,
     noncircular: bool = False,
+    circles_only: bool = False,
     slices: int | None = None,
     via: str | None = None,
     samples: int | None = None,
@@ -74,8 +84,17 @@ def check_design(
         Also find the steepest slope, or the greatest height, that passes.
     method : str, default "spencer"
         The method of slices, as for `analyze`.
+    circle : (xc, yc, radius), optional
+        Check this circle alone, as for `analyze`. Not with `solve`.
+    polyline : sequence of (x, y), optional
+        Check this surface alone, as for `analyze`. Not with `solve`.
     noncircular : bool, default False
-        Search polylines too. All samples then share the one critical surface.
+        Search surfaces of any shape: for the verdict, and for every sample of the calibration and
+        of the pf achieved. `Search.noncircular` does the same.
+    circles_only : bool, default False
+        Search circles and nothing else. By default other shapes are looked at too. Where they are
+        more than 3 % lower the check is made on any shape, by Spencer's method in place of one
+        that needs a circle.
     slices : int, optional
         The number of slices to a surface, as for `analyze`.
     via : str, optional
@@ -137,7 +156,10 @@ def check_design(
         cov=cov,
         solve=solve,
         method=method,
+        circle=circle,
+        polyline=polyline,
         noncircular=noncircular,
+        circles_only=circles_only,
         slices=slices,
         via=via,
         samples=samples,
@@ -146,6 +168,20 @@ def check_design(
     )
     if psi_reinforcement is not None and not slope.reinforcement:
         raise InputError("the slope has no reinforcement; leave it out", "psi_reinforcement")
+    request = with_slopes_setting(request, slope)
+    other = lower_shapes([slope], request)
+    if other is None:
+        check = _check(slope, request)
+        other = lower_shapes(altered_slopes(check), request)
+        if other is None:
+            return check
+    request, warning = on_any_shape(request, other)
+    check = _check(slope, request)
+    return replace(check, warnings=(warning, *check.warnings))
+
+
+def _check(slope: Slope, request: Request) -> DesignCheck:
+    """The verdict and any limit, over the shapes that the request names."""
     basis = _find_basis(slope, request)
     check = give_verdict(slope, request, basis)
     if not request.solve:

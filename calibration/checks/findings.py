@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from slopecal.stability.findings import finding
+from slopecal.stability.findings import Finding, finding, reworded
 
 # The verdict
 
@@ -45,6 +45,21 @@ def checks_one_section() -> str:
     return "This checks one cross-section; `slopecal embankment` gives pf for the whole length."
 
 
+@finding
+def checks_one_surface() -> str:
+    return "This checks only the given surface; the slope may fail on another."
+
+
+@finding
+def verdict_of_any_shape(weak: tuple[str, ...], method: str, method_asked: str) -> str:
+    when = f" with {' and '.join(weak)} weak" if weak else ""
+    by = f", by {method} in place of {method_asked}" if method != method_asked else ""
+    return (
+        f"A non-circular surface is more than 3 % below the lowest circle{when}, so the verdict "
+        f"and the pf are those of surfaces of any shape{by}."
+    )
+
+
 # psi given, or calibrated on the slope
 
 
@@ -53,9 +68,9 @@ def psi_above_one(psi: float) -> str:
     return f"psi = {psi:g} raises the strengths; a required F of {psi:g} is preset F={psi:g}."
 
 
-@finding
-def check_calibration_note(note: str) -> str:
-    return f"In the calibration, {note}."
+def in_the_calibration(note: str) -> Finding:
+    """A note on the calibrated factor, as a sentence. It keeps its code."""
+    return reworded(note, f"In the calibration, {note}.")
 
 
 @finding
@@ -80,6 +95,14 @@ def lookup_slope_not_simple(features: Sequence[str]) -> str:
 @finding
 def lookup_fixed_surface() -> str:
     return "The sweep held one surface for all its samples, which overstates psi."
+
+
+@finding
+def lookup_circles_only() -> str:
+    return (
+        "The sweep's psi is for circles, and this check is on surfaces of any shape, where it may "
+        "be too high; go by the pf achieved, or calibrate on this slope."
+    )
 
 
 @finding

@@ -18,6 +18,7 @@ from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.search.shapes import ANY_SHAPE
 
 _STRENGTH_COVS = ("cov_cohesion", "cov_friction")
 #: The minor axes that a sweep over slope files can have.
@@ -31,6 +32,7 @@ class _Lookup:
     factor: Factor
     position: str
     warnings: list[str]
+    is_any_shape: bool = False
 
 
 def from_sweep(slope: Slope, request: Request) -> Basis:
@@ -45,7 +47,8 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
     layers = layer_positions(slope, request.cov)
     if not rows:
         raise InputError("has no finished cells; run the sweep to its end", "factors")
-    if not layers and {"cov", *_STRENGTH_COVS} & sweep["grid"].keys():
+    needs_cov = not sweep.get("slopes") or {"cov", *_STRENGTH_COVS} & sweep["grid"].keys()
+    if needs_cov and not layers:
         raise InputError("no strength has a COV to look psi up by; add them, or give cov", "layers")
     requested = {
         "target_pf": _requested_value(rows, "target_pf", request.pf, default=None, key="pf"),
@@ -65,12 +68,15 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
     description = f"from the sweep, for pf = {requested['target_pf']:g}, at {lowest.position}"
     if len(lookups) > 1:
         description += f", the lowest of {len(lookups)} layers"
+    warnings = [*lowest.warnings, *_sweep_warnings(sweep, slope)]
+    if (request.noncircular or request.polyline is not None) and not lowest.is_any_shape:
+        warnings.append(findings.lookup_circles_only())
     basis = Basis(
         source=SWEEP,
         description=description,
         target_pf=requested["target_pf"],
         bias=requested["bias"],
-        warnings=(*lowest.warnings, *_sweep_warnings(sweep, slope)),
+        warnings=tuple(warnings),
     )
     return basis.with_factor(factor, requested["load_factor"])
 
@@ -158,7 +164,9 @@ def _look_up_slope_file(
         del covs["cov"]
     minor = {axis: _largest(layers, axis) for axis in _MINOR_FILE_AXES if axis in grid}
     factor, more_warnings = interpolate(rows, {**requested, **covs, **minor}, "the slope")
-    return _Lookup(factor, f"{describe(covs) or 'its own COVs'} ({file})", warnings + more_warnings)
+    position = f"{describe(covs) or 'its own COVs'} ({file})"
+    is_any_shape = all(row["shapes"] == ANY_SHAPE for row in rows)
+    return _Lookup(factor, position, warnings + more_warnings, is_any_shape)
 
 
 def _matching_file(files: Mapping[str, Any], slope: Slope) -> tuple[str, list[str]]:

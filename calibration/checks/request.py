@@ -51,7 +51,10 @@ class Request(Input):
     cov: Annotated[Number, Field(ge=0, le=LARGEST_COV)] | None = None
     solve: Annotated[Literal["slope", "height"], AnyCase] | None = None
     method: Annotated[str, AfterValidator(lambda word: method_name(word, key=""))] = "spencer"
+    circle: Any = None
+    polyline: Any = None
     noncircular: bool = False
+    circles_only: bool = False
     slices: Count | None = None
     via: Annotated[str, AfterValidator(lambda word: choose(word, ESTIMATORS, ""))] | None = None
     samples: Annotated[Count, Field(ge=1, le=MOST_SAMPLES)] | None = None
@@ -65,6 +68,21 @@ class Request(Input):
         return self.samples or max(_FEWEST_DEFAULT_SAMPLES, round(wanted))
 
     @property
+    def has_surface(self) -> bool:
+        """Whether one surface is given, so that nothing is searched."""
+        return self.circle is not None or self.polyline is not None
+
+    @property
+    def surfaces(self) -> dict[str, Any]:
+        """The arguments that keep an analysis to this check's surfaces, with no look at others."""
+        return {
+            "circle": self.circle,
+            "polyline": self.polyline,
+            "noncircular": self.noncircular,
+            "circles_only": not self.noncircular,
+        }
+
+    @property
     def _has_target(self) -> bool:
         """Whether psi comes from a target pf. A sweep with only one target needs no `pf`."""
         return self.pf is not None or self.factors is not None
@@ -75,6 +93,7 @@ class Request(Input):
         if sources.count(True) != 1:
             raise InputError("give exactly one of pf, psi and preset, to say where psi comes from")
         self._check_options_suit_source()
+        self._check_surface()
         if self.preset is not None:
             find_preset(self.preset)
         if self.pf and self.factors is None and self.sample_count < samples_needed(self.pf):
@@ -83,6 +102,16 @@ class Request(Input):
                 "samples",
             )
         return self
+
+    def _check_surface(self) -> None:
+        if sum([self.circle is not None, self.polyline is not None, self.noncircular]) > 1:
+            raise InputError("give only one of a circle, a polyline and a non-circular search")
+        if self.solve and self.has_surface:
+            raise InputError(
+                "reshapes the slope, which a given circle or polyline would then not fit; leave "
+                "one of them out",
+                "solve",
+            )
 
     def _check_options_suit_source(self) -> None:
         """Refuse an option that this source of psi would ignore."""

@@ -8,6 +8,7 @@ from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.findings import reworded
 from slopecal.stability.results import Result, SummaryRow, WarnedResult, shown
+from slopecal.stability.search.shapes import CIRCLES_ONLY
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,6 +92,9 @@ class DesignCheck(WarnedResult):
         that had no part in psi. None if nothing is random.
     limit : DesignLimit or None
         The steepest slope or greatest height that passes, if `solve` was given.
+    shapes : {"circles", "any"}
+        The shapes of surface that the verdict, a calibrated psi and the pf achieved cover. A given
+        polyline counts as "any".
     """
 
     acceptable: bool
@@ -113,6 +117,7 @@ class DesignCheck(WarnedResult):
     factored: Analysis | None = field(repr=False)
     achieved: SlopeReliability | None = field(repr=False)
     limit: DesignLimit | None = None
+    shapes: str = CIRCLES_ONLY
 
     @property
     def pf(self) -> float | None:

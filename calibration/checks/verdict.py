@@ -14,6 +14,7 @@ from slopecal.stability.analysis import Analysis, analyze
 from slopecal.stability.findings import without_repeats
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.search.findings import tension
+from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY
 
 #: A factored F that falls short of 1 only by rounding still passes.
 _ROUNDING = 1e-9
@@ -23,8 +24,8 @@ _PF_TOLERANCE = 1.1
 
 
 def search(slope: Slope, request: Request) -> Analysis:
-    """The critical surface, by the method that the check asks for."""
-    return analyze(slope, request.method, noncircular=request.noncircular, slices=request.slices)
+    """The critical or given surface, by the method and over the shapes that the check asks for."""
+    return analyze(slope, request.method, slices=request.slices, **request.surfaces)
 
 
 def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
@@ -36,6 +37,7 @@ def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
     inputs = factors.inputs(slope) if factors else ()
     reinforcement_factors = (entry.factor for entry in inputs if entry.name.endswith(".strength"))
     achieved = achieved_reliability(slope, request, basis.bias)
+    is_any_shape = request.noncircular or request.polyline is not None
     check = DesignCheck(
         acceptable=_is_acceptable(factored_f, basis, achieved),
         factored_factor_of_safety=factored_f,
@@ -56,6 +58,7 @@ def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
         nominal=nominal,
         factored=factored,
         achieved=achieved,
+        shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY,
     )
     return replace(check, warnings=without_repeats(_warnings(check, basis)))
 
@@ -100,6 +103,8 @@ def _contradictions(check: DesignCheck, basis: Basis) -> Iterator[str]:
 def _omissions(check: DesignCheck) -> Iterator[str]:
     """What the slope has that the factored F leaves out."""
     slope = check.nominal.slope
+    if not check.nominal.minima:
+        yield findings.checks_one_surface()
     if slope.reinforcement and check.psi and check.psi_reinforcement is None:
         yield findings.reinforcement_not_factored()
     if slope.model_error is not None and check.source != CALIBRATED:

@@ -58,7 +58,8 @@ class Design:
     ----------
     scale : float
         The multiple of the mean strengths that gives a factored F of 1. It is infinite if no
-        strength lets the slope stand, and 0 if the slope stands without any.
+        strength lets the slope stand, 0 if the slope stands without any, and NaN if a trial
+        strength has no F.
     warnings : tuple of str
         The given cautions, and those of the joint distribution.
     """
@@ -171,13 +172,23 @@ class Design:
 
 
 def searcher(
-    method: str, slices: int | None, noncircular: bool = False
+    method: str,
+    slices: int | None,
+    noncircular: bool = False,
+    circle: Sequence[float] | None = None,
+    polyline: Sequence[Sequence[float]] | None = None,
 ) -> Callable[[Slope], float]:
-    """A function that searches a slope for its lowest F, and gives NaN if there is none."""
+    """A function that gives a slope's lowest F, or that of a given surface; NaN if it has none."""
 
     def search(slope: Slope) -> float:
         factor = analyze(
-            slope, method, noncircular=noncircular, circles_only=not noncircular, slices=slices
+            slope,
+            method,
+            circle=circle,
+            polyline=polyline,
+            noncircular=noncircular,
+            circles_only=not noncircular,
+            slices=slices,
         ).factor_of_safety
         return np.nan if factor is None else factor
 
@@ -185,26 +196,36 @@ def searcher(
 
 
 def design_for(
-    slope: Slope, method: str, slices: int | None, surface: str, load_factor: float = 1.0
+    slope: Slope,
+    method: str,
+    slices: int | None,
+    surface: str,
+    load_factor: float = 1.0,
+    *,
+    any_shape: bool = False,
+    circle: Sequence[float] | None = None,
+    polyline: Sequence[Sequence[float]] | None = None,
 ) -> Design:
     """The `Design` of any slope.
 
-    With `surface` "search", each sample has its own critical circle. With "critical" or
-    "noncircular", all samples are solved on the critical surface at the means.
+    With `surface` "search", each sample has its own critical surface. With "critical", all samples
+    are solved on the given circle or polyline, or else on the critical surface at the means. The
+    design's scale is found over the same surfaces as the samples' F.
     """
-    noncircular = surface == "noncircular"
-    search = searcher(method, slices, noncircular)
+    search = searcher(method, slices, any_shape, circle, polyline)
     slope, notes = fix_residual_at_failure(slope, search)
     rescaled = _rescaled_to_near_failure(slope, search, surface)
     model = RandomSlope(rescaled or slope)
     sections = model.sections(method, slices)
     solver: Solver
     if surface == "search" and model.joint.dimension:
-        slope_search = SlopeSearch(model, sections, lower_tail=rescaled is None)
+        slope_search = SlopeSearch(
+            model, sections, lower_tail=rescaled is None, any_shape=any_shape
+        )
         notes += [as_clause(warning) for warning in (*slope_search.warnings(), *model.warnings)]
         solver = slope_search
     else:
-        critical = locate(sections, model.mean, noncircular=noncircular)
+        critical = locate(sections, model.mean, circle, polyline, any_shape)
         solver = model.on_surface(critical.section, critical.shape)
     return Design(model, solver, search, load_factor, warnings=notes)
 

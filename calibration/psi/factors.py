@@ -4,11 +4,13 @@ import functools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from slopecal.calibration.psi import findings
 from slopecal.calibration.psi.design import NEGLIGIBLE_PSI, Design
+from slopecal.calibration.psi.notes import note_columns
 from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, Quantile, samples_needed
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.sampling import chunk_draws
@@ -26,7 +28,7 @@ _SOIL_FACTORS = ("psi", "psi_low", "psi_high", "psi_quadrature", "psi_cohesion",
 
 @dataclass(frozen=True)
 class Factor:
-    """The resistance factor for one target. Each field is a column of the factors table.
+    """The resistance factor for one target. `columns` gives it as part of a stored row.
 
     Attributes
     ----------
@@ -42,8 +44,8 @@ class Factor:
         psi without sampling noise, where quadrature applies.
     unsolved : int
         The number of samples with no F. They count as failures, but as safe in `psi_high`.
-    note : str
-        Why there is no factor, and any cautions: clauses joined by semicolons.
+    notes : tuple of str
+        Why there is no factor, and any cautions: findings, as clauses with no full stop.
     psi_cohesion, psi_friction, psi_reinforcement : float or None
         The separate factors, when they are asked for.
     """
@@ -55,7 +57,7 @@ class Factor:
     psi_high: float | None = None
     psi_quadrature: float | None = None
     unsolved: int = 0
-    note: str = ""
+    notes: tuple[str, ...] = ()
     psi_cohesion: float | None = None
     psi_friction: float | None = None
     psi_reinforcement: float | None = None
@@ -67,9 +69,13 @@ class Factor:
         return replace(self, **changes)
 
     def with_note(self, *clauses: str) -> "Factor":
-        """The same factor, with these clauses added to its note."""
-        note = "; ".join(clause for clause in (self.note, *clauses) if clause)
-        return replace(self, note=note)
+        """The same factor, with these clauses added to its notes."""
+        return replace(self, notes=(*self.notes, *clauses))
+
+    def columns(self) -> dict[str, Any]:
+        """Its columns of the factors table."""
+        numbers = {name: value for name, value in vars(self).items() if name != "notes"}
+        return numbers | note_columns(self.notes)
 
 
 def sample_factors(
@@ -79,7 +85,10 @@ def sample_factors(
     if design.scale == 0.0:
         reason = findings.stands_without_strength()
         return [Factor(pf, NO_FACTOR_NEEDED).with_note(reason) for pf in targets]
-    if not np.isfinite(design.scale):
+    if np.isnan(design.scale):
+        reason = findings.unsolved_at_trial_strength()
+        return [Factor(pf, UNSOLVED).with_note(reason) for pf in targets]
+    if np.isinf(design.scale):
         reason = findings.fails_at_any_strength()
         return [Factor(pf, UNATTAINABLE).with_note(reason) for pf in targets]
     if not design.model.joint.dimension:

@@ -17,6 +17,11 @@ def fails_at_any_strength() -> str:
 
 
 @finding
+def unsolved_at_trial_strength() -> str:
+    return "the slope has no F at a trial strength, so the strength that gives F = 1 is not known"
+
+
+@finding
 def target_needs_more_samples(pf: float, needed: int) -> str:
     return f"pf = {pf:g} needs at least {needed:,} samples"
 

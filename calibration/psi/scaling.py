@@ -51,10 +51,11 @@ def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], unscaled: Floa
         next_x = _within_bracket(secant, low, high, step_number)
 
         step = next_x - x
-        done = (np.abs(step) < _TOLERANCE) | (np.abs(next_x) > _FARTHEST_X)
+        solved = ~np.isnan(y)
+        done = solved & ((np.abs(step) < _TOLERANCE) | (np.abs(next_x) > _FARTHEST_X))
         scales[active[done]] = _scale_from_log(next_x)[done]
 
-        unfinished = ~done & ~np.isnan(y)
+        unfinished = solved & ~done
         active = active[unfinished]
         if not len(active):
             break

@@ -5,7 +5,8 @@ strength or spacing, then makes the internal modes too unlikely to matter.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Real
 
 from slopecal.calibration.reinforcement import findings
@@ -18,6 +19,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars, longest, strongest
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.other_shapes import look_at_other_shapes
 from slopecal.stability.reinforced.modes import require_reinforced
 from slopecal.stability.results import SummaryRow, WarnedResult
 
@@ -78,6 +80,7 @@ def design_reinforcement(
     *,
     share: float = 0.1,
     adjust: str = "strength",
+    circles_only: bool = False,
     slices: int | None = None,
     samples: int = SAMPLES,
     seed: int = 0,
@@ -102,6 +105,9 @@ def design_reinforcement(
     adjust : {"strength", "spacing"}, default "strength"
         Whether to change the mean strength, or the number of layers between a stack's lowest and
         highest.
+    circles_only : bool, default False
+        The design is made on circles. Unless this is set, other shapes are looked at in the final
+        design, with a warning if they are more than 3 % lower.
     slices : int, optional
         The number of slices to a surface, as for `analyze`.
     samples : int, default 20000
@@ -133,6 +139,14 @@ def design_reinforcement(
     _check_arguments(require_reinforced(slope), beta, share)
     run = Run(samples, seed, None, jobs, None)
     sizing = Sizing(slope, choose(adjust, ("strength", "spacing"), "adjust"), method, slices)
+    modes_of = partial(
+        failure_modes,
+        method=method,
+        slices=slices,
+        samples=run.samples,
+        seed=run.seed,
+        jobs=run.jobs,
+    )
     aims = Aims(beta, share)
     size = sizing.first_guess
     for attempt in range(_MOST_ATTEMPTS):
@@ -144,9 +158,7 @@ def design_reinforcement(
         _require_aims_reached(sizing, size, aims, adjust)
         designed = sizing.slope(size)
         _require_within_section(designed)
-        modes = failure_modes(
-            designed, method, slices=slices, samples=run.samples, seed=run.seed, jobs=run.jobs
-        )
+        modes = modes_of(designed, circles_only=True)
         sampled = _sampled_betas(modes)
         confirmed = aims.are_met_by(sampled)
         # A first design that is much safer than asked is worth trimming.
@@ -154,6 +166,10 @@ def design_reinforcement(
             break
         by_form = Betas(sizing.beta(size, COMPOSITE), sizing.beta(size, INTERNAL))
         aims = aims.corrected(by_form, sampled)
+    if slope.search.noncircular and not circles_only:
+        modes = modes_of(designed)  # adds the system's pf over any shape
+    elif not circles_only and (other := look_at_other_shapes(designed, method, slices)):
+        modes = replace(modes, warnings=(*other.warnings, *modes.warnings))
     return ReinforcementDesign(
         slope=designed,
         length=longest(designed),

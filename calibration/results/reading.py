@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.calibration.results import findings
+from slopecal.calibration.results.migration import migrated
 from slopecal.calibration.results.parts import keys_of, part_files, read_part
 from slopecal.calibration.results.rows import (
     FinishedRows,
@@ -148,7 +149,7 @@ def _add_parts(contents: FolderContents, folder: Path) -> None:
         table, origin = part
         _check_format(origin["format_version"], folder)
         keys = list(keys_of(table))
-        contents.finished.add(table, keys)
+        contents.finished.add(migrated(table), keys)
         contents.part_keys.append(keys)
         contents.part_origins.append(origin)
 
@@ -184,7 +185,7 @@ def _read_factors(file: Path) -> Calibration | None:
         versions = json.loads(metadata[b"versions"])
         if not (_is_a_sweep(sweep) and _ESSENTIAL_COLUMNS.issubset(table.column_names)):
             return None
-        return make_calibration(with_schema(table, SCHEMA), sweep, versions)
+        return make_calibration(with_schema(migrated(table), SCHEMA), sweep, versions)
     except InputError:  # a kind of ValueError, which must not be taken for damage
         raise
     except (*_READ_ERRORS, pa.ArrowException):

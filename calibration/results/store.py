@@ -60,6 +60,8 @@ SCHEMA = pa.schema(
         "psi_cohesion": pa.float64(),
         "psi_friction": pa.float64(),
         "psi_reinforcement": pa.float64(),
+        "note_codes": pa.string(),
+        "shapes": pa.string(),
     }
 )
 

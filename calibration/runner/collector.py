@@ -2,6 +2,7 @@
 
 import pyarrow as pa
 
+from slopecal.calibration.psi.notes import note_columns
 from slopecal.calibration.results.errors import RunError
 from slopecal.calibration.results.folder import Folder
 from slopecal.calibration.results.rows import FinishedRows, StoredSweep, row_keys
@@ -85,7 +86,7 @@ class Collector:
             "method": task.sweep.method,
             "samples": task.sweep.samples,
             "status": FAILED,
-            "note": reason,
+            **note_columns([reason]),
         }
         rows = [columns | {"target_pf": pf} for pf in task.targets]
         keys = [(task.key, pf) for pf in task.targets]

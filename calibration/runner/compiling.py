@@ -45,4 +45,16 @@ def _kind(task: Task) -> str:
     is_cohesionless = task.point["lambda_cphi"] == math.inf
     traits = (has_own_slope, uses_curve, has_load_factor, is_cohesionless)
     digits = "".join("1" if trait else "0" for trait in traits)
-    return f"{task.sweep.method}-{task.sweep.surface}-{digits}"
+    return f"{task.sweep.method}-{task.sweep.surface}-{digits}{_polyline_suffix(task)}"
+
+
+def _polyline_suffix(task: Task) -> str:
+    """Marks a cell that searches polylines, for every sample or for one look."""
+    from slopecal.stability.other_shapes import is_one_uniform_soil
+
+    slope = task.sweep.slopes.get(task.point["slope_file"])
+    if slope is None or task.circles_only:
+        return ""
+    if slope.search.noncircular:
+        return "-any"
+    return "" if is_one_uniform_soil(slope) else "-look"

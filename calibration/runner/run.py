@@ -18,7 +18,7 @@ from slopecal.calibration.runner.workers import (
     worker_count,
 )
 from slopecal.calibration.sweeps.cautions import warn_about
-from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
+from slopecal.calibration.sweeps.sweep import Sweep, on_circles, require_sweep
 from slopecal.stability.model.inputs import InputError
 
 
@@ -29,6 +29,7 @@ def calibrate(
     jobs: int = -1,
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
+    circles_only: bool = False,
 ) -> Calibration:
     """Calibrate the resistance factor psi at every point of a sweep.
 
@@ -47,6 +48,9 @@ def calibrate(
     progress : callable, optional
         Called as ``progress(done, total)`` with numbers of cells: first with those that `out`
         already holds, and then after each cell.
+    circles_only : bool, default False
+        Search circles and nothing else. By default a slope with `Search.noncircular` is calibrated
+        on any shape, and the cells of your other slopes get a note where other shapes are lower.
 
     Returns
     -------
@@ -82,7 +86,8 @@ def calibrate(
     >>> [(row["cov"], round(row["psi"], 2)) for row in factors.rows]
     [(0.1, 0.79), (0.2, 0.62)]
     """
-    stored = stored_sweep(require_sweep(sweep))
+    sweep = on_circles(require_sweep(sweep)) if circles_only else require_sweep(sweep)
+    stored = stored_sweep(sweep)
     warn_about(sweep)
     workers = worker_count(jobs)
     total = sweep.cells
@@ -93,7 +98,7 @@ def calibrate(
 
     with nullcontext() if out is None else open_folder(Path(out), stored) as folder:
         collector = Collector(stored, folder)
-        tasks = pending_tasks(sweep, collector.finished)
+        tasks = pending_tasks(sweep, collector.finished, circles_only)
         report(len(tasks))
         with _open_pool(tasks, workers, scheduler, collector.log_failure) as pool:
             if folder:
@@ -102,7 +107,9 @@ def calibrate(
             return collector.finish()
 
 
-def pending_tasks(sweep: Sweep, finished: Container[RowKey]) -> list[Task]:
+def pending_tasks(
+    sweep: Sweep, finished: Container[RowKey], circles_only: bool = False
+) -> list[Task]:
     """A task for each cell that lacks a row."""
     sweep_for_slope = {name: sweep.for_slope(name) for name in sweep.axes()["slope_file"]}
     tasks = []
@@ -110,7 +117,8 @@ def pending_tasks(sweep: Sweep, finished: Container[RowKey]) -> list[Task]:
         key = cell_key(point)
         targets = tuple(pf for pf in sweep.grid.target_pf if (key, pf) not in finished)
         if targets:
-            tasks.append(Task(key, sweep_for_slope[point["slope_file"]], point, targets))
+            own_sweep = sweep_for_slope[point["slope_file"]]
+            tasks.append(Task(key, own_sweep, point, targets, circles_only=circles_only))
     return tasks
 
 

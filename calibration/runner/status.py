@@ -13,7 +13,7 @@ from slopecal.calibration.results.store import stored_sweep
 from slopecal.calibration.runner.run import pending_tasks
 from slopecal.calibration.runner.timing import estimate_seconds
 from slopecal.calibration.runner.workers import worker_count
-from slopecal.calibration.sweeps.sweep import Sweep, require_sweep
+from slopecal.calibration.sweeps.sweep import Sweep, on_circles, require_sweep
 from slopecal.stability.results import Result, SummaryRow
 
 
@@ -97,7 +97,9 @@ def sweep_status(folder: Path | str) -> SweepStatus:
     raise no_results_error(folder)
 
 
-def dry_run(sweep: Sweep, out: Path | str | None = None, *, jobs: int = -1) -> SweepStatus:
+def dry_run(
+    sweep: Sweep, out: Path | str | None = None, *, jobs: int = -1, circles_only: bool = False
+) -> SweepStatus:
     """Count the cells that `calibrate` would compute, and estimate how long it would take.
 
     Parameters
@@ -108,6 +110,8 @@ def dry_run(sweep: Sweep, out: Path | str | None = None, *, jobs: int = -1) -> S
         A result folder. The rows that it holds count as done. Nothing is written there.
     jobs : int, default -1
         The number of worker processes to estimate for: -1 is one for every core.
+    circles_only : bool, default False
+        As for `calibrate`.
 
     Returns
     -------
@@ -119,13 +123,14 @@ def dry_run(sweep: Sweep, out: Path | str | None = None, *, jobs: int = -1) -> S
     InputError
         If a trial cannot use the input, or if `out` was made with other settings.
     """
-    stored = stored_sweep(require_sweep(sweep))
+    sweep = on_circles(require_sweep(sweep)) if circles_only else require_sweep(sweep)
+    stored = stored_sweep(sweep)
     most_workers = worker_count(jobs)
     folder = None if out is None else Path(out)
     contents = FolderContents()
     if folder:
         contents, _ = inspect_folder(folder, stored)
-    tasks = pending_tasks(sweep, contents.finished)
+    tasks = pending_tasks(sweep, contents.finished, circles_only)
     workers = min(most_workers, len(tasks)) or 1
     seconds = estimate_seconds(tasks, workers) if tasks else 0.0
     return replace(_status(stored, contents, folder, workers), seconds_left=seconds)

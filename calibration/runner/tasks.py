@@ -41,6 +41,8 @@ class Task:
         The target pfs that still lack a row. With none, the task is to make the strength curve.
     curve : Curve or None
         The cell's strength curve, if another task has made it.
+    circles_only : bool
+        Whether to skip the look at other shapes.
     """
 
     key: str
@@ -48,6 +50,7 @@ class Task:
     point: Mapping[str, Any]
     targets: tuple[float, ...]
     curve: "Curve | None" = None
+    circles_only: bool = False
 
     @property
     def curve_key(self) -> "CurveKey | None":
@@ -126,7 +129,8 @@ def _do(task: Task) -> Outcome:
         return Outcome(task.key, curve=strength_curve(curve_key))
     if curve_key and task.curve:
         RECEIVED_CURVE.set((curve_key, task.curve))
-    return Outcome(task.key, rows=tuple(calibrate_cell(task.sweep, task.point, task.targets)))
+    rows = calibrate_cell(task.sweep, task.point, task.targets, task.circles_only)
+    return Outcome(task.key, rows=tuple(rows))
 
 
 @functools.cache

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.findings import as_clause
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.other_shapes import look_at_other_shapes
+from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY, require_method_for_polylines
 
 #: A row of the factors table, by column.
 Row = dict[str, Any]
@@ -32,15 +34,28 @@ _ROUNDING_ERROR = 1e-9
 _UNIT_WEIGHT_ROW = 1
 
 
-def calibrate_cell(sweep: Sweep, point: Point, targets: Sequence[float]) -> list[Row]:
-    """A row of the factors table for each target pf. It depends on nothing else in the grid."""
+def calibrate_cell(
+    sweep: Sweep, point: Point, targets: Sequence[float], circles_only: bool = False
+) -> list[Row]:
+    """A row of the factors table for each target pf. It depends on nothing else in the grid.
+
+    A slope file that is calibrated on circles gets a note where other shapes are lower, unless
+    `circles_only` skips that look.
+    """
     slope = cell_slope(sweep, point)
+    if slope.search.noncircular:
+        require_method_for_polylines(sweep.method)
     columns = _cell_columns(sweep, point, slope)
     factors = _calibrate(sweep, point, slope, targets)
     if sweep.slopes:  # whoever reads the stored rows may never have seen the run's warnings
         notes = [as_clause(warning) for warning in about_slope_file(sweep, point)]
         factors = [factor.with_note(*notes) for factor in factors]
-    return [columns | asdict(factor.times(point["bias"])) for factor in factors]
+    if sweep.slopes and not (circles_only or slope.search.noncircular):
+        other = look_at_other_shapes(slope, sweep.method, sweep.slices)
+        if other:
+            note = findings.lower_on_other_shapes(other.weak)
+            factors = [factor.with_note(note) for factor in factors]
+    return [columns | factor.times(point["bias"]).columns() for factor in factors]
 
 
 def curve_key(sweep: Sweep, point: Point) -> CurveKey | None:
@@ -99,7 +114,10 @@ def _cannot_stand(point: Point) -> bool:
 
 def _design(sweep: Sweep, slope: Slope, curve: Curve | None, load_factor: float) -> Design:
     if curve is None:
-        return design_for(slope, sweep.method, sweep.slices, sweep.surface, load_factor)
+        any_shape = bool(slope.search.noncircular)
+        return design_for(
+            slope, sweep.method, sweep.slices, sweep.surface, load_factor, any_shape=any_shape
+        )
     model = RandomSlope(slope)
     search = searcher(sweep.method, sweep.slices)
     return Design(model, _curve_solver(curve, model), search, load_factor, any_ratio=True)
@@ -147,6 +165,7 @@ def _cell_columns(sweep: Sweep, point: Point, slope: Slope) -> Row:
         "friction_variable": _friction_variable_column(point, strengths),
         "method": sweep.method,
         "samples": sweep.samples,
+        "shapes": ANY_SHAPE if slope.search.noncircular else CIRCLES_ONLY,
     }
     columns["slope_angle"] = columns.pop("slope")
     return columns

@@ -36,3 +36,12 @@ def sweep_of_one_section() -> str:
 @finding
 def cohesionless_face_cannot_stand() -> str:
     return "without cohesion, a face this steep or wet stands at no friction angle"
+
+
+@finding
+def lower_on_other_shapes(weak: tuple[str, ...]) -> str:
+    when = f" with {' and '.join(weak)} weak" if weak else ""
+    return (
+        f"a non-circular surface is more than 3 % below the lowest circle{when}, so this psi of "
+        "circles may be too high"
+    )

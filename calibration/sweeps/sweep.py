@@ -62,7 +62,8 @@ class Sweep(Input):
     method : str, default "spencer"
         The method of slices: "spencer", "bishop", "ordinary", "janbu" or "morgenstern-price".
     surface : {"search", "critical"}, default "search"
-        Whether each sample has its own critical circle, or all use the one at the means.
+        Whether each sample has its own critical circle, or all use the one at the means. A slope
+        with `Search.noncircular` has surfaces of any shape in place of circles.
     sampler : {"sobol", "lhs", "mc"}, default "sobol"
         Sobol points, a Latin hypercube, or plain Monte Carlo.
     samples : int, default 1,000,000
@@ -179,6 +180,18 @@ class Sweep(Input):
         """
         slopes = {} if name is None else {name: self.slopes[name]}
         return self.model_copy(update={"slopes": slopes, "grid": None})
+
+
+def on_circles(sweep: Sweep) -> Sweep:
+    """The sweep with no slope that asks for any shape.
+
+    Such a slope becomes another, so that a folder never holds both kinds of psi under one name.
+    """
+    slopes = dict(sweep.slopes)
+    for name, slope in sweep.slopes.items():
+        if slope.search.noncircular:
+            slopes[name] = slope.replace(search=slope.search.replace(noncircular=None))
+    return sweep.model_copy(update={"slopes": slopes})
 
 
 def require_sweep(sweep: object) -> Sweep:

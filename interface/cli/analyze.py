@@ -10,7 +10,7 @@ from slopecal.cli.options import option
 from slopecal.cli.output import command
 from slopecal.cli.records import Record, attributes, surface_record
 from slopecal.plots.units import UNITS
-from slopecal.reports.words import surface_text
+from slopecal.reports.words import other_surface_label, surface_text
 from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ def analyze(
     circle: options.CircleOption = None,
     polyline: options.PolylineOption = None,
     noncircular: options.Noncircular = False,
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     plot: Annotated[Path | None, option("FILE", "Draw the section: PNG, SVG or PDF.")] = None,
     table: Annotated[
@@ -47,6 +48,7 @@ def analyze(
                 circle=circle,
                 polyline=vertices,
                 noncircular=noncircular,
+                circles_only=circles_only,
                 slices=slices,
             )
         files = list(_write_files(result, plot, table))
@@ -75,6 +77,8 @@ def _record(result: "Analysis") -> Record:
         **attributes(result, "factor_of_safety", "method", "solved_by", "interslice_ratio"),
         **attributes(result, "janbu_f0", "trial_counts", "residual_factor"),
         "surface": surface_record(result.surface),
+        "noncircular_factor_of_safety": result.noncircular_factor_of_safety,
+        "other_shapes": _other_shapes_record(result),
         "units": result.slope.units,
         "slices": len(result.slices["slice"]),
         "minima": minima,
@@ -84,12 +88,23 @@ def _record(result: "Analysis") -> Record:
     }
 
 
+def _other_shapes_record(result: "Analysis") -> Record | None:
+    other = result.other_shapes
+    if other is None:
+        return None
+    surface = surface_record(other.surface)
+    return {"surface": surface, **attributes(other, "surface_factor", "weak", "method")}
+
+
 def _lines(result: "Analysis") -> Iterator[str]:
     if result.slope.title:
         yield result.slope.title
     solver = f"{result.solved_by}, {len(result.slices['slice'])} slices"
     yield f"Factor of safety: {shown(result.factor_of_safety)} ({solver})"
     yield f"{'Critical' if result.minima else 'Given'} surface: {surface_text(result.surface)}"
+    if other := result.other_shapes:
+        yield f"On a surface of any shape: F = {other.factor_of_safety:.3f} ({other.method})"
+        yield f"{other_surface_label(other)}: {surface_text(other.surface)}"
     if result.interslice_ratio is not None:
         yield f"Interslice ratio lambda: {result.interslice_ratio:z.3f}"
     if result.janbu_f0 is not None:

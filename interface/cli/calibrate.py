@@ -34,6 +34,7 @@ def calibrate(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Count the cells and estimate the time.")
     ] = False,
+    circles_only: options.CirclesOnly = False,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
@@ -44,11 +45,11 @@ def calibrate(
 
         model = load_sweep(sweep)
         if dry_run:
-            _show_plan(reply, model, out, jobs)
+            _show_plan(reply, model, out, jobs, circles_only)
             return
         if out is None:
             raise InputError("is missing; name a folder for the results", "--out")
-        calibration, cells_reused = _run(model, out, jobs, scheduler)
+        calibration, cells_reused = _run(model, out, jobs, scheduler, circles_only)
         charts = _draw_charts(calibration, out / "charts", jobs)
         _show_factors(reply, calibration, model.cells, cells_reused, out, charts)
         reply.write_report(calibration, report)
@@ -60,15 +61,19 @@ def calibrate(
             raise typer.Exit(EXIT_FAILURE)
 
 
-def _show_plan(reply: Reply, sweep: "Sweep", out: Path | None, jobs: int) -> None:
+def _show_plan(
+    reply: Reply, sweep: "Sweep", out: Path | None, jobs: int, circles_only: bool
+) -> None:
     from slopecal.calibration.runner.status import dry_run
 
-    plan = dry_run(sweep, out, jobs=jobs)
+    plan = dry_run(sweep, out, jobs=jobs, circles_only=circles_only)
     in_use = [findings.sweep_folder_in_use(str(out), plan.running)] if plan.running else []
     reply.show(asdict(plan), status_lines(plan), [*in_use, *status_warnings(plan)])
 
 
-def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["Calibration", int]:
+def _run(
+    sweep: "Sweep", out: Path, jobs: int, scheduler: str | None, circles_only: bool
+) -> tuple["Calibration", int]:
     """The sweep's result, and the number of its cells that were in the folder already."""
     from slopecal.calibration.runner import run
 
@@ -83,7 +88,9 @@ def _run(sweep: "Sweep", out: Path, jobs: int, scheduler: str | None) -> tuple["
                     note(f"Resuming: {done:,} of {total:,} cells are already in {out}")
             update_bar(done, total)
 
-        calibration = run.calibrate(sweep, out, jobs=jobs, scheduler=scheduler, progress=progress)
+        calibration = run.calibrate(
+            sweep, out, jobs=jobs, scheduler=scheduler, progress=progress, circles_only=circles_only
+        )
     return calibration, cells_reused or 0
 
 

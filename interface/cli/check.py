@@ -62,7 +62,10 @@ def check(
         str | None, option("slope|height", "Also find the steepest or highest that passes.")
     ] = None,
     method: options.Method = "spencer",
+    circle: options.CircleOption = None,
+    polyline: options.PolylineOption = None,
     noncircular: options.Noncircular = False,
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     via: Annotated[
         str | None, option("E", "The estimator of the pf achieved, as for `reliability`.")
@@ -90,6 +93,7 @@ def check(
         from slopecal.files.toml import naming
 
         model = load_slope(slope)
+        vertices = options.parse_polyline(polyline)
         calibration = load_factors(factors) if factors else None
         with naming(slope):
             result = check_design(
@@ -106,7 +110,10 @@ def check(
                 cov=cov,
                 solve=solve,
                 method=method,
+                circle=circle,
+                polyline=vertices,
                 noncircular=noncircular,
+                circles_only=circles_only,
                 slices=slices,
                 via=via,
                 samples=samples,
@@ -121,7 +128,7 @@ def _record(result: "DesignCheck") -> Record:
     nominal = result.nominal
     record = {
         **attributes(result, "psi", "factored_factor_of_safety", "acceptable", "status"),
-        **attributes(result, "source", "basis", "psi_interval"),
+        **attributes(result, "source", "basis", "psi_interval", "shapes"),
         **attributes(result, "psi_cohesion", "psi_friction", "psi_reinforcement"),
         **attributes(result, "load_factor", "bias", "target_pf", "pf", "seed"),
         **attributes(result.achieved, "pf_interval", "beta", "via", "samples", "unsolved"),
@@ -149,13 +156,15 @@ def _lines(result: "DesignCheck") -> Iterator[str]:
     if slope.title:
         yield slope.title
     yield words.verdict_text(result)
+    yield f"Surfaces: {words.surfaces_text(result)}"
     yield f"psi: {words.psi_text(result)}, {result.basis}"
     if result.factored:
         yield words.factors_text(result)
         header = ["input", "stated", "factor", "factored"]
         for line in table_lines(header, map(words.factored_input_row, result.inputs)):
             yield f"  {line}"
-        yield f"Critical surface, factored: {words.surface_text(result.factored.surface)}"
+        kind = "Critical" if result.factored.minima else "Given"
+        yield f"{kind} surface, factored: {words.surface_text(result.factored.surface)}"
     if slope.reinforcement:
         yield f"Reinforcement: {slope.reinforcement_convention}"
     yield f"Unfactored F: {shown(result.nominal.factor_of_safety)} ({result.nominal.solved_by})"

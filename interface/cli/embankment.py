@@ -25,6 +25,7 @@ _LENGTHS_SHOWN = 5  # roughly
 def embankment(
     slope: options.SlopeFile,
     circle: options.CircleOption = None,
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
@@ -53,6 +54,7 @@ def embankment(
             result = embankment_reliability(
                 model,
                 circle=circle,
+                circles_only=circles_only,
                 slices=slices,
                 samples=samples,
                 seed=seed,
@@ -66,7 +68,9 @@ def embankment(
         for table in _tables(result, with_widths=bool(width_values)):
             lines += [*table, ""]
         if out:
-            data["files"] = write_result(result, result.slope, data, out, _FIGURE_NAMES)
+            data["files"] = write_result(
+                result, result.slope, data, out, _FIGURE_NAMES, input_warnings=reply.input_warnings
+            )
             lines.append(f"Wrote {len(data['files'])} files to {out}")
         reply.show(data, lines, result.warnings)
 

@@ -5,9 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from slopecal.calibration.psi.notes import notes_by_code, other_shapes_are_lower
 from slopecal.cli import findings
 from slopecal.cli.output import table_lines
 from slopecal.reports.findings import sweep_unsolved_samples
+from slopecal.reports.words import OTHER_SHAPES_KEY
 from slopecal.stability.findings import Finding
 from slopecal.stability.results import shown
 
@@ -27,12 +29,14 @@ _FIXED_AXES = ("slope_angle", "height", "depth_ratio", "ru", "friction_variable"
 #: The case of Loehr, Finley & Huaco (2005). Any other axis is fixed at its value nearest zero.
 _REFERENCE_CASE = {"slope_angle": 21.8, "height": 25.0, "bias": 1.0, "load_factor": 1.0}
 
-#: The stored table has a row's notes as text, with no codes, and its rows may come from an earlier
-#: release. So these three notes are known by a word in them.
-_SUMMARY_BY_NOTE_WORD = {
-    "Bishop's": findings.grid_points_by_bishop,
-    "overstated": findings.grid_points_audit_missed,
-    "Refining": findings.grid_points_coarse_search,
+#: The warning that counts the rows with a note, by the note's code.
+_SUMMARY_BY_NOTE_CODE = {
+    "lower_on_other_shapes": findings.grid_points_other_shapes,
+    "samples_solved_by_bishop": findings.grid_points_by_bishop,
+    "samples_solved_by_janbu": findings.grid_points_by_janbu,
+    "screening_overstated_f": findings.grid_points_audit_missed,
+    "coarse_circle_grid": findings.grid_points_coarse_search,
+    "polyline_pool_incomplete": findings.grid_points_few_polylines,
 }
 
 
@@ -43,8 +47,11 @@ def factor_lines(calibration: "Calibration") -> Iterator[str]:
 
     computed = [row for row in calibration.rows if row["status"] != FAILED]
     rows, case = _one_case(computed, (*_FIXED_AXES, *chart_axes(calibration)))
-    yield f"Resistance factor psi ({rows[0]['method']}; {case})"
+    shapes = ", any shape" if rows[0]["shapes"] == "any" else ""
+    yield f"Resistance factor psi ({rows[0]['method']}{shapes}; {case})"
     yield from _psi_table(rows)
+    if any(map(other_shapes_are_lower, rows)):
+        yield OTHER_SHAPES_KEY
     differences = [
         abs(row["psi"] - row["psi_quadrature"])
         for row in computed
@@ -78,7 +85,8 @@ def _psi_table(rows: list[Row]) -> list[str]:
     covs = covs[stride - 1 :: stride]
     psi: dict[tuple[float | None, float], dict[float, str]] = defaultdict(dict)
     for row in rows:
-        psi[row["lambda_cphi"], row["target_pf"]][row["cov"]] = shown(row["psi"])
+        mark = "*" if other_shapes_are_lower(row) else ""
+        psi[row["lambda_cphi"], row["target_pf"]][row["cov"]] = shown(row["psi"]) + mark
     header = ["lambda", "pf", *(f"COV {cov:.3g}" for cov in covs)]
     body = [
         [shown(lambda_cphi, "g"), f"{target_pf:g}", *(by_cov.get(cov, "-") for cov in covs)]
@@ -89,14 +97,17 @@ def _psi_table(rows: list[Row]) -> list[str]:
 
 def factor_warnings(rows: Sequence[Row]) -> Iterator[Finding]:
     """How many rows have no factor, and how many have a note that puts theirs in doubt."""
+    notes = [notes_by_code(row) for row in rows]
     # The first of a row's notes is the reason for its status.
     reasons = Counter(
-        (row["status"], row["note"].partition(";")[0]) for row in rows if row["status"] != "ok"
+        (row["status"], next(iter(own.values()), ""))
+        for row, own in zip(rows, notes, strict=True)
+        if row["status"] != "ok"
     )
     for (status, reason), count in reasons.most_common(_MOST_REASONS):
         yield findings.grid_points_without_factor(count, len(rows), status, reason)
-    for word, summary in _SUMMARY_BY_NOTE_WORD.items():
-        count = sum(word in row["note"] for row in rows)
+    for code, summary in _SUMMARY_BY_NOTE_CODE.items():
+        count = sum(code in own for own in notes)
         if count:
             yield summary(count)
     most_unsolved = max(row["unsolved"] or 0 for row in rows)

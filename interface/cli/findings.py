@@ -54,6 +54,27 @@ def grid_points_coarse_search(count: int) -> str:
     return f"{count:,} grid points had too coarse a grid of circles; see the note column."
 
 
+@finding
+def grid_points_other_shapes(count: int) -> str:
+    return (
+        f"At {count:,} grid points a non-circular surface is more than 3 % below the circles, so "
+        "psi may be too high; set noncircular = true under [search] in the slope file."
+    )
+
+
+@finding
+def grid_points_by_janbu(count: int) -> str:
+    return (
+        f"{count:,} grid points use Janbu's F for samples that the method cannot solve on a "
+        "polyline; see the note column."
+    )
+
+
+@finding
+def grid_points_few_polylines(count: int) -> str:
+    return f"{count:,} grid points had too few polylines for some samples; see the note column."
+
+
 # Laboratory data
 
 

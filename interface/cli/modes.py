@@ -32,6 +32,7 @@ def modes(
     via: Annotated[
         str, option("E", "importance, mc, lhs or sobol, for the system's pf.")
     ] = "importance",
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     samples: options.Samples = 20_000,
     seed: options.Seed = 0,
@@ -53,6 +54,7 @@ def modes(
                 model,
                 method,
                 via=via,
+                circles_only=circles_only,
                 slices=slices,
                 samples=samples,
                 seed=seed,
@@ -102,7 +104,7 @@ def modes_record(result: "FailureModes") -> Record:
     return record | {
         **attributes(result.system, "pf_both", "correlation"),
         **attributes(estimates["either"], "via", "samples", "unsolved"),
-        **attributes(result, "pf_sum", "design_point_correlation", "method"),
+        **attributes(result, "pf_sum", "design_point_correlation", "method", "noncircular_pf"),
         "governing_internal_mode": governing.mode if governing else None,
         "reinforcement_convention": result.slope.reinforcement_convention,
     }
@@ -133,6 +135,8 @@ def system_lines(result: "FailureModes") -> Iterator[str]:
     system = result.system
     if system is None:
         return
+    if result.noncircular:
+        yield f"pf on surfaces of any shape: {pf_text(result.noncircular)}"
     either = system.either
     yield f"System pf: {pf_text(either)}, by {either.via} with {either.samples:,} samples"
     if system.composite:

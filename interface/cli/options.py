@@ -57,8 +57,9 @@ PolylineOption = Annotated[
     str | None,
     typer.Option("--polyline", metavar='"x,y x,y ..."', help="Use this surface and do not search."),
 ]
-Noncircular = Annotated[
-    bool, typer.Option("--noncircular", help="Search polylines as well as circles.")
+Noncircular = Annotated[bool, typer.Option("--noncircular", help="Search surfaces of any shape.")]
+CirclesOnly = Annotated[
+    bool, typer.Option("--circles-only", help="Search circles, and do not look at other shapes.")
 ]
 Via = Annotated[str, option("E", "mc, lhs, sobol, fosm, pem, form, sorm, importance or subset.")]
 Samples = Annotated[

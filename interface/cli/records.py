@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from slopecal.stability.findings import codes_of
+from slopecal.stability.findings import codes_of, without_repeats
 
 if TYPE_CHECKING:
     from slopecal.reliability.embankments.result import EmbankmentReliability
@@ -63,6 +63,8 @@ def write_result(
     folder: Path,
     figure_names: Iterable[str],
     other_files: Mapping[Path, bool] | None = None,
+    *,
+    input_warnings: Sequence[str],
 ) -> list[Path]:
     """Write result.json and the result's figures into `folder`. Returns all of this run's files.
 
@@ -77,7 +79,7 @@ def write_result(
     record = {
         "format_version": _RESULT_FORMAT_VERSION,
         **data,
-        **warning_keys(result.warnings),
+        **warning_keys(without_repeats([*input_warnings, *result.warnings])),
         "versions": versions(),
         "slope": slope.model_dump(exclude_none=True),
     }

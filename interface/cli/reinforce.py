@@ -23,6 +23,7 @@ def reinforce(
         str, option("strength|spacing", "What holds the internal modes.")
     ] = "strength",
     method: options.Method = "spencer",
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     samples: options.Samples = 20_000,
     seed: options.Seed = 0,
@@ -44,6 +45,7 @@ def reinforce(
                 method,
                 share=share,
                 adjust=adjust,
+                circles_only=circles_only,
                 slices=slices,
                 samples=samples,
                 seed=seed,

@@ -11,7 +11,13 @@ from slopecal.cli import options
 from slopecal.cli.options import option
 from slopecal.cli.output import command
 from slopecal.cli.records import Record, attributes, surface_record, write_result
-from slopecal.reports.words import SCOPE_WORDS, pf_text, surface_text
+from slopecal.reports.words import (
+    pf_text,
+    polyline_audit_text,
+    scope_text,
+    searched_text,
+    surface_text,
+)
 from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
@@ -19,7 +25,13 @@ if TYPE_CHECKING:
     from slopecal.reliability.slopes.failure import SlopeReliability
     from slopecal.reliability.slopes.samples import SampleSink
 
-_FIGURE_NAMES = ("distribution", "convergence", "sensitivity", "failure_surfaces")
+_FIGURE_NAMES = (
+    "distribution",
+    "convergence",
+    "sensitivity",
+    "failure_surfaces",
+    "failure_circles",
+)
 _SAMPLES_FILE = "samples.parquet"
 _MOST_SURFACES = 5
 
@@ -32,6 +44,7 @@ def reliability(
     circle: options.CircleOption = None,
     polyline: options.PolylineOption = None,
     noncircular: options.Noncircular = False,
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
@@ -63,6 +76,7 @@ def reliability(
                 circle=circle,
                 polyline=vertices,
                 noncircular=noncircular,
+                circles_only=circles_only,
                 slices=slices,
                 samples=samples,
                 seed=seed,
@@ -73,7 +87,7 @@ def reliability(
         data = _record(result)
         lines = list(_lines(result))
         if out:
-            data["files"] = _write_files(result, data, out)
+            data["files"] = _write_files(result, data, out, reply.input_warnings)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
         reply.show(data, lines, result.warnings)
         reply.write_report(result, report)
@@ -88,10 +102,20 @@ def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["Sampl
     return sample_file(out / _SAMPLES_FILE, {"format_version": "1", "seed": str(seed)})
 
 
-def _write_files(result: "SlopeReliability", data: Record, out: Path) -> list[Path]:
+def _write_files(
+    result: "SlopeReliability", data: Record, out: Path, input_warnings: list[str]
+) -> list[Path]:
     has_samples = result.digest is not None
     other_files = {out / _SAMPLES_FILE: has_samples}
-    return write_result(result, result.at_means.slope, data, out, _FIGURE_NAMES, other_files)
+    return write_result(
+        result,
+        result.at_means.slope,
+        data,
+        out,
+        _FIGURE_NAMES,
+        other_files,
+        input_warnings=input_warnings,
+    )
 
 
 def _record(result: "SlopeReliability") -> Record:
@@ -116,6 +140,9 @@ def _record(result: "SlopeReliability") -> Record:
         "search": asdict(result.search) if result.search else None,
         "failure_groups": failure_groups,
         "design_points": design_points,
+        **attributes(result, "shapes", "noncircular_pf"),
+        "noncircular_factor_of_safety": at_means.noncircular_factor_of_safety,
+        "noncircular": _record(result.noncircular) if result.noncircular else None,
     }
 
 
@@ -126,10 +153,20 @@ def _estimate_record(estimate: "Estimate") -> Record:
 
 
 def _lines(result: "SlopeReliability") -> Iterator[str]:
+    """The result. Where other shapes matter theirs comes first, and that of circles under it."""
+    if result.at_means.slope.title:
+        yield result.at_means.slope.title
+    if result.noncircular is None:
+        yield from _estimate_lines(result)
+        return
+    yield from _estimate_lines(result.noncircular)
+    yield "On circles alone:"
+    yield from (f"  {line}" for line in _estimate_lines(result))
+
+
+def _estimate_lines(result: "SlopeReliability") -> Iterator[str]:
     at_means = result.at_means
-    if at_means.slope.title:
-        yield at_means.slope.title
-    yield f"pf of {SCOPE_WORDS[result.scope]}: {pf_text(result)}"
+    yield f"pf of {scope_text(result)}: {pf_text(result)}"
     if result.critical_surface:
         yield f"pf of the critical surface alone: {pf_text(result.critical_surface)}"
     yield f"Reliability index beta: {shown(result.beta)}"
@@ -148,8 +185,8 @@ def _lines(result: "SlopeReliability") -> Iterator[str]:
 def _failure_lines(result: "SlopeReliability") -> Iterator[str]:
     """Where the slope fails, and which inputs make it fail."""
     for group in result.failure_groups[:_MOST_SURFACES]:
-        circle = surface_text(group.surface)
-        yield f"{group.share:.1%} of failures reach {group.deepest_layer}: {circle}"
+        commonest = surface_text(group.surface)
+        yield f"{group.share:.1%} of failures reach {group.deepest_layer}: {commonest}"
     design_points = zip(result.design_points, result.design_surfaces, strict=False)
     for point, surface in islice(design_points, _MOST_SURFACES):
         # A random field has an array of values, which is too long to print.
@@ -171,7 +208,9 @@ def _method_lines(result: "SlopeReliability") -> Iterator[str]:
     search = result.search
     if search is None:
         return
-    yield f"Searched {search.circles:,} circles; refining lowers F by {search.grid_excess:.3%}"
+    yield f"Searched {searched_text(search)}; refining lowers F by {search.grid_excess:.3%}"
     audit = search.audit
     if audit:
         yield f"Audit: {audit.missed} of {audit.samples} samples differ from brute force"
+    if polyline_audit := polyline_audit_text(search):
+        yield f"Audit of the polylines: {polyline_audit}"

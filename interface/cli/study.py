@@ -24,6 +24,8 @@ def study(
     method: options.Method = "spencer",
     surface: options.SurfaceScope = None,
     circle: options.CircleOption = None,
+    noncircular: options.Noncircular = False,
+    circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
     samples: options.Samples = 100_000,
     seed: options.Seed = 0,
@@ -49,13 +51,14 @@ def study(
                 method=method,
                 surface=surface,
                 circle=circle,
+                noncircular=noncircular,
+                circles_only=circles_only,
                 slices=slices,
                 samples=samples,
                 seed=seed,
                 jobs=jobs,
             )
-        header = [vary, "F", "beta", "pf", "95 % low", "95 % high"]
-        lines = table_lines(header, map(_table_row, result.rows))
+        lines = _lines(result)
         files = []
         if out:
             files = _write_files(result, out)
@@ -70,6 +73,18 @@ def _write_files(result: "Study", out: Path) -> list[Path]:
     rows = result.rows
     table = {column: [row[column] for row in rows] for column in rows[0]}
     return [write_table(table, out / "study.csv"), *draw(result, out)]
+
+
+def _lines(result: "Study") -> list[str]:
+    """The table. Where other shapes matter their pf comes first, and the rest is of circles."""
+    header = [result.name, "F", "beta", "pf", "95 % low", "95 % high"]
+    table = [_table_row(row) for row in result.rows]
+    on_any_shape = [row["noncircular_pf"] for row in result.rows]
+    if any(pf is not None for pf in on_any_shape):
+        header[1:4] = ["pf, any shape", "F, circles", "beta, circles", "pf, circles"]
+        for cells, pf in zip(table, on_any_shape, strict=True):
+            cells.insert(1, shown(pf or None, ".3g"))
+    return table_lines(header, table)
 
 
 def _table_row(row: dict[str, Any]) -> list[str]:

@@ -1,6 +1,7 @@
 """A reliability run: the distribution of F, convergence, sensitivity, and where it fails."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,13 +21,15 @@ from slopecal.plots.section import (
 from slopecal.plots.style import PF_LABEL, plain, print_style, series_style
 from slopecal.reliability.estimators.sampling import SAMPLERS
 from slopecal.reliability.slopes.failure import SlopeReliability
+from slopecal.stability.search.shapes import ANY_SHAPE
 
 _FIGURE_SIZE = (6.2, 3.8)  # inches
 _MOST_INPUTS = 15
 _LONGEST_NAME = 50
-_MOST_CIRCLES = 300
+_LONGEST_LAYER_NAME = 20
+_MOST_SURFACES = 300
 _MOST_GROUP_LABELS = 4
-#: One for each design point's circle that is drawn.
+#: One for each design point's surface that is drawn.
 _DESIGN_POINT_DASHES = ("-", "-.", ":")
 _SCOPE_WORDS = {
     "search": "whole slope",
@@ -36,19 +39,27 @@ _SCOPE_WORDS = {
 
 
 def reliability_figures(result: SlopeReliability) -> dict[str, Figure]:
-    """The figures that the estimator gives numbers for, by name."""
+    """The figures that the estimator gives numbers for, by name.
+
+    Where other shapes matter, "failure_surfaces" shows theirs, and "failure_circles" the circles'.
+    """
     with print_style():
         figures = {
             "distribution": _distribution_figure(result),
             "convergence": _convergence_figure(result),
             "sensitivity": _sensitivity_figure(result),
-            "failure_surfaces": _surfaces_figure(result),
+            "failure_surfaces": _surfaces_figure(result.noncircular or result),
+            "failure_circles": _surfaces_figure(result) if result.noncircular else None,
         }
     return {name: figure for name, figure in figures.items() if figure is not None}
 
 
 def _heading(result: SlopeReliability) -> str:
     method = f"{result.via}, {result.at_means.method.title()}, {_SCOPE_WORDS[result.scope]}"
+    if result.shapes == ANY_SHAPE and result.scope == "search":
+        method += ", any shape"
+    elif result.at_means.other_shapes:
+        method += ", circles only"
     if result.pf is None:
         return f"No $p_f$ ({method})"
     if result.pf == 0 and result.pf_interval:
@@ -147,10 +158,10 @@ def _surfaces_figure(result: SlopeReliability) -> Figure:
 
 
 def _draw_failure_circles(axes: Axes, result: SlopeReliability) -> None:
-    """The circles on which samples failed, with the commonest darkest and on top."""
-    circles = result.failure_circles[:_MOST_CIRCLES][::-1]
-    lines = [outline(result.at_means.slope, surface) for surface, _ in circles]
-    percent = 100.0 * np.array([share for _, share in circles])
+    """The surfaces on which samples failed, with the commonest darkest and on top."""
+    surfaces = result.failure_circles[:_MOST_SURFACES][::-1]
+    lines = [outline(result.at_means.slope, surface) for surface, _ in surfaces]
+    percent = 100.0 * np.array([share for _, share in surfaces])
     highest = percent.max()
     # The colours span at least one decade, and at most four.
     lowest = np.clip(percent.min(), 1e-4 * highest, 0.1 * highest)
@@ -160,13 +171,18 @@ def _draw_failure_circles(axes: Axes, result: SlopeReliability) -> None:
 
 
 def _label_failure_groups(axes: Axes, result: SlopeReliability) -> None:
-    """Each group's share of the failures, at the middle of its commonest circle."""
+    """Each group's share of the failures, and its layer, under its commonest surface."""
     box = {"fc": "white", "ec": "0.4", "lw": 0.5, "pad": 1.5}
+    is_layered = len(result.at_means.slope.layers) > 1
     for group in result.failure_groups[:_MOST_GROUP_LABELS]:
-        points = group.surface.points
-        x, y = points[len(points) // 2]
-        label = f"{group.share:.0%}"
-        axes.text(x, y, label, ha="center", va="center", bbox=box, fontsize=8, zorder=8)
+        surface_x, surface_y = group.surface.points.T
+        x = 0.5 * (surface_x[0] + surface_x[-1])
+        middle = (x, float(np.interp(x, surface_x, surface_y)))
+        label = f"{group.share:.0%}" if group.share >= 0.01 else "<1%"
+        if is_layered:
+            label += f" {plain(group.deepest_layer[:_LONGEST_LAYER_NAME])}"
+        place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "top"}
+        axes.annotate(label, middle, (0, -4), bbox=box, fontsize=8, zorder=8, **place)
 
 
 def _draw_design_surfaces(axes: Axes, result: SlopeReliability) -> None:
@@ -175,5 +191,5 @@ def _draw_design_surfaces(axes: Axes, result: SlopeReliability) -> None:
     betas = [point.beta for point in result.design_points] or [result.beta or math.nan]
     styled = zip(result.design_surfaces, betas, _DESIGN_POINT_DASHES, strict=False)
     for surface, beta, dashes in styled:
-        label = f"Circle of locally lowest $\\beta$ = {beta:.2f}"
+        label = f"Surface of locally lowest $\\beta$ = {beta:.2f}"
         draw_surface(axes, slope, surface, label, "k", ls=dashes, lw=1.4, zorder=5)

@@ -24,6 +24,7 @@ from slopecal.stability.slices.surfaces import Surface, arc_points
 #: The colour of whatever is critical, in every figure.
 CRITICAL = "#c1121f"
 
+_OTHER_SHAPE = "#00b0f0"
 _FIGURE_WIDTH = 8.5  # inches
 _MOST_TRIAL_CIRCLES = 500
 #: One for each local minimum that is drawn beside the critical surface.
@@ -41,6 +42,8 @@ def analysis_figure(analysis: Analysis) -> Figure:
     slope = analysis.slope
     other_minima = analysis.minima[1 : 1 + len(_MINIMUM_DASHES)]
     surfaces = [analysis.surface, *(minimum.surface for minimum in other_minima)]
+    if analysis.other_shapes:
+        surfaces.append(analysis.other_shapes.surface)
     with print_style():
         figure, axes = section_figure(slope, surfaces, _heading(analysis))
         _draw_trials(axes, analysis.trials, analysis.factor_of_safety or 0.0)
@@ -49,6 +52,7 @@ def analysis_figure(analysis: Analysis) -> Figure:
             draw_surface(axes, slope, minimum.surface, label, "k", ls=dashes, lw=1.2, zorder=5)
         label = "Critical surface" if analysis.minima else "Given surface"
         draw_surface(axes, slope, analysis.surface, label, CRITICAL, lw=2.2, zorder=6)
+        _draw_other_shape(axes, analysis)
         draw_softened(axes, analysis)
         if not analysis.minima:
             _draw_slices(axes, analysis)
@@ -63,7 +67,23 @@ def _heading(analysis: Analysis) -> str:
     if analysis.residual_factor is not None:
         kind = "progressive " if analysis.progressive else ""
         heading += f", {kind}residual factor {analysis.residual_factor:.3f}"
+    if other := analysis.other_shapes:
+        heading += (
+            f" on circles; {other.factor_of_safety:.3f} by {other.method.title()} on any shape"
+        )
     return heading
+
+
+def _draw_other_shape(axes: Axes, analysis: Analysis) -> None:
+    """The non-circular surface that is lower than the circles, if there is one."""
+    other = analysis.other_shapes
+    if other is None:
+        return
+    when = f" with {plain(shorten(' and '.join(other.weak), 40))} weak" if other.weak else ""
+    label = f"Non-circular surface{when}, F = {other.surface_factor:.3f}"
+    draw_surface(
+        axes, analysis.slope, other.surface, label, _OTHER_SHAPE, lw=2.2, ls=(0, (4, 1)), zorder=7
+    )
 
 
 def section_figure(slope: Slope, surfaces: Sequence[Surface], heading: str) -> tuple[Figure, Axes]:

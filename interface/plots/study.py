@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from slopecal.plots.style import BETA_LABEL, PF_LABEL, plain, print_style, series_style
 from slopecal.reliability.slopes.study import Study
 
-_COLUMNS = ("value", "factor_of_safety", "beta", "pf", "pf_low", "pf_high")
+_COLUMNS = ("value", "factor_of_safety", "beta", "pf", "pf_low", "pf_high", "noncircular_pf")
 #: Over a smaller range F is taken as constant, as when a COV is varied.
 _LEAST_RANGE_OF_F = 0.02
 
@@ -53,7 +53,12 @@ def _draw_pf(axes: Axes, table: Mapping[str, np.ndarray]) -> None:
     pf = table["pf"]
     low, high = table["pf_low"], table["pf_high"]
     _draw_curve(axes, x, _positive(pf), PF_LABEL)
-    if not np.any((pf > 0) | (high > 0)):
+    on_any_shape = _positive(table["noncircular_pf"])
+    has_other_shapes = np.any(on_any_shape > 0)
+    if has_other_shapes:
+        axes.lines[0].set_label("Circles only")
+        axes.plot(x, on_any_shape, label="Surfaces of any shape", **series_style(1))
+    elif not np.any((pf > 0) | (high > 0)):
         return
     axes.set_yscale("log")
     has_interval = np.any(low > 0)
@@ -62,7 +67,7 @@ def _draw_pf(axes: Axes, table: Mapping[str, np.ndarray]) -> None:
         axes.fill_between(x, _positive(low), high, color="0.8", label="95 % interval")
     if no_failures.any():
         axes.plot(x[no_failures], high[no_failures], "kv", label="Upper bound: no sample failed")
-    if has_interval or no_failures.any():
+    if has_interval or has_other_shapes or no_failures.any():
         axes.legend(fontsize=8)
 
 

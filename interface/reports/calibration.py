@@ -1,9 +1,10 @@
 """The page of a sweep."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
+from slopecal.calibration.psi.notes import notes_by_code
 from slopecal.calibration.results.store import Calibration
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.plots.figures import design_figures
@@ -66,10 +67,7 @@ def _summary(calibration: Calibration) -> Iterator[Fact]:
     sweep = calibration.sweep
     slices = sweep.get("slices", _DEFAULT_SLICES)
     yield "Limit equilibrium", f"{sweep['method'].title()}, {slices} slices"
-    if sweep["surface"] == "search":
-        yield "Surface", "each sample's own critical circle"
-    else:
-        yield "Surface", "the critical circle alone"
+    yield "Surface", _surface_text(calibration)
     yield "Samples", f"{sweep['samples']:,} a cell, by {sweep['sampler']}, seed {sweep['seed']}"
     differences = [
         abs(row["psi"] - row["psi_quadrature"])
@@ -80,6 +78,15 @@ def _summary(calibration: Calibration) -> Iterator[Fact]:
         yield "Sampling against quadrature", f"psi differs by at most {max(differences):.4f}"
 
 
+def _surface_text(calibration: Calibration) -> str:
+    is_searched = calibration.sweep["surface"] == "search"
+    text = "each sample's own critical circle" if is_searched else "the critical circle alone"
+    of_any_shape = {row["slope_file"] for row in calibration.rows if row["shapes"] == "any"}
+    if of_any_shape:
+        text += f", or surface of any shape for {', '.join(sorted(of_any_shape))}"
+    return text
+
+
 def _input_facts(calibration: Calibration) -> Iterator[Fact]:
     yield units_fact(calibration.sweep["units"])
     for table in ("grid", "soil"):
@@ -88,15 +95,15 @@ def _input_facts(calibration: Calibration) -> Iterator[Fact]:
 
 
 def _warnings(calibration: Calibration) -> Iterator[Finding]:
-    """Each of the rows' notes once, with the number of rows that have it."""
+    """Each kind of note once, with the number of rows that have it."""
     rows = calibration.rows
     if calibration.missing:
         yield findings.grid_points_missing(calibration.missing)
-    counts = Counter((row["status"], note) for row in rows for note in _notes(row))
     without_factor = []
     with_factor = []
-    for (status, note), count in counts.most_common():
-        warning = findings.grid_points_note(count, len(rows), status, note)
+    for status, notes in _alike_notes(rows):
+        example = notes[0] if len(set(notes)) == 1 else f"{notes[0]}, or the like"
+        warning = findings.grid_points_note(len(notes), len(rows), status, example)
         if status == "ok":
             with_factor.append(warning)
         else:
@@ -110,21 +117,21 @@ def _warnings(calibration: Calibration) -> Iterator[Finding]:
         yield findings.sweep_unsolved_samples(most_unsolved)
 
 
-def _notes(row: Row) -> list[str]:
-    """A row's notes, without their counts of samples, so that alike notes are counted together.
+def _alike_notes(rows: list[Row]) -> list[tuple[str, list[str]]]:
+    """The notes that share a status and a code, commonest first, each list with its status.
 
-    In a row with no factor they stay whole, as the one reason for that.
+    In a row with no factor they stay whole, under the code of the reason for that.
     """
-    notes = [note for note in (row["note"] or "").split("; ") if note]
-    if row["status"] != "ok":
-        return ["; ".join(notes)]
-    return [_without_sample_count(note) for note in notes]
-
-
-def _without_sample_count(note: str) -> str:
-    """Replace the count in "... in 12 samples". The stored table has its notes only as text."""
-    reason, separator, _ = note.rpartition(" in ")
-    return f"{reason} in some samples" if separator and note.endswith(" samples") else note
+    alike: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for row in rows:
+        notes = notes_by_code(row)
+        if row["status"] == "ok":
+            for code, note in notes.items():
+                alike["ok", code].append(note)
+        else:
+            alike[row["status"], next(iter(notes), "")].append(row["note"] or "")
+    by_count = sorted(alike.items(), key=lambda item: -len(item[1]))
+    return [(status, notes) for (status, _), notes in by_count]
 
 
 def _charts_section(calibration: Calibration) -> Section:

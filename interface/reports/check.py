@@ -50,6 +50,7 @@ def check_page(check: DesignCheck) -> Page:
 
 
 def _summary(check: DesignCheck) -> Iterator[Fact]:
+    yield "Slip surfaces", words.surfaces_text(check)
     yield "Resistance factor psi", words.psi_text(check)
     yield "Source of psi", check.basis
     if check.factored:
@@ -67,7 +68,8 @@ def _factored_section(check: DesignCheck) -> Section:
 
 def _search_picture(check: DesignCheck) -> Picture:
     figure = analysis_figure(check.factored or check.nominal)
-    return picture(figure, f"The search at the {_state(check)} strengths.")
+    subject = "search" if check.nominal.minima else "given surface"
+    return picture(figure, f"The {subject} at the {_state(check)} strengths.")
 
 
 def _state(check: DesignCheck) -> str:

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
+from slopecal.calibration.psi.notes import other_shapes_are_lower
 from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.plots.figures import chart_axes
 from slopecal.reports.parts import Section, Table
+from slopecal.reports.words import OTHER_SHAPES_KEY
 
 #: A row of the factors table, by column.
 Row = dict[str, Any]
@@ -57,6 +59,8 @@ def factors_section(calibration: Calibration) -> Section:
         for covs in cov_blocks
     ]
     paragraphs = ["After ± stands the farther end of the 95 % interval. A dash marks no factor."]
+    if any(map(other_shapes_are_lower, rows)):
+        paragraphs.append(OTHER_SHAPES_KEY)
     if len(printed) < len(cases):
         paragraphs.append(f"Only the first {len(printed):,} of {len(cases):,} cases fit this page.")
     return Section("Factors", paragraphs, tables=tables)
@@ -97,7 +101,8 @@ def _factor_cell(row: Row | None, factor: str) -> str:
         return ""
     if row[factor] is None:
         return "\N{EN DASH}"
+    mark = "*" if other_shapes_are_lower(row) else ""
     if factor != "psi":
-        return f"{row[factor]:.3f}"
+        return f"{row[factor]:.3f}{mark}"
     error = max(row["psi_high"] - row["psi"], row["psi"] - row["psi_low"])
-    return f"{row['psi']:.3f} ±{error:.3f}"
+    return f"{row['psi']:.3f} ±{error:.3f}{mark}"

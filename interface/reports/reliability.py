@@ -1,12 +1,20 @@
 """The page of a reliability run. The page of a design check shares some of its parts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from slopecal.plots.reliability import reliability_figures
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.inputs import slope_section
 from slopecal.reports.parts import Fact, Page, Picture, Section, Table, picture
-from slopecal.reports.words import SCOPE_WORDS, pf_text, surface_text
+from slopecal.reports.words import (
+    SCOPE_WORDS,
+    pf_text,
+    polyline_audit_text,
+    scope_text,
+    searched_text,
+    surface_text,
+)
 from slopecal.stability.analysis import Analysis
 
 _ESTIMATOR_NAMES = {
@@ -32,20 +40,32 @@ _CAPTIONS = {
 def reliability_page(result: SlopeReliability) -> Page:
     """The pf, the inputs and method, and where and why the slope fails."""
     slope = result.at_means.slope
-    method = [*solver_facts(result.at_means), *estimator_facts(result)]
+    leading = result.noncircular or result
+    summary = list(_summary(leading))
+    method = [*solver_facts(leading.at_means), *estimator_facts(leading)]
+    sections = [
+        slope_section(slope),
+        Section("Method", ["Failure is a factor of safety F below 1."], method),
+        results_section(leading, "Results"),
+    ]
+    if result.noncircular:
+        summary.append((f"pf of {scope_text(result)}, on circles alone", pf_text(result)))
+        sections.append(_circles_section(replace(result, noncircular=None)))
     return Page(
         kind="Slope reliability",
         title=slope.title,
-        headline=f"Probability of failure of {SCOPE_WORDS[result.scope]}: {pf_text(result)}",
-        summary=list(_summary(result)),
+        headline=f"Probability of failure of {scope_text(leading)}: {pf_text(leading)}",
+        summary=summary,
         warnings=result.warnings,
-        sections=[
-            slope_section(slope),
-            Section("Method", ["Failure is a factor of safety F below 1."], method),
-            results_section(result, "Results"),
-        ],
-        failed=result.pf is None,
+        sections=sections,
+        failed=leading.pf is None,
     )
+
+
+def _circles_section(result: SlopeReliability) -> Section:
+    """The result of circles, for comparison with that of any shape."""
+    facts = [*_summary(result), *solver_facts(result.at_means), *estimator_facts(result)]
+    return replace(results_section(result, "On circles alone"), facts=facts)
 
 
 def _summary(result: SlopeReliability) -> Iterator[Fact]:
@@ -87,11 +107,13 @@ def estimator_facts(result: SlopeReliability) -> Iterator[Fact]:
     if search is None:
         yield "Surface", f"{SCOPE_WORDS[result.scope]} alone"
         return
-    circles = f"the lowest F of {search.circles:,} circles"
-    yield "Surface", f"{circles}; refining them further lowers F by {search.grid_excess:.3%}"
+    lowest = f"the lowest F of {searched_text(search)}"
+    yield "Surface", f"{lowest}; refining them further lowers F by {search.grid_excess:.3%}"
     audit = search.audit
     if audit:
         yield "Audit of the search", f"{audit.missed} of {audit.samples} differ from brute force"
+    if polyline_audit := polyline_audit_text(search):
+        yield "Audit of the polylines", polyline_audit
 
 
 def results_section(result: SlopeReliability, heading: str) -> Section:

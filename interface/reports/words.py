@@ -9,14 +9,26 @@ if TYPE_CHECKING:
     from slopecal.calibration.checks.result import DesignCheck, DesignLimit
     from slopecal.calibration.psi.factoring import FactoredInput
     from slopecal.reliability.estimators.estimate import Estimate
+    from slopecal.reliability.slopes.result import SlopeReliability
+    from slopecal.reliability.slopes.search import SearchReport
+    from slopecal.stability.other_shapes import OtherShapes
     from slopecal.stability.slices.surfaces import Surface
 
+#: Explains the mark in a table of factors.
+OTHER_SHAPES_KEY = "* psi is that of circles, and may be too high: a non-circular surface is lower."
 #: What a pf belongs to, by the `scope` of a `SlopeReliability`.
 SCOPE_WORDS = {
     "search": "the slope",
     "critical": "the critical surface",
     "given": "the given surface",
 }
+
+
+def scope_text(result: "SlopeReliability") -> str:
+    """What a pf belongs to."""
+    if result.scope == "search" and result.shapes == "any":
+        return "the slope, on surfaces of any shape"
+    return SCOPE_WORDS[result.scope]
 
 
 def surface_text(surface: "Surface") -> str:
@@ -31,6 +43,27 @@ def surface_text(surface: "Surface") -> str:
         f"circle at ({surface.xc:z.3f}, {surface.yc:z.3f}), radius {surface.radius:.3f}, "
         f"from x = {exit_x:z.2f} to {entry_x:z.2f}"
     )
+
+
+def other_surface_label(other: "OtherShapes") -> str:
+    """What the surface that the look at other shapes found is, and its F."""
+    when = f" with {' and '.join(other.weak)} weak" if other.weak else ""
+    return f"Non-circular surface{when}, F = {other.surface_factor:.3f}"
+
+
+def searched_text(search: "SearchReport") -> str:
+    """The surfaces that each sample's F is the lowest of."""
+    polylines = f" and {search.polylines:,} polylines" if search.polylines else ""
+    return f"{search.circles:,} circles{polylines}"
+
+
+def polyline_audit_text(search: "SearchReport") -> str | None:
+    """How the polylines held for all samples compare with a search for each; None over circles."""
+    audit = search.polyline_audit
+    if audit is None:
+        return None
+    lower = f"over {audit.margin:.1%} lower by a search of their own"
+    return f"{audit.missed} of {audit.samples} samples are {lower}"
 
 
 def pf_text(estimate: "Estimate") -> str:
@@ -49,12 +82,21 @@ def verdict_text(check: "DesignCheck") -> str:
     """Whether the design is acceptable, and why."""
     verdict = "Acceptable" if check.acceptable else "Not acceptable"
     factor = check.factored_factor_of_safety
+    if factor is None and check.factored:
+        return f"{verdict}: the given surface has no factored F"
     if factor is None:
         return f"{verdict}: {check.status.replace('_', ' ')}"
     if check.acceptable:
         return f"{verdict}: factored F = {factor:.3f}, at least 1"
     # An F that fails must not be rounded up to 1.000.
     return f"{verdict}: factored F = {min(factor, 0.999):.3f}, below 1"
+
+
+def surfaces_text(check: "DesignCheck") -> str:
+    """The surfaces that a verdict covers."""
+    if not check.nominal.minima:
+        return "the given one alone"
+    return "any shape" if check.shapes == "any" else "circles"
 
 
 def psi_text(check: "DesignCheck") -> str:

@@ -56,7 +56,7 @@ class Study(Result):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """The table: value, factor_of_safety, beta, pf, pf_low, pf_high, mean and sd."""
+        """Each value, factor_of_safety, beta, pf, pf_low, pf_high, mean, sd and noncircular_pf."""
         return [_row(point) for point in self.points]
 
     @property
@@ -109,6 +109,7 @@ def _row(point: StudyPoint) -> dict[str, Any]:
         "pf_high": high,
         "mean": estimate.mean,
         "sd": estimate.sd,
+        "noncircular_pf": point.reliability.noncircular_pf if point.reliability else None,
     }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from slopecal.calibration.psi.notes import other_shapes_are_lower
 from slopecal.stability.model.inputs import InputError, suggest
 
 #: A value on one axis of a sweep. None means that the axis does not apply.
@@ -38,6 +39,7 @@ class Point:
     low: float = math.nan
     high: float = math.nan
     status: str = ""
+    other_shapes_are_lower: bool = False
 
     @property
     def has_interval(self) -> bool:
@@ -94,7 +96,8 @@ def _points_by_case(
 ) -> dict[tuple[Value, ...], dict[float, Point]]:
     """The table's points, by their values on the axes and then by COV."""
     curves: dict[tuple[Value, ...], dict[float, Point]] = {}
-    for row in table.select([*axes, *_POINT_COLUMNS]).to_pylist():
+    notes = ["note_codes"] if "note_codes" in table.column_names else []
+    for row in table.select([*axes, *_POINT_COLUMNS, *notes]).to_pylist():
         point = _point(row)
         points = curves.setdefault(tuple(_axis_value(row[axis]) for axis in axes), {})
         earlier = points.setdefault(point.cov, point)
@@ -114,9 +117,8 @@ def _point(row: Mapping[str, Any]) -> Point:
     psi = _finite_or_nan(row["psi"])
     status = row["status"]
     if status == "ok" and psi >= 0:
-        return Point(
-            cov, psi, _finite_or_nan(row["psi_low"]), _finite_or_nan(row["psi_high"]), "ok"
-        )
+        low, high = _finite_or_nan(row["psi_low"]), _finite_or_nan(row["psi_high"])
+        return Point(cov, psi, low, high, "ok", other_shapes_are_lower(row))
     # Under any other status the row's psi is not drawn, even if it has one.
     return Point(cov, status="no_value" if status in ("ok", "", None) else status)
 

@@ -1,4 +1,4 @@
-"""Flags: marks in a strip under a chart's grid that say why a point or its interval is missing."""
+"""Flags: marks in a strip under a chart's grid for a point that is missing, or is in doubt."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -16,11 +16,13 @@ Flags = Mapping[int, Mapping[str, Sequence[float]]]
 
 _ROW_HEIGHT = 0.036  # as a share of the grid's height
 _NO_INTERVAL = "no_interval"
+_OTHER_SHAPES = "other_shapes"
 #: A marker and a label for each usual reason. Any other status is marked by a letter.
 _USUAL_REASONS = {
     "unattainable": ("x", "target unattainable"),
     "too_few_samples": ("$?$", "too few samples"),
     _NO_INTERVAL: ("|", "no 95 % interval"),
+    _OTHER_SHAPES: ("$!$", "circles only: may be unsafe"),
 }
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVW"  # without I, O and X, which look like other markers
 #: Where a row's sample of its curve starts, has its marker and ends, in widths of the grid.
@@ -28,7 +30,7 @@ _SAMPLE_X = (-0.075, -0.045, -0.015)
 
 
 def flags_by_curve(curves: Sequence[Curve]) -> Flags:
-    """Find the points that lack their factor or their interval."""
+    """Find the points that lack their factor or their interval, or that circles overstate."""
     flags: dict[int, dict[str, list[float]]] = {}
     for index, curve in enumerate(curves):
         for point in curve.points:
@@ -42,6 +44,8 @@ def _reason(point: Point) -> str:
     """Why the point is flagged, or "" if it is not."""
     if point.status != "ok":
         return point.status
+    if point.other_shapes_are_lower:
+        return _OTHER_SHAPES
     return "" if point.has_interval else _NO_INTERVAL
 
 

@@ -25,7 +25,7 @@ from slopecal.calibration.psi.factors import sample_factors
 from slopecal.cli import app
 from slopecal.stability.findings import codes_of
 
-QUICK = {"method": "bishop", "samples": 2**15, "jobs": 1}
+QUICK = {"method": "bishop", "samples": 2**15, "jobs": 1, "circles_only": True}
 FEW_CIRCLES = {"circles": 1500}
 
 
@@ -84,7 +84,7 @@ def tied(mode, **law):
 )
 @pytest.mark.parametrize("preset", ["F=1.3", 1.3])
 def test_a_preset_is_allowable_stress_design(slope, preset):
-    found = check_design(slope, preset=preset, method="bishop")
+    found = check_design(slope, preset=preset, method="bishop", circles_only=True)
     unfactored = found.nominal.factor_of_safety
     assert found.factored_factor_of_safety == pytest.approx(unfactored / 1.3, rel=1e-3)
 
@@ -104,8 +104,8 @@ def test_each_factor_multiplies_what_it_is_said_to():
         )
 
     factors = {"psi_cohesion": 0.6, "psi": 0.8, "load_factor": 1.1, "psi_reinforcement": 0.7}
-    found = check_design(slope(1, 1, 1, 1), method="bishop", **factors)
-    by_hand = analyze(slope(*factors.values()), "bishop").factor_of_safety
+    found = check_design(slope(1, 1, 1, 1), method="bishop", circles_only=True, **factors)
+    by_hand = analyze(slope(*factors.values()), "bishop", circles_only=True).factor_of_safety
     assert found.factored_factor_of_safety == pytest.approx(by_hand, rel=1e-5)
     assert {entry.name.partition(".")[2]: entry.factor for entry in found.inputs} == {
         **dict.fromkeys(("cohesion", "cohesion_gradient", "residual_cohesion"), 0.6),
@@ -157,7 +157,9 @@ def test_a_slope_designed_to_one_has_the_target_pf_under_fresh_samples(name):
     found = check_design(slope, pf=0.05, **options, **QUICK)
     assert found.acceptable == (found.pf < 0.05)
     designed = factored(slope, options.get("bias", 1.0) / found.factored_factor_of_safety)
-    fresh = probability_of_failure(designed, "mc", "bishop", samples=10_000, seed=11, jobs=1)
+    fresh = probability_of_failure(
+        designed, "mc", "bishop", samples=10_000, seed=11, jobs=1, circles_only=True
+    )
     assert fresh.pf_interval[0] < 0.05 < fresh.pf_interval[1]
     assert (found.psi_reinforcement is not None) == (name == "reinforcement")
 

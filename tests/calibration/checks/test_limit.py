@@ -13,7 +13,9 @@ from slopecal.calibration.checks.reshape import reshaped
 
 def limit(slope, solve, **options):
     options = options or {"psi": 0.7}
-    return check_design(slope, solve=solve, method="bishop", jobs=1, **options).limit
+    return check_design(
+        slope, solve=solve, method="bishop", circles_only=True, jobs=1, **options
+    ).limit
 
 
 @pytest.mark.parametrize("start", [10, 60])
@@ -51,7 +53,7 @@ def test_a_drawn_slope_passes_at_its_limit_and_fails_just_beyond(solve):
     assert 1 <= found.check.factored_factor_of_safety < 1.003
     assert getattr(Face.of(found.check.nominal.slope), key) == pytest.approx(found.value)
     beyond = reshaped(busy(), **{key: 1.01 * found.value})
-    assert not check_design(beyond, psi=0.95, method="bishop").acceptable
+    assert not check_design(beyond, psi=0.95, method="bishop", circles_only=True).acceptable
     mirrored = limit(transformed(busy(), mirror=True, shift=(300, 40)), solve, psi=0.95)
     assert mirrored.value == pytest.approx(found.value, rel=3e-3)
 
@@ -78,7 +80,7 @@ def test_the_drawing_moves_with_the_face():
         (reshaped(slope(10, 20), angle=45), slope(10, 10)),
         (reshaped(slope(10, 20), height=15), slope(15, 30)),
     ):
-        a, b = (analyze(s, "bishop").factor_of_safety for s in (moved, typed))
+        a, b = (analyze(s, "bishop", circles_only=True).factor_of_safety for s in (moved, typed))
         assert a == pytest.approx(b, rel=1e-3)
 
 

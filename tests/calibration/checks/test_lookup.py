@@ -113,7 +113,7 @@ def test_the_extra_axes_pick_their_own_rows(covs):
 def test_a_sweep_over_slope_files_serves_those_slopes(tmp_path):
     slopes = {"a.toml": soil(0, 0.2), "b.toml": soil(0, 0.3, height=8)}
     model = Sweep(units="si", method="bishop", samples=9000, grid={"target_pf": 0.1}, slopes=slopes)
-    rows = calibrate(model, tmp_path, jobs=1).rows
+    rows = calibrate(model, tmp_path, jobs=1, circles_only=True).rows
     found = check_design(slopes["b.toml"], factors=tmp_path, method="bishop", samples=2000, jobs=1)
     assert (found.psi, found.source, found.target_pf) == (rows[1]["psi"], "sweep", 0.1)
     assert not any("differs" in warning for warning in found.warnings)

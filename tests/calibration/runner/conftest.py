@@ -15,9 +15,9 @@ def computed(monkeypatch):
     """The (lambda, cov, targets) of each cell computed in this process."""
     calls, real = [], cell.calibrate_cell
 
-    def counted(sweep, point, targets):
+    def counted(sweep, point, targets, circles_only):
         calls.append((point["lambda_cphi"], point["cov"], tuple(targets)))
-        return real(sweep, point, targets)
+        return real(sweep, point, targets, circles_only)
 
     expected()  # before the count starts
     monkeypatch.setattr(cell, "calibrate_cell", counted)

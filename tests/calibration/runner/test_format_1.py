@@ -70,3 +70,11 @@ def test_pandas_opens_old_and_new_tables_alike(results, tmp_path):
     metadata = pq.read_schema(tmp_path / "new" / "factors.parquet").metadata
     assert set(metadata) == {b"format_version", b"seed", b"sweep", b"versions"}
     assert json.loads(metadata[b"sweep"])["grid"]["lambda_cphi"] == [0, "inf"]
+
+
+@pytest.mark.parametrize("without", ["factors.parquet", "slopecal.json"])
+def test_its_notes_get_their_codes(results, without):
+    (results / without).unlink()
+    rows = load_factors(results).rows
+    assert [row["note_codes"] for row in rows] == ["", "", "", "target_unattainable"]
+    assert {row["shapes"] for row in rows} == {"circles"}

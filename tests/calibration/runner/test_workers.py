@@ -67,10 +67,10 @@ def failing(monkeypatch, error, times):
     """Cells at COV 0.2 raise `error`, `times` times in all."""
     real, left = cell.calibrate_cell, iter(range(times))
 
-    def faulty(sweep, point, targets):
+    def faulty(sweep, point, targets, circles_only):
         if point["cov"] == 0.2 and next(left, None) is not None:
             raise error
-        return real(sweep, point, targets)
+        return real(sweep, point, targets, circles_only)
 
     monkeypatch.setattr(cell, "calibrate_cell", faulty)
 

@@ -20,7 +20,9 @@ def rows(grid, **settings):
     if "slopes" not in settings:
         grid = {"slope": "2H:1V", "height": 10} | grid
     settings = {"method": "bishop", "samples": 2**16, "soil": {"unit_weight": 20}} | settings
-    return calibrate(Sweep(units="si", grid={"target_pf": PF} | grid, **settings), jobs=1).rows
+    return calibrate(
+        Sweep(units="si", grid={"target_pf": PF} | grid, **settings), jobs=1, circles_only=True
+    ).rows
 
 
 def lognormal_psi(cov):
@@ -35,7 +37,9 @@ def lognormal(mean, cov):
 def pf_of_design(factored, true):
     """Find the strength k at which `factored(k)` has F = 1, and sample `true(k)` afresh."""
     k = brentq(lambda k: analyze(factored(k), "bishop").factor_of_safety - 1, 0.2, 6, rtol=1e-4)
-    return probability_of_failure(true(k), "sobol", "bishop", samples=2**16, seed=7, jobs=1).pf
+    return probability_of_failure(
+        true(k), "sobol", "bishop", samples=2**16, seed=7, jobs=1, circles_only=True
+    ).pf
 
 
 def test_bias_and_each_cov_where_one_strength_acts_alone():

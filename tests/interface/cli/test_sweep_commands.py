@@ -76,7 +76,9 @@ def test_an_unfinished_folder_can_be_seen_charted_and_exported(tmp_path):
 def test_a_failed_cell_and_a_full_disk_exit_with_1(tmp_path, typed, no_charts, monkeypatch):
     real = cell.calibrate_cell
     monkeypatch.setattr(
-        cell, "calibrate_cell", lambda s, at, pf: 1 / 0 if at["cov"] == 0.1 else real(s, at, pf)
+        cell,
+        "calibrate_cell",
+        lambda s, at, *more: 1 / 0 if at["cov"] == 0.1 else real(s, at, *more),
     )
     done = run(*typed, status=1)
     assert "COV 0.3" in done.stdout
