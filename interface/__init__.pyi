@@ -44,6 +44,8 @@ from .reports.page import write_report as write_report
 from .stability.analysis import Analysis as Analysis
 from .stability.analysis import analyze as analyze
 from .stability.model.correlation import Correlation as Correlation
+from .stability.model.drawdown import Drawdown as Drawdown
+from .stability.model.drawdown import UndrainedEnvelope as UndrainedEnvelope
 from .stability.model.embankment import Embankment as Embankment
 from .stability.model.geometry import Geometry as Geometry
 from .stability.model.inputs import InputError as InputError
@@ -56,6 +58,10 @@ from .stability.model.reinforcement import Reinforcement as Reinforcement
 from .stability.model.search import Search as Search
 from .stability.model.slope import Slope as Slope
 from .stability.model.softening import Softening as Softening
+from .stability.model.strength import HoekBrown as HoekBrown
+from .stability.model.strength import PowerCurve as PowerCurve
+from .stability.model.strength import Shansep as Shansep
+from .stability.model.strength import Strength as Strength
 from .stability.model.tension_crack import TensionCrack as TensionCrack
 from .stability.model.water import Water as Water
 from .stability.slices.surfaces import Circle as Circle

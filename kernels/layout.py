@@ -45,6 +45,41 @@ SKIPPED = 5  # no solution was asked for; never leaves a kernel
 BY_JANBU = 6  # no lambda balances this polyline; F is that of forces alone, Janbu's without f0
 
 
+class Laws(NamedTuple):
+    """What slices need besides, where a strength depends on stress.
+
+    The constants in `strength.columns` name the columns. A *soil* is one strength: a layer's, or
+    the one that it has above the water.
+
+    Attributes
+    ----------
+    procedure : int
+        ONE_STAGE, DRAWDOWN or PROGRESSIVE.
+    soils : (soils, SOIL_COLUMNS) int
+        Each soil's law, and the rows of `values` that hold its parameters.
+    segments : (segments, SEGMENT_COLUMNS) float
+        The straight parts of the piecewise envelopes, one envelope after another.
+    soil : (slices,) int
+        The soil at each base.
+    table : (slices, LAW_COLUMNS) float
+        What else the laws need to know of each base.
+    vertical_stress : (slices, K) float
+        The effective vertical stress on each base, as a linear form. Empty without SHANSEP.
+    loads_after, totals_after, tie_stress_after : float
+        Those arrays of `Slices`, after a drawdown. Empty without one.
+    """
+
+    procedure: int
+    soils: Ints
+    segments: Floats
+    soil: Ints
+    table: Floats
+    vertical_stress: Floats
+    loads_after: Floats
+    totals_after: Floats
+    tie_stress_after: Floats
+
+
 class Slices(NamedTuple):
     """The slices of many surfaces, end to end, and the ties that cross them.
 
@@ -73,6 +108,8 @@ class Slices(NamedTuple):
         The rows of `values` that set each tie's force, and where and how it acts.
     tie_stress : (ties, K) float
         The mean effective vertical stress on each anchored length, as a linear form.
+    laws : Laws or None
+        None where every base has the c and tan(phi) of its rows, whatever the stress on it.
     """
 
     first: Ints
@@ -85,6 +122,7 @@ class Slices(NamedTuple):
     ties: Floats
     tie_rows: Ints
     tie_stress: Floats
+    laws: Laws | None = None
 
 
 # Columns of Slices.table.

@@ -5,24 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from slopecal.kernels.jit import inner, kernel
-from slopecal.kernels.layout import (
-    BISHOP,
-    JANBU,
-    JANBU_F0,
-    LANES,
-    MORGENSTERN_PRICE,
-    ORDINARY,
-    SPENCER,
-    Floats,
-    Ints,
-    Slices,
-)
+from slopecal.kernels.jit import kernel
+from slopecal.kernels.layout import LANES, Floats, Ints, Laws, Slices
 from slopecal.kernels.methods.binding import bind, load_block
-from slopecal.kernels.methods.ordinary import solve_ordinary
-from slopecal.kernels.methods.rigorous import solve_rigorous
-from slopecal.kernels.methods.simplified import TIGHT_TOLERANCE, solve_simplified
+from slopecal.kernels.methods.block import rigorous_flag, solve_block
+from slopecal.kernels.methods.stages.scratch import Details, Scratch, own_row_count, scratch_space
+from slopecal.kernels.methods.stages.sequence import solve_in_stages
 from slopecal.kernels.methods.workspace import Work, workspace
+from slopecal.kernels.strength.columns import DRAWDOWN, ENVELOPE, LAW
 
 # Columns of a job, which is one block of consecutive samples on a run of surfaces.
 _FIRST_SURFACE = 0
@@ -30,7 +20,8 @@ _END_SURFACE = 1  # one past the last
 _FIRST_SAMPLE = 2
 _SAMPLE_COUNT = 3  # at most LANES
 _FIRST_OUTPUT = 4  # the column of the results for the block's first sample
-_JOB_COLUMNS = 5
+_FIRST_OUTPUT_ROW = 5  # the row of the results for the first surface
+_JOB_COLUMNS = 6
 
 
 class Solutions(NamedTuple):
@@ -44,11 +35,22 @@ class Solutions(NamedTuple):
         One of the status codes in `layout`.
     ratio : (surfaces, samples) float, or None
         lambda, if it was asked for and the method has one. It is NaN where none was found.
+    details : Details or None
+        Where strength depends on stress and each surface has one sample, the strengths found.
     """
 
     factor: Floats
     status: NDArray[np.int8]
     ratio: Floats | None
+    details: Details | None = None
+
+
+class _Staging(NamedTuple):
+    """The arguments that only `solve_in_stages` takes."""
+
+    after: Slices
+    laws: Laws
+    scratch: Scratch
 
 
 def solve(slices: Slices, values: Floats, method: int, need_ratio: bool = False) -> Solutions:
@@ -71,7 +73,17 @@ def solve(slices: Slices, values: Floats, method: int, need_ratio: bool = False)
     jobs[:, _END_SURFACE] = len(slices.per_surface)
     jobs[:, _FIRST_SAMPLE] = jobs[:, _FIRST_OUTPUT] = starts
     jobs[:, _SAMPLE_COUNT] = np.minimum(samples - starts, LANES)
-    return _run_jobs(slices, values, jobs, samples, method, need_ratio)
+    return _run_jobs(slices, values, jobs, (len(slices.per_surface), samples), method, need_ratio)
+
+
+def solve_some(slices: Slices, values: Floats, surfaces: Ints, method: int) -> Solutions:
+    """As `solve`, for at most LANES samples on some of the surfaces. Each of those has a row."""
+    jobs = np.zeros((len(surfaces), _JOB_COLUMNS), np.int64)
+    jobs[:, _FIRST_SURFACE] = surfaces
+    jobs[:, _END_SURFACE] = surfaces + 1
+    jobs[:, _SAMPLE_COUNT] = values.shape[1]
+    jobs[:, _FIRST_OUTPUT_ROW] = np.arange(len(surfaces))
+    return _run_jobs(slices, values, jobs, (len(surfaces), values.shape[1]), method, False)
 
 
 def solve_paired(
@@ -82,12 +94,12 @@ def solve_paired(
     begins_job = np.concatenate([[True], sample[1:] != sample[:-1]])
     starts = np.flatnonzero(begins_job[: len(sample)])
     jobs = np.zeros((len(starts), _JOB_COLUMNS), np.int64)
-    jobs[:, _FIRST_SURFACE] = starts
+    jobs[:, _FIRST_SURFACE] = jobs[:, _FIRST_OUTPUT_ROW] = starts
     jobs[:-1, _END_SURFACE] = starts[1:]
     jobs[-1:, _END_SURFACE] = len(sample)
     jobs[:, _FIRST_SAMPLE] = sample[starts]
     jobs[:, _SAMPLE_COUNT] = 1
-    return _run_jobs(slices, values, jobs, 1, method, need_ratio)
+    return _run_jobs(slices, values, jobs, (len(slices.per_surface), 1), method, need_ratio)
 
 
 def tie_forces(slices: Slices, values: Floats) -> Floats:
@@ -101,48 +113,50 @@ def tie_forces(slices: Slices, values: Floats) -> Floats:
     return last_row_first[:ties].copy()
 
 
-def rigorous_flag(method: int, need_ratio: bool = False) -> bool | None:
-    """`need_ratio` as `solve_block` takes it: None unless the method is a rigorous one.
-
-    Numba compiles a kernel apart for None, and leaves the rigorous solver out of that version.
-    """
-    return need_ratio if method in (SPENCER, MORGENSTERN_PRICE) else None
-
-
-@inner
-def solve_block(
-    slices: Slices, surface: int, method: int, need_ratio: bool | None, work: Work, n_lanes: int
-) -> None:
-    """After `bind`, solve the wanted lanes. `need_ratio` comes from `rigorous_flag`."""
-    if need_ratio is not None:
-        solve_rigorous(slices, surface, method == MORGENSTERN_PRICE, need_ratio, work, n_lanes)
-    elif method == ORDINARY:
-        solve_ordinary(slices, surface, work, n_lanes)
-    else:
-        solve_simplified(slices, surface, method == BISHOP, TIGHT_TOLERANCE, work, n_lanes)
-        if method == JANBU:
-            for j in range(n_lanes):
-                work.lanes[0].factor[j] *= slices.per_surface[surface, JANBU_F0]
-
-
 def _run_jobs(
-    slices: Slices, values: Floats, jobs: Ints, columns: int, method: int, need_ratio: bool
+    slices: Slices,
+    values: Floats,
+    jobs: Ints,
+    shape: tuple[int, int],
+    method: int,
+    need_ratio: bool,
 ) -> Solutions:
-    """Make room for results with this many columns, and solve the jobs."""
+    """Make room for results of this shape, and solve the jobs."""
     values = np.ascontiguousarray(values, np.float64)
-    flag = rigorous_flag(method, need_ratio)
-    shape = (len(slices.per_surface), columns)
+    _, columns = shape
     factor = np.empty(shape)
     status = np.empty(shape, np.int8)
-    ratio = np.empty(shape if flag else (0, 0))
-    work = workspace(slices, len(values), columns)
-    _solve_jobs(slices, values, jobs, method, flag, work, factor, status, ratio)
-    return Solutions(factor, status, ratio if flag else None)
+    flag = rigorous_flag(method, need_ratio)
+    has_ratio = bool(flag)
+    ratio = np.empty(shape if has_ratio else (0, 0))
+    rows = len(values)
+    staging = details = None
+    if laws := slices.laws:
+        slices = slices._replace(laws=None)  # so that the solvers are compiled for one type
+        scratch = scratch_space(slices, rows, with_details=columns == 1)
+        staging = _Staging(slices_after(slices, laws), laws, scratch)
+        details = scratch.details if columns == 1 else None
+        rows += own_row_count(slices)
+        needs_stresses = laws.procedure == DRAWDOWN or laws.soils[:, LAW].max() >= ENVELOPE
+        flag = rigorous_flag(method, need_ratio or bool(needs_stresses))
+    work = workspace(slices, rows, columns)
+    _solve_jobs(slices, staging, values, jobs, method, flag, work, factor, status, ratio)
+    return Solutions(factor, status, ratio if has_ratio else None, details)
+
+
+def slices_after(slices: Slices, laws: Laws) -> Slices:
+    """The slices with the loads of the water after a drawdown, if there is one."""
+    if laws.procedure != DRAWDOWN:
+        return slices
+    return slices._replace(
+        loads=laws.loads_after, totals=laws.totals_after, tie_stress=laws.tie_stress_after
+    )
 
 
 @kernel
 def _solve_jobs(
     slices: Slices,
+    staging: _Staging | None,
     values: Floats,
     jobs: Ints,
     method: int,
@@ -152,24 +166,37 @@ def _solve_jobs(
     status: NDArray[np.int8],
     ratio: Floats,
 ) -> None:
-    """Fill `factor` and `status`, and `ratio` unless it is empty."""
+    """Fill `factor` and `status`, and `ratio` unless it is empty.
+
+    Numba compiles this apart for a `staging` of None, and leaves the stages out of that version.
+    """
     lanes = work.lanes[0]
     for j in range(LANES):
         lanes.wanted[j] = 1
+    loaded = -1
     for job in jobs:
         n_lanes = job[_SAMPLE_COUNT]
         column = job[_FIRST_OUTPUT]
-        load_block(values, job[_FIRST_SAMPLE], n_lanes, work)
+        if job[_FIRST_SAMPLE] != loaded:
+            loaded = job[_FIRST_SAMPLE]
+            load_block(values, loaded, n_lanes, work)
         for surface in range(job[_FIRST_SURFACE], job[_END_SURFACE]):
-            bind(slices, surface, work, n_lanes)
-            solve_block(slices, surface, method, need_ratio, work, n_lanes)
-            factor_out = factor[surface, column:]
-            status_out = status[surface, column:]
+            if staging is None:
+                bind(slices, surface, work, n_lanes)
+                solve_block(slices, surface, method, need_ratio, work, n_lanes)
+            else:
+                after, laws, scratch = staging
+                solve_in_stages(
+                    slices, after, laws, surface, method, need_ratio, work, scratch, n_lanes
+                )
+            row = job[_FIRST_OUTPUT_ROW] + surface - job[_FIRST_SURFACE]
+            factor_out = factor[row, column:]
+            status_out = status[row, column:]
             for j in range(n_lanes):
                 factor_out[j], status_out[j] = lanes.factor[j], lanes.status[j]
             if len(ratio):
                 for j in range(n_lanes):
-                    ratio[surface, column + j] = lanes.ratio[j]
+                    ratio[row, column + j] = lanes.ratio[j]
 
 
 @kernel

@@ -67,7 +67,7 @@ def clear(out: Floats, n_lanes: int) -> None:
 
 
 @inlined
-def _add_form(out: Floats, form: Floats, multiplier: float, values: Floats, n_lanes: int) -> None:
+def add_form(out: Floats, form: Floats, multiplier: float, values: Floats, n_lanes: int) -> None:
     """Add a multiple of a linear form's value to each lane of `out`."""
     for k in range(len(form)):
         coefficient = multiplier * form[k]
@@ -116,14 +116,14 @@ def bind(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
             work.scale[i, BASE_EFFECTIVE] = 1.0
             effective = values[work.row_of[i, BASE_EFFECTIVE]]
             clear(effective, n_lanes)
-            _add_form(effective, slices.loads[index, EFFECTIVE], 1.0, values, n_lanes)
+            add_form(effective, slices.loads[index, EFFECTIVE], 1.0, values, n_lanes)
             for j in range(n_lanes):
                 effective[j] = max(effective[j], 0.0)
 
     _find_extremes(slices, surface, work)
     for tie in range(slices.first_tie[surface], slices.first_tie[surface + 1]):
         force = values[tie_force_row(slices, surface, tie, work)]
-        _set_tie_force(slices, tie, force, values, n_lanes)
+        set_tie_force(slices, tie, force, values, n_lanes)
 
 
 @inlined
@@ -152,7 +152,7 @@ def _find_extremes(slices: Slices, surface: int, work: Work) -> None:
 
 
 @inner
-def _set_tie_force(slices: Slices, tie: int, out: Floats, values: Floats, n_lanes: int) -> None:
+def set_tie_force(slices: Slices, tie: int, out: Floats, values: Floats, n_lanes: int) -> None:
     """Set `out` to the lesser of a tie's rupture and pull-out forces.
 
     Pull-out is T = 2 Ci (sigma_v' tan(phi) + c) Le, where Ci is the interaction coefficient and Le
@@ -165,7 +165,7 @@ def _set_tie_force(slices: Slices, tie: int, out: Floats, values: Floats, n_lane
     interaction = values[rows[INTERACTION]]
     c, tan_phi = values[rows[COHESION]], values[rows[FRICTION]]
     clear(out, n_lanes)
-    _add_form(out, slices.tie_stress[tie], 1.0, values, n_lanes)  # sigma_v', until it is replaced
+    add_form(out, slices.tie_stress[tie], 1.0, values, n_lanes)  # sigma_v', until it is replaced
     for j in range(n_lanes):
         pull_out = bond_length * interaction[j] * (max(out[j], 0.0) * tan_phi[j] + c[j])
         rupture = share * strength[j]
@@ -199,10 +199,10 @@ def bind_base_forces(slices: Slices, surface: int, work: Work, n_lanes: int) -> 
         for j in range(n_lanes):
             normal[j] = sec * effective[j]
             shear[j] = 0.0
-        _add_form(normal, loads[VERTICAL], cos - sec, values, n_lanes)
-        _add_form(normal, loads[HORIZONTAL], -sin, values, n_lanes)
-        _add_form(shear, loads[VERTICAL], sin, values, n_lanes)
-        _add_form(shear, loads[HORIZONTAL], cos, values, n_lanes)
+        add_form(normal, loads[VERTICAL], cos - sec, values, n_lanes)
+        add_form(normal, loads[HORIZONTAL], -sin, values, n_lanes)
+        add_form(shear, loads[VERTICAL], sin, values, n_lanes)
+        add_form(shear, loads[HORIZONTAL], cos, values, n_lanes)
 
 
 @inlined
@@ -211,7 +211,7 @@ def evaluate_total(
 ) -> None:
     """After `bind`, set `out` to one component of `Slices.totals`, with the active ties' part."""
     clear(out, n_lanes)
-    _add_form(out, slices.totals[surface, component], 1.0, work.values, n_lanes)
+    add_form(out, slices.totals[surface, component], 1.0, work.values, n_lanes)
     for tie in range(slices.first_tie[surface], slices.first_tie[surface + 1]):
         if not slices.tie_rows[tie, PASSIVE]:
             per_unit_force = slices.ties[tie, component]

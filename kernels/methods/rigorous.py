@@ -110,6 +110,11 @@ def _start_from_simplified(
         lanes.last_ratio[j] = 0.0
         pending += goes_on
     if need_ratio:
+        for j in range(n_lanes):
+            has_start = (lanes.start_factor[j] > 0.0) & (not math.isnan(lanes.start_ratio[j]))
+            resumes = has_start & (lanes.status[j] == PENDING)
+            lanes.factor[j] = lanes.start_factor[j] if resumes else lanes.factor[j]
+            lanes.ratio[j] = lanes.start_ratio[j] if resumes else lanes.ratio[j]
         return pending
     for j in range(n_lanes):
         if lanes.status[j] == PENDING and _is_determinate(slices, surface, work, j):
@@ -145,7 +150,7 @@ def _solve_by_newton(
 
 
 @inner
-def _fall_back_to_simplified(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
+def fall_back_to_simplified(slices: Slices, surface: int, work: Work, n_lanes: int) -> None:
     """Settle the lanes for which no lambda exists, as happens behind steep cohesive faces.
 
     Leaving such surfaces out would overstate a search's F, by a tenth and more. So the F of
@@ -225,4 +230,4 @@ def solve_rigorous(
     if slices.per_surface[surface, LEAST_RATIO] > -math.inf:
         pending += _reject_low_ratios(slices.per_surface[surface, LEAST_RATIO], lanes, n_lanes)
     if pending:
-        _fall_back_to_simplified(slices, surface, work, n_lanes)
+        fall_back_to_simplified(slices, surface, work, n_lanes)

@@ -68,9 +68,10 @@ def set_drive_and_floor(
 @inlined
 def start_lanes(slices: Slices, surface: int, lanes: Lanes, n_lanes: int) -> int:
     """Set each lane's status, first trial F and bracket. Returns how many lanes are pending."""
-    guess = slices.per_surface[surface, START_FACTOR]
+    usual = slices.per_surface[surface, START_FACTOR]
     pending = 0
     for j in range(n_lanes):
+        guess = lanes.start_factor[j] if lanes.start_factor[j] > 0.0 else usual
         driven = lanes.drive[j] > 0.0
         wanted = lanes.wanted[j] != 0
         status = PENDING if driven else NO_DRIVE

@@ -1,5 +1,6 @@
 """The solvers' scratch space. Kernels allocate nothing, so Python makes it and passes it in."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ _FLOAT_FIELDS = (
     "factor",  # F: the current trial, and at the end the answer
     "ratio",  # lambda, likewise; only the rigorous methods set it
     "drive",  # D, the driving moment over the radius or the driving force, less active ties
+    "start_factor",  # if positive, the F from which to start, in place of the surface's
+    "start_ratio",  # and the lambda, unless it is NaN
     # `simplified` and `terms`, which solve g(F) = resistance - D = 0.
     "resistance",  # g + D at the trial F; in `ordinary`, the quadratic's coefficient a
     "decline",  # -dg/dF; in `ordinary`, the quadratic's coefficient b
@@ -51,12 +54,18 @@ _INTEGER_FIELDS = (
     "best_circle",  # the circle that gave `best_factor`; -1 until one improves on it
     "best_status",  # the status of that solution
 )
-# One record of fixed arrays: the compiler then knows that they do not overlap, and vectorises.
-_FIELDS = np.dtype(
-    [(name, np.float64, LANES + _PADDING) for name in _FLOAT_FIELDS]
-    + [(name, np.int64, LANES + _PADDING) for name in _INTEGER_FIELDS]
-)
-_LANE_RECORD = np.dtype((np.record, _FIELDS))
+
+
+def lane_record(float_fields: Sequence[str], integer_fields: Sequence[str]) -> np.dtype:
+    """One record of fixed arrays. The compiler knows that they do not overlap, and vectorises."""
+    fields = np.dtype(
+        [(name, np.float64, LANES + _PADDING) for name in float_fields]
+        + [(name, np.int64, LANES + _PADDING) for name in integer_fields]
+    )
+    return np.dtype((np.record, fields))
+
+
+_LANE_RECORD = lane_record(_FLOAT_FIELDS, _INTEGER_FIELDS)
 
 #: The record of those fields. Each is an array with an entry for every lane: ``lanes.factor[j]``.
 Lanes = Any
@@ -113,16 +122,21 @@ class Work(NamedTuple):
     lanes: Any
 
 
+def most_slices(slices: Slices) -> int:
+    """The greatest number of slices that any surface has."""
+    return int((slices.first[1:] - slices.first[:-1]).max(initial=0))
+
+
 def workspace(slices: Slices, rows: int, samples: int) -> Work:
     """Scratch space for any surface of `slices`, and for `values` of shape (rows, samples)."""
-    most_slices = int((slices.first[1:] - slices.first[:-1]).max(initial=0))
+    count = most_slices(slices)
     most_ties = int(np.diff(slices.first_tie).max()) if len(slices.ties) else 0
-    all_rows = rows + SPARE_ROWS_PER_SLICE * most_slices + most_ties
+    all_rows = rows + SPARE_ROWS_PER_SLICE * count + most_ties
     return Work(
         values=np.empty((all_rows, min(samples, LANES) + _PADDING)),
-        row_of=np.empty((most_slices, BASE_QUANTITIES), np.int64),
-        scale=np.empty((most_slices, BASE_QUANTITIES)),
-        extremes=np.empty(most_slices + 1, np.int64),
-        nodes=np.empty((most_slices // SLICES_PER_NODE + _MOST_NODES_PER_SOIL, NODE_COLUMNS)),
+        row_of=np.empty((count, BASE_QUANTITIES), np.int64),
+        scale=np.empty((count, BASE_QUANTITIES)),
+        extremes=np.empty(count + 1, np.int64),
+        nodes=np.empty((count // SLICES_PER_NODE + _MOST_NODES_PER_SOIL, NODE_COLUMNS)),
         lanes=np.zeros(1, _LANE_RECORD),
     )

@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
+
 from slopecal.kernels.jit import inner, kernel
 from slopecal.kernels.layout import COS, FRICTION, SHAPE, SIN, Floats, Ints, Slices, X, Y
+from slopecal.kernels.methods.batch import Solutions
 from slopecal.kernels.polylines.layout import ALONG, Trials, copy_vertices
 from slopecal.kernels.polylines.moves import DRIFT, OTHER_GAINS, REPEATS
+from slopecal.kernels.strength.columns import FINAL_FRICTION
 
 #: The customary limit below which a slice's normal force is not trusted.
 LEAST_M_ALPHA = 0.2
@@ -19,15 +23,28 @@ _STEP_RESPONSE = 1.6
 _LONGEST_STEP = 0.15
 
 
-@kernel
 def reject_unsound(
-    slices: Slices, values: Floats, sample: Ints, ratio: Floats, factor: Floats
+    slices: Slices, values: Floats, sample: Ints, solved: Solutions, factor: Floats
 ) -> None:
     """Make F infinite where a surface has none, or has one that cannot be trusted.
 
-    Given its freedom, a search would otherwise home in on the poles of the equations. `ratio` is
-    each surface's lambda, or NaN where its F is that of horizontal interslice forces.
+    Given its freedom, a search would otherwise home in on the poles of the equations. `solved`
+    is each surface's solution for its own `sample`.
     """
+    ratio = np.zeros_like(factor) if solved.ratio is None else solved.ratio.ravel()
+    if solved.details:  # each base has a tan(phi) of its own, as if it were a row of one sample
+        values = np.ascontiguousarray(solved.details.bases[:, [FINAL_FRICTION]])
+        rows = slices.rows.copy()
+        rows[:, FRICTION] = np.arange(len(rows))
+        slices, sample = slices._replace(rows=rows, laws=None), np.zeros_like(sample)
+    _reject_unsound(slices, values, sample, ratio, factor)
+
+
+@kernel
+def _reject_unsound(
+    slices: Slices, values: Floats, sample: Ints, ratio: Floats, factor: Floats
+) -> None:
+    """`ratio` is each surface's lambda, or NaN where its F is that of horizontal forces."""
     for surface in range(len(factor)):
         lam = 0.0 if math.isnan(ratio[surface]) else ratio[surface]
         sound = lam > LEAST_SOUND_RATIO and not math.isnan(factor[surface])

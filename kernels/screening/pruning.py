@@ -11,8 +11,9 @@ import numpy as np
 
 from slopecal.kernels.jit import inner, kernel
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices
-from slopecal.kernels.methods.batch import rigorous_flag, solve_block
+from slopecal.kernels.methods.batch import solve_some
 from slopecal.kernels.methods.binding import bind
+from slopecal.kernels.methods.block import rigorous_flag, solve_block
 from slopecal.kernels.methods.simplified import LARGEST_FACTOR, set_drive_and_floor
 from slopecal.kernels.methods.terms import sum_resistance
 from slopecal.kernels.methods.workspace import Work, workspace
@@ -75,7 +76,7 @@ def update_best(
     levels : (circles,) float
         A circle is solved for the samples in which Bishop's F on it is below its level times the
         lowest F so far. So for Bishop's method, levels of 1 give exactly the lowest F. A level of
-        0 leaves the circle out.
+        0 leaves the circle out. Where strength depends on stress, all the others are solved.
     leverage : (BOX_SCALINGS, rows) float
         How much a unit of each row matters to F. It only guides the splitting of boxes.
     method : int
@@ -91,6 +92,8 @@ def update_best(
     values = np.ascontiguousarray(values, np.float64)
     samples = np.flatnonzero(best.factor > 0.0)
     circles = np.flatnonzero(levels > 0.0)
+    if slices.laws:
+        return _solve_every_circle(slices, values, circles, method, best)
     tree = Tree(
         order=samples,
         spare=np.empty(len(samples) + 1, np.int64),
@@ -109,6 +112,24 @@ def update_best(
         flag = rigorous_flag(method)
         _walk_tree(slices, values, levels, method, flag, work, tree, best, use_boxes)
     return tree.tally
+
+
+def _solve_every_circle(
+    slices: Slices, values: Floats, circles: Ints, method: int, best: Best
+) -> Ints:
+    """`update_best` where strength depends on stress, so that the sign of g cannot be tested."""
+    for start in range(0, values.shape[1] if len(circles) else 0, LANES):
+        block = slice(start, start + LANES)
+        solved = solve_some(slices, values[:, block], circles, method)
+        factor = np.nan_to_num(solved.factor, nan=np.inf, posinf=np.inf, copy=False)
+        lowest = factor.argmin(axis=0), np.arange(factor.shape[1])
+        is_lower = factor[lowest] < best.factor[block]
+        np.copyto(best.factor[block], factor[lowest], where=is_lower)
+        np.copyto(best.surface[block], circles[lowest[0]], where=is_lower)
+        np.copyto(best.status[block], solved.status[lowest], where=is_lower)
+    tally = np.zeros(TALLY_COUNT, np.int64)
+    tally[SOLVES] = len(circles) * values.shape[1]
+    return tally
 
 
 @kernel

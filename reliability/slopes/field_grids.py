@@ -11,8 +11,9 @@ from slopecal.reliability.slopes import findings
 from slopecal.reliability.variables.fields import FieldGrid
 from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.parameters import may_be_field
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import soils_of
 from slopecal.stability.slices.strips import tolerance, zone_outlines
 
 MOST_CELLS = 20_000  # in one field
@@ -47,15 +48,20 @@ def _fields_by_distances(variables: Mapping[str, RandomVariable]) -> dict[_Dista
         spatial = variable.autocorrelation or Autocorrelation()
         if not (variable.spread and (spatial.horizontal or spatial.vertical)):
             continue
-        if key_of(name) not in STRENGTH_KEYS:
-            raise InputError("only a soil's strength can be a field; remove autocorrelation", name)
+        if not may_be_field(name):
+            raise InputError(
+                "only a soil's strength can be a field: its cohesion, friction, SHANSEP ratio or "
+                "strength_factor; remove autocorrelation",
+                name,
+            )
         fields[spatial.horizontal, spatial.vertical].append(name)
     return fields
 
 
 def _grid(slope: Slope, distances: _Distances, names: list[str]) -> tuple[FieldGrid, float]:
     """The grid of these fields, and how many times longer its cells are than was wanted."""
-    layers = [slope.names("layers").index(name.rpartition(".")[0]) for name in names]
+    layer_of = {soil.name: soil.layer for soil in soils_of(slope)}
+    layers = [layer_of[name.rpartition(".")[0].removesuffix(".shansep")] for name in names]
     (left, bottom), (width, height) = _bounding_box(slope, layers)
     horizontal, vertical = distances
     wanted = np.array([_cells_wanted(width, horizontal), _cells_wanted(height, vertical)])

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, TypeAdapter, model_validator
 
+from slopecal.stability.model.drawdown import UndrainedEnvelope
 from slopecal.stability.model.geometry import Coordinate, Line
 from slopecal.stability.model.inputs import Input, InputError, Name
 from slopecal.stability.model.quantities import (
@@ -15,6 +16,16 @@ from slopecal.stability.model.quantities import (
     Signed,
     Tangent,
     UnitWeight,
+)
+from slopecal.stability.model.strength import (
+    LAW_KEYS,
+    Envelope,
+    HoekBrown,
+    PowerCurve,
+    Shansep,
+    Strength,
+    check_one_strength,
+    law_key,
 )
 
 MOST_LAYERS = 100
@@ -33,7 +44,8 @@ class Layer(Input):
     """A soil: one entry of ``[[layers]]``.
 
     List the layers from the top down. A point belongs to the last listed layer whose `top` is at
-    or above it. Give at least one of `cohesion`, `friction_angle` and `tan_phi`.
+    or above it. Give it one strength: `cohesion` and friction, or `envelope`, `power_curve`,
+    `hoek_brown` or `shansep`.
 
     Parameters
     ----------
@@ -70,11 +82,26 @@ class Layer(Input):
         The residual tan(phi), in place of `residual_friction_angle`.
     residual_cohesion_gradient : float or RandomVariable, optional
         The gain in the residual c per unit depth, in kPa/m or psf/ft. If it is left out it is 0.
+    envelope : sequence of (float, float), optional
+        Points (sigma', tau) of the strength envelope, in kPa or psf. It is straight between them,
+        and goes on past both ends, but not below tau = 0.
+    power_curve : PowerCurve, optional
+        A strength that grows with a power of sigma'.
+    hoek_brown : HoekBrown, optional
+        The strength of a rock mass.
+    shansep : Shansep, optional
+        An undrained strength, from the effective vertical stress and its history.
+    above_water : Strength, optional
+        The strength above the piezometric line, in place of the layer's own.
+    undrained_envelope : UndrainedEnvelope, optional
+        The strength in a rapid drawdown: see `Drawdown`. Without it the layer drains.
+    strength_factor : float or RandomVariable, optional
+        Multiplies every strength of the layer. It is the way to make an `envelope` random.
 
     Notes
     -----
-    The shear strength is Mohr-Coulomb's, c + sigma' tan(phi), where sigma' is the effective normal
-    stress.
+    With cohesion and friction, the shear strength is Mohr-Coulomb's, c + sigma' tan(phi), where
+    sigma' is the effective normal stress.
 
     Examples
     --------
@@ -100,10 +127,18 @@ class Layer(Input):
     residual_friction_angle: Angle | None = None
     residual_tan_phi: Tangent | None = None
     residual_cohesion_gradient: Signed | None = None
+    envelope: Envelope | None = None
+    power_curve: PowerCurve | None = None
+    hoek_brown: HoekBrown | None = None
+    shansep: Shansep | None = None
+    above_water: Strength | None = None
+    undrained_envelope: UndrainedEnvelope | None = None
+    strength_factor: Amount | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_peak_keys(self)
+        _check_combinations(self)
         if softens(self):
             _check_residual_keys(self)
             _check_residual_values(self)
@@ -122,6 +157,12 @@ def softens(layer: Layer) -> bool:
     return any(getattr(layer, key) is not None for key in RESIDUAL_KEYS)
 
 
+def has_plain_strength(layer: Layer) -> bool:
+    """Whether one cohesion and one friction are all the strength that the layer has."""
+    keys = (*LAW_KEYS, "above_water", "undrained_envelope")
+    return all(getattr(layer, key) is None for key in keys)
+
+
 def mean_strength(layer: Layer, prefix: str = "") -> tuple[float, float, float]:
     """The mean c, tan(phi) and gradient of c: at the peak, or with the prefix ``residual_``."""
     means = [float(getattr(layer, prefix + key) or 0) for key in PEAK_KEYS]
@@ -130,14 +171,22 @@ def mean_strength(layer: Layer, prefix: str = "") -> tuple[float, float, float]:
 
 
 def _check_peak_keys(layer: Layer) -> None:
-    if layer.friction_angle is not None and layer.tan_phi is not None:
-        raise InputError("give friction_angle or tan_phi, not both", "tan_phi")
-    has_friction = layer.friction_angle is not None or layer.tan_phi is not None
-    if not has_friction and "cohesion" not in layer.model_fields_set:
-        raise InputError("has no strength; give cohesion, and friction_angle or tan_phi")
+    check_one_strength(layer)
     if layer.cohesion_gradient is not None and layer.datum is None:
         raise InputError(
             "is missing; give the level below which cohesion_gradient applies", "cohesion_datum"
+        )
+
+
+def _check_combinations(layer: Layer) -> None:
+    """Refuse the keys that build on cohesion and friction, beside another strength."""
+    law = law_key(layer)
+    for key in ("cohesion_gradient", "undrained_envelope", *RESIDUAL_KEYS):
+        if law and getattr(layer, key) is not None:
+            raise InputError(f"needs cohesion and friction, so it cannot go with {law}", key)
+    if layer.above_water and softens(layer):
+        raise InputError(
+            "cannot go with residual strengths; split the layer at the water", "above_water"
         )
 
 

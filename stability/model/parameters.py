@@ -12,8 +12,11 @@ The kernels read all the samples from one array, ``values[row, sample]``: see
   row, and slices that are cut once serve every sample.
 - Strength rows follow: c, tan(phi) and any gradient of c for each layer, and the strength and any
   interaction coefficient of each entry of reinforcement. A random field has a row for each cell.
+  `soils.py` says what the rows hold for a strength other than cohesion and friction.
+- With progressive softening, the strength rows then come again, at their residual values.
 """
 
+import copy
 import math
 from collections.abc import Collection, Mapping
 from typing import Protocol, SupportsFloat
@@ -26,8 +29,15 @@ from slopecal.stability.model import findings
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import PEAK_KEYS, RESIDUAL_KEYS, softens
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
-from slopecal.stability.model.slope import NAMED_TABLES, Slope
+from slopecal.stability.model.slope import NAMED_TABLES, Slope, is_progressive
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
+from slopecal.stability.model.soils import (
+    STRENGTH_FACTOR,
+    depends_on_stress,
+    soils_of,
+    strength_inputs,
+)
+from slopecal.stability.model.strength import SAMPLE_LIMITS, table_and_key
 
 STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
 #: The strengths of a soil that have rows, in the order that the kernels index them.
@@ -79,11 +89,19 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
                     inputs[f"{name}.{key}_left"], inputs[f"{name}.{key}_right"] = value
                 elif value is not None:
                     inputs[f"{name}.{key}"] = value
+            if table == "layers":
+                inputs |= strength_inputs(name, entry)
     if slope.seismic:
         inputs["seismic.kh"] = slope.seismic.kh
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
         inputs[RESIDUAL_FACTOR] = slope.softening.residual_factor
     return inputs
+
+
+def may_be_field(name: str) -> bool:
+    """Whether an input may vary from place to place. `Soil.check_fields` has the exceptions."""
+    is_factor = key_of(name) == STRENGTH_FACTOR or table_and_key(name) == "shansep.ratio"
+    return is_factor or key_of(name) in STRENGTH_KEYS
 
 
 def key_of(name: str) -> str:
@@ -108,13 +126,18 @@ class Parameters:
     ----------
     layers : list of str
         The layers' names.
+    soils : list of Soil
+        Each layer's own strength, in the same order, and then any above the water.
     means : dict of str to float
         The mean of every input that may be random.
     products : list of tuple of str
         For each load row, the varying inputs whose product it holds.
     rows : dict of str to slice
         The rows of each strength. Friction is named ``tan_phi`` here, however it was given. A
-        softening layer's rows hold the blend of its peak and residual strengths.
+        softening layer's rows hold the blend of its peak and residual strengths, or the peak where
+        softening is progressive.
+    residual_offset : int
+        With progressive softening, how many rows after a strength its residual value is. Else 0.
     row_count : int
         The number of rows of both kinds.
     """
@@ -126,11 +149,13 @@ class Parameters:
         self.varying = frozenset(varying)
         self.grids = dict(grids or {})
         self.layers = slope.names("layers")
+        self.soils = soils_of(slope)
         self.means = {name: float(value) for name, value in named_inputs(slope).items()}
         self.products = list(dict.fromkeys(map(self._varying_part, self._load_products())))
 
         strengths = self._strength_names()
         self._residual_of = self._residual_names(strengths)
+        self._factors_of = self._factor_names(strengths)
         self.rows: dict[str, slice] = {}
         self.row_count = len(self.products)
         for name in strengths:
@@ -138,6 +163,19 @@ class Parameters:
             cells = grid.nx * grid.ny if grid else 1
             self.rows[name] = slice(self.row_count, self.row_count + cells)
             self.row_count += cells
+        for soil in self.soils:
+            soil.check_fields(self.grids)
+            self.rows[soil.rows_name] = slice(self.row_count, self.row_count + soil.row_count)
+            self.row_count += soil.row_count
+        self.residual_offset = self.row_count - len(self.products) if is_progressive(slope) else 0
+        self.row_count += self.residual_offset
+
+    def for_state(self, slope: Slope) -> "Parameters":
+        """The same rows, for this slope with other water or with fewer loads."""
+        state = copy.copy(self)
+        state.slope = slope
+        state.means = {name: float(value) for name, value in named_inputs(slope).items()}
+        return state
 
     def _load_products(self) -> list[Product]:
         """Every product of inputs that a load on a slice can contain."""
@@ -152,7 +190,7 @@ class Parameters:
         return tuple(name for name in product if name in self.varying)
 
     def _strength_names(self) -> list[str]:
-        always = [f"{layer}.{key}" for layer in self.layers for key in ("cohesion", "tan_phi")]
+        always = [f"{soil.name}.{key}" for soil in self.soils for key in ("cohesion", "tan_phi")]
         optional_keys = ("cohesion_gradient", "strength", "interaction")
         return always + [name for name in self.means if key_of(name) in optional_keys]
 
@@ -165,29 +203,45 @@ class Parameters:
             if softens(layer) and f"{name}.{key}" in strengths
         }
 
+    def _factor_names(self, strengths: Collection[str]) -> dict[str, list[str]]:
+        """The inputs that multiply each strength of a soil."""
+        return {
+            f"{soil.name}.{key}": [name for name in soil.factors(key) if name in self.means]
+            for soil in self.soils
+            for key in SOIL_ROW_KEYS
+            if f"{soil.name}.{key}" in strengths
+        }
+
     def weight_name(self, layer: str, wet: bool) -> str:
         """The input that is a layer's unit weight, below the piezometric line if `wet`."""
         saturated = f"{layer}.saturated_unit_weight"
         return saturated if wet and saturated in self.means else f"{layer}.unit_weight"
 
     def grid_of(self, strength: str) -> Grid | None:
-        """The cells of a strength, if its peak or its residual value is a random field."""
+        """The cells of a strength, if its peak, its residual or a factor is a random field."""
         residual = self._residual_of.get(strength, strength)
-        peak_grid = self.grids.get(_name_as_given(strength, self.grids))
-        residual_grid = self.grids.get(_name_as_given(residual, self.grids))
-        if peak_grid and residual_grid and peak_grid != residual_grid:
-            raise InputError(
-                "is blended with the peak's field cell by cell; give both the same autocorrelation",
-                _name_as_given(residual, self.grids),
-            )
-        return peak_grid or residual_grid
+        parts = [_name_as_given(name, self.grids) for name in (strength, residual)]
+        fields = [name for name in parts + self._factors_of.get(strength, []) if name in self.grids]
+        for name in fields[1:]:
+            if self.grids[name] != self.grids[fields[0]]:
+                raise InputError(
+                    f"is combined with the field of {fields[0]} cell by cell; give both the same "
+                    "autocorrelation",
+                    name,
+                )
+        return self.grids[fields[0]] if fields else None
 
     def row(self, name: str) -> int:
         """The first row of a strength. Row 0 stands in for one that the slope does not have."""
         return self.rows[name].start if name in self.rows else 0
 
     def force_rows(self) -> Flags:
-        """Which rows are forces or stresses. Scaling them all together leaves F unchanged."""
+        """Which rows are forces or stresses. Scaling them all together leaves F unchanged.
+
+        None is marked where strength depends on stress, since no such scaling is then at hand.
+        """
+        if depends_on_stress(self.slope):
+            return np.zeros(self.row_count, bool)
         is_force = np.ones(self.row_count, bool)
         for name, rows in self.rows.items():
             is_force[rows] = key_of(name) not in ("tan_phi", "interaction")
@@ -212,15 +266,31 @@ class Parameters:
         values = np.empty((self.row_count, sample_count))
         for row, product in enumerate(self.products):
             values[row] = math.prod(all_inputs[name] for name in product)
-        for name, rows in self.rows.items():
-            values[rows] = _strength(all_inputs, name)
-        for peak, residual in self._residual_of.items():
-            if RESIDUAL_FACTOR not in all_inputs:
-                raise InputError('must be a number here, not "progressive"', RESIDUAL_FACTOR)
-            residual_factor = all_inputs[RESIDUAL_FACTOR]
-            values[self.rows[peak]] *= 1.0 - residual_factor
-            values[self.rows[peak]] += residual_factor * _strength(all_inputs, residual)
+        self._set_strengths(values, all_inputs, all_inputs.get(RESIDUAL_FACTOR, 0.0))
+        if self.residual_offset:
+            self._set_strengths(values[self.residual_offset :], all_inputs, 1.0)
         return values
+
+    def _set_strengths(
+        self, values: Floats, inputs: Mapping[str, Floats | float], residual_factor: Floats | float
+    ) -> None:
+        """Fill the strength rows of `values`, softened by this residual factor."""
+        for name, rows in self.rows.items():
+            if rows.stop > rows.start:
+                values[rows] = _strength(inputs, name)
+        for peak, residual in self._residual_of.items():
+            values[self.rows[peak]] *= 1.0 - residual_factor
+            values[self.rows[peak]] += residual_factor * _strength(inputs, residual)
+        for soil in self.soils:
+            if soil.law:
+                values[self.rows[f"{soil.name}.cohesion"]] = 1.0
+            if soil.row_count:
+                tan_phi = values[self.row(f"{soil.name}.tan_phi")]
+                for row, samples in enumerate(soil.rows(inputs, tan_phi), self.row(soil.rows_name)):
+                    values[row] = samples
+        for name, factors in self._factors_of.items():
+            for factor in factors:
+                values[self.rows[name]] *= inputs[factor]
 
     def above_peak(self, inputs: Mapping[str, Floats]) -> dict[str, int]:
         """Notes of how many samples have a residual strength above its peak."""
@@ -262,7 +332,7 @@ def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int
         if samples.min() < 0.0:
             notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
             clipped[name] = np.maximum(samples, 0.0)
-        limit = _UPPER_LIMITS.get(key_of(name))
+        limit = _UPPER_LIMITS.get(key_of(name), SAMPLE_LIMITS.get(table_and_key(name)))
         if limit is not None and samples.max() > limit:
             notes[findings.lowered_to_limit(name, limit)] = _count_samples(samples > limit)
             clipped[name] = np.minimum(clipped[name], limit)

@@ -40,13 +40,14 @@ def check_quantity(value: Any, low: float = 0.0, high: float = _HUGE) -> Any:
     return mean if is_number else value
 
 
-def _within(low: float, high: float = _HUGE) -> PlainValidator:
+def within(low: float, high: float = _HUGE) -> PlainValidator:
+    """The check of a quantity whose mean must lie in this range."""
     return PlainValidator(lambda value: check_quantity(value, low, high))
 
 
-Amount = Annotated[SupportsFloat, _within(0.0), AS_IT_IS]
-Signed = Annotated[SupportsFloat, _within(-_HUGE), AS_IT_IS]
-Fraction = Annotated[SupportsFloat, _within(0.0, 1.0), AS_IT_IS]
-Angle = Annotated[SupportsFloat, _within(0.0, STEEPEST_FRICTION), AS_IT_IS]
-Tangent = Annotated[SupportsFloat, _within(0.0, _LARGEST_TAN_PHI), AS_IT_IS]
-UnitWeight = Annotated[SupportsFloat, _within(_LEAST_UNIT_WEIGHT), AS_IT_IS]
+Amount = Annotated[SupportsFloat, within(0.0), AS_IT_IS]
+Signed = Annotated[SupportsFloat, within(-_HUGE), AS_IT_IS]
+Fraction = Annotated[SupportsFloat, within(0.0, 1.0), AS_IT_IS]
+Angle = Annotated[SupportsFloat, within(0.0, STEEPEST_FRICTION), AS_IT_IS]
+Tangent = Annotated[SupportsFloat, within(0.0, _LARGEST_TAN_PHI), AS_IT_IS]
+UnitWeight = Annotated[SupportsFloat, within(_LEAST_UNIT_WEIGHT), AS_IT_IS]

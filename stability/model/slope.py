@@ -13,6 +13,7 @@ from slopecal.stability.model.consistency import (
     check_softening,
 )
 from slopecal.stability.model.correlation import Correlation
+from slopecal.stability.model.drawdown import Drawdown, check_drawdown
 from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import Input, InputError
@@ -70,6 +71,8 @@ class Slope(Input):
         Limits on the search for the critical slip surface. By default there are none.
     embankment : Embankment, optional
         The length of an embankment with this cross-section, for an analysis in three dimensions.
+    drawdown : Drawdown, optional
+        The water after a rapid drawdown. `water` is then the state before it.
 
     Raises
     ------
@@ -108,6 +111,7 @@ class Slope(Input):
     softening: Softening | None = None
     search: Search = Search()
     embankment: Embankment | None = None
+    drawdown: Drawdown | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -118,6 +122,7 @@ class Slope(Input):
             self.geometry, self.layers, self.water, self.surcharges, self.line_loads, self.search
         )
         check_softening(self.layers, self.names("layers"), self.softening)
+        check_drawdown(self.drawdown, self.geometry, self.water, self.softening)
         lay_stacks(self.reinforcement, self.geometry)  # refuses a layer that misses the soil
         check_depths(self.geometry, self.tension_crack, self.search)
         return self

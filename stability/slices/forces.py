@@ -7,8 +7,11 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Slices
 from slopecal.kernels.methods.batch import solve, tie_forces
+from slopecal.kernels.strength.columns import BEFORE
 from slopecal.stability.model.lines import X, level_at
-from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.found import columns_of_laws, drawdown_stages, found_strengths
+from slopecal.stability.slices.laws import AFTER_DRAWDOWN
+from slopecal.stability.slices.section import Section, as_circles
 
 _ROUNDING = 1e-9  # of the heaviest slice: a smaller negative effective weight is not uplift
 
@@ -37,6 +40,8 @@ class Solution:
         The index of each bar that is cut, and its force.
     floating : int
         The number of slices whose pore pressure was limited to the weight above.
+    stages : tuple of float
+        F in each stage of a drawdown, as far as they went. Empty without one.
     """
 
     factor: float
@@ -46,6 +51,7 @@ class Solution:
     table: _Table = field(repr=False)
     ties: list[tuple[int, float]]
     uplifted_slices: int
+    stages: tuple[float, ...] = ()
 
 
 def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
@@ -55,11 +61,16 @@ def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
     factor = float(solutions.factor[0, 0])
     ratio = np.nan if solutions.ratio is None else float(solutions.ratio[0, 0])
     janbu_f0 = float(slices.per_surface[0, layout.JANBU_F0])
-    bar_forces = tie_forces(slices, values)
+    law_columns = columns_of_laws(slices, values, solutions)
+    stages = drawdown_stages(slices, solutions)
+    if stages and stages[BEFORE] != factor and not np.isnan(stages[BEFORE]):
+        after = section.states[AFTER_DRAWDOWN].fill(slices.first, edges, as_circles(shape[None]))
+        slices = after._replace(rows=slices.rows)
+    bar_forces = tie_forces(slices._replace(laws=None), values)
 
     sample = values[:, 0]
     loads = slices.loads @ sample[: slices.loads.shape[-1]]
-    table = _input_columns(section, slices, edges, loads, sample)
+    table = _input_columns(section, slices, edges, loads, sample) | found_strengths(solutions)
     if 0.0 < factor < np.inf:
         uncorrected = factor / janbu_f0  # the F at which the slices are in equilibrium
         table |= _reinforcement_columns(slices, bar_forces, uncorrected)
@@ -70,9 +81,10 @@ def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
         status=int(solutions.status[0, 0]),
         ratio=None if np.isnan(ratio) else ratio,
         janbu_f0=janbu_f0,
-        table=table,
+        table=table | law_columns,
         ties=list(zip(slices.tie_rows[:, layout.BAR].tolist(), bar_forces.tolist(), strict=True)),
         uplifted_slices=int(np.sum(uplifted)),
+        stages=stages,
     )
 
 

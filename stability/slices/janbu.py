@@ -6,6 +6,7 @@ from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Slices
 from slopecal.stability.model.lines import cross
 from slopecal.stability.slices.arrays import first_edges, owner_of_each
+from slopecal.stability.slices.laws import kinds_of_strength
 
 _B_COHESION_ONLY = 0.69
 _B_FRICTION_ONLY = 0.31
@@ -37,6 +38,8 @@ def _soil_coefficient(slices: Slices, mean: Floats) -> Floats:
     gain_with_depth = slices.table[:, layout.DEPTH] * mean[slices.rows[:, layout.GRADIENT]]
     cohesive = mean[slices.rows[:, layout.COHESION]] + gain_with_depth > 0.0
     frictional = mean[slices.rows[:, layout.FRICTION]] > 0.0
+    if slices.laws:
+        cohesive, frictional = kinds_of_strength(slices.laws, cohesive, frictional)
     has_cohesion = np.logical_or.reduceat(cohesive, slices.first[:-1])
     has_friction = np.logical_or.reduceat(frictional, slices.first[:-1])
     b_with_cohesion = np.where(has_friction, _B_BOTH, _B_COHESION_ONLY)

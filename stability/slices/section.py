@@ -14,11 +14,14 @@ from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, circle_edges
 from slopecal.kernels.geometry.slicing import fill_slices
 from slopecal.kernels.layout import Floats, Ints, Slices, Strips
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
+from slopecal.kernels.strength.columns import FINAL_STRESS, START_STRESS
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.lines import X, mirrored
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.soils import depends_on_stress
 from slopecal.stability.slices.arrays import ENDS, unfilled_slices
 from slopecal.stability.slices.janbu import janbu_correction
+from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
 from slopecal.stability.slices.strips import cut_strips, tolerance
 from slopecal.stability.slices.ties import Ties
 
@@ -102,6 +105,23 @@ class Section:
         return Ties(self.parameters, self.strips, self.side)
 
     @cached_property
+    def states(self) -> dict[str, "Section"]:
+        """The same section in each of `other_states`."""
+        return {
+            name: Section(
+                self.parameters.for_state(slope), self.side, self.method_name, self.slices
+            )
+            for name, slope in other_states(self.slope).items()
+        }
+
+    @cached_property
+    def _soils(self) -> SoilAssigner | None:
+        is_needed = depends_on_stress(self.slope) or any(
+            layer.above_water for layer in self.slope.layers
+        )
+        return SoilAssigner(self.parameters, self.strips, self.side) if is_needed else None
+
+    @cached_property
     def _breaks_before(self) -> Ints:
         """The most breaks that a circle can have to the left of each strip.
 
@@ -119,15 +139,24 @@ class Section:
         """The slices, and the (x, y) at which each of their edges meets the surface."""
         surfaces = np.ascontiguousarray(surfaces, np.float64)
         first, edges = self._place_edges(surfaces)
-        circles = _as_circles(surfaces)
-        ties = self.ties.cut(first, edges, circles)
-        slices = unfilled_slices(first, len(self.parameters.products), ties)
-        half_sine = self.method == layout.MORGENSTERN_PRICE
-        fill_slices(self.strips, edges, circles, self._has_water, half_sine, slices)
+        circles = as_circles(surfaces)
+        slices = self.fill(first, edges, circles)
+        if self._soils:
+            slices = self._soils.assign(
+                slices, lambda name: self.states[name].fill(first, edges, circles)
+            )
         if self.method == layout.JANBU and len(slices.table):
             mean = self.parameters.values()[:, 0]
             slices.per_surface[:, layout.JANBU_F0] = janbu_correction(slices, edges, mean)
         return slices, edges
+
+    def fill(self, first: Ints, edges: Floats, circles: Floats) -> Slices:
+        """The slices between given edges, each with its layer's own c and tan(phi)."""
+        ties = self.ties.cut(first, edges, circles)
+        slices = unfilled_slices(first, len(self.parameters.products), ties)
+        half_sine = self.method == layout.MORGENSTERN_PRICE
+        fill_slices(self.strips, edges, circles, self._has_water, half_sine, slices)
+        return slices
 
     def solve(
         self, slices: Slices, values: Floats, sample: Ints | None = None, need_ratio: bool = False
@@ -167,7 +196,7 @@ class Section:
         return len(surfaces) * per_surface + (up_to_right - up_to_left).sum()
 
 
-def _as_circles(surfaces: Floats) -> Floats:
+def as_circles(surfaces: Floats) -> Floats:
     """A circle's row for each surface. The kernels know a polyline by its infinite radius."""
     if surfaces.ndim == 2:
         return surfaces
@@ -190,16 +219,18 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> None:
     slices.per_surface[usable, layout.START_FACTOR] = factor[usable]
     if solutions.ratio is not None:
         slices.per_surface[usable, layout.START_RATIO] = solutions.ratio[usable, 0]
+    if slices.laws and solutions.details:
+        slices.laws.table[:, START_STRESS] = solutions.details.bases[:, FINAL_STRESS]
 
 
 def join(parts: Sequence[Slices]) -> Slices:
     """The surfaces of all the parts, in order."""
     joined: dict[str, np.ndarray] = {}
-    for field in Slices._fields:
+    for field in set(Slices._fields) - {"laws"}:
         arrays = [getattr(part, field) for part in parts]
         is_offsets = field in ("first", "first_tie")
         joined[field] = _join_offsets(arrays) if is_offsets else np.concatenate(arrays)
-    return Slices(**joined)
+    return Slices(**joined, laws=join_laws([part.laws for part in parts if part.laws]))
 
 
 def _join_offsets(parts: Sequence[Ints]) -> Ints:

@@ -20,6 +20,8 @@ from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, cross
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strength import law_key
 from slopecal.stability.slices.arrays import first_edges, owner_of_each
 from slopecal.stability.slices.overburden import (
     STEPS,
@@ -78,9 +80,11 @@ class Ties:
             row[layout.PASSIVE] = entries[index].mode == "passive"
             row[layout.BAR] = index
             if self._has_bond[index]:
-                self._prepare_bond(index, strips, f"reinforcement[{bar.entry + 1}].interaction")
+                self._prepare_bond(
+                    index, strips, slope, f"reinforcement[{bar.entry + 1}].interaction"
+                )
 
-    def _prepare_bond(self, bar: int, strips: Strips, key: str) -> None:
+    def _prepare_bond(self, bar: int, strips: Strips, slope: Slope, key: str) -> None:
         """Store what the pull-out law needs: the stress along a bar, and the rows of its soil."""
         integral, layers = integrate_overburden(strips, self.ends[bar], self._length[bar])
         layer = max(layers, default=0)
@@ -89,6 +93,14 @@ class Ties:
         if len(layers) > 1 or is_field or has_gradient:
             raise InputError(
                 "needs the bar to lie in one soil with no gradient or random field; use "
+                "anchorage_length instead",
+                key,
+            )
+        if other := law_key(slope.layers[layer]) or (
+            slope.layers[layer].above_water and "above_water"
+        ):
+            raise InputError(
+                f"needs a soil of one cohesion and friction, and this bar's has {other}; use "
                 "anchorage_length instead",
                 key,
             )

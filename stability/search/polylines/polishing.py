@@ -68,8 +68,7 @@ def sound_factors(
         slices.per_surface[:, CEILING] = ceiling[some]
         solved = section.solve(slices, values, sample[some], need_ratio=True)
         factor = solved.factor.ravel()
-        ratio = np.zeros_like(factor) if solved.ratio is None else solved.ratio.ravel()
-        reject_unsound(slices, values, sample[some], ratio, factor)
+        reject_unsound(slices, values, sample[some], solved, factor)
         factors[some] = factor
         doubtful = some[(solved.status.ravel() == BY_JANBU) & (factor < ceiling[some])]
         if len(doubtful):

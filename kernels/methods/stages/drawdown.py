@@ -1,0 +1,88 @@
+"""The strengths of a rapid drawdown's later stages (Duncan, Wright & Wong 1990).
+
+1. BEFORE: the drained strengths, with the first water, give the stresses of consolidation.
+2. UNDRAINED: those set a fixed strength on each base that does not drain. The water is the second.
+3. DRAINED_IF_WEAKER: such a base takes c' and phi' again where, at the stress of stage 2, they are
+   weaker.
+"""
+
+from slopecal.kernels.jit import inlined, inner
+from slopecal.kernels.layout import COHESION, DEPTH, FRICTION, GRADIENT, NO_ROOT, Laws, Slices
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
+from slopecal.kernels.methods.workspace import Lanes, Work
+from slopecal.kernels.strength.columns import (
+    CONSOLIDATION_STRESS,
+    FIRST_ROW,
+    INTERCEPT,
+    IS_UNDRAINED,
+    TAN_PSI,
+    UNDRAINED_STRENGTH,
+)
+from slopecal.kernels.strength.undrained import strength_after_drawdown
+
+
+@inlined
+def _load_drained(slices: Slices, index: int, work: Work, state: Lanes, n_lanes: int) -> None:
+    """Put a base's c' in each lane's `tau`, and its tan(phi') in `slope`."""
+    rows, depth = slices.rows[index], slices.table[index, DEPTH]
+    c, gradient = work.values[rows[COHESION]], work.values[rows[GRADIENT]]
+    tan_phi = work.values[rows[FRICTION]]
+    for j in range(n_lanes):
+        state.tau[j] = max(c[j] + depth * gradient[j], 0.0)
+        state.slope[j] = tan_phi[j]
+
+
+@inner
+def set_undrained(
+    slices: Slices, laws: Laws, surface: int, work: Work, scratch: Scratch, n_lanes: int
+) -> None:
+    """Set the strengths of stage 2 from the stresses of stage 1, and want the lanes it solved."""
+    state = scratch.lanes[0]
+    first = slices.first[surface]
+    for i in range(slices.first[surface + 1] - first):
+        soil = laws.soils[laws.soil[first + i]]
+        if not soil[IS_UNDRAINED]:
+            continue
+        _load_drained(slices, first + i, work, state, n_lanes)
+        intercept = work.values[soil[FIRST_ROW] + INTERCEPT]
+        tan_psi = work.values[soil[FIRST_ROW] + TAN_PSI]
+        stress = work.values[own_row(scratch, i, STRESS)]
+        for j in range(n_lanes):
+            state.tau[j] = strength_after_drawdown(
+                stress[j], state.factor[j], state.tau[j], state.slope[j], intercept[j], tan_psi[j]
+            )
+        c = work.values[own_row(scratch, i, COHESION)]
+        tan_phi = work.values[own_row(scratch, i, FRICTION)]
+        for j in range(n_lanes):
+            c[j], tan_phi[j] = state.tau[j], 0.0
+        if len(scratch.details.bases):
+            scratch.details.bases[first + i, CONSOLIDATION_STRESS] = stress[0]
+            scratch.details.bases[first + i, UNDRAINED_STRENGTH] = c[0]
+    for j in range(n_lanes):
+        work.lanes[0].wanted[j] = state.status[j] != NO_ROOT
+
+
+@inner
+def drain_where_weaker(
+    slices: Slices, laws: Laws, surface: int, work: Work, scratch: Scratch, n_lanes: int
+) -> None:
+    """Set the strengths of stage 3 from the stresses of stage 2, and want the lanes that change."""
+    state = scratch.lanes[0]
+    first = slices.first[surface]
+    for j in range(n_lanes):
+        state.misfit[j] = 0.0
+    for i in range(slices.first[surface + 1] - first):
+        if not laws.soils[laws.soil[first + i], IS_UNDRAINED]:
+            continue
+        _load_drained(slices, first + i, work, state, n_lanes)
+        stress = work.values[own_row(scratch, i, STRESS)]
+        c = work.values[own_row(scratch, i, COHESION)]
+        tan_phi = work.values[own_row(scratch, i, FRICTION)]
+        for j in range(n_lanes):
+            excess = c[j] - (state.tau[j] + stress[j] * state.slope[j])
+            is_weaker = excess > 0.0
+            state.misfit[j] += excess if is_weaker else 0.0
+            c[j] = state.tau[j] if is_weaker else c[j]
+            tan_phi[j] = state.slope[j] if is_weaker else 0.0
+    for j in range(n_lanes):
+        work.lanes[0].wanted[j] = state.misfit[j] > 0.0

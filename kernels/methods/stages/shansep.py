@@ -1,0 +1,45 @@
+"""Give a base its undrained strength by SHANSEP."""
+
+from slopecal.kernels.jit import inner
+from slopecal.kernels.layout import COHESION, FIXED_LOADS, Laws, Slices
+from slopecal.kernels.methods.binding import add_form, clear
+from slopecal.kernels.methods.stages.scratch import Scratch, own_row
+from slopecal.kernels.methods.workspace import Work
+from slopecal.kernels.strength.columns import (
+    FIRST_ROW,
+    MINIMUM,
+    OCR,
+    OCR_EXPONENT,
+    PAST_STRESS,
+    POP,
+    SAME_SHAPE,
+)
+from slopecal.kernels.strength.undrained import shansep_per_ratio
+
+
+@inner
+def set_shansep(
+    slices: Slices, laws: Laws, index: int, i: int, work: Work, scratch: Scratch, n_lanes: int
+) -> None:
+    """After `bind`, make su the c of the surface's slice i, which is row `index` of the table."""
+    state = scratch.lanes[0]
+    values = work.values
+    soil = laws.soils[laws.soil[index]]
+    row = soil[FIRST_ROW]
+    exponent, pop, ocr = values[row + OCR_EXPONENT], values[row + POP], values[row + OCR]
+    past = laws.table[index, PAST_STRESS]
+    form = laws.vertical_stress[index]
+    if soil[SAME_SHAPE] and len(form) == 1:  # su is one multiple of the ratio in every lane
+        per_ratio = shansep_per_ratio(form[FIXED_LOADS], past, exponent[0], pop[0], ocr[0])
+        work.scale[i, COHESION] *= per_ratio
+        return
+
+    clear(state.stress, n_lanes)
+    add_form(state.stress, form, 1.0, values, n_lanes)
+    for j in range(n_lanes):
+        state.tau[j] = shansep_per_ratio(state.stress[j], past, exponent[j], pop[j], ocr[j])
+    ratio, least = values[slices.rows[index, COHESION]], values[row + MINIMUM]
+    su = work.values[own_row(scratch, i, COHESION)]
+    for j in range(n_lanes):
+        su[j] = max(ratio[j] * state.tau[j], least[j])
+    work.row_of[i, COHESION] = own_row(scratch, i, COHESION)

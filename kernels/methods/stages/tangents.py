@@ -1,0 +1,159 @@
+"""Give a base the c and tan(phi) of a tangent to its curved envelope.
+
+Solving with the tangent at the last solution's stress is Newton's method, so the gap between line
+and curve is squared at each solution. `index` is a slice's row in `Slices.table`, and `i` counts
+from the surface's first.
+"""
+
+import math
+
+from slopecal.kernels.jit import inlined, inner
+from slopecal.kernels.layout import COHESION, COS, FRICTION, LENGTH, TAN, Floats, Ints, Laws, Slices
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
+from slopecal.kernels.methods.workspace import BASE_EFFECTIVE, Lanes, Work
+from slopecal.kernels.strength.columns import (
+    COEFFICIENT,
+    END_SEGMENT,
+    EXPONENT,
+    FIRST_ROW,
+    FIRST_SEGMENT,
+    FROM_STRESS,
+    HOEK_BROWN,
+    LAW,
+    LEAST_STRENGTH,
+    MB,
+    ORIGIN,
+    POWER_CURVE,
+    ROCK_EXPONENT,
+    SAME_SHAPE,
+    SEGMENT_COHESION,
+    SEGMENT_FRICTION,
+    START_STRESS,
+    UCS,
+)
+from slopecal.kernels.strength.curves import AT_ORIGIN, hoek_brown, power_curve, segment_holding
+
+_STEEPEST = 60.0  # tan(phi) of a line; a curve may be vertical at its origin
+# On a steep base, a tangent taken too far along the curve puts the next stress below the origin,
+# and the level line there puts it too far along again. Approached from the origin it converges.
+_RETREAT = 0.25  # to this power of the solutions so far, is the share of the way that is kept
+_LEAST_SHARE = 1e-5
+_PLAIN_SOLUTIONS = 10  # after these, a line turns only half-way, which settles an S-shaped envelope
+
+
+@inlined
+def _take_segment(line: Floats, low: float, high: float, state: Lanes, n_lanes: int) -> int:
+    """Evaluate a line in the lanes whose point is from `low` to `high`. Returns how many."""
+    c, tan_phi = line[SEGMENT_COHESION], line[SEGMENT_FRICTION]
+    count = 0
+    for j in range(n_lanes):
+        inside = (state.point[j] >= low) & (state.point[j] < high)
+        state.tau[j] = c + tan_phi * state.point[j] if inside else state.tau[j]
+        state.slope[j] = tan_phi if inside else state.slope[j]
+        count += inside
+    return count
+
+
+@inlined
+def _evaluate_envelope(segments: Floats, state: Lanes, n_lanes: int) -> None:
+    """The lanes' points lie close together, so work outward from the first lane's segment."""
+    middle = segment_holding(segments, state.point[0])
+    _take_segment(segments[middle], -math.inf, math.inf, state, n_lanes)
+    for k in range(middle + 1, len(segments)):
+        if not _take_segment(segments[k], segments[k, FROM_STRESS], math.inf, state, n_lanes):
+            break
+    for k in range(middle, 0, -1):
+        if not _take_segment(segments[k - 1], -math.inf, segments[k, FROM_STRESS], state, n_lanes):
+            break
+
+
+@inner
+def _evaluate(soil: Ints, segments: Floats, values: Floats, state: Lanes, n_lanes: int) -> None:
+    """Set each lane's `tau` and `slope` at its `point`, before any strength factor."""
+    row = soil[FIRST_ROW]
+    origin = values[row + ORIGIN]
+    if soil[LAW] == POWER_CURVE:
+        a, b, c = values[row + COEFFICIENT], values[row + EXPONENT], values[row + LEAST_STRENGTH]
+        for j in range(n_lanes):
+            state.tau[j], state.slope[j] = power_curve(state.point[j], origin[j], a[j], b[j], c[j])
+    elif soil[LAW] == HOEK_BROWN:
+        ucs, a, mb = values[row + UCS], values[row + ROCK_EXPONENT], values[row + MB]
+        for j in range(n_lanes):
+            state.tau[j], state.slope[j] = hoek_brown(
+                state.point[j], origin[j], ucs[j], a[j], mb[j]
+            )
+    else:
+        _evaluate_envelope(segments[soil[FIRST_SEGMENT] : soil[END_SEGMENT]], state, n_lanes)
+
+
+@inner
+def set_first_tangent(
+    slices: Slices, laws: Laws, index: int, i: int, work: Work, scratch: Scratch, n_lanes: int
+) -> None:
+    """After `bind`, take the tangent at the base's START_STRESS, or else at a guess."""
+    state = scratch.lanes[0]
+    soil = laws.soils[laws.soil[index]]
+    start = laws.table[index, START_STRESS]
+    is_known = not math.isnan(start)
+    # The guess is the vertical stress, less on a rising base and more on a falling one.
+    base = slices.table[index]
+    share = base[COS] ** 2 if base[TAN] > 0.0 else 1.0 - 0.5 * base[TAN]
+    per_load = share * work.scale[i, BASE_EFFECTIVE] / (base[LENGTH] * base[COS])
+    effective = work.values[work.row_of[i, BASE_EFFECTIVE]]
+    for j in range(n_lanes):
+        state.point[j] = start if is_known else per_load * effective[j]
+
+    all_alike = is_known and soil[SAME_SHAPE] != 0
+    _evaluate(soil, laws.segments, work.values, state, 1 if all_alike else n_lanes)
+    if all_alike:
+        tau, slope = state.tau[0], state.slope[0]
+        for j in range(n_lanes):
+            state.tau[j], state.slope[j] = tau, slope
+
+    multiplier = work.values[slices.rows[index, COHESION]]
+    c = work.values[own_row(scratch, i, COHESION)]
+    tan_phi = work.values[own_row(scratch, i, FRICTION)]
+    for j in range(n_lanes):
+        slope = min(multiplier[j] * state.slope[j], _STEEPEST)
+        c[j], tan_phi[j] = multiplier[j] * state.tau[j] - slope * state.point[j], slope
+    stress = work.values[own_row(scratch, i, STRESS)]
+    for j in range(n_lanes):
+        stress[j] = state.point[j]
+
+
+@inner
+def move_tangent(
+    slices: Slices,
+    laws: Laws,
+    index: int,
+    i: int,
+    solutions: int,
+    work: Work,
+    scratch: Scratch,
+    n_lanes: int,
+) -> None:
+    """Take the tangent at each lane's `stress`, and add the old line's error to its `misfit`.
+
+    The base's STRESS row must still hold the stress before. This stage has had `solutions` so far.
+    """
+    state = scratch.lanes[0]
+    soil = laws.soils[laws.soil[index]]
+    origin = work.values[soil[FIRST_ROW] + ORIGIN]
+    before = work.values[own_row(scratch, i, STRESS)]
+    kept = max(_RETREAT**solutions, _LEAST_SHARE)
+    for j in range(n_lanes):
+        along = state.stress[j] - origin[j]
+        has_left_origin = (before[j] - origin[j] <= AT_ORIGIN) & (kept * along > AT_ORIGIN)
+        state.point[j] = origin[j] + kept * along if has_left_origin else state.stress[j]
+    _evaluate(soil, laws.segments, work.values, state, n_lanes)
+
+    length = slices.table[index, LENGTH]
+    turn = 1.0 if solutions <= _PLAIN_SOLUTIONS else 0.5
+    multiplier = work.values[slices.rows[index, COHESION]]
+    c = work.values[own_row(scratch, i, COHESION)]
+    tan_phi = work.values[own_row(scratch, i, FRICTION)]
+    for j in range(n_lanes):
+        slope = turn * min(multiplier[j] * state.slope[j], _STEEPEST) + (1.0 - turn) * tan_phi[j]
+        cohesion = multiplier[j] * state.tau[j] - slope * state.point[j]
+        state.misfit[j] += length * abs(cohesion - c[j] + (slope - tan_phi[j]) * state.stress[j])
+        c[j], tan_phi[j] = cohesion, slope

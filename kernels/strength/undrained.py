@@ -1,0 +1,46 @@
+"""Undrained strengths, which are set by the stresses to which a soil has consolidated."""
+
+import math
+
+from slopecal.kernels.jit import inlined
+from slopecal.kernels.strength.power import power
+
+_LEAST_STRESS = 1e-30  # in place of zero, as a divisor
+
+
+@inlined
+def shansep_per_ratio(
+    vertical_stress: float, past_stress: float, exponent: float, pop: float, ocr: float
+) -> float:
+    """su over SHANSEP's ratio: sv' (yield stress / sv')^exponent (Ladd & Foott 1974).
+
+    The yield stress is ocr times the past stress, plus pop, and at least sv'. A past stress of NaN
+    stands for sv' itself.
+    """
+    stress = vertical_stress if vertical_stress > _LEAST_STRESS else _LEAST_STRESS
+    yield_stress = ocr * (stress if math.isnan(past_stress) else past_stress) + pop
+    return stress * power(max(yield_stress / stress, 1.0), exponent)
+
+
+@inlined
+def strength_after_drawdown(
+    stress: float, factor: float, c: float, tan_phi: float, intercept: float, tan_psi: float
+) -> float:
+    """The undrained strength of a soil that consolidated at this normal stress and this F.
+
+    It is interpolated in the ratio of the principal stresses, K1, between the undrained envelope
+    at K1 = 1 and the drained one at K1 = Kf, its value at failure (Duncan, Wright & Wong 1990).
+    Soil cannot have consolidated beyond failure, so an F below 1 counts as 1.
+    """
+    isotropic = intercept + stress * tan_psi
+    drained = c + stress * tan_phi
+    shear = drained / max(factor, 1.0)
+    sec = math.sqrt(1.0 + tan_phi * tan_phi)
+    # Both ratios are kept as fractions, less 1: (sigma1 - sigma3) / sigma3.
+    minor = stress + shear * (tan_phi - sec)
+    minor_at_failure = (stress * sec - c) * (sec - tan_phi)
+    deviator_at_failure = 2.0 * sec * drained
+    share = 2.0 * shear * sec * minor_at_failure / (minor * deviator_at_failure)
+    is_defined = (minor > 0.0) & (minor_at_failure > 0.0) & (drained > 0.0)
+    interpolated = isotropic + share * (drained - isotropic)
+    return max(interpolated if is_defined else min(isotropic, drained), 0.0)
