@@ -1,17 +1,38 @@
-"""Write docs/verification.md from the cases that the tests hold. Needs slopecal installed."""
+"""Write docs/verification.md from the cases that the tests hold. Needs slopecal installed.
+
+It fails, and writes nothing, if a value is out of range and its check gives no cause.
+"""
 
 import csv
-import json
-from collections.abc import Iterator
+import re
+import statistics
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+
+from _published_slopes import (
+    ANY_SHAPE,
+    CIRCLES,
+    FIELD_SAMPLES,
+    GIVEN,
+    KINDS,
+    SAMPLES,
+    Outcome,
+    faults,
+    plot,
+    run_checks,
+)
 
 import slopecal
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
-SECOND_HAND = "; as quoted in "
-SAMPLES = 200_000
+SECOND_HAND = re.compile("; as quoted in |, as transcribed in ")
+#: How far below and above its references an accepted range goes, in each folder of cases.
+MARGINS = {GIVEN: (0.005, 0.005), CIRCLES: (0.015, 0.005)}
+CORPUS_MARGINS = {GIVEN: (0.01, 0.01), CIRCLES: (0.02, 0.005), ANY_SHAPE: (0.03, 0.01)}
 #: c (psf), the friction angle, and the F that the report reads from charts.
 LOEHR_SLOPES = ((1000, 0, "2.4"), (100, 22, "1.44"), (67, 15, "0.96"), (61, 14, "0.85"))
 #: lambda, COV, pf, and the report's psi.
@@ -26,19 +47,48 @@ LOEHR_FACTORS = (
 PAGE = """\
 # Verification
 
-`python scripts/verification.py` writes this page, with default settings throughout. The slopes are
-in `tests/cases/`, and the tests hold every value to its accepted range. The pages on
-[reinforcement](reinforcement.md), [softening](softening.md), [embankments](embankments.md) and
-[design checks](design-checks.md) compare with their own papers.
+Of {checks} checks on {models} models, {in_range} are in their accepted range.
+Most are problems of the Slide2 verification manual, and a few problems have several models. The
+table gives the error of F against the published value, misses included.
 
-The published values are second-hand: they are those quoted in the verification pages of xslope,
-and for Cho's slope in public NeoPZ projects. The xslope column is version 1.1.1, run on the same
-geometry. [References](references.md) lists the papers that slopecal implements.
+{summary}
 
-An accepted range is stretched to take in both the published value and xslope's. Beyond those it
-allows 0.5 % each way on a given surface, and 5 % on a pf. A search is allowed 1.5 % below and 0.5 %
-above, since a finer search finds a lower minimum. A dagger marks a value that is in range only
-because of that stretch: it agrees with xslope, and is further than that from the published value.
+![slopecal's factors of safety against the published ones](images/verification.png)
+
+A search usually comes out below the published value, since a finer search finds a lower minimum.
+On the {peer_count} given surfaces that xslope also solves, the two differ by
+at most {peer_worst:.2%}.
+
+## Misses
+
+{misses}
+
+## Method and credit
+
+`python scripts/verification.py` writes this page, with default settings throughout, and fails on a
+miss that has no stated cause. The tests run every check in `tests/cases/`, and a quick subset of
+those in `tests/cases/corpus/`. The pages on [reinforcement](reinforcement.md),
+[softening](softening.md), [embankments](embankments.md) and [design checks](design-checks.md)
+compare with their own papers.
+
+The published values are second-hand. They and the models come from the verification pages and model
+definitions of [xslope](https://github.com/njones61/xslope) (Norman L. Jones, Apache License 2.0),
+which transcribe Rocscience's Slide2 and RS2 manuals and the papers under [Sources](#sources). The
+models are converted to slope files, and some are restated as the notes say. Cho's slope is as
+quoted in public NeoPZ projects. The xslope column is version 1.1.1 on the same geometry or, for
+some searches, xslope's own published value. [References](references.md) lists the papers that
+slopecal implements.
+
+An accepted range is stretched to take in both the published value and xslope's, and goes this far
+beyond them. A pf is allowed 5 % each way.
+
+| Cases | Given surface | `search` (circles) | `noncircular` |
+|---|---|---|---|
+| `tests/cases/` | 0.5 % each way | 1.5 % below, 0.5 % above | |
+| `tests/cases/corpus/` | 1 % each way | 2 % below, 0.5 % above | 3 % below, 1 % above |
+
+A dagger marks a value that is in range only because of the stretch: it is further than that from
+the published value, on the side of xslope's.
 
 ## Factors of safety
 
@@ -48,9 +98,15 @@ On `acads_3b` the non-circular search gives {noncircular:.3f} by Spencer's metho
 of the weak layer, where the lowest circle has {circular:.3f}. That is below the published surface,
 which leaves the bottom of the layer early.
 
+### The corpus
+
+{corpus}
+
+{notes}
+
 ## Probabilities of failure
 
-Monte Carlo with {samples:,} samples, and the 95 % interval.
+Monte Carlo with {samples:,} samples ({field_samples:,} for a random field), and the 95 % interval.
 
 {probabilities}
 
@@ -85,54 +141,89 @@ def table(header: str, rows: Any) -> str:
     return "\n".join(f"| {line} |" for line in lines)
 
 
-def marked(shown: str, value: float, check: dict[str, Any]) -> str:
+def marked(outcome: Outcome) -> str:
     """A value as the table shows it: out of range, in range only by xslope's value, or plain."""
-    low, high = check["accept"]
-    if not low <= value <= high:
+    shown = f"{outcome.value:.3f}"
+    if outcome.interval:
+        shown = "{:.4f} ({:.4f} to {:.4f})".format(outcome.value, *outcome.interval)
+    if not outcome.in_range:
         return f"**{shown}, out of range**"
-    if not check.get("xslope") or "published" not in check:
-        return shown
-    below, above = (0.015, 0.005) if check["surface"] == "search" else (0.005, 0.005)
-    if check["quantity"] == "pf":
-        below = above = 0.05
-    return shown if -below <= value / check["published"] - 1 <= above else f"{shown} \N{DAGGER}"
+    return f"{shown} \N{DAGGER}" if outcome.needs_stretch else shown
 
 
-def check_rows(cases: list[dict[str, Any]], quantity: str) -> Iterator[list[str]]:
-    for case in cases:
-        slope = slopecal.load_slope(CASES / f"{case['case']}.toml")
-        for check in (c for c in case["checks"] if c["quantity"] == quantity):
-            given = check["surface"] if isinstance(check["surface"], dict) else {}
-            if quantity == "pf":
-                where = given or {"surface": check["surface"]}
-                found = slopecal.probability_of_failure(
-                    slope, "mc", check["method"], samples=SAMPLES, circles_only=True, **where
-                )
-                value, shown = (
-                    found.pf,
-                    "{:.4f} ({:.4f} to {:.4f})".format(found.pf, *found.pf_interval),
-                )
-            else:
-                value = slopecal.analyze(
-                    slope, check["method"], circles_only=True, **given
-                ).factor_of_safety
-                shown = f"{value:.3f}"
-            low, high = check["accept"]
-            source = check.get("published", check.get("computed"))
-            yield [
-                f"`{case['case']}`",
-                check["method"].title(),
-                next(iter(given), check["surface"]),
-                f"{source:g} ({check.get('published_by', 'independent solver')})",
-                f"{check['xslope']:.3f}" if check.get("xslope") else "",
-                marked(shown, value, check),
-                f"{low:g} to {high:g}",
-            ]
+def check_table(outcomes: Iterable[Outcome]) -> str:
+    header = "Case | Method | Surface | Published | xslope | slopecal | Accepted"
+    return table(header, map(check_row, outcomes))
+
+
+def check_row(outcome: Outcome) -> list[str]:
+    check = outcome.check
+    low, high = check["accept"]
+    source = check.get("published", check.get("computed"))
+    return [
+        f"`{outcome.case['case']}`",
+        check["method"].title(),
+        next(iter(check["surface"])) if outcome.kind == GIVEN else check["surface"],
+        f"{source:g} ({check.get('published_by', 'independent solver')})",
+        f"{check['xslope']:.3f}" if check.get("xslope") else "",
+        marked(outcome),
+        f"{low:g} to {high:g}",
+    ]
+
+
+def summary_rows(factors: Sequence[Outcome]) -> Iterator[list[str]]:
+    for kind in (*KINDS, "All"):
+        chosen = [outcome for outcome in factors if kind in (outcome.kind, "All")]
+        errors = [outcome.error("published") for outcome in chosen]
+        yield [
+            kind,
+            str(len(chosen)),
+            str(sum(outcome.in_range for outcome in chosen)),
+            str(sum(abs(error) <= 0.01 for error in errors)),
+            f"{statistics.median(errors):+.2%}",
+            f"{statistics.stdev(errors):.2%}",
+            f"{min(errors):+.1%} to {max(errors):+.1%}",
+        ]
+
+
+def summary(outcomes: Sequence[Outcome], factors: Sequence[Outcome]) -> dict[str, Any]:
+    """The figures that lead the page. `factors` are the outcomes that have a published F."""
+    header = (
+        "Published F | Checks | In range | Within 1% | Median error | Standard deviation | Extremes"
+    )
+    peer = [o.error("xslope") for o in factors if o.kind == GIVEN and o.check.get("xslope")]
+    misses = [
+        f"- {o.label}: {o.value:.4f} against {o.check['published']:g}. {o.check['miss']}"
+        for o in outcomes
+        if not o.in_range
+    ]
+    return {
+        "checks": len(outcomes),
+        "models": len({outcome.case["case"] for outcome in outcomes}),
+        "in_range": len(outcomes) - len(misses),
+        "summary": table(header, summary_rows(factors)),
+        "peer_count": len(peer),
+        "peer_worst": max(map(abs, peer)),
+        "misses": "\n".join(misses) or "There are none.",
+    }
+
+
+def notes(outcomes: Iterable[Outcome]) -> str:
+    """How models and checks depart from their sources."""
+    lines = []
+    for outcome in outcomes:
+        if "note" in outcome.case:
+            lines.append(f"- `{outcome.case['case']}`: {outcome.case['note']}")
+        if "note" in outcome.check:
+            lines.append(f"- {outcome.label}: {outcome.check['note']}")
+    return "\n".join(dict.fromkeys(lines))
 
 
 def calibrated(method: str, **grid: Any) -> list[dict[str, Any]]:
     sweep = slopecal.Sweep(units="us", method=method, samples=10**6, grid={"height": 25, **grid})
-    return slopecal.calibrate(sweep).rows
+    with warnings.catch_warnings():  # a row may set a key that has no effect at its lambda
+        warnings.simplefilter("ignore", slopecal.InputWarning)
+        return slopecal.calibrate(sweep, jobs=1).rows
 
 
 def loehr_slopes() -> Iterator[list[str]]:
@@ -141,7 +232,12 @@ def loehr_slopes() -> Iterator[list[str]]:
         slope = slopecal.Slope(
             units="us", geometry={"height": 30, "slope": "2.5H:1V"}, layers=[soil]
         )
-        yield [str(c), str(phi), printed, f"{slopecal.analyze(slope).factor_of_safety:.3f}"]
+        yield [
+            str(c),
+            str(phi),
+            printed,
+            f"{slopecal.analyze(slope, circles_only=True).factor_of_safety:.3f}",
+        ]
 
 
 def loehr_factors() -> Iterator[list[str]]:
@@ -170,23 +266,33 @@ def reference_factors() -> dict[str, Any]:
 
 
 def main() -> None:
-    cases = json.loads((CASES / "expected.json").read_text("utf-8"))
-    header = "Case | Method | Surface | Published | xslope | slopecal | Accepted"
+    own = run_checks(CASES, MARGINS)
+    corpus = run_checks(CASES / "corpus", CORPUS_MARGINS)
+    outcomes = own + corpus
+    unexplained = list(faults(outcomes))
+    if unexplained:
+        sys.exit("\n".join(unexplained))
+    factors = [o for o in outcomes if not o.is_pf and "published" in o.check]
     weak = slopecal.load_slope(CASES / "acads_3b.toml")
-    sources = ([f"`{c['case']}`", c["source"].partition(SECOND_HAND)[0]] for c in cases)
+    sources = {f"`{o.case['case']}`": SECOND_HAND.split(o.case["source"])[0] for o in outcomes}
     text = PAGE.format(
-        factors=table(header, check_rows(cases, "factor_of_safety")),
-        probabilities=table(header, check_rows(cases, "pf")),
+        **summary(outcomes, factors),
+        factors=check_table(outcome for outcome in own if not outcome.is_pf),
+        corpus=check_table(outcome for outcome in corpus if not outcome.is_pf),
+        notes=notes(corpus),
+        probabilities=check_table(outcome for outcome in outcomes if outcome.is_pf),
         samples=SAMPLES,
+        field_samples=FIELD_SAMPLES,
         noncircular=slopecal.analyze(weak, noncircular=True).factor_of_safety,
         circular=slopecal.analyze(weak, circles_only=True).factor_of_safety,
         loehr_slopes=table("c (psf) | Friction angle | Report | slopecal", loehr_slopes()),
         loehr_factors=table(
             "lambda | COV | pf | Report | COV of tan(phi) | COV of the angle", loehr_factors()
         ),
-        sources=table("Case | Source", sources),
+        sources=table("Case | Source", sources.items()),
         **reference_factors(),
     )
+    plot(factors, ROOT / "docs" / "images" / "verification.png")
     (ROOT / "docs" / "verification.md").write_text(text, "utf-8", newline="\n")
 
 

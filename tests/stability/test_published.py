@@ -1,11 +1,19 @@
 """Published slopes and closed forms, with default settings."""
 
+import json
 import math
 
 import pytest
-from slopes import METHODS, case, checks, simple, surface_options
+from slopes import CASES, METHODS, case, checks, simple, surface_options
 
-from slopecal import Polyline, Slope, analyze, probability_of_failure
+from slopecal import Polyline, Slope, analyze, load_slope, probability_of_failure
+from slopecal.stability.slices.cautions import input_cautions
+
+CORPUS = CASES / "corpus"
+CORPUS_CASES = json.loads((CORPUS / "expected.json").read_text("utf-8"))
+#: The corpus's searches that run here, beside its given surfaces. scripts/verification.py runs all.
+QUICK_SEARCHES = ("vp009_acads_4", "vp039_tandjiria_sand", "vp082_water_table", "vp083_gradient")
+SEARCHES = {"search": {"circles_only": True}, "noncircular": {"noncircular": True}}
 
 
 def label(value):
@@ -20,6 +28,36 @@ def test_factor_of_safety(name, check):
         <= analyze(case(name), check["method"], **surface_options(check)).factor_of_safety
         <= high
     )
+
+
+def quick_checks():
+    for entry in CORPUS_CASES:
+        for check in entry["checks"]:
+            is_quick = isinstance(check["surface"], dict) or entry["case"] in QUICK_SEARCHES
+            if is_quick and check["quantity"] == "factor_of_safety" and "miss" not in check:
+                yield entry["case"], check
+
+
+@pytest.mark.parametrize(("name", "check"), list(quick_checks()), ids=label)
+def test_the_corpus(name, check):
+    options = surface_options(check) or SEARCHES[check["surface"]]
+    found = analyze(load_slope(CORPUS / f"{name}.toml"), check["method"], **options)
+    low, high = check["accept"]
+    assert low <= found.factor_of_safety <= high
+
+
+def test_every_model_of_the_corpus_has_checks_and_no_doubt_about_its_layers():
+    files = sorted(CORPUS.glob("*.toml"))
+    assert {file.stem for file in files} == {entry["case"] for entry in CORPUS_CASES}
+    codes = {warning.code for file in files for warning in input_cautions(load_slope(file))}
+    assert not codes & {"layer_hidden", "layer_outside_soil", "layers_out_of_order"}
+
+
+def test_the_budapest_lens_is_in_range_once_the_exit_is_kept_from_the_edge():
+    slope = load_slope(CORPUS / "rs059_budapest.toml")
+    assert "end_on_model_edge" in analyze(slope, noncircular=True).warning_codes
+    held = analyze(slope.replace(search={"exit": [39, 414]}), noncircular=True)
+    assert held.factor_of_safety == pytest.approx(1.536, abs=0.005)
 
 
 @pytest.mark.parametrize(("name", "check"), checks("pf"), ids=label)
