@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from slopecal.stability.model import findings
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.geometry import x_range
-from slopecal.stability.model.layer import Layer, mean_strength
+from slopecal.stability.model.layer import Layer, has_plain_strength, mean_strength
 from slopecal.stability.model.lines import Y
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.reinforcement import Reinforcement
@@ -43,6 +43,9 @@ def _of_layers(slope: Slope) -> Iterator[_Unused]:
 
 
 def _has_friction(layer: Layer) -> bool:
+    """Whether the layer's strength can depend on effective stress."""
+    if not has_plain_strength(layer):
+        return True
     _, tan_phi, _ = mean_strength(layer)
     return tan_phi > 0.0 or _is_random(layer.tan_phi) or _is_random(layer.friction_angle)
 

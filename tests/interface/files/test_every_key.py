@@ -207,6 +207,51 @@ SLOPE_ROWS = {
     "clay.cohesion.autocorrelation.longitudinal": (along_length, LONG, 10),
 }
 
+ROCK = {"ucs": 500, "gsi": 40, "mi": 10}
+ROCK_CONSTANTS = {"ucs": 500, "mb": 1, "s": 0.001, "a": 0.5}
+SHANSEP = {"ratio": 0.3, "exponent": 0.8, "pop": 20}
+PAST_STRESS = [[-40, -9, 300], [60, -9, 300], [60, 12, 300], [-40, 12, 300]]
+#: By strength law: its table, and new values for some of its keys.
+LAWS = [
+    ("power_curve", {"a": 1.4, "b": 0.8}, {"a": 1.6, "b": 0.9, "c": 5, "d": 5}),
+    ("hoek_brown", ROCK, {"ucs": 800, "gsi": 50, "mi": 15, "disturbance": 0.5}),
+    ("hoek_brown", ROCK_CONSTANTS, {"mb": 2, "s": 0.01, "a": 0.6}),
+    ("shansep", SHANSEP, {"ratio": 0.4, "exponent": 0.6, "pop": 40, "minimum": 40}),
+    ("shansep", SHANSEP, {"past_stress": PAST_STRESS}),
+    ("shansep", {"ratio": 0.3, "exponent": 0.8, "ocr": 2}, {"ocr": 3}),
+]
+
+
+def rows_of_laws(table, needs):
+    """The rows of a table that may hold a strength other than c and phi."""
+    envelope = needs | {f"{table}.envelope": [[0, 0], [50, 40], [200, 110]]}
+    rows = {f"{table}.envelope": (on_circle, envelope, [[0, 5], [200, 90]])}
+    for law, keys, values in LAWS:
+        for key, value in values.items():
+            rows[f"{table}.{law}.{key}"] = (on_circle, needs | {f"{table}.{law}": keys}, value)
+    return rows
+
+
+DRY_CRUST = WET | {"layers.above_water.cohesion": 5}
+LOWERED = {
+    "water.piezometric_line": [[-30, 7], [50, 7]],
+    "drawdown.piezometric_line": [[-30, 0], [0, 0], [14, 7], [50, 7]],
+    "layers.undrained_envelope": {"intercept": 5, "angle": 12, "kind": "kc1"},
+    "clay.cohesion": 60,
+}
+SLOPE_ROWS |= rows_of_laws("layers", {"layers.cohesion": None, "layers.friction_angle": None})
+SLOPE_ROWS |= rows_of_laws("layers.above_water", WET)
+SLOPE_ROWS |= {
+    "layers.strength_factor": (on_circle, {}, 0.8),
+    "layers.above_water.cohesion": (on_circle, DRY_CRUST, 15),
+    "layers.above_water.friction_angle": (on_circle, DRY_CRUST, 30),
+    "layers.above_water.tan_phi": (on_circle, DRY_CRUST, 0.5),
+    "layers.undrained_envelope.intercept": (on_circle, LOWERED, 2),
+    "layers.undrained_envelope.angle": (on_circle, LOWERED, 8),
+    "layers.undrained_envelope.kind": (on_circle, LOWERED, "r"),
+    "drawdown.piezometric_line": (on_circle, LOWERED, [[-30, 4], [50, 4]]),
+}
+
 LOADED = {"grid.surcharge": 40}
 FILES = {"grid.lambda_cphi": None, "slopes": {"a.toml": SLOPE}}
 SWEEP_ROWS = {
