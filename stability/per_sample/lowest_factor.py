@@ -245,7 +245,7 @@ class LowestFactor:
             without_repeats = dict.fromkeys(
                 tuple(minimum.position)
                 for minimum in self.pool
-                if minimum.section is family.section and not minimum.is_polyline
+                if minimum.family.is_like(family) and not minimum.is_polyline
             )
             positions.append(np.array(list(without_repeats)).reshape(-1, POSITION_COLUMNS))
         self._pool = self._slice(positions)

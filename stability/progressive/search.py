@@ -93,6 +93,8 @@ def _fully_softened_minima(family: CircleFamily) -> list[Minimum]:
     by_slices = _BySlicesSection(
         section.parameters, section.side, section.method_name, section.slices
     )
-    minima = search_circles(lay_grids([by_slices], CIRCLES), values).minima
+    grids = lay_grids([by_slices], CIRCLES)
+    grids = [(own, grid) for own, grid in grids if own.crack_depth == family.crack_depth]
+    minima = search_circles(grids, values).minima
     starts = np.array([minimum.position for minimum in minima if minimum.factor < 1.0])
     return refine_starts(family, starts, values, np.zeros(len(starts), np.int64))

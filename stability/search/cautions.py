@@ -14,7 +14,7 @@ from slopecal.stability.search.circles import ENTRY, EXIT
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.slices.forces import Solution, thrust_heights
 from slopecal.stability.slices.section import Section
-from slopecal.stability.slices.surfaces import to_user
+from slopecal.stability.slices.surfaces import arc_points, to_user
 
 # Tension below this share of the greatest compression is not worth a warning.
 _SLIGHT_TENSION = 0.01
@@ -30,6 +30,7 @@ _NOTABLE_THRUST = 0.25
 _END_TOLERANCE = 2e-3  # share of the distance between the ends
 _MIN_DEPTH_TOLERANCE = 1.01  # times search.min_depth
 _STRATUM_TOLERANCE = 1e-3  # share of the surface's depth
+_SMALLER = 0.98  # times its size
 # A surface shallower than this share of the slope's height is only a skin.
 _THIN = 0.02
 
@@ -118,7 +119,26 @@ def about_position(minimum: Minimum, subject: str = "The critical surface") -> l
             warnings.append(findings.end_on_model_edge(subject, name, x))
         elif limit and _on_bound(minimum, end):
             warnings.append(findings.end_on_search_limit(subject, name, x))
+    if _on_punching_limit(minimum):
+        warnings.append(findings.on_punching_limit(subject))
     return warnings + _about_depth(minimum, surface.points, subject)
+
+
+def _on_punching_limit(minimum: Minimum) -> bool:
+    """Whether the same surface, shrunk a little towards its entry, would be a punch."""
+    family = minimum.family
+    if family.punching is None:
+        return False
+    points = minimum.shape if minimum.is_polyline else arc_points(minimum.shape)
+    smaller = points[-1] + _SMALLER * (points - points[-1])
+    return bool(family.punching.missing_area(smaller[None])[0] > 0.0)
+
+
+def is_held_above_crack(minimum: Minimum) -> bool:
+    """Whether a surface with no crack stops only because a deeper one would have a crack."""
+    section = minimum.section
+    points = minimum.shape if minimum.is_polyline else arc_points(minimum.shape)
+    return greatest_depth(section.ground, points) > _SMALLER * minimum.family.greatest_depth
 
 
 def on_model_edge(minimum: Minimum, end: int) -> bool:
@@ -151,12 +171,19 @@ def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
     if min_depth and depth < _MIN_DEPTH_TOLERANCE * min_depth:
         return [findings.on_min_depth(subject, min_depth)]
     if depth < _THIN * minimum.family.relief:
-        return [findings.thin_surface(subject)]
+        return [findings.thin_surface(subject, _has_cohesion(minimum))]
     touches_stratum = points[:, 1].min() < section.floor + _STRATUM_TOLERANCE * depth
     stratum_is_buried = section.floor < ground[:, 1].min()
     if touches_stratum and stratum_is_buried:
         return [findings.on_hard_stratum(subject, float(section.floor))]
     return []
+
+
+def _has_cohesion(minimum: Minimum) -> bool:
+    """Whether most of a surface is in soil that has some cohesion at the means."""
+    slices = minimum.section.cut(minimum.shape[None])
+    cohesion = minimum.section.parameters.values()[slices.rows[:, layout.COHESION], 0]
+    return bool(np.average(cohesion > 0.0, weights=slices.table[:, layout.LENGTH]) > 0.5)
 
 
 def greatest_depth(ground: Floats, points: Floats) -> float:

@@ -7,6 +7,9 @@ the deepest, which touches the hard stratum or stands vertical at one end.
 So toe circles, base circles and the shallow limit each have one coordinate constant, and a pattern
 search can reach them exactly, which it could not by moving a centre and a radius.
 
+A slope with a tension crack has two families of circles. Those of one end at the crack's foot.
+Those of the other are nowhere as deep as the crack, so they have none, and end on the ground.
+
 Everything here is in the section's frame, where the mass slides to the left.
 """
 
@@ -19,6 +22,7 @@ from slopecal.kernels.geometry.arcs import touch_angles
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, X_ENTRY, X_EXIT, XC, YC
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.lines import corners, segments
+from slopecal.stability.search.punching import Punching
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.strips import buried_tops, outlines
 
@@ -37,9 +41,11 @@ _NARROWEST = 100  # times the section's tolerance: anything narrower cannot be s
 _MOST_CORNERS = 24  # a surveyed profile has hundreds of vertices, of which few matter
 _ON_GROUND = 1e-4  # a point this share of the section's width from the ground is on it
 _ROUNDING = 1e-9  # share of a half-angle
+# Short of the crack's whole depth, so that a surface still has no crack once it has been rounded.
+_ABOVE_CRACK = 0.99
 
 # The lines that limit an arc, in order. The layers' tops come next, and then the bars.
-_GROUND, _FLOOR, _MIN_DEPTH, _FIRST_TOP = range(4)
+_GROUND, _FLOOR, _MIN_DEPTH, _GREATEST_DEPTH, _FIRST_TOP = range(5)
 # The last axis of `touch_angles`: the deepest arc above a line, and the shallowest below it.
 _STAYS_ABOVE, _STAYS_BELOW = range(2)
 
@@ -51,14 +57,19 @@ class ArcLimits(NamedTuple):
     ----------
     shallowest, deepest : ndarray, shape (pairs,)
         Half-angles at the centre, in radians. `shallowest` is NaN where no arc fits.
-    kinks : ndarray, shape (pairs, lines)
-        The depths, from 0 to 1, at which F has a kink or a jump: the arc touches a layer's top or
-        a bar, or passes just below a bar. NaN where no admissible arc does so.
+    all_kinks : ndarray, shape (pairs, lines)
+        The depths at which F has a kink or a jump: the arc touches each layer's top, touches each
+        bar, and passes just below each bar. Outside 0 to 1, that arc is not admissible.
     """
 
     shallowest: Floats
     deepest: Floats
-    kinks: Floats
+    all_kinks: Floats
+
+    @property
+    def kinks(self) -> Floats:
+        """`all_kinks`, with NaN for those that are not admissible."""
+        return np.where((self.all_kinks > 0.0) & (self.all_kinks < 1.0), self.all_kinks, np.nan)
 
     def half_angles(self, pairs: Ints) -> tuple[Floats, Floats]:
         """The shallowest and deepest half-angles of these pairs."""
@@ -68,8 +79,16 @@ class ArcLimits(NamedTuple):
 class CircleFamily:
     """Turns positions into circles, within a section's geometry and its [search] limits.
 
+    With `above_crack`, they are the circles that are shallower than the tension crack.
+
     Attributes
     ----------
+    crack_depth : float
+        The depth of the crack in which these circles end, or 0.
+    greatest_depth : float
+        How far below the ground they may reach. It is infinite unless they are above the crack.
+    punching : Punching or None
+        The limit on masses that carry a line load, if there is one.
     distance : ndarray
         The distance along the ground to each of its vertices.
     relief : float
@@ -87,10 +106,13 @@ class CircleFamily:
         loads, and the outcrops of layers and bars.
     """
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: Section, above_crack: bool = False) -> None:
         ground = section.ground
         limits = section.slope.search
         self.section = section
+        self.crack_depth = 0.0 if above_crack else section.crack_depth
+        self.greatest_depth = _ABOVE_CRACK * section.crack_depth if above_crack else np.inf
+        self.punching = Punching(section) if section.slope.line_loads else None
         self.distance = np.r_[0.0, np.hypot(*np.diff(ground, axis=0).T).cumsum()]
         self.relief = float(np.ptp(ground[:, 1])) or float(ground[0, 1] - section.floor)
         self.bounds = np.array([self._range(limits.exit), self._range(limits.entry), (0.0, 1.0)]).T
@@ -98,9 +120,13 @@ class CircleFamily:
         self.load_x = _load_x(section)
         self.corners = self.distance[corners(ground, _MOST_CORNERS)]
         self.features = self._features()
-        lines = _limiting_lines(section, self.tops)
+        lines = _limiting_lines(section, self.greatest_depth, self.tops)
         self._segments = np.ascontiguousarray(np.concatenate(lines))
         self._first_segment = np.cumsum([0, *map(len, lines)])
+
+    def is_like(self, other: "CircleFamily") -> bool:
+        """Whether a position means the same circle in both families."""
+        return self.section is other.section and self.crack_depth == other.crack_depth
 
     def along(self, x: Floats | float, side: str = "right") -> Floats:
         """The distance along the ground to x. At a vertical face, `side` picks which end."""
@@ -119,7 +145,7 @@ class CircleFamily:
     def ends(self, positions: Floats) -> Floats:
         """Rows of (x, y) at the exit, then (x, y) at the entry or the foot of the tension crack."""
         x, y = self.point(positions[:, ENDS])
-        entry_level = y[:, ENTRY] - self.section.crack_depth
+        entry_level = y[:, ENTRY] - self.crack_depth
         return np.stack([x[:, EXIT], y[:, EXIT], x[:, ENTRY], entry_level], axis=1)
 
     def clip_ends(self, pairs: Floats) -> Floats:
@@ -139,10 +165,13 @@ class CircleFamily:
 
         vertical_at_an_end = 0.5 * np.pi - np.abs(tilt)
         deepest = np.minimum(angles[:, _FLOOR, _STAYS_ABOVE], vertical_at_an_end)
+        deepest = np.minimum(deepest, angles[:, _GREATEST_DEPTH, _STAYS_ABOVE])
         shallowest = np.maximum(angles[:, _GROUND, _STAYS_BELOW], _FLATTEST)
         if section.slope.search.min_depth:
             shallowest = np.maximum(shallowest, angles[:, _MIN_DEPTH, _STAYS_ABOVE])
-        if section.crack_depth:
+        if self.punching:
+            shallowest = np.maximum(shallowest, self.punching.least_half_angle(ends))
+        if self.crack_depth:
             # The arc must rise to the crack's foot from below, so more steeply than the ground.
             shallowest = np.maximum(shallowest, self._ground_angle(pairs[:, ENTRY]) - tilt)
 
@@ -208,16 +237,14 @@ class CircleFamily:
         return np.arctan2(y_ahead - y_behind, x_ahead - x_behind)
 
     def _kinks(self, angles: Floats, shallowest: Floats, deepest: Floats) -> Floats:
-        """`ArcLimits.kinks`, from the half-angles at which arcs meet each line."""
+        """`ArcLimits.all_kinks`, from the half-angles at which arcs meet each line."""
         # Just short of touching, so that rounding cannot put a sliver of base in the layer below.
         touching = angles[:, _FIRST_TOP:, _STAYS_ABOVE] * (1.0 - _ROUNDING)
         # F also drops where an arc first clears the buried end of a bar.
         first_bar = _FIRST_TOP + len(self.tops)
         clearing = angles[:, first_bar:, _STAYS_BELOW] * (1.0 + _ROUNDING)
         half_angles = np.concatenate([touching, clearing], axis=1)
-        depths = (half_angles - shallowest[:, None]) / (deepest - shallowest)[:, None]
-        depths[~((depths > 0.0) & (depths < 1.0))] = np.nan
-        return depths
+        return (half_angles - shallowest[:, None]) / (deepest - shallowest)[:, None]
 
 
 def at_depths(pairs: Floats, depths: Floats, limits: ArcLimits) -> tuple[Floats, Ints]:
@@ -235,14 +262,16 @@ def _load_x(section: Section) -> Floats:
     return section.side * np.array(surcharge_ends + line_loads, float)
 
 
-def _limiting_lines(section: Section, tops: list[Floats]) -> list[Floats]:
-    """The segments of the ground, the hard stratum, the least depth, each top and each bar."""
+def _limiting_lines(section: Section, greatest_depth: float, tops: list[Floats]) -> list[Floats]:
+    """The segments of the ground, the hard stratum, the limits of depth, each top and each bar."""
     ground = section.ground
     floor = np.array([[ground[0, 0], section.floor], [ground[-1, 0], section.floor]])
-    min_depth = section.slope.search.min_depth
-    lowered_ground = segments(ground - [0.0, min_depth]) if min_depth else np.empty((0, 2, 2))
+    depth_limits = [
+        segments(ground - [0.0, depth]) if 0.0 < depth < np.inf else np.empty((0, 2, 2))
+        for depth in (section.slope.search.min_depth, greatest_depth)
+    ]
     bars = section.ties.ends[:, None]
-    lines = [segments(ground), segments(floor), lowered_ground, *tops, *bars]
+    lines = [segments(ground), segments(floor), *depth_limits, *tops, *bars]
     return [_left_to_right(line) for line in lines]
 
 

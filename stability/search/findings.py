@@ -113,10 +113,18 @@ def on_min_depth(subject: str, min_depth: float) -> str:
 
 
 @finding
-def thin_surface(subject: str) -> str:
+def thin_surface(subject: str, has_cohesion: bool) -> str:
+    what = "a thin skin, the shallow limit of a soil without cohesion"
+    if has_cohesion:
+        what = "very shallow beside the height of the slope"
+    return f"{subject} is {what}; set search.min_depth to see deeper slides."
+
+
+@finding
+def on_punching_limit(subject: str) -> str:
     return (
-        f"{subject} is a thin skin, the shallow limit of a soil without cohesion; set "
-        "search.min_depth to see deeper slides."
+        f"{subject} is as small as a slide under a line load is allowed to be, so F depends on "
+        "that limit; give the load as a surcharge over its true width."
     )
 
 
@@ -129,6 +137,15 @@ def on_hard_stratum(subject: str, level: float) -> str:
 
 
 # What the search may have missed
+
+
+@finding
+def bearing_not_assessed(loads: tuple[str, ...]) -> str:
+    return (
+        f"Local bearing under a line load ({', '.join(loads)}) is not assessed: the search leaves "
+        "out small slides that punch under it. To include them, give it as a surcharge over its "
+        "true width."
+    )
 
 
 @finding

@@ -22,6 +22,7 @@ from slopecal.stability.search.circles import (
     CircleFamily,
     at_depths,
 )
+from slopecal.stability.search.corners import corner_positions
 from slopecal.stability.search.stations import StationDensity, lay_stations, station_density
 from slopecal.stability.slices.section import Section
 
@@ -43,6 +44,7 @@ _AIMED_SIZE = 1.05
 _MOST_GROWTH = 4.0  # in stations
 # Circles along many bars would otherwise use up the count, and leave the rest of the slope bare.
 _LEAST_GROWTH_WITH_BARS = 0.7
+_CORNER_SHARE = 0.5  # of the count: the most circles that are added between bars
 
 _BEHIND_CREST = (0.1, 0.3, 0.6, 1.0)  # entries of a face's own toe circles, in face heights
 _AROUND_LOAD = (0.1, 0.3, 1.0)  # half-widths of the circles at a surcharge's edge, in its widths
@@ -88,7 +90,21 @@ def lay_grid(family: CircleFamily, count: int) -> Grid:
         least_growth = _LEAST_GROWTH_WITH_BARS if family.section.slope.reinforcement else 0.0
         growth = min(max(math.sqrt(_AIMED_SIZE * count / size), least_growth), _MOST_GROWTH)
         draft = _draft(family, density, stations * growth, depths)
-    return Grid(draft.positions, family.circles(draft.positions, draft.half_angles), draft.stations)
+    grid = Grid(draft.positions, family.circles(draft.positions, draft.half_angles), draft.stations)
+    if family.section.slope.reinforcement and len(grid.positions):
+        return _with_corners(family, grid, int(_CORNER_SHARE * count))
+    return grid
+
+
+def _with_corners(family: CircleFamily, grid: Grid, most: int) -> Grid:
+    """The grid, and the circles between its entries that slip between two bars."""
+    pairs, of_pair = np.unique(grid.positions[:, ENDS], axis=0, return_index=True)
+    positions, pair = corner_positions(family, pairs, most)
+    return Grid(
+        np.r_[grid.positions, positions],
+        np.r_[grid.circles, family.circles(positions)],
+        np.r_[grid.stations, grid.stations[of_pair[pair]]],
+    )
 
 
 def can_slide(section: Section) -> bool:

@@ -4,10 +4,13 @@ There is a local minimum beside each jump, and they lie close together. So the s
 circles that cut different sets of bars, and looks past the jumps around the minimum that it finds.
 """
 
+from itertools import product
+
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.search.circles import CircleFamily, at_depths
+from slopecal.stability.search.corners import corner_positions
 from slopecal.stability.search.mode_numbers import is_composite
 from slopecal.stability.search.refine import Objective, nan_as_inf, refine
 from slopecal.stability.slices.section import Section
@@ -20,6 +23,10 @@ _EXIT_MOVES = np.linspace(-0.04, 0.04, 5)
 _ENTRY_MOVES = np.linspace(-0.12, 0.12, 41)
 _NEAREST_FEATURES = 3  # also tried as exits
 _NEAREST_KINKS = 3  # also tried as depths
+# Circles that slip between two bars have their entries solved for, so the exit moves more finely.
+_CORNER_EXIT_MOVES = 0.06 * np.linspace(-1.0, 1.0, 41) * np.abs(np.linspace(-1.0, 1.0, 41))
+_CORNER_ENTRY_STEP = 4
+_MOST_CORNERS = 800
 _MOST_SCANS = 2
 _LEAST_GAIN = 2e-4  # the share of F that is worth refining again for
 
@@ -99,11 +106,16 @@ def _circles_around(family: CircleFamily, position: Floats) -> tuple[Floats, Flo
     features = family.features[np.argsort(abs(family.features - exit_))[:_NEAREST_FEATURES]]
     exits = np.r_[exit_ + span * _EXIT_MOVES, features]
     entries = entry + span * _ENTRY_MOVES
-    pairs = family.clip_ends(np.stack(np.meshgrid(exits, entries), axis=-1).reshape(-1, 2))
+    pairs = family.clip_ends(np.array(list(product(exits, entries))))
 
     limits = family.limits(pairs)
     nearest = np.argsort(abs(limits.kinks - depth))[:, :_NEAREST_KINKS]
     same_and_deepest = np.broadcast_to([depth, 1.0], (len(pairs), 2))
     depths = np.c_[same_and_deepest, np.take_along_axis(limits.kinks, nearest, axis=1)]
-    positions, pair = at_depths(pairs, depths, limits)
-    return positions, family.circles(positions, limits.half_angles(pair))
+    positions, _ = at_depths(pairs, depths, limits)
+
+    exits = exit_ + span * _CORNER_EXIT_MOVES
+    pairs = family.clip_ends(np.array(list(product(exits, entries[::_CORNER_ENTRY_STEP]))))
+    between_bars, _ = corner_positions(family, pairs, _MOST_CORNERS)
+    positions = np.r_[positions, between_bars]
+    return positions, family.circles(positions)

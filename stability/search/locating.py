@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search import findings
-from slopecal.stability.search.cautions import about_position
+from slopecal.stability.search.cautions import about_position, is_held_above_crack
 from slopecal.stability.search.given import lowest_slide
 from slopecal.stability.search.minima import (
     CIRCLES,
@@ -17,6 +17,7 @@ from slopecal.stability.search.minima import (
 )
 from slopecal.stability.search.polylines.search import search_polylines
 from slopecal.stability.search.shapes import require_method_for_polylines
+from slopecal.stability.slices.findings import shallower_than_crack
 from slopecal.stability.slices.section import Section
 
 _FAR_ABOVE = 10.0  # a local minimum this many times the lowest is not a way to fail
@@ -77,8 +78,18 @@ def critical(search: CircleSearch, minima: Sequence[Minimum]) -> ChosenSurface:
     minima = sorted(minima, key=lambda minimum: minimum.factor)
     lowest = minima[0]
     highest_reported = _FAR_ABOVE * max(lowest.factor, 1.0)
-    minima = [minimum for minimum in minima if minimum.factor <= highest_reported]
-    return ChosenSurface(lowest.section, lowest.shape, about_position(lowest), minima, search)
+    others = [
+        minimum
+        for minimum in minima[1:]
+        if minimum.factor <= highest_reported and not is_held_above_crack(minimum)
+    ]
+    notes = about_position(lowest)
+    slope = lowest.section.slope
+    if lowest.family.crack_depth < lowest.section.crack_depth:
+        notes.append(shallower_than_crack())
+    if slope.line_loads:
+        notes.append(findings.bearing_not_assessed(tuple(slope.names("line_loads"))))
+    return ChosenSurface(lowest.section, lowest.shape, notes, [lowest, *others], search)
 
 
 def _critical_of_any_shape(search: CircleSearch, values: Floats) -> ChosenSurface:

@@ -19,6 +19,7 @@ from slopecal.stability.slices.section import Section
 
 #: The size of each side's grid, unless [search] gives one.
 CIRCLES = 4000
+_FEWER_ABOVE_CRACK = 3  # those circles have little range in depth
 _BATCH_SLICES = 12_000  # sliced at a time, so that the arrays stay in cache
 
 # Choosing starts. A start is not needed if a lower one in the same layer is as like it as this.
@@ -107,12 +108,19 @@ class CircleSearch:
 
 
 def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamily, Grid]]:
-    """A grid for each side that can slide, of about `count` circles or those of [search]."""
-    families = [CircleFamily(section) for section in sections if can_slide(section)]
-    if not families:
+    """A grid for each side that can slide, of about `count` circles or those of [search].
+
+    With a tension crack, each side has a second grid, of the circles that are shallower than it.
+    """
+    sections = [section for section in sections if can_slide(section)]
+    if not sections:
         raise InputError("is level and unloaded, so nothing can slide", "geometry.ground")
     count = sections[0].slope.search.circles or count
-    grids = [(family, lay_grid(family, count)) for family in families]
+    counts = {CircleFamily(section): count for section in sections}
+    for section in sections:
+        if section.crack_depth > section.slope.search.min_depth:
+            counts[CircleFamily(section, above_crack=True)] = count // _FEWER_ABOVE_CRACK
+    grids = [(family, lay_grid(family, own_count)) for family, own_count in counts.items()]
     grids = [(family, grid) for family, grid in grids if len(grid.positions)]
     if not grids:
         raise InputError(

@@ -51,7 +51,7 @@ def fit_circle(section: Section, given: object) -> list[Fit]:
     fits: dict[_Span, Fit] = {}
     refusals: dict[_Span, InputError] = {}
     for mass in _with_joined(masses):
-        for ends, warnings in _ends_of_arc(section, circle, mass):
+        for ends, warnings in _ends_of_arc(section, circle, mass, allowance):
             try:
                 warnings += _check_arc(section, np.r_[circle, ends], extent, allowance)
             except InputError as error:
@@ -126,8 +126,10 @@ def _with_joined(masses: list[_Span]) -> list[_Span]:
     return [span for x in outermost for span in combinations(x, 2)]
 
 
-def _ends_of_arc(section: Section, circle: Floats, mass: _Span) -> list[tuple[_Span, list[str]]]:
-    """Where a mass can begin and end: at each place where its arc rises past the crack's foot."""
+def _ends_of_arc(
+    section: Section, circle: Floats, mass: _Span, allowance: float
+) -> list[tuple[_Span, list[str]]]:
+    """Where a mass can begin and end: at each place where its arc rises from the crack's foot."""
     if not section.crack_depth:
         return [(mass, [])]
     x_exit, x_entry = mass
@@ -136,9 +138,20 @@ def _ends_of_arc(section: Section, circle: Floats, mass: _Span) -> list[tuple[_S
     x = np.unique(np.r_[mass, feet[(feet > x_exit + section.tolerance) & (feet < x_entry)]])
     middle = 0.5 * (x[:-1] + x[1:])
     is_deeper = arc_level(circle, middle) < level_at(crack_line, middle)
-    if not is_deeper.any():
-        return [(mass, [findings.shallower_than_crack()])]
-    return [((x_exit, foot), []) for foot in x[1:][is_deeper]]
+    touches = _arc_touches(circle, crack_line, allowance)
+    touches = touches[(touches > x_exit + allowance) & (touches < x_entry)]
+    cracks = np.r_[x[1:][is_deeper], touches]
+    ends: list[tuple[_Span, list[str]]] = [((x_exit, foot), []) for foot in cracks]
+    return ends if is_deeper.any() else [*ends, (mass, [findings.shallower_than_crack()])]
+
+
+def _arc_touches(circle: Floats, line: Floats, allowance: float) -> Floats:
+    """Each x at which the arc just reaches down to a line: at a vertex, or as a tangent."""
+    run = np.diff(line, axis=0)
+    parallel = circle[XC] + circle[RADIUS] * np.sin(np.arctan2(run[:, Y], run[:, X]))
+    on_own_piece = (parallel > line[:-1, X]) & (parallel < line[1:, X])
+    x = np.r_[line[:, X], parallel[on_own_piece]]
+    return x[np.abs(highest_at(line, x) - arc_level(circle, x)) < allowance]
 
 
 def _check_arc(section: Section, arc: Floats, extent: Floats, allowance: float) -> list[str]:

@@ -7,7 +7,7 @@ from slopecal import analyze
 
 
 def test_the_summary_of_a_search_is_a_few_lines():
-    analysis = analyze(case("duncan_wright_geogrid"), "bishop")
+    analysis = analyze(case("duncan_wright_geogrid"), "bishop", circles_only=True)
     text = repr(analysis)
     assert f"Factor of safety: {analysis.factor_of_safety:.3f}" in text
     assert f"radius {analysis.surface.radius:.2f}" in text

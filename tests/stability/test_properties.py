@@ -22,7 +22,7 @@ FULL = busy(
 
 
 def factor(slope, method, circle=None, **options):
-    return analyze(slope, method, circle=circle, **options).factor_of_safety
+    return analyze(slope, method, circle=circle, circles_only=True, **options).factor_of_safety
 
 
 @given(

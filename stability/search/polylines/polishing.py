@@ -61,6 +61,8 @@ def sound_factors(
     """
     section = family.section
     surfaces, admitted = _trace(terrain_of(family), trials)
+    if family.punching:
+        admitted = admitted[family.punching.missing_area(surfaces[admitted]) <= 0.0]
     factors = np.full(len(surfaces), np.inf)
     for batch in batches(section, len(admitted)):
         some = admitted[batch]

@@ -31,10 +31,10 @@ def terrain_of(family: CircleFamily) -> Terrain:
         beds=np.concatenate(beds),
         first_of_bed=np.cumsum([0, *map(len, beds)]),
         end_limits=np.ascontiguousarray(family.bounds[:, ENDS].T),
-        crack_depth=float(section.crack_depth),
+        crack_depth=float(family.crack_depth),
         least_depth=max(float(section.slope.search.min_depth), _LEAST_DEPTH * family.relief),
         least_width=_LEAST_WIDTH * family.relief,
-        greatest_depth=np.inf,
+        greatest_depth=float(family.greatest_depth),
         tolerance=section.tolerance,
     )
 
