@@ -62,18 +62,27 @@ def _place_end(terrain: Terrain, vertices: Floats, end: int, neighbour: int) -> 
 
 @inner
 def _press_down(vertices: Floats, count: int) -> None:
-    """Lower each free vertex that stands above the line between its neighbours."""
-    for _ in range(count):
-        pressed = False
-        for k in range(1, count - 1):
-            before, vertex, after = vertices[k - 1], vertices[k], vertices[k + 1]
-            share = (vertex[X] - before[X]) / (after[X] - before[X])
-            straight = before[Y] + share * (after[Y] - before[Y])
-            if vertex[BED] == FREE and vertex[Y] > straight:
-                vertex[Y] = straight
-                pressed = True
-        if not pressed:
-            return
+    """Lower the free vertices onto their lower hull, as a string drawn tight beneath them would.
+
+    It is exact, so that a trial that is settled again does not move.
+    """
+    start = 0
+    while start < count - 2:
+        end, least_slope = start + 1, math.inf
+        for k in range(start + 1, count):
+            run = vertices[k, X] - vertices[start, X]
+            if run <= 0.0:
+                return  # it doubles back, and will be rejected
+            slope = (vertices[k, Y] - vertices[start, Y]) / run
+            if slope < least_slope:
+                end, least_slope = k, slope
+            if vertices[k, BED] != FREE:
+                break
+        for k in range(start + 1, end):
+            vertices[k, Y] = vertices[start, Y] + least_slope * (
+                vertices[k, X] - vertices[start, X]
+            )
+        start = end
 
 
 @inner

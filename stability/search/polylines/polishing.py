@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.kernels.layout import BY_JANBU, CEILING, SOLVED, START_RATIO, Flags, Floats, Ints
+from slopecal.kernels.layout import CEILING, Floats, Ints
 from slopecal.kernels.polylines.admissible import trace_surfaces
 from slopecal.kernels.polylines.building import add_vertices
 from slopecal.kernels.polylines.choosing import keep_best_moves, reject_unsound
@@ -18,10 +18,8 @@ from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import Minimum, batches
 from slopecal.stability.search.polylines.seeds import as_trials
 from slopecal.stability.search.polylines.terrain import terrain_of
-from slopecal.stability.slices.section import Section
 
 _MOVES = 20  # of each trial, in a poll
-_BACKWARD_RATIO = -0.55
 _LAST_STEP = 3e-4  # share of the distance between the ends
 
 
@@ -72,22 +70,7 @@ def sound_factors(
         factor = solved.factor.ravel()
         reject_unsound(slices, values, sample[some], solved, factor)
         factors[some] = factor
-        doubtful = some[(solved.status.ravel() == BY_JANBU) & (factor < ceiling[some])]
-        if len(doubtful):
-            has_root = _has_backward_root(section, surfaces[doubtful], values, sample[doubtful])
-            factors[doubtful[has_root]] = np.inf
     return factors
-
-
-def _has_backward_root(section: Section, surfaces: Floats, values: Floats, sample: Ints) -> Flags:
-    """Whether surfaces that seemed to have no solution have one at a negative lambda.
-
-    The solver reaches such a root only by chance, so it would not give the same F twice.
-    """
-    slices = section.cut(surfaces)
-    slices.per_surface[:, START_RATIO] = _BACKWARD_RATIO
-    slices.per_surface[:, CEILING] = 0.0
-    return section.solve(slices, values, sample, need_ratio=True).status.ravel() == SOLVED
 
 
 def as_minima(family: CircleFamily, trials: Trials, factors: Floats) -> list[Minimum]:

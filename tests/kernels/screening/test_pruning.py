@@ -48,8 +48,8 @@ def test_bishop_finds_the_lowest_circle(cut, bars, monkeypatch, reinforced, boxe
     best, tally = search(slices, values, method)
     factor = solve(slices, values, method).factor
     assert best.factor == pytest.approx(factor.min(axis=0), rel=1e-8)
-    assert best.circle.tolist() == factor.argmin(axis=0).tolist()
-    assert len(set(best.circle)) > 1
+    assert best.surface.tolist() == factor.argmin(axis=0).tolist()
+    assert len(set(best.surface)) > 1
     assert (tally[BOX_TESTS] > len(CIRCLES)) == boxes
     assert (tally[PASSES] < SAMPLES * len(CIRCLES)) == boxes
 
