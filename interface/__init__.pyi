@@ -23,6 +23,7 @@ from .files.lab.layers import layers_text as layers_text
 from .files.lab.reader import site_data as site_data
 from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
+from .files.vtk import write_vtk as write_vtk
 from .plots.figures import draw as draw
 from .reliability.embankments.analysis import embankment_reliability as embankment_reliability
 from .reliability.embankments.result import EmbankmentReliability as EmbankmentReliability
@@ -43,6 +44,8 @@ from .reliability.variables.random_variable import RandomVariable as RandomVaria
 from .reports.page import write_report as write_report
 from .stability.analysis import Analysis as Analysis
 from .stability.analysis import analyze as analyze
+from .stability.continuum.collapse import Collapse as Collapse
+from .stability.continuum.collapse import collapse as collapse
 from .stability.model.correlation import Correlation as Correlation
 from .stability.model.drawdown import Drawdown as Drawdown
 from .stability.model.drawdown import UndrainedEnvelope as UndrainedEnvelope

@@ -18,6 +18,7 @@ from slopecal.cli import (
     calibrate,
     chart,
     check,
+    collapse,
     embankment,
     example,
     export,
@@ -41,6 +42,7 @@ app.command("chart")(chart.chart)
 app.command("export")(export.export)
 app.command("status")(status.status)
 app.command("analyze")(analyze.analyze)
+app.command("collapse")(collapse.collapse)
 app.command("reliability")(reliability.reliability)
 app.command("study")(study.study)
 app.command("check")(check.check)

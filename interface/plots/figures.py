@@ -14,6 +14,7 @@ from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.calibration.site.groups import SiteData
 from slopecal.plots.caquot import caquot_figures
 from slopecal.plots.charts.design_charts import draw_design_charts, titled_charts
+from slopecal.plots.collapse import collapse_figure
 from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures
@@ -28,6 +29,7 @@ from slopecal.reliability.reinforced.failure_modes import FailureModes
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reliability.slopes.study import Study
 from slopecal.stability.analysis import Analysis
+from slopecal.stability.continuum.collapse import Collapse
 from slopecal.stability.model.inputs import InputError
 
 #: The axes that a sweep may add to those of every design chart, with their labels.
@@ -53,6 +55,7 @@ def figures(result: object) -> dict[str, Figure]:
 
 
 figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
+figures.register(Collapse, lambda result: {"mechanism": collapse_figure(result)})
 figures.register(SlopeReliability, reliability_figures)
 figures.register(DesignCheck, lambda result: figures(result.factored or result.nominal))
 figures.register(FailureModes, mode_figures)
@@ -71,7 +74,7 @@ def draw(result: object, folder: Path | str) -> list[Path]:
     result : object
         What one of these returned: `analyze`, `probability_of_failure`, `parametric_study`,
         `check_design`, `calibrate`, `load_factors`, `failure_modes`, `design_reinforcement`,
-        `caquot_taylor_study`, `embankment_reliability` or `site_data`.
+        `caquot_taylor_study`, `embankment_reliability`, `collapse` or `site_data`.
     folder : Path or str
         Where to write. It is created if it does not exist, and figures of the same names in it
         are replaced.

@@ -1,0 +1,127 @@
+"""The soil of a section as a region of the plane: what lies at any point, and over it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slopecal.kernels import layout
+from slopecal.kernels.layout import Flags, Floats, Ints
+from slopecal.stability.model.lines import X, Y, lowest_at, mirrored
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.slices.arrays import layer_of, strip_holding, value_along
+from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
+
+OUTSIDE = -1  # in place of a zone's kind
+
+#: A line load is spread over this share of the section's height. On no width at all, any force
+#: would punch into a continuum.
+LINE_LOAD_WIDTH = 0.1
+
+
+class Region:
+    """A section, mirrored if `side` is -1. An earthquake pushes it towards its own -x.
+
+    Attributes
+    ----------
+    corners : (zones, 4, 2) float
+        The zones' outlines.
+    height : float
+        From the lowest point of the soil to the highest.
+    line_load_ranges, load_ranges : (loads, 2) float
+        The left and right x of each line load as it is spread, and of every load on the ground.
+    """
+
+    def __init__(self, parameters: Parameters, side: int) -> None:
+        slope = parameters.slope
+        self.parameters = parameters
+        self.side = side
+        self.strips = cut_strips(parameters, side)
+        self.ground = mirrored(np.array(slope.geometry.profile), side)
+        self.tolerance = tolerance(slope)
+        self.corners, _ = outlines(self.strips, slope.geometry.floor)
+        self.height = float(np.ptp(self.corners[..., Y]))
+        self.line_load_ranges = self._spread_line_loads()
+        surcharges = np.sort([side * np.array(load.x) for load in slope.surcharges]).reshape(-1, 2)
+        self.load_ranges = np.r_[surcharges, self.line_load_ranges]
+
+    def _spread_line_loads(self) -> Floats:
+        """A load stops short at a vertical face, so that none of it lands at another level."""
+        ground_x = self.ground[:, X]
+        walls = np.r_[ground_x[0], ground_x[1:][np.diff(ground_x) == 0.0], ground_x[-1]]
+        half = 0.5 * LINE_LOAD_WIDTH * self.height
+        ranges = []
+        for x, y in self.strips.load_point:
+            # A load right at a face stands on its top.
+            falls_to_right = (
+                y - np.interp(x + self.tolerance, *self.ground.T) > 1e3 * self.tolerance
+            )
+            inside = x - self.tolerance if falls_to_right else x + self.tolerance
+            after = np.clip(np.searchsorted(walls, inside), 1, len(walls) - 1)
+            ranges.append((max(x - half, walls[after - 1]), min(x + half, walls[after])))
+        return np.array(ranges).reshape(-1, 2)
+
+    def _zones_over(self, points: Floats) -> Iterator[tuple[Ints, Floats, Floats]]:
+        """From the ground down: a kind of zone for each point, and its top and bottom at that x.
+
+        A strip that has run out of zones gives one with no thickness.
+        """
+        strip = strip_holding(self.strips, points[:, X])
+        share = (points[:, X] - self.strips.x[strip]) / np.diff(self.strips.x)[strip]
+        first, last = self.strips.first_zone[strip], self.strips.first_zone[strip + 1] - 1
+        for rank in range((last - first).max(initial=0) + 1):
+            zone = np.minimum(first + rank, last)
+            top_left, top_right, bottom_right, bottom_left = self.corners[zone, :, Y].T
+            bottom = bottom_left + share * (bottom_right - bottom_left)
+            top = top_left + share * (top_right - top_left)
+            yield self.strips.zone_kind[zone], np.where(first + rank > last, bottom, top), bottom
+
+    def kind_at(self, points: Floats) -> Ints:
+        """The kind of zone at each point, or `OUTSIDE`."""
+        x, y = points.T
+        kinds = np.full(len(points), OUTSIDE)
+        for kind, top, bottom in self._zones_over(points):
+            kinds = np.where((y > bottom) & (y <= top), kind, kinds)
+        return np.where((x < self.strips.x[0]) | (x > self.strips.x[-1]), OUTSIDE, kinds)
+
+    def weight_over(self, points: Floats, entry: Ints | int = layout.UNIT_WEIGHT) -> Floats:
+        """The sum of thickness times an `entry` of `Strips.weight` over each point, as forms."""
+        total = np.zeros((len(points), self.strips.weight.shape[-1]))
+        for kind, top, bottom in self._zones_over(points):
+            thickness = np.maximum(top - np.maximum(bottom, points[:, Y]), 0.0)
+            total += thickness[:, None] * self.strips.weight[kind, entry]
+        return total
+
+    def water_pressure(self, points: Floats) -> Floats:
+        """The pressure of still water under the piezometric line, as forms."""
+        strip = strip_holding(self.strips, points[:, X])
+        level = value_along(self.strips.water[strip], points[:, X] - self.strips.x[strip])
+        head = np.maximum(level - points[:, Y], 0.0)
+        return np.outer(head * self.strips.constants[layout.WATER_WEIGHT], self.parameters.form())
+
+    def pore_pressure(self, points: Floats, kinds: Ints) -> Floats:
+        """The pore pressure at points in these kinds of zone, as forms."""
+        layers = layer_of(kinds)
+        uses_line = self.strips.layer_rows[layers, layout.USES_WATER_LINE, None]
+        ground = np.c_[points[:, X], np.interp(points[:, X], *self.ground.T)]
+        by_ratio = self.weight_over(points, layout.RU_WEIGHT + layers) + self.water_pressure(ground)
+        return np.where(uses_line, self.water_pressure(points), by_ratio)
+
+    def is_ground(self, start: Floats, end: Floats) -> Flags:
+        """Which outer edges are free: not the base or a side. The soil is on each one's left."""
+        x, y = (0.5 * (start + end)).T
+        x = np.clip(x, *self.ground[[0, -1], X])
+        foot = lowest_at(self.ground, x)
+        for vertex_x, vertex_y in self.ground[np.isin(self.ground[:, X], self._faces())]:
+            foot = np.where(abs(x - vertex_x) <= self.tolerance, np.minimum(foot, vertex_y), foot)
+        is_vertical = abs(end[:, X] - start[:, X]) <= 1e-3 * self.tolerance
+        return np.where(is_vertical, y > foot, end[:, X] < start[:, X])
+
+    def _faces(self) -> Floats:
+        """The x of each vertical face of the ground."""
+        return self.ground[1:, X][np.diff(self.ground[:, X]) == 0.0]
+
+
+def regions(parameters: Parameters) -> list[Region]:
+    """The section; and its mirror image if there is an earthquake, which may push either way."""
+    sides = (1, -1) if parameters.means.get("seismic.kh") else (1,)
+    return [Region(parameters, side) for side in sides]
