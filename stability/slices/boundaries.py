@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.lines import X, Y, level_at
 from slopecal.stability.slices.arrays import layer_of, strip_holding, value_along
+from slopecal.stability.slices.forces import solve_surface
 from slopecal.stability.slices.section import Section
 
 # How far rounding can move a line off a boundary, in m or ft: with three decimals, and with two.
@@ -47,7 +47,9 @@ def on_weaker_sides(
         choices = _in_each_layer_nearby(section, piece, near)
         if len(choices) < 2:
             continue
-        strengths = {layer: _strength(section, moved, values) for layer, moved in choices.items()}
+        strengths = {
+            layer: _strength(section, points, k, moved, values) for layer, moved in choices.items()
+        }
         weakest = min(strengths, key=strengths.__getitem__)
         # Where two pieces go to opposite sides, the point that they share stays between them.
         level_sum[k : k + 2] += choices[weakest][:, Y]
@@ -80,13 +82,15 @@ def _in_each_layer_nearby(section: Section, piece: Floats, near: float) -> dict[
     return choices
 
 
-def _strength(section: Section, piece: Floats, values: Floats) -> float:
-    """The force that a piece can carry in shear, c l + (V - u b) cos(alpha) tan(phi)."""
-    slices = section.cut(piece[None])
-    sample = values[:, 0]
-    column = slices.table.T
-    cohesion, tan_phi, gradient = sample[slices.rows[:, : layout.STRENGTH_COLUMNS]].T
-    cohesion = np.maximum(cohesion + gradient * column[layout.DEPTH], 0.0)
-    effective = slices.loads[:, layout.EFFECTIVE] @ sample[: slices.loads.shape[-1]]
-    friction = np.maximum(effective, 0.0) * column[layout.COS] * tan_phi
-    return float(np.sum(cohesion * column[layout.LENGTH] + friction))
+def _strength(section: Section, points: Floats, k: int, piece: Floats, values: Floats) -> float:
+    """The shear that a `piece` can carry in place of piece k: c l + (V - u b) cos(alpha) tan(phi).
+
+    The whole line is solved, since a strength that depends on stress gets its c and phi from that.
+    """
+    table = solve_surface(section, np.r_[points[:k], piece, points[k + 2 :]], values).table
+    effective = table["weight"] + table["surface_load"] - table["pore_pressure"] * table["width"]
+    normal = effective * table["width"] / table["base_length"]
+    friction = normal * np.tan(np.radians(table["friction_angle"]))
+    x = section.side * table["x"]
+    on_piece = (x > piece[0, X]) & (x < piece[-1, X])
+    return float(np.sum((table["cohesion"] * table["base_length"] + friction)[on_piece]))

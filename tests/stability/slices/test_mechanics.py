@@ -129,3 +129,14 @@ def test_a_datum_without_cohesion_does_not_change_janbus_correction():
     with_datum = with_soil(sand, cohesion_gradient=0, cohesion_datum=5)
     plain, other = (analyze(s, "janbu", circle=(5, 18, 20)) for s in (sand, with_datum))
     assert other.janbu_f0 == plain.janbu_f0
+
+
+@pytest.mark.parametrize("offset", [-0.0004, 0.0004])
+@pytest.mark.parametrize(("tan_phi", "weaker"), [(0.1, "curved"), (2.0, "clay")])
+def test_a_curved_envelope_is_compared_at_the_stress_on_the_boundary(offset, tan_phi, weaker):
+    curved = {"name": "curved", "unit_weight": 20, "envelope": [[0, 0], [500, 500 * tan_phi]]}
+    clay = {"name": "clay", "top": -2, "unit_weight": 20, "cohesion": 40}
+    slope = simple(depth=6, cohesion=1).replace(layers=[curved, clay])
+    line = [(-4, 0), (0, -2 + offset), (14, -2 + offset), (28, 10)]
+    slices = analyze(slope, "janbu", polyline=line).slices
+    assert set(slices["layer"][(slices["x"] > 1) & (slices["x"] < 13)]) == {weaker}
