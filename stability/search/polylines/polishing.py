@@ -121,4 +121,6 @@ def _descend(
         parent = live.repeat(_MOVES)
         moved_factors = sound_factors(family, moved, values, sample[parent], factors[parent])
         keep_best_moves(trials, factors, live, steps, memory, moved, moved_factors)
-    return factors
+    # Tracing settles a trial once more, which can shift it. F must be that of the shifted surface.
+    final = Trials(trials.vertices.copy(), trials.counts)
+    return sound_factors(family, final, values, sample, np.full(count, np.inf))
