@@ -42,7 +42,7 @@ def on_weaker_sides(
 
     level_sum, count = np.zeros((2, len(x)))
     layers = []
-    for k in np.flatnonzero(straight_width > _LONG_ENOUGH * near):
+    for k in np.flatnonzero(straight_width > _LONG_ENOUGH * near).tolist():
         piece = points[k : k + 2]
         choices = _in_each_layer_nearby(section, piece, near)
         if len(choices) < 2:
