@@ -2,7 +2,7 @@
 
 Numba's own cache watches only the file that defines a function, so it serves stale code when a
 callee changes, and it raises when it cannot be read or written. Here the cache folder is named by
-a hash of every kernel file and of the compiler's settings, and any fault in it costs a
+a hash of every kernel file, the compiler's settings and the CPU, and any fault in it costs a
 recompilation and nothing else.
 
 For debugging, ``NUMBA_DISABLE_JIT=1`` runs the kernels as plain Python, and
@@ -13,7 +13,9 @@ import contextlib
 import functools
 import hashlib
 import os
+import shutil
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,11 +25,15 @@ import numpy
 import platformdirs
 from numba.core.caching import Cache, CompileResultCacheImpl, IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HASH_DIGITS = 16  # in the name of the cache folder
+#: A file in each cache folder, whose time is when a process on any machine last used the folder.
+_LAST_USED = "slopecal-last-used"
+_KEPT_UNUSED_SECONDS = 90 * 24 * 3600
 
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",  # division by zero gives infinity or NaN, and does not raise
@@ -51,7 +57,9 @@ _SETTINGS_AT_IMPORT = _compiler_settings()
 def cache_folder() -> Path:
     """The folder for the machine code of this exact kernel source, compiled in this exact way."""
     versions = f"{numba.__version__} {numpy.__version__} {sys.version}"
-    digest = hashlib.sha256(f"{versions} {_SETTINGS_AT_IMPORT}".encode())
+    # Machines that share a home folder may differ in CPU, and each must compile for its own.
+    cpu = cpu_target.target_context.codegen().magic_tuple()
+    digest = hashlib.sha256(f"{versions} {_SETTINGS_AT_IMPORT} {cpu}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = (
@@ -60,6 +68,20 @@ def cache_folder() -> Path:
         or platformdirs.user_cache_dir("slopecal", appauthor=False)
     )
     return Path(root, digest.hexdigest()[:_HASH_DIGITS])
+
+
+@functools.cache
+def _tidy_cache_folders() -> None:
+    """Mark this cache folder as used, and remove those beside it that have long been unused.
+
+    A folder without the mark is left alone: it is not ours, or its version does not mark its use.
+    """
+    with contextlib.suppress(OSError):
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        (cache_folder() / _LAST_USED).touch()
+        for mark in list(cache_folder().parent.glob(f"{'[0-9a-f]' * _HASH_DIGITS}/{_LAST_USED}")):
+            if time.time() - mark.stat().st_mtime > _KEPT_UNUSED_SECONDS:
+                shutil.rmtree(mark.parent, ignore_errors=True)
 
 
 class _InCacheFolder(CompileResultCacheImpl):
@@ -86,6 +108,7 @@ class _ForgivingCache(Cache):
         self.enable()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        _tidy_cache_folders()
         try:
             # Numba's own method first loads the whole compiler: a third of a short command's time.
             rtsys.initialize(target_context)

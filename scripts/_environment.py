@@ -55,8 +55,8 @@ class Environment:
             sys.exit(INTERRUPTED)
 
 
-def prepare(name: str, extras: Sequence[str] = ()) -> Environment:
-    """The environment .venv-`name`, holding the current source and the given extras."""
+def prepare(name: str, extras: Sequence[str] = (), also: Sequence[str] = ()) -> Environment:
+    """The environment .venv-`name`, with the source, its `extras`, and `also` these libraries."""
     environment = Environment(ROOT / f".venv-{name}")
     text = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
     try:
@@ -69,12 +69,12 @@ def prepare(name: str, extras: Sequence[str] = ()) -> Environment:
     # Each record is written only after its step succeeds, so a step cut short is done again.
     libraries = environment.folder / "libraries.json"
     project = environment.folder / "project.json"
-    wanted = _libraries(settings, extras)
+    wanted = _libraries(settings, extras) | {"also": list(also)}
     if _read(libraries) != wanted or not environment.program("python").exists():
         libraries.unlink(missing_ok=True)
         _create(environment)
         target = f".[{','.join(extras)}]" if extras else "."
-        _install(environment, *settings["build-system"]["requires"], "-e", target, *_STRICT)
+        _install(environment, *settings["build-system"]["requires"], *also, "-e", target, *_STRICT)
         _write(project, _project(text, sources))
         _write(libraries, wanted)
     elif _read(project) != _project(text, sources) or not _links_are_live(sources):
@@ -153,7 +153,8 @@ def _install(environment: Environment, *arguments: str) -> None:
     # setuptools clears only the tree of the current version number.
     for tree in ROOT.glob("build/__editable__.*"):
         shutil.rmtree(tree, ignore_errors=True)
-    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    # Otherwise pip takes the newest version even if it must build it, as with Numba on Intel Macs.
+    pip = ("-m", "pip", "install", "--prefer-binary", "--quiet", "--disable-pip-version-check")
     if environment.run("python", *pip, *arguments, stdout=sys.stderr):
         sys.exit("Installing failed; pip's reason is above. Put that right and run this again.")
 

@@ -1,5 +1,6 @@
 """Run cells on a Dask cluster, through joblib's backend. Rows come back over the network."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -41,12 +42,17 @@ def cluster_pool(address: str, log_failure: FailureLog) -> Iterator[Pool]:
     stop = threading.Event()
     try:
         _wait_for_a_worker(client, address)
+        _check_python(client)
         _check_versions(client)
         threads = max(sum(client.nthreads().values()), 1)
         queue_length = max(_QUEUED_PER_THREAD * threads, _SHORTEST_QUEUE)
         threading.Thread(target=backend.watch, args=(stop, log_failure), daemon=True).start()
         with parallel_config(backend):
             yield Pool(threads, partial(_compute_on_worker, versions()), queue_length)
+    except RunError as error:
+        if backend.cluster_error:  # no cell is to blame, so those under way stay pending
+            log_failure(None, str(error), "")
+        raise
     finally:
         stop.set()
         with suppress(Exception):
@@ -78,20 +84,39 @@ def _no_workers_error(address: str) -> RunError:
     )
 
 
+def _scheduler_gone_error(address: str) -> RunError:
+    return RunError(f"the scheduler at {address} is gone; start it again")
+
+
+def _check_python(client: Client) -> None:
+    """Refuse a worker on another Python, which cannot run the functions that are sent to it."""
+    ours = f"{sys.version_info.major}.{sys.version_info.minor}"
+    for worker, about in client.get_versions()["workers"].items():
+        theirs = ".".join(about["host"]["python"].split(".")[:2])
+        if theirs != ours:
+            mismatch = findings.worker_version_differs(
+                f"the worker {worker}", "Python", theirs, ours
+            )
+            raise InputError(mismatch, "scheduler")
+
+
 def _check_versions(client: Client) -> None:
     """Refuse a cluster in which any worker has other versions than ours."""
 
     # A local function is sent whole, so it runs even on a worker that lacks slopecal.
     def installed_versions() -> dict[str, str]:
-        from importlib.metadata import version
+        from importlib.metadata import distributions
 
-        return {name: version(name) for name in _MUST_MATCH}
+        found = ((name, next(iter(distributions(name=name)), None)) for name in _MUST_MATCH)
+        return {name: package.version for name, package in found if package is not None}
 
     for worker, answer in client.run(installed_versions, on_error="return").items():
         if isinstance(answer, OSError):  # the worker has just died
             continue
-        theirs = answer if isinstance(answer, dict) else {}
-        mismatch = _version_mismatch(f"the worker {worker}", versions(), theirs)
+        if isinstance(answer, BaseException):
+            problem = f"the worker {worker} could not list its versions ({answer!r}); see its log"
+            raise InputError(problem, "scheduler")
+        mismatch = _version_mismatch(f"the worker {worker}", versions(), answer)
         if mismatch:
             raise InputError(mismatch, "scheduler")
 
@@ -118,10 +143,11 @@ class _Backend(DaskDistributedBackend):
 
     def __init__(self, client: Client) -> None:
         super().__init__(client=client)
+        self._address: str = client.scheduler.address
         #: joblib's callback for each batch that has had no answer yet.
         self._unanswered: dict[object, Callable[[Any], None]] = {}
         #: Set once the cluster is lost. It is then the answer to every batch.
-        self._cluster_error: RunError | None = None
+        self.cluster_error: RunError | None = None
 
     def effective_n_jobs(self, n_jobs: int) -> int:
         return 2  # given 1, as on a cluster of one thread, joblib would run the cells here
@@ -134,11 +160,14 @@ class _Backend(DaskDistributedBackend):
 
         def answer(future: Any) -> None:
             result = future.exception() or future.result()
-            if isinstance(result, BaseException):  # it was cancelled, or it killed its workers
+            if isinstance(result, BaseException) and self.client.status != "running":
+                # Dask cancels every task on losing its scheduler, sooner than `watch` can notice.
+                self.cluster_error = _scheduler_gone_error(self._address)
+            elif isinstance(result, BaseException):  # it was cancelled, or it killed its workers
                 reason = findings.cell_lost_on_cluster(type(result).__name__, str(result))
                 result = [Outcome(task.key if task else "", reason=reason)]
             if self._unanswered.pop(func, None):
-                callback(self._cluster_error or result)
+                callback(self.cluster_error or result)
 
         future = super().submit(func, lambda _: None)
         future.add_done_callback(answer)
@@ -151,11 +180,11 @@ class _Backend(DaskDistributedBackend):
 
     def watch(self, stop: threading.Event, log_failure: FailureLog) -> None:
         """Until `stop` is set, watch the cluster, and end the run if it is lost."""
-        self._cluster_error = self._wait_for_loss(stop, log_failure)
+        self.cluster_error = self._wait_for_loss(stop, log_failure)
         while not stop.is_set():
             with suppress(KeyError):  # no batch is waiting
                 _, callback = self._unanswered.popitem()
-                callback(self._cluster_error)
+                callback(self.cluster_error)
             stop.wait(_POLL_SECONDS)
 
     def _wait_for_loss(self, stop: threading.Event, log_failure: FailureLog) -> RunError | None:
@@ -163,20 +192,19 @@ class _Backend(DaskDistributedBackend):
 
         A worker that leaves is only logged, because Dask moves its cells to the others.
         """
-        address = self.client.scheduler.address
         known_workers: set[str] = set()
         last_had_workers = time.monotonic()
         while not stop.is_set():
             try:
                 workers = set(self.client.nthreads(callback_timeout=WORKER_SECONDS))
             except Exception:
-                return RunError(f"the scheduler at {address} is gone; start it again")
+                return _scheduler_gone_error(self._address)
             for worker in known_workers - workers:
                 log_failure(None, f"the worker {worker} died or left", "")
             known_workers = workers
             if workers:
                 last_had_workers = time.monotonic()
             elif time.monotonic() - last_had_workers > WORKER_SECONDS:
-                return _no_workers_error(address)
+                return _no_workers_error(self._address)
             stop.wait(_POLL_SECONDS)
         return None

@@ -7,6 +7,7 @@ A command imports the engine only when it runs, so that --help does not wait for
 docstring is its text in --help.
 """
 
+import os
 import sys
 from typing import Annotated
 
@@ -73,4 +74,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page cannot print every name
             stream.reconfigure(errors="backslashreplace")
+    # A command only saves figures. A notebook sets this, and Matplotlib fails to import if the
+    # backend that it names is not installed here.
+    os.environ.pop("MPLBACKEND", None)
     app(prog_name="slopecal")

@@ -86,3 +86,11 @@ def lab_data_not_used(unused: Sequence[str]) -> str:
 @finding
 def layers_incomplete() -> str:
     return "The layers lack what their SUPPLY comments name; add it before use."
+
+
+# Output folders
+
+
+@finding
+def earlier_file_remains(name: str) -> str:
+    return f"{name} could not be removed, and is not this run's; close it, and delete it."

@@ -2,11 +2,13 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from slopecal.cli import findings
 from slopecal.stability.findings import codes_of, without_repeats
 
 if TYPE_CHECKING:
@@ -76,6 +78,15 @@ def write_result(
     from slopecal.plots.figures import draw
     from slopecal.plots.style import figure_paths
 
+    result_file = folder / "result.json"
+    other_files = other_files or {}
+    written = [result_file]
+    written += [path for path, was_written in other_files.items() if was_written]
+    written += draw(result, folder)
+    figure_files = [path for name in figure_names for path in figure_paths(folder, name)]
+    for path in (*other_files, *figure_files):
+        if path not in written:
+            _remove(path)
     record = {
         "format_version": _RESULT_FORMAT_VERSION,
         **data,
@@ -83,15 +94,16 @@ def write_result(
         "versions": versions(),
         "slope": slope.model_dump(exclude_none=True),
     }
-    result_file = folder / "result.json"
-    other_files = other_files or {}
-    written = [result_file]
-    written += [path for path, was_written in other_files.items() if was_written]
-    written += draw(result, folder)
-    figure_files = [path for name in figure_names for path in figure_paths(folder, name)]
     with writing(result_file):
         result_file.write_text(json.dumps(strict_json(record), indent=1), encoding="utf-8")
-        for path in (*other_files, *figure_files):
-            if path not in written:
-                path.unlink(missing_ok=True)
     return written
+
+
+def _remove(path: Path) -> None:
+    """Remove an earlier run's file. One that is open on Windows must not cost this run's result."""
+    from slopecal.stability.model.inputs import InputWarning
+
+    try:
+        path.unlink(missing_ok=True)
+    except OSError:
+        warnings.warn(findings.earlier_file_remains(path.name), InputWarning, stacklevel=2)

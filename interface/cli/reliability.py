@@ -21,9 +21,9 @@ from slopecal.reports.words import (
 from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
+    from slopecal.files.samples import SampleFile
     from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.reliability.slopes.failure import SlopeReliability
-    from slopecal.reliability.slopes.samples import SampleSink
 
 _FIGURE_NAMES = (
     "distribution",
@@ -67,7 +67,7 @@ def reliability(
 
         model = load_slope(slope)
         vertices = options.parse_polyline(polyline)
-        with _sample_writer(out, seed) as write_samples, naming(slope):
+        with _sample_writer(out, seed) as sample_file, naming(slope):
             result = probability_of_failure(
                 model,
                 via,
@@ -82,19 +82,19 @@ def reliability(
                 seed=seed,
                 precision=precision,
                 jobs=jobs,
-                on_samples=write_samples,
+                on_samples=sample_file.write if sample_file else None,
             )
         data = _record(result)
         lines = list(_lines(result))
-        if out:
-            data["files"] = _write_files(result, data, out, reply.input_warnings)
+        if out and sample_file:
+            data["files"] = _write_files(result, data, out, sample_file.path, reply.input_warnings)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
         reply.show(data, lines, result.warnings)
         reply.write_report(result, report)
 
 
-def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["SampleSink | None"]:
-    """Gives a function that streams the samples to a file in `out`, or None without a folder."""
+def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["SampleFile | None"]:
+    """Gives the file in `out` that the samples are streamed to, or None without a folder."""
     if out is None:
         return nullcontext()
     from slopecal.files.samples import sample_file
@@ -103,10 +103,10 @@ def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["Sampl
 
 
 def _write_files(
-    result: "SlopeReliability", data: Record, out: Path, input_warnings: list[str]
+    result: "SlopeReliability", data: Record, out: Path, samples: Path, input_warnings: list[str]
 ) -> list[Path]:
     has_samples = result.digest is not None
-    other_files = {out / _SAMPLES_FILE: has_samples}
+    other_files = {samples: has_samples}
     return write_result(
         result,
         result.at_means.slope,

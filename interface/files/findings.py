@@ -17,3 +17,8 @@ def stray_bytes(line: int) -> str:
         f"The file is UTF-8 but for some bytes (the first is in line {line}), which were read as "
         "Windows-1252. If that text looks wrong, type it again."
     )
+
+
+@finding
+def samples_renamed(usual: str, kept: str) -> str:
+    return f"{usual} could not be replaced, and is not this run's; the samples are in {kept}."

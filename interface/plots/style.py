@@ -3,6 +3,7 @@
 import io
 import textwrap
 import unicodedata
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,9 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from slopecal.stability.model.inputs import InputError, suggest
+from slopecal.plots import findings
+from slopecal.plots.fonts import font_families, lacks_letters
+from slopecal.stability.model.inputs import InputError, InputWarning, suggest
 
 _PRINT_SETTINGS: dict[str, Any] = {
     "font.size": 9,
@@ -50,7 +53,10 @@ _MARKERS = ("o", "s", "^", "D", "v", "P", "<", "p", ">", "*", "d", "h")
 @contextmanager
 def print_style() -> Iterator[None]:
     """Build figures inside this. The user's own settings neither apply nor change."""
-    with matplotlib.style.context(["default", _PRINT_SETTINGS]):
+    settings = _PRINT_SETTINGS | {"font.family": font_families()}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        # Matplotlib warns of each letter that it cannot draw. `render` does so once for them all.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
         yield
 
 
@@ -94,6 +100,8 @@ def render(figure: Figure, suffix: str) -> bytes:
     content = io.BytesIO()
     with print_style():
         figure.savefig(content, format=suffix[1:], metadata=_METADATA_BY_SUFFIX[suffix])
+    if lacks_letters(figure):
+        warnings.warn(findings.letters_not_drawn(), InputWarning, stacklevel=2)
     return content.getvalue()
 
 

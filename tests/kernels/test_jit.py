@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numba
@@ -119,6 +120,29 @@ def test_bounds_checking_catches_every_kind_of_overrun_whatever_is_cached(run):
 @pytest.mark.parametrize("change", [{"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_OPT": "0"}], ids=str)
 def test_each_compiler_setting_has_its_own_cache(run, change):
     assert [run(), run(settings=UNCHECKED | change)] == [(1, 0), (1, 0)]
+
+
+def test_each_cpu_has_its_own_cache_folder(run, tmp_path):
+    run()
+    run(settings=UNCHECKED | {"NUMBA_CPU_NAME": "generic"})
+    assert len(list((tmp_path / "cache").iterdir())) == 2
+
+
+def test_only_our_own_folders_that_have_long_been_unused_are_removed(run, tmp_path):
+    def leave(folder, file, days_ago):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / file).touch()
+        os.utime(folder / file, (time.time() - days_ago * 86400,) * 2)
+
+    cache = tmp_path / "cache"
+    run()
+    (in_use,) = cache.iterdir()
+    leave(in_use, "slopecal-last-used", 100)
+    leave(cache / ("a" * 16), "slopecal-last-used", 100)
+    leave(cache / ("b" * 16), "slopecal-last-used", 80)
+    leave(cache / ("c" * 16), "another program's", 100)
+    assert run() == (1, 1)
+    assert {folder.name for folder in cache.iterdir()} == {in_use.name, "b" * 16, "c" * 16}
 
 
 def test_code_is_not_cached_if_a_setting_changed_after_import(run):

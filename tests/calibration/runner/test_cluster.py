@@ -75,6 +75,15 @@ def test_a_cluster_of_one_thread_that_fails_in_every_way(dask, tmp_path, compute
         patch.setattr(cluster, "versions", lambda: ours | {"slopecal": "9.0"})
         calibrate(small(), tmp_path, scheduler=dask.address)
 
+    other_python = {"workers": {"w": {"host": {"python": "3.9.1.final.0"}}}}
+    both_pythons = r"has Python 3\.9; install Python 3\.1"
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=both_pythons):
+        patch.setattr(distributed.Client, "get_versions", lambda _: other_python)
+        calibrate(small(), tmp_path, scheduler=dask.address)
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"versions \(TypeError"):
+        patch.setattr(cluster, "_MUST_MATCH", None)  # so that the worker's probe raises
+        calibrate(small(), tmp_path, scheduler=dask.address)
+
     def unsendable(_, task):  # Dask itself reports the error, as it does for a killed worker
         outcome = tasks.compute(task)
         if task and task.point["cov"] == 0.3:
@@ -87,9 +96,12 @@ def test_a_cluster_of_one_thread_that_fails_in_every_way(dask, tmp_path, compute
     assert calibrate(small(), tmp_path, scheduler=dask.address).rows == expected()
 
     wider = small({"cov": [k / 100 for k in range(5, 35)]})
+    (tmp_path / "failures.jsonl").unlink()
     with pytest.raises(RunError, match="is gone"):
         calibrate(wider, tmp_path, scheduler=dask.address, progress=kill_at(8, dask.scheduler))
     assert 8 <= sweep_status(tmp_path).cells_done < 60
+    (entry,) = map(json.loads, (tmp_path / "failures.jsonl").read_text("utf-8").splitlines())
+    assert entry["cell"] is None and "is gone" in entry["reason"]
     assert not computed
 
 

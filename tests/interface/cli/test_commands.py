@@ -107,6 +107,17 @@ def test_out_holds_every_sample_and_nothing_of_an_earlier_run():
     assert set(Path("o").iterdir()) == {*map(Path, again["files"]), Path("o/mine.txt")}
 
 
+def test_a_samples_file_that_cannot_be_replaced_loses_nothing():
+    Path("o/samples.parquet").mkdir(parents=True)  # it then refuses as an open file does on Windows
+    quick = ("reliability", "s.toml", "--method", "bishop", "--circles-only", "--out", "o")
+    found = as_json(*quick, "--samples", 500)
+    assert len(pq.read_table("o/samples-2.parquet")) == 500
+    assert Path("o/samples-2.parquet") in map(Path, found["files"])
+    stored = json.loads(Path("o/result.json").read_text("utf-8"))
+    assert "samples_renamed" in stored["warning_codes"]
+    assert "earlier_file_remains" in as_json(*quick, "--via", "form")["warning_codes"]
+
+
 def test_result_json_has_the_codes_of_its_warnings():
     write(c=60)  # so that no sample fails, which is warned of
     printed = as_json("reliability", "s.toml", "--method", "bishop", "--samples", 50, "--out", "o")

@@ -8,8 +8,9 @@ import pytest
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from slopecal.plots.style import plain, print_style, save, series_style
-from slopecal.stability.model.inputs import InputError
+from slopecal.plots import fonts
+from slopecal.plots.style import plain, print_style, render, save, series_style
+from slopecal.stability.model.inputs import InputError, InputWarning
 
 
 def small_figure(label="a"):
@@ -53,3 +54,18 @@ def test_series_differ_without_colour():
     assert len({(style["linestyle"], style["marker"]) for style in styles}) == 60
     greys = [np.dot(to_rgba(style["color"])[:3], (0.299, 0.587, 0.114)) for style in styles]
     assert max(greys) < 0.5
+
+
+def test_letters_that_no_font_has_give_one_warning(monkeypatch):
+    monkeypatch.setattr(fonts, "CJK_FAMILIES", ("A font that is not installed",))
+    with pytest.warns(InputWarning) as caught:
+        render(small_figure("粘土層"), ".png")
+    (warning,) = (each for each in caught if issubclass(each.category, UserWarning))
+    assert warning.message.args[0].code == "letters_not_drawn"
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_letter_that_the_main_font_lacks_comes_from_the_next(monkeypatch):
+    monkeypatch.setattr(fonts, "CJK_FAMILIES", ("STIXGeneral",))  # which Matplotlib ships
+    letters = "\N{MATHEMATICAL SCRIPT CAPITAL A}"
+    assert b"STIXGeneral" in render(small_figure(letters), ".svg")

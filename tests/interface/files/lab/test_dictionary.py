@@ -19,7 +19,7 @@ def test_every_strength_and_density_is_used_or_named_as_not_used(read):
         if unit in TYPICAL
         and ("m3" in unit or re.search("(?i)strength|cohesi|fricti|shear stress|vane", description))
     }
-    assert len(wanted) > 100
+    assert len(wanted) >= 100  # as many as edition 4.1.1 has
     groups = {}
     for field in {*wanted, *RESULTS} & STANDARD.keys():
         groups.setdefault(field.partition("_")[0], []).append(field)
