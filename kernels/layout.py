@@ -196,6 +196,7 @@ class Strips(NamedTuple):
         Strip k owns the zones ``first_zone[k]:first_zone[k + 1]``, from the ground down.
     zone_top : (zones, 2) float
         The level of each zone's top, as a line. That of a strip's first zone is the ground.
+        If the hard stratum slopes, a row for its top in each strip follows those of the zones.
     zone_kind : (zones,) int
         Twice the layer's number, plus 1 below the water table.
     water : (strips, 2) float

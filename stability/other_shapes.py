@@ -101,9 +101,11 @@ def is_one_uniform_soil(slope: Slope) -> bool:
     A slide there is close to a circle. Polylines can give a lower F, but they owe it to tension
     between the slices, and it is below the true collapse load.
     """
-    soils = [layer.model_dump(exclude={"name", "top"}) for layer in slope.layers]
+    soils = [layer.model_dump(exclude={"name", "top", "polygon"}) for layer in slope.layers]
     first = slope.layers[0]
     if slope.reinforcement or first.cohesion_gradient or first.residual_cohesion_gradient:
+        return False
+    if isinstance(slope.geometry.base, tuple):  # a slide may follow it
         return False
     # Two uncertain layers with the same statistics still differ in every sample.
     is_fixed = not any(is_uncertain(value) for _, value in first)

@@ -15,6 +15,7 @@ One more entry, `couple`, is the sum of the loads' anticlockwise moments about t
 """
 
 import numpy as np
+from matplotlib.path import Path
 from scipy.optimize import brentq, fsolve
 
 from slopecal.kernels import layout
@@ -141,6 +142,9 @@ def _soil_at(slope, x, levels, water):
         if isinstance(top, tuple):
             top = np.interp(x, *np.array(top).T, left=-np.inf, right=-np.inf)
         inside = levels <= top
+        if layer.polygon:
+            points = np.c_[np.broadcast_to(x, levels.shape).ravel(), levels.ravel()]
+            inside = Path(layer.polygon).contains_points(points).reshape(levels.shape)
         saturated = float(layer.saturated_unit_weight or layer.unit_weight)
         own_gamma = np.where(levels < water, saturated, float(layer.unit_weight))
         gain = float(layer.cohesion_gradient or 0) * np.maximum((layer.datum or 0) - levels, 0)

@@ -2,11 +2,12 @@
 
 The faces are stretched about the toe, and the whole drawing with them: layers, water, loads and
 search limits. What lies below the toe keeps its depth; benches, the crest and the ground behind it
-keep their width. Reinforcement keeps its number, length and strength.
+keep their width. Reinforcement keeps its number, length and strength. An
+impenetrable polygon, such as a wall, may move but not change its shape.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -14,10 +15,12 @@ import numpy as np
 
 from slopecal.calibration.checks.face import Face
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.geometry import Geometry
+from slopecal.stability.model.geometry import Geometry, hairline
 from slopecal.stability.model.inputs import Input, InputError
+from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strata import has_polygons
 
 Point = tuple[float, float]
 Points = tuple[Point, ...]
@@ -34,7 +37,7 @@ def reshaped(slope: Slope, *, angle: float | None = None, height: float | None =
     angle = angle or face.angle
     height = height or face.height
     height_ratio = height / face.height
-    if slope.geometry.ground is None:
+    if slope.geometry.ground is None and not has_polygons(slope.layers):
         geometry = slope.geometry.replace(height=height, slope=angle)
         # A simple slope's profile runs: left end, toe (at x = 0), crest, right end.
         crest_x, _ = geometry.profile[2]
@@ -47,8 +50,7 @@ def reshaped(slope: Slope, *, angle: float | None = None, height: float | None =
             )
         flattening = math.tan(math.radians(face.angle)) / math.tan(math.radians(angle))
         stretch = _Stretch(face, face.widths * flattening * height_ratio, height_ratio)
-        ground = [(stretch.x(x), stretch.y(y)) for x, y in slope.geometry.ground]
-        geometry = Geometry(ground=ground, base=slope.geometry.base)
+        geometry = _stretched_geometry(slope, stretch)
     return _redrawn(slope, stretch, geometry)
 
 
@@ -101,6 +103,36 @@ def _fractions(values: Iterable[float], start: float, end: float) -> set[float]:
     return {fraction for fraction in fractions if _AT_END < fraction < 1.0 - _AT_END}
 
 
+def _stretched_geometry(slope: Slope, stretch: _Stretch) -> Geometry:
+    ground, base = slope.geometry.profile, slope.geometry.base
+    # Outlines that follow the ground still do, if it bends where they bend.
+    if isinstance(base, tuple):
+        return Geometry(ground=stretch.line(ground), base=stretch.line(base))
+    if has_polygons(slope.layers):
+        return Geometry(ground=stretch.line(ground), base=slope.geometry.floor)
+    return Geometry(
+        ground=[(stretch.x(x), stretch.y(y)) for x, y in ground], base=slope.geometry.floor
+    )
+
+
+def _stretched_polygons(slope: Slope, stretch: _Stretch) -> Iterator[Layer]:
+    """The layers, with any polygons stretched."""
+    for number, (name, layer) in enumerate(
+        zip(slope.names("layers"), slope.layers, strict=True), 1
+    ):
+        if layer.polygon is None:
+            yield layer
+            continue
+        moves = [(stretch.x(x) - x, stretch.y(y) - y) for x, y in layer.polygon]
+        if layer.impenetrable and np.ptp(moves, axis=0).max() > hairline(slope.geometry):
+            raise InputError(
+                f"{name} is impenetrable, and would have to stretch with the face; redraw the "
+                "slope by hand, or give bedrock by its top",
+                f"layers[{number}].polygon",
+            )
+        yield layer.replace(polygon=stretch.line((*layer.polygon, layer.polygon[0])))
+
+
 def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
     """The slope on its new `geometry`, with everything else that has a position moved to suit."""
     old_left, old_right = _x_range(slope.geometry.profile)
@@ -127,7 +159,10 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
 
     return slope.replace(
         geometry=geometry,
-        layers=[_moved(layer, move_line, "top", "cohesion_datum") for layer in slope.layers],
+        layers=[
+            _moved(layer, move_line, "top", "cohesion_datum")
+            for layer in _stretched_polygons(slope, stretch)
+        ],
         water=_moved(slope.water, move_line, "piezometric_line"),
         surcharges=[_moved(load, move_span, "x") for load in slope.surcharges],
         line_loads=[_moved(load, stretch.x, "x") for load in slope.line_loads],

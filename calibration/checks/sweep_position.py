@@ -60,6 +60,7 @@ def features_beyond_simple(slope: Slope) -> list[str]:
     pressures = [value for name, value in inputs.items() if ".pressure" in name]
     features = {
         "several layers": len(slope.layers) > 1,
+        "a sloping hard stratum": isinstance(slope.geometry.base, tuple),
         "a piezometric line": slope.water.piezometric_line,
         "line loads": slope.line_loads,
         "uncertain surcharges": any(map(_cov_of, pressures)),

@@ -10,10 +10,16 @@ from matplotlib.collections import LineCollection, PolyCollection
 from slopecal.plots.style import plain
 from slopecal.plots.units import UNITS, Units
 from slopecal.stability.model.bars import lay_bars
+from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer, mean_strength, softens
-from slopecal.stability.model.lines import highest_at
+from slopecal.stability.model.lines import X, highest_at
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.slices.strips import buried_tops, zone_outlines
+from slopecal.stability.slices.strips import (
+    buried_tops,
+    tolerance,
+    vertical_boundaries,
+    zone_outlines,
+)
 
 _SOIL_COLOURS = (
     *("#f1e4c3", "#cdb89a", "#dfe3d0", "#b9b3ab"),
@@ -23,6 +29,7 @@ _BAR_COLOUR = "#006644"
 _WATER_LINE_COLOUR = "#1f6fb5"
 _POND_COLOUR = "#cfe5f7"
 _HARD_STRATUM: dict[str, Any] = {"fc": "white", "ec": "0.4", "hatch": "////", "lw": 0.6}
+_IMPENETRABLE: dict[str, Any] = {"fc": "0.85", "ec": "0.4", "hatch": "xxxx", "lw": 0.0}
 _LOAD_TEXT: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 7.5, "clip_on": True}
 
 # More, or longer names, would make the key larger than the section.
@@ -40,14 +47,15 @@ def draw_soil(axes: Axes, slope: Slope, bottom: float) -> None:
         in_key = index < _MOST_LAYERS_IN_KEY
         label = _layer_label(name, layer, UNITS[slope.units]) if in_key else None
         polygons = list(outlines[layer_of_outline == index])
-        axes.add_collection(PolyCollection(polygons, fc=colour, ec=colour, lw=0.4, label=label))
-    for segments in buried_tops(outlines, layer_of_outline):
+        style = _IMPENETRABLE if layer.impenetrable else {"fc": colour, "ec": colour, "lw": 0.4}
+        axes.add_collection(PolyCollection(polygons, label=label, **style))
+    upright = vertical_boundaries(outlines, layer_of_outline, tolerance(slope))
+    for segments in [*buried_tops(outlines, layer_of_outline), upright]:
         axes.add_collection(LineCollection(list(segments), color="0.35", lw=0.5))
     x, y = np.array(slope.geometry.profile).T
     axes.plot(x, y, color="black", lw=1.2, zorder=4)
-    axes.fill_between(
-        x[[0, -1]], bottom, slope.geometry.floor, label="Hard stratum", **_HARD_STRATUM
-    )
+    x, y = stratum_line(slope.geometry).T
+    axes.fill_between(x, bottom, y, label="Hard stratum", **_HARD_STRATUM)
 
 
 def _layer_label(name: str, layer: Layer, units: Units) -> str:
@@ -57,6 +65,8 @@ def _layer_label(name: str, layer: Layer, units: Units) -> str:
     else:
         phi = np.degrees(np.arctan(float(layer.tan_phi)))
     label = f"{plain(name[:_LONGEST_NAME])}: $\\gamma$ {float(layer.unit_weight):g} {units.weight}"
+    if layer.impenetrable:
+        return f"{label}, impenetrable"
     label += f", $c$ {float(layer.cohesion):.4g} {units.stress}"
     if layer.cohesion_gradient is not None:
         label += f" {float(layer.cohesion_gradient):+.3g}/{units.length}"
@@ -100,7 +110,9 @@ def draw_tension_crack(axes: Axes, slope: Slope) -> None:
     if not (slope.tension_crack and slope.tension_crack.depth):
         return
     x, ground_level = np.array(slope.geometry.profile).T
-    y = np.maximum(ground_level - slope.tension_crack.depth, slope.geometry.floor)
+    stratum = stratum_line(slope.geometry)
+    floor = highest_at(stratum, x.clip(*stratum[[0, -1], X]))
+    y = np.maximum(ground_level - slope.tension_crack.depth, floor)
     axes.plot(x, y, color="0.3", lw=0.7, ls=":", zorder=4, label="Depth of tension crack")
 
 

@@ -77,13 +77,15 @@ def _file_tables(slope: Slope) -> Iterator[tuple[str, str, dict[str, Any]]]:
 def _with_defaults(slope: Slope) -> dict[str, Any]:
     """The slope as plain tables, with what the user left to be worked out."""
     tables = slope.model_dump(exclude_none=True)
-    tables["geometry"] |= {"ground": slope.geometry.profile, "base": slope.geometry.floor}
+    tables["geometry"] |= {"ground": slope.geometry.profile}
+    tables["geometry"].setdefault("base", slope.geometry.floor)
     if slope.water.piezometric_line or slope.tension_crack:
         tables["water"] |= {"unit_weight": slope.water_unit_weight}
     else:
         tables["water"] = {"piezometric_line": "none"}
     for layer in tables["layers"]:
-        layer.setdefault("top", "the ground")
+        if "polygon" not in layer:
+            layer.setdefault("top", "the ground")
     return tables
 
 

@@ -10,8 +10,8 @@ TAKEN = {
     "Slope": "title units geometry layers water surcharges line_loads seismic correlations "
     "model_error softening search embankment",
     "Geometry": "ground base height slope depth",
-    "Layer": "name top unit_weight saturated_unit_weight cohesion friction_angle tan_phi "
-    "cohesion_gradient cohesion_datum ru residual_cohesion residual_friction_angle "
+    "Layer": "name top polygon unit_weight saturated_unit_weight cohesion friction_angle "
+    "tan_phi cohesion_gradient cohesion_datum ru residual_cohesion residual_friction_angle "
     "residual_tan_phi residual_cohesion_gradient",
     "Water": "piezometric_line unit_weight",
     "Surcharge": "name x pressure",
@@ -21,6 +21,7 @@ TAKEN = {
 #: The keys that are refused, with what to do about each.
 REFUSED = {
     "tension_crack": "a crack belongs to a slip surface; remove it, or use a method of slices",
+    "impenetrable": "give the layer a strength, or make bedrock the base",
     "reinforcement": "use a method of slices",
 }
 

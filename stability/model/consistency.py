@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from slopecal.stability.model.geometry import Geometry, x_range
+from slopecal.stability.model.geometry import Geometry, thickest_soil, x_range
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.lines import X, level_at, level_line
 from slopecal.stability.model.loads import LineLoad, Surcharge
 from slopecal.stability.model.search import Search
 from slopecal.stability.model.softening import RESIDUAL_FACTOR, Softening
+from slopecal.stability.model.strata import find_strata, has_polygons
 from slopecal.stability.model.tension_crack import TensionCrack
 from slopecal.stability.model.units import check_unit_weight
 from slopecal.stability.model.water import Water
@@ -26,6 +27,7 @@ _ROUNDING = 1e-6  # of the ground's size: how far below it a top may be, and sti
 def check_size(geometry: Geometry, layers: Sequence[Layer], water: Water) -> None:
     """Refuse a section whose lines have too many points in all."""
     lines = [geometry.profile, water.piezometric_line, *(layer.top for layer in layers)]
+    lines += [geometry.base, *(layer.polygon for layer in layers)]
     count = sum(len(line) for line in lines if isinstance(line, tuple))
     if count > MOST_SECTION_VERTICES:
         raise InputError(
@@ -49,11 +51,18 @@ def check_names(names_by_table: Mapping[str, Sequence[str]]) -> None:
 def check_layers(geometry: Geometry, layers: Sequence[Layer], units: str) -> None:
     """Refuse a missing top, a unit weight in the wrong units, and ground that has no soil."""
     for number, layer in enumerate(layers, 1):
-        if number > 1 and layer.top is None:
-            raise InputError("is missing; give a level or a polyline", f"layers[{number}].top")
+        if number > 1 and layer.top is None and layer.polygon is None:
+            raise InputError(
+                "is missing; give a level or a polyline, or else a polygon", f"layers[{number}].top"
+            )
         for key in ("unit_weight", "saturated_unit_weight"):
             check_unit_weight(float(getattr(layer, key) or 0), units, f"layers[{number}].{key}")
-    _check_first_top(geometry, layers[0])
+    if all(layer.impenetrable for layer in layers):
+        raise InputError("are all impenetrable, so nothing can slide; add a soil", "layers")
+    if has_polygons(layers):
+        find_strata(geometry, layers)  # refuses soil that is in no layer
+    else:
+        _check_first_top(geometry, layers[0])
 
 
 def _check_first_top(geometry: Geometry, first: Layer) -> None:
@@ -127,7 +136,7 @@ def check_softening(
 
 def check_depths(geometry: Geometry, tension_crack: TensionCrack | None, search: Search) -> None:
     """Refuse a crack or a least depth that leaves no soil for a slip surface to pass through."""
-    thickest = max(y for _, y in geometry.profile) - geometry.floor
+    thickest = thickest_soil(geometry)
     depths = {
         "tension_crack.depth": tension_crack.depth if tension_crack else 0.0,
         "search.min_depth": search.min_depth,

@@ -63,7 +63,23 @@ def layer_outside_soil(layer: str) -> str:
 def layer_hidden(layer: str, later: str) -> str:
     return (
         f"{layer} has no area, so none of its values is used: {later}, listed after it, takes its "
-        "place. List the layers from the top down, and check their tops."
+        "place. List the layers from the top down, and a polygon after any layer that holds it."
+    )
+
+
+@finding
+def polygon_outside_soil(layer: str) -> str:
+    return (
+        f"{layer} has no area, so none of its values is used: its polygon is nowhere between the "
+        "ground and the hard stratum."
+    )
+
+
+@finding
+def polygon_mostly_hidden(layer: str, later: str, share: float) -> str:
+    return (
+        f"{later} is listed after {layer}, so it takes {100 * share:.0f} % of that layer's "
+        "polygon. List a polygon after any layer that holds it."
     )
 
 

@@ -1,15 +1,31 @@
 """The ``[geometry]`` table, and the types of the points, lines and ranges in every table."""
 
+import functools
 import math
 import re
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
+from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import Input, InputError, Number, not_bool
+from slopecal.stability.model.lines import X, Y, level_at, level_line
+from slopecal.stability.model.quantities import AS_IT_IS
 
 MOST_VERTICES = 5000
+#: The widest gap, in m or ft, that rounding to two decimals leaves between lines that should meet.
+HAIRLINE = 0.015
+_HAIRLINE_SHARE = 2e-3  # of the section's height, at most: a laboratory model has finer detail
+_ROUNDING = 1e-7  # of the section's width plus its height
 _LARGEST_COORDINATE = 1e8
 _FLATTEST_SLOPE = 0.5  # degrees
 _THINNEST_SECTION = 1e-6  # of its longer side: a thinner one is lost in rounding error
@@ -43,6 +59,16 @@ def _check_line(points: _Points) -> _Points:
     return line
 
 
+def _check_level_or_line(value: Any) -> Any:
+    is_line = hasattr(value, "__len__") and not isinstance(value, str)
+    return _adapter(is_line).validate_python(value)
+
+
+@functools.cache
+def _adapter(is_line: bool) -> TypeAdapter[Any]:
+    return TypeAdapter(Line if is_line else Coordinate)
+
+
 def _check_range(pair: tuple[float, float]) -> tuple[float, float]:
     left, right = pair
     if left > right:
@@ -55,6 +81,7 @@ Length = Annotated[Number, Field(ge=0, le=_LARGEST_COORDINATE)]
 PositiveLength = Annotated[Length, Field(gt=0)]
 Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_check_pair)]
 Line = Annotated[tuple[Point, ...], AfterValidator(_check_line)]
+LevelOrLine = Annotated[float | Line, PlainValidator(_check_level_or_line), AS_IT_IS]
 Range = Annotated[Point, AfterValidator(_check_range)]
 
 
@@ -104,8 +131,9 @@ class Geometry(Input):
     ground : sequence of (float, float), optional
         The (x, y) points of the ground from left to right, in m or ft. It may face either way or
         both, and may have benches and vertical faces, but no overhang.
-    base : float, optional
-        The level of a hard stratum that no slip surface passes, in m or ft.
+    base : float or sequence of (float, float), optional
+        The top of a hard stratum that no slip surface passes, in m or ft: a level, or a line of
+        (x, y) points that spans the ground. It may touch the ground, but not rise above it.
     height : float, optional
         The height of a simple slope, in m or ft.
     slope : float or str, optional
@@ -124,7 +152,7 @@ class Geometry(Input):
     """
 
     ground: Line | None = None
-    base: Coordinate | None = None
+    base: LevelOrLine | None = None
     height: PositiveLength | None = None
     slope: SlopeAngle | None = None
     depth: Length | None = None
@@ -132,6 +160,8 @@ class Geometry(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_keys()
+        if isinstance(self.base, tuple):
+            _check_sloping_base(self, np.array(self.base))
         self._check_extent()
         return self
 
@@ -146,7 +176,8 @@ class Geometry(Input):
 
     def _check_extent(self) -> None:
         levels = [y for _, y in self.profile]
-        if self.floor > min(levels) or self.floor >= max(levels):
+        is_level = not isinstance(self.base, tuple)
+        if is_level and (self.floor > min(levels) or self.floor >= max(levels)):
             raise InputError(
                 f"{self.floor:g} is above the ground, or level with all of it (its lowest point "
                 f"is at {min(levels):g}); put the hard stratum at or below that point",
@@ -160,7 +191,9 @@ class Geometry(Input):
 
     @property
     def floor(self) -> float:
-        """The level of the hard stratum, whichever way the geometry was given."""
+        """The lowest level of the hard stratum, whichever way the geometry was given."""
+        if isinstance(self.base, tuple):
+            return float(stratum_line(self)[:, Y].min())
         return self.base if self.base is not None else -(self.depth or 0.0)
 
     @property
@@ -172,3 +205,67 @@ class Geometry(Input):
         run = 0.0 if self.slope == 90 else self.height / math.tan(math.radians(self.slope))
         margin = 3.0 * (self.height - self.floor) + 0.5 * run
         return (-margin, 0.0), (0.0, 0.0), (run, self.height), (run + margin, self.height)
+
+
+def rounding(geometry: Geometry) -> float:
+    """Lengths below this are rounding error."""
+    ground = np.array(geometry.profile)
+    return _ROUNDING * float(np.ptp(ground[:, X]) + ground[:, Y].max() - geometry.floor)
+
+
+def hairline(geometry: Geometry) -> float:
+    """Two lines that are nearer than this were meant to meet."""
+    height = max(y for _, y in geometry.profile) - geometry.floor
+    return min(HAIRLINE, _HAIRLINE_SHARE * height)
+
+
+def stratum_line(geometry: Geometry) -> Floats:
+    """The top of the hard stratum, from one end of the ground to the other, and never above it."""
+    ground = np.array(geometry.profile)
+    if not isinstance(geometry.base, tuple):
+        return level_line(ground, geometry.floor)
+    x, ground_level, base_level = _side_by_side(ground, np.array(geometry.base))
+    points = np.c_[x, np.minimum(base_level, ground_level)]
+    is_step = np.abs(np.diff(points[:, Y])) > _ROUNDING * np.ptp(x)
+    return points[np.r_[True, (np.diff(x) > 0.0) | is_step]]
+
+
+def thickest_soil(geometry: Geometry) -> float:
+    """The greatest depth from the ground down to the hard stratum."""
+    if not isinstance(geometry.base, tuple):
+        return max(y for _, y in geometry.profile) - geometry.floor
+    _, ground_level, base_level = _side_by_side(np.array(geometry.profile), np.array(geometry.base))
+    return float((ground_level - base_level).max())
+
+
+def _side_by_side(ground: Floats, base: Floats) -> tuple[Floats, Floats, Floats]:
+    """The x of the vertices of both lines, and the levels of each. An x is there for each side."""
+    x = np.unique(np.r_[ground[:, X], base[:, X]].clip(ground[0, X], ground[-1, X]))
+
+    def levels(line: Floats) -> Floats:
+        within = x.clip(line[0, X], line[-1, X])
+        return np.c_[level_at(line, within, "left"), level_at(line, within, "right")].ravel()[1:-1]
+
+    return x.repeat(2)[1:-1], levels(ground), levels(base)
+
+
+def _check_sloping_base(geometry: Geometry, base: Floats) -> None:
+    ground = np.array(geometry.profile)
+    left, right = ground[[0, -1], X]
+    near = hairline(geometry)
+    if base[0, X] > left + near or base[-1, X] < right - near:
+        raise InputError(
+            f"runs from x = {base[0, X]:g} to {base[-1, X]:g}; extend it under all the ground, "
+            f"from {left:g} to {right:g}",
+            "base",
+        )
+    x, ground_level, base_level = _side_by_side(ground, base)
+    depth = ground_level - base_level
+    if depth.min() < -near:
+        raise InputError(
+            f"is above the ground at x = {x[depth.argmin()]:g}; lower it, or draw rock that crops "
+            "out as an impenetrable layer",
+            "base",
+        )
+    if depth.max() <= near:
+        raise InputError("follows the ground, and so leaves no soil; lower it", "base")

@@ -1,15 +1,15 @@
 """The ``[[layers]]`` table: where each soil lies, its weight and its strengths."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import PlainValidator, TypeAdapter, model_validator
+from pydantic import AfterValidator, StrictBool, model_validator
 
 from slopecal.stability.model.drawdown import UndrainedEnvelope
-from slopecal.stability.model.geometry import Coordinate, Line
+from slopecal.stability.model.geometry import Coordinate, LevelOrLine
 from slopecal.stability.model.inputs import Input, InputError, Name
+from slopecal.stability.model.polygons import Polygon
 from slopecal.stability.model.quantities import (
-    AS_IT_IS,
     Amount,
     Angle,
     Fraction,
@@ -35,16 +35,17 @@ RESIDUAL_KEYS = tuple(f"residual_{key}" for key in PEAK_KEYS)
 _ROUNDING = 1e-9  # relative: a residual angle may equal a peak that is given as its tangent
 
 
-def _check_level_or_line(value: Any) -> Any:
-    is_line = hasattr(value, "__len__") and not isinstance(value, str)
-    return TypeAdapter(Line if is_line else Coordinate).validate_python(value)
+def _true_or_none(flag: bool | None) -> bool | None:
+    """A key that is false is the same as one that is left out."""
+    return flag or None
 
 
 class Layer(Input):
     """A soil: one entry of ``[[layers]]``.
 
     List the layers from the top down. A point belongs to the last listed layer whose `top` is at
-    or above it. Give it one strength: `cohesion` and friction, or `envelope`, `power_curve`,
+    or above it, or whose `polygon` holds it.
+    Give it one strength: `cohesion` and friction, or `envelope`, `power_curve`,
     `hoek_brown` or `shansep`.
 
     Parameters
@@ -53,7 +54,14 @@ class Layer(Input):
         Used in results and correlations. The default is ``layer1``, ``layer2`` and so on.
     top : float or sequence of (float, float), optional
         A level, or a line of (x, y) points from left to right, in m or ft. A line exists only over
-        its own range of x, and the ground clips it. Every layer but the first needs a top.
+        its own range of x, and the ground clips it. Every layer but the first needs a top, or a
+        polygon.
+    polygon : sequence of (float, float), optional
+        The (x, y) points round the layer, in m or ft, in place of `top`. They may run either way,
+        and need not repeat the first. The ground and the hard stratum clip it.
+    impenetrable : bool, optional
+        Whether it is rock or a structure, which no slip surface passes through. It then needs no
+        strength. If a surface passes beneath it, its weight is part of the sliding mass.
     unit_weight : float or RandomVariable
         The total unit weight, in kN/m3 or pcf.
     saturated_unit_weight : float or RandomVariable, optional
@@ -114,7 +122,9 @@ class Layer(Input):
     """
 
     name: Name | None = None
-    top: Annotated[float | Line, PlainValidator(_check_level_or_line), AS_IT_IS] | None = None
+    top: LevelOrLine | None = None
+    polygon: Polygon | None = None
+    impenetrable: Annotated[StrictBool | None, AfterValidator(_true_or_none)] = None
     unit_weight: UnitWeight
     saturated_unit_weight: UnitWeight | None = None
     cohesion: Amount = 0.0
@@ -137,6 +147,8 @@ class Layer(Input):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.top is not None and self.polygon is not None:
+            raise InputError("give top or polygon, not both", "polygon")
         _check_peak_keys(self)
         _check_combinations(self)
         if softens(self):
@@ -171,7 +183,7 @@ def mean_strength(layer: Layer, prefix: str = "") -> tuple[float, float, float]:
 
 
 def _check_peak_keys(layer: Layer) -> None:
-    check_one_strength(layer)
+    check_one_strength(layer, may_have_none=bool(layer.impenetrable))
     if layer.cohesion_gradient is not None and layer.datum is None:
         raise InputError(
             "is missing; give the level below which cohesion_gradient applies", "cohesion_datum"

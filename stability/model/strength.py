@@ -226,13 +226,13 @@ def table_and_key(name: str) -> str:
     return ".".join(name.split(".")[-2:])
 
 
-def check_one_strength(strength: Any) -> None:
+def check_one_strength(strength: Any, may_have_none: bool = False) -> None:
     """Refuse a `Layer` or a `Strength` that has no strength, or two."""
     frictions = [key for key in ("friction_angle", "tan_phi") if getattr(strength, key) is not None]
     laws = [key for key in LAW_KEYS if getattr(strength, key) is not None]
     if len(frictions) > 1:
         raise InputError("give friction_angle or tan_phi, not both", "tan_phi")
-    if not (laws or frictions or "cohesion" in strength.model_fields_set):
+    if not (may_have_none or laws or frictions or "cohesion" in strength.model_fields_set):
         raise InputError(
             "has no strength; give cohesion, and friction_angle or tan_phi, or one of "
             + ", ".join(LAW_KEYS)

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from slopecal.kernels.layout import Floats
 from slopecal.stability.model import findings
 from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.model.geometry import x_range
+from slopecal.stability.model.geometry import stratum_line, x_range
 from slopecal.stability.model.layer import Layer, has_plain_strength, mean_strength
-from slopecal.stability.model.lines import Y
+from slopecal.stability.model.lines import X, Y, lowest_at
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strata import has_polygons
 
 #: A key that has no effect, and the reason.
 _Unused = tuple[str, str]
@@ -33,9 +37,11 @@ def _of_layers(slope: Slope) -> Iterator[_Unused]:
     names = slope.names("layers")
     first = slope.layers[0]
     top_is_datum = first.cohesion_gradient is not None and first.cohesion_datum is None
-    if first.top is not None and not top_is_datum:
+    if first.top is not None and not top_is_datum and not has_polygons(slope.layers):
         yield f"{names[0]}.top", "the first layer starts at the ground"
     for name, layer in zip(names, slope.layers, strict=True):
+        if layer.impenetrable and (any(mean_strength(layer)) or not has_plain_strength(layer)):
+            yield f"{name}'s strength", "the layer is impenetrable"
         if layer.cohesion_datum is not None and layer.cohesion_gradient is None:
             yield f"{name}.cohesion_datum", "the layer has no cohesion_gradient"
         if float(layer.ru or 0.0) and not _has_friction(layer):
@@ -63,16 +69,23 @@ def _of_water_and_loads(slope: Slope) -> Iterator[_Unused]:
 
 def _of_reinforcement(slope: Slope) -> Iterator[_Unused]:
     bars = lay_bars(slope)
+    stratum = stratum_line(slope.geometry)
     names = slope.names("reinforcement")
     for index, (name, entry) in enumerate(zip(names, slope.reinforcement, strict=True)):
         yield from _of_stack(name, entry)
-        tops = [bar.ends[:, Y].max() for bar in bars if bar.entry == index]
-        buried = sum(top < slope.geometry.floor for top in tops)
+        own = [bar.ends for bar in bars if bar.entry == index]
+        buried = sum(_is_below(ends, stratum) for ends in own)
         if buried:
-            part = (
-                name if buried == len(tops) else f"{name}, in {buried} of its {len(tops)} layers,"
-            )
+            part = name if buried == len(own) else f"{name}, in {buried} of its {len(own)} layers,"
             yield part, "it lies below the hard stratum, where no surface passes"
+
+
+def _is_below(ends: Floats, line: Floats) -> bool:
+    """Whether all of a bar is below a line."""
+    ends = ends[np.argsort(ends[:, X])]
+    x = line[:, X].clip(*ends[:, X])
+    points = np.r_[ends, np.c_[x, np.interp(x, *ends.T)]]
+    return bool(np.all(points[:, Y] < lowest_at(line, points[:, X].clip(*line[[0, -1], X]))))
 
 
 def _of_stack(name: str, entry: Reinforcement) -> Iterator[_Unused]:

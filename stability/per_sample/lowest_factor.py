@@ -18,7 +18,6 @@ from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
 from slopecal.kernels.layout import (
     BISHOP,
     LANES,
-    LAYER,
     MOMENT_DRIVE,
     NO_ROOT,
     Floats,
@@ -162,9 +161,11 @@ class LowestFactor:
         return np.concatenate([*self._user_rows(), no_surface])[numbers]
 
     def deepest_layer(self, number: int) -> int:
-        """The last listed layer that a surface's base reaches."""
+        """The deepest layer that a surface's base reaches."""
         slices, index = self.slices_of(number)
-        return int(slices.rows[slices.first[index] : slices.first[index + 1], LAYER].max())
+        start, stop = slices.first[index : index + 2]
+        own = slices.table[start:stop], slices.rows[start:stop], np.array([0, stop - start])
+        return int(self._families[0].section.deepest_layers(*own)[0])
 
     def slices_of(self, number: int) -> tuple[Slices, int]:
         """The slices that hold a surface, and its index among them."""

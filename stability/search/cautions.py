@@ -8,10 +8,11 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats
 from slopecal.kernels.polylines.choosing import LEAST_M_ALPHA
-from slopecal.stability.model.lines import level_at
+from slopecal.stability.model.lines import highest_at, level_at, mirrored
 from slopecal.stability.search import findings
 from slopecal.stability.search.circles import ENTRY, EXIT
 from slopecal.stability.search.minima import Minimum
+from slopecal.stability.slices.clearance import height_over_stratum
 from slopecal.stability.slices.forces import Solution, thrust_heights
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_points, to_user
@@ -148,8 +149,8 @@ def on_model_edge(minimum: Minimum, end: int) -> bool:
     to_nearer_side = min(distance, family.distance[-1] - distance)
     if to_nearer_side >= _end_tolerance(minimum):
         return False
-    _, level = family.point(distance)
-    return bool(level > family.section.floor + family.section.tolerance)
+    point = np.array([family.point(distance)])
+    return bool(height_over_stratum(family.section, point)[0] > family.section.tolerance)
 
 
 def _on_bound(minimum: Minimum, end: int) -> bool:
@@ -172,10 +173,28 @@ def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
         return [findings.on_min_depth(subject, min_depth)]
     if depth < _THIN * minimum.family.relief:
         return [findings.thin_surface(subject, _has_cohesion(minimum))]
-    touches_stratum = points[:, 1].min() < section.floor + _STRATUM_TOLERANCE * depth
-    stratum_is_buried = section.floor < ground[:, 1].min()
-    if touches_stratum and stratum_is_buried:
-        return [findings.on_hard_stratum(subject, float(section.floor))]
+    return _about_contact(
+        section, mirrored(points, section.side), _STRATUM_TOLERANCE * depth, subject
+    )
+
+
+def _about_contact(section: Section, points: Floats, near: float, subject: str) -> list[str]:
+    """Warn if a surface, in the section's frame, touches an impenetrable zone or the stratum."""
+    x = np.union1d(points[:, 0], section.stratum[:, 0].clip(*points[[0, -1], 0]))
+    points = np.c_[x, np.interp(x, *points.T)]
+    if section.impenetrable:
+        above_and_below = points + np.array([[[0.0, near]], [[0.0, -near]]])
+        touched = section.impenetrable.cut_by_polylines(above_and_below).any(axis=0)
+        if touched.any():
+            layer = section.impenetrable.bodies[touched.argmax()].layer
+            return [findings.on_impenetrable_layer(subject, section.parameters.layers[layer])]
+    height = height_over_stratum(section, points)
+    nearest = height.argmin()
+    # A level stratum at the toe is plain to see, and is the default of a simple slope.
+    at_toe = not np.ptp(section.stratum[:, 1]) and section.floor >= section.ground[:, 1].min()
+    if height[nearest] < near and not at_toe:
+        level = highest_at(section.stratum, x[nearest].clip(*section.stratum[[0, -1], 0]))
+        return [findings.on_hard_stratum(subject, float(level))]
     return []
 
 

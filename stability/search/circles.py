@@ -10,10 +10,15 @@ search can reach them exactly, which it could not by moving a centre and a radiu
 A slope with a tension crack has two families of circles. Those of one end at the crack's foot.
 Those of the other are nowhere as deep as the crack, so they have none, and end on the ground.
 
+An impenetrable zone blocks a range of depths. If that range is at either end, the depth runs over
+what is left. If it is in the middle, a depth within it means the nearer circle that just clears the
+zone, over or under. So a search slides along the zone.
+
 Everything here is in the section's frame, where the mass slides to the left.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +27,10 @@ from slopecal.kernels.geometry.arcs import touch_angles
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, X_ENTRY, X_EXIT, XC, YC
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.stability.model.lines import corners, segments
+from slopecal.stability.model.strata import has_polygons
 from slopecal.stability.search.punching import Punching
 from slopecal.stability.slices.section import Section
-from slopecal.stability.slices.strips import buried_tops, outlines
+from slopecal.stability.slices.strips import buried_tops, outlines, vertical_boundaries
 
 #: The columns of a position, and of `CircleFamily.bounds`.
 EXIT, ENTRY, DEPTH = range(3)
@@ -58,8 +64,9 @@ class ArcLimits(NamedTuple):
     shallowest, deepest : ndarray, shape (pairs,)
         Half-angles at the centre, in radians. `shallowest` is NaN where no arc fits.
     all_kinks : ndarray, shape (pairs, lines)
-        The depths at which F has a kink or a jump: the arc touches each layer's top, touches each
-        bar, and passes just below each bar. Outside 0 to 1, that arc is not admissible.
+        The depths at which F has a kink or a jump: the arc passes just over and just under each
+        impenetrable body, touches each layer's top, touches each bar, and passes just below each
+        bar. Outside 0 to 1, that arc is not admissible.
     """
 
     shallowest: Floats
@@ -175,11 +182,18 @@ class CircleFamily:
             # The arc must rise to the crack's foot from below, so more steeply than the ground.
             shallowest = np.maximum(shallowest, self._ground_angle(pairs[:, ENTRY]) - tilt)
 
+        grazing: Sequence[Floats] = ()
+        if section.impenetrable:
+            grazing = blocked = section.impenetrable.blocked_angles(ends)
+            shallowest, deepest = blocked.deeper(shallowest), blocked.shallower(deepest)
+            if self.crack_depth:
+                deepest[section.impenetrable.cut_by_cracks(ends[:, 2:]).any(axis=1)] = 0.0
+
         fits = shallowest < deepest
         fits &= np.hypot(run, rise) > _SHORTEST_CHORD * self.relief
         fits &= run > _NARROWEST * section.tolerance
         shallowest[~fits] = np.nan
-        return ArcLimits(shallowest, deepest, self._kinks(angles, shallowest, deepest))
+        return ArcLimits(shallowest, deepest, self._kinks(angles, grazing, shallowest, deepest))
 
     def circles(
         self, positions: Floats, half_angles: tuple[Floats, Floats] | None = None
@@ -193,8 +207,11 @@ class CircleFamily:
             half_angles = limits.shallowest, limits.deepest
         shallowest, deepest = half_angles
         half_angle = shallowest + positions[:, DEPTH] * (deepest - shallowest)
+        ends = self.ends(positions)
+        if self.section.impenetrable:
+            half_angle = self.section.impenetrable.blocked_angles(ends).nearest(half_angle)
         cot = 1.0 / np.tan(half_angle)
-        x_exit, y_exit, x_entry, y_entry = self.ends(positions).T
+        x_exit, y_exit, x_entry, y_entry = ends.T
         half_run = 0.5 * (x_entry - x_exit)
         half_rise = 0.5 * (y_entry - y_exit)
 
@@ -215,7 +232,12 @@ class CircleFamily:
         return float(self.along(left, "left")), float(self.along(right, "right"))
 
     def _features(self) -> Floats:
-        outcrops = [self._outcrops(line) for line in [*self.tops, self.section.ties.ends]]
+        section = self.section
+        lines = [*self.tops, section.ties.ends]
+        if has_polygons(section.slope.layers):
+            zones = outlines(section.strips, section.floor)
+            lines.append(vertical_boundaries(*zones, section.tolerance))
+        outcrops = [self._outcrops(line) for line in lines]
         return np.unique(np.concatenate([self.corners, self.along(self.load_x), *outcrops]))
 
     def _outcrops(self, line: Floats) -> Floats:
@@ -236,14 +258,16 @@ class CircleFamily:
         x_behind, y_behind = self.point(distance - self.section.tolerance)
         return np.arctan2(y_ahead - y_behind, x_ahead - x_behind)
 
-    def _kinks(self, angles: Floats, shallowest: Floats, deepest: Floats) -> Floats:
-        """`ArcLimits.all_kinks`, from the half-angles at which arcs meet each line."""
+    def _kinks(
+        self, angles: Floats, grazing: Sequence[Floats], shallowest: Floats, deepest: Floats
+    ) -> Floats:
+        """`ArcLimits.all_kinks`, from the half-angles at which arcs meet each line or body."""
         # Just short of touching, so that rounding cannot put a sliver of base in the layer below.
         touching = angles[:, _FIRST_TOP:, _STAYS_ABOVE] * (1.0 - _ROUNDING)
         # F also drops where an arc first clears the buried end of a bar.
         first_bar = _FIRST_TOP + len(self.tops)
         clearing = angles[:, first_bar:, _STAYS_BELOW] * (1.0 + _ROUNDING)
-        half_angles = np.concatenate([touching, clearing], axis=1)
+        half_angles = np.concatenate([*grazing, touching, clearing], axis=1)
         return (half_angles - shallowest[:, None]) / (deepest - shallowest)[:, None]
 
 
@@ -265,13 +289,12 @@ def _load_x(section: Section) -> Floats:
 def _limiting_lines(section: Section, greatest_depth: float, tops: list[Floats]) -> list[Floats]:
     """The segments of the ground, the hard stratum, the limits of depth, each top and each bar."""
     ground = section.ground
-    floor = np.array([[ground[0, 0], section.floor], [ground[-1, 0], section.floor]])
     depth_limits = [
         segments(ground - [0.0, depth]) if 0.0 < depth < np.inf else np.empty((0, 2, 2))
         for depth in (section.slope.search.min_depth, greatest_depth)
     ]
     bars = section.ties.ends[:, None]
-    lines = [segments(ground), segments(floor), *depth_limits, *tops, *bars]
+    lines = [segments(ground), segments(section.stratum), *depth_limits, *tops, *bars]
     return [_left_to_right(line) for line in lines]
 
 

@@ -136,6 +136,14 @@ def on_hard_stratum(subject: str, level: float) -> str:
     )
 
 
+@finding
+def on_impenetrable_layer(subject: str, layer: str) -> str:
+    return (
+        f"{subject} touches {layer}, which is impenetrable; F depends on its outline, and on its "
+        "being too strong to shear."
+    )
+
+
 # What the search may have missed
 
 

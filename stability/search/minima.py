@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopecal.kernels.layout import LAYER, Flags, Floats, Ints
+from slopecal.kernels.layout import Flags, Floats, Ints
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.circles import DEPTH, ENDS, ENTRY, EXIT, CircleFamily
 from slopecal.stability.search.grid import Grid, can_slide, lay_grid
@@ -88,7 +88,7 @@ class Trials:
     admitted : ndarray of bool
         Whether the search's filter lets the circle be used.
     deepest_layer : ndarray of int
-        The last listed layer that its base reaches.
+        The deepest layer that its base reaches.
     """
 
     family: CircleFamily
@@ -124,8 +124,9 @@ def lay_grids(sections: Sequence[Section], count: int) -> list[tuple[CircleFamil
     grids = [(family, grid) for family, grid in grids if len(grid.positions)]
     if not grids:
         raise InputError(
-            "no circle fits the ground, the hard stratum, the tension crack and these limits; "
-            "widen them (exit is the lower end of a surface, and entry the upper)",
+            "no circle fits the ground, the hard stratum, any impenetrable layer, the tension "
+            "crack and these limits; widen them (exit is the lower end of a surface, "
+            "and entry the upper)",
             "search",
         )
     return grids
@@ -225,7 +226,7 @@ def _solve_grid(
         solved = section.solve(slices, values)
         factor[batch] = solved.factor[:, 0]
         status[batch] = solved.status[:, 0]
-        deepest_layer[batch] = np.maximum.reduceat(slices.rows[:, LAYER], slices.first[:-1])
+        deepest_layer[batch] = section.deepest_layers(slices.table, slices.rows, slices.first)
         if admit:
             admitted[batch] = admit(section, grid.circles[batch])
     factor[~admitted] = np.inf

@@ -60,7 +60,10 @@ def on_weaker_sides(
         return line, []
     is_along = count > 0
     points[is_along, Y] = level_sum[is_along] / count[is_along]
-    return points[is_along | np.isin(x, line[:, X])], sorted(set(layers))
+    moved = points[is_along | np.isin(x, line[:, X])]
+    if section.impenetrable:
+        moved = section.impenetrable.moved_clear(moved, 2.0 * near)
+    return moved, sorted(set(layers))
 
 
 def _in_each_layer_nearby(section: Section, piece: Floats, near: float) -> dict[int, Floats]:
@@ -77,7 +80,8 @@ def _in_each_layer_nearby(section: Section, piece: Floats, near: float) -> dict[
     choices = {}
     for layer, (top, bottom) in zip(layers[starts_layer], pairwise(boundaries), strict=True):
         levels = np.clip(piece[:, Y], bottom + inside, top - inside)
-        if np.abs(levels - piece[:, Y]).max() <= near + inside:
+        is_near = np.abs(levels - piece[:, Y]).max() <= near + inside
+        if is_near and not section.slope.layers[layer].impenetrable:
             choices[int(layer)] = np.c_[piece[:, X], levels]
     return choices
 

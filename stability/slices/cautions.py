@@ -7,10 +7,12 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model import findings
 from slopecal.stability.model.cautions import cautions
+from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.lines import Y, level_at
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strata import find_strata, has_polygons
 from slopecal.stability.slices.arrays import zone_kind
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 
@@ -30,14 +32,37 @@ def input_cautions(slope: Slope) -> list[str]:
     for number, (name, layer) in enumerate(zip(slope.names("layers"), slope.layers, strict=True)):
         zones = layer_of_zone == number
         if zones.any():
-            warnings += tops.about_order(number)
+            warnings += _about_polygon(slope, number) if layer.polygon else tops.about_order(number)
             warnings += _about_weights(name, layer, is_wet[zones])
             warnings += _about_datum(name, layer, corners[zones, :, Y].min() + tolerance(slope))
+        elif has_polygons(slope.layers):
+            warnings.append(_about_no_area_among_polygons(slope, number))
         else:
             warnings.append(tops.about_no_area(number))
     if slope.water.piezometric_line and not is_wet.any():
         warnings.append(findings.piezometric_line_below_soil())
     return warnings + cautions(slope)
+
+
+def _about_polygon(slope: Slope, number: int) -> Iterator[str]:
+    """Warn if a later top takes most of a polygon. Later polygons may be meant to."""
+    names = slope.names("layers")
+    taken = find_strata(slope.geometry, slope.layers).taken[number]
+    by_tops = taken * [layer.top is not None for layer in slope.layers]
+    if by_tops.sum() > _MOSTLY * taken.sum():
+        share = float(by_tops.sum() / taken.sum())
+        yield findings.polygon_mostly_hidden(names[number], names[by_tops.argmax()], share)
+
+
+def _about_no_area_among_polygons(slope: Slope, number: int) -> str:
+    names = slope.names("layers")
+    taken = find_strata(slope.geometry, slope.layers).taken[number].copy()
+    taken[number] = 0.0  # what it had was a hairline, and has been mended
+    if taken.any():
+        return findings.layer_hidden(names[number], names[taken.argmax()])
+    if slope.layers[number].polygon:
+        return findings.polygon_outside_soil(names[number])
+    return findings.layer_outside_soil(names[number])
 
 
 class _Tops:
@@ -51,7 +76,8 @@ class _Tops:
         ground = level_at(np.array(slope.geometry.profile), middles)
         tops = [_top_at(layer, middles) for layer in slope.layers[1:]]
         self._levels = np.minimum([ground, *tops], ground)
-        self._in_soil = self._levels > slope.geometry.floor + self._tolerance
+        stratum = level_at(stratum_line(slope.geometry), middles)
+        self._in_soil = self._levels > stratum + self._tolerance
 
     def about_no_area(self, number: int) -> str:
         """Why a layer has no area."""

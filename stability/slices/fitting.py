@@ -15,6 +15,8 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, highest_at, level_at, lowest_at, mirrored
 from slopecal.stability.slices import findings
 from slopecal.stability.slices.arrays import CENTRE, ENDS
+from slopecal.stability.slices.boundaries import rounding_of
+from slopecal.stability.slices.clearance import ThroughImpenetrableError, check_arc, clear_polyline
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.slivers import without_slivers
 from slopecal.stability.slices.surfaces import arc_level
@@ -25,6 +27,8 @@ _ROUNDING = 3e-4
 _LARGEST_NUMBER = 1e9
 _FLOAT_ERROR = 1e-9  # relative
 _MOST_TOUCHES = 6  # at each end of a mass; a thin skin may touch hundreds of surveyed points
+# Changes of radius, in allowances, that may take a rounded circle clear of an impenetrable zone.
+_NUDGES = np.outer(2.0 ** np.arange(-6, 1), [-1.0, 1.0]).ravel()
 
 #: The x of the two ends of a sliding mass.
 _Span = tuple[float, float]
@@ -40,8 +44,29 @@ class Fit(NamedTuple):
 def fit_circle(section: Section, given: object) -> list[Fit]:
     """Every way in which a given (xc, yc, radius) can slide, each as a circle's row."""
     circle = _read_circle(given, section.side)
+    allowance = _ROUNDING * min(circle[RADIUS], np.ptp(section.ground[:, X]))
+    fits, refusals = _fit_masses(section, circle, allowance)
+    if _count_obstructed(refusals):
+        for nudge in _NUDGES * allowance:
+            nudged = _fit_masses(section, circle + np.array([0.0, 0.0, nudge]), allowance)
+            if _count_obstructed(nudged[1]) < _count_obstructed(refusals):
+                fits, refusals = nudged
+                break
+    if not fits:
+        raise refusals[0]
+    return fits
+
+
+def _count_obstructed(refusals: list[InputError]) -> int:
+    """How many of a circle's masses cut an impenetrable zone."""
+    return sum(isinstance(refusal, ThroughImpenetrableError) for refusal in refusals)
+
+
+def _fit_masses(
+    section: Section, circle: Floats, allowance: float
+) -> tuple[list[Fit], list[InputError]]:
+    """The masses that can slide; and why the others cannot, the one with most drop first."""
     ground = section.ground
-    allowance = _ROUNDING * min(circle[RADIUS], np.ptp(ground[:, X]))
     left_and_right = [circle[XC] - circle[RADIUS], circle[XC] + circle[RADIUS]]
     extent = np.clip(left_and_right, ground[0, X], ground[-1, X])
     masses = _masses_above_arc(circle, ground, extent, allowance)
@@ -62,11 +87,10 @@ def fit_circle(section: Section, given: object) -> list[Fit]:
             fits[ends] = Fit(np.r_[circle, ends], warnings)
 
     has_sloping_fit = any(_drop(circle, ground, ends) > allowance for ends in fits)
-    if refusals and not has_sloping_fit:
-        main = max(refusals, key=lambda mass: _drop(circle, ground, mass))
-        if main in sloping or not fits:
-            raise refusals[main]
-    return list(fits.values())
+    refused = sorted(refusals, key=lambda mass: -_drop(circle, ground, mass))
+    if refused and refused[0] in sloping and not has_sloping_fit:
+        fits.clear()
+    return list(fits.values()), [refusals[mass] for mass in refused]
 
 
 def _read_circle(given: object, side: int) -> Floats:
@@ -175,7 +199,7 @@ def _check_arc(section: Section, arc: Floats, extent: Floats, allowance: float) 
             "has its centre below the ground at its lower end, so it would overhang; raise yc",
             "circle",
         )
-    _check_floor(section, float(arc_level(arc, np.clip(arc[XC], *ends))), allowance, "circle")
+    check_arc(section, arc, allowance)
     if not entry_overhangs or _is_crack_foot(section, arc, arc[X_ENTRY], allowance):
         return []
     crack = section.slope.tension_crack
@@ -208,9 +232,8 @@ def fit_polyline(section: Section, given: object) -> Fit:
 
     between = (line[:, X] > x_exit + section.tolerance) & (line[:, X] < x_entry - section.tolerance)
     x = np.r_[x_exit, line[between, X], x_entry]
-    y = level_at(line, x)
-    _check_floor(section, float(y.min()), 0.1 * allowance, "polyline")
-    return Fit(without_slivers(np.c_[x, y]), warnings)
+    line = without_slivers(np.c_[x, level_at(line, x)])
+    return Fit(clear_polyline(section, line, 0.1 * allowance, rounding_of(given)), warnings)
 
 
 def _read_polyline(given: object, side: int) -> tuple[Floats, bool]:
@@ -309,12 +332,3 @@ def _end_at_crack(section: Section, mass: _Span, crack_feet: Floats) -> tuple[_S
     if not within.any():
         return mass, [findings.shallower_than_crack()]
     return (x_exit, crack_feet[within].max()), []
-
-
-def _check_floor(section: Section, lowest: float, allowance: float, key: str) -> None:
-    if lowest < section.floor - allowance:
-        raise InputError(
-            f"reaches y = {lowest:g}, below the hard stratum at {section.floor:g}; raise it or "
-            "lower the base",
-            key,
-        )

@@ -15,14 +15,17 @@ from slopecal.kernels.geometry.slicing import fill_slices
 from slopecal.kernels.layout import Floats, Ints, Slices, Strips
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
 from slopecal.kernels.strength.columns import FINAL_STRESS, START_STRESS
+from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.lines import X, mirrored
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.soils import depends_on_stress
+from slopecal.stability.model.strata import has_polygons
 from slopecal.stability.slices.arrays import ENDS, unfilled_slices
+from slopecal.stability.slices.impenetrable import Impenetrable
 from slopecal.stability.slices.janbu import janbu_correction
 from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
-from slopecal.stability.slices.strips import cut_strips, tolerance
+from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 from slopecal.stability.slices.ties import Ties
 
 METHODS = {
@@ -67,8 +70,10 @@ class Section:
         The kernels' code for the method, whose name is `method_name`.
     ground : ndarray
         The (x, y) points of the ground, in the section's frame.
+    stratum : ndarray
+        Those of the top of the hard stratum.
     floor : float
-        The level of the hard stratum.
+        Its lowest level.
     tolerance : float
         Lengths below this are rounding error.
     crack_depth : float
@@ -87,6 +92,7 @@ class Section:
         self.method = METHODS[self.method_name]
         self.slices = int(slices)
         self.ground = mirrored(np.array(self.slope.geometry.profile), side)
+        self.stratum = mirrored(stratum_line(self.slope.geometry), side)
         self.floor = self.slope.geometry.floor
         self.tolerance = tolerance(self.slope)
         crack = self.slope.tension_crack
@@ -120,6 +126,20 @@ class Section:
             layer.above_water for layer in self.slope.layers
         )
         return SoilAssigner(self.parameters, self.strips, self.side) if is_needed else None
+
+    @cached_property
+    def impenetrable(self) -> Impenetrable | None:
+        """The zones that no surface passes through, if there are any."""
+        is_hard = [bool(layer.impenetrable) for layer in self.slope.layers]
+        if not any(is_hard):
+            return None
+        zones = Impenetrable(*outlines(self.strips, self.floor), is_hard, self.tolerance)
+        return zones if zones.bodies else None
+
+    @cached_property
+    def _most_zones(self) -> int:
+        """In any one strip."""
+        return int(np.diff(self.strips.first_zone).max())
 
     @cached_property
     def _breaks_before(self) -> Ints:
@@ -170,6 +190,18 @@ class Section:
             return solve(slices, values, self.method, need_ratio)
         return solve_paired(slices, values, sample, self.method, need_ratio)
 
+    def deepest_layers(self, table: Floats, rows: Ints, first: Ints) -> Ints:
+        """The deepest layer that each surface's base reaches, from these fields of `Slices`.
+
+        That is the last listed. Polygons come in no order, so among them it is the lowest base's.
+        """
+        layers = rows[:, layout.LAYER]
+        if has_polygons(self.slope.layers):
+            level = table[:, layout.Y]
+            lowest = np.minimum.reduceat(level, first[:-1])
+            layers = np.where(level == lowest.repeat(np.diff(first)), layers, 0)
+        return np.maximum.reduceat(layers, first[:-1])
+
     def _place_edges(self, surfaces: Floats) -> tuple[Ints, Floats]:
         """Each surface's first slice, and the points of all the edges."""
         first = np.empty(len(surfaces) + 1, np.int64)
@@ -187,7 +219,7 @@ class Section:
         else:
             ends = surfaces[:, [0, -1], X]
             # Each vertex starts a new piece, which may cross every zone of its strip again.
-            per_vertex = 2 * len(self.slope.layers) + 4
+            per_vertex = 2 * self._most_zones + 4
             per_surface += surfaces.shape[1] * per_vertex
         # The breaks in the strips between the ends, with a strip to spare on each side.
         left, right = self.strips.x.searchsorted(ends.T)

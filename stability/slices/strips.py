@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from slopecal.kernels.layout import LINE_SLOPE, LINE_START, USES_WATER_LINE, Floats, Ints, Strips
+from slopecal.stability.model.geometry import rounding
 from slopecal.stability.model.lines import X, Y, highest_at
 from slopecal.stability.model.parameters import SOIL_ROW_KEYS, Grid, Parameters
 from slopecal.stability.model.slope import Slope
@@ -16,14 +17,12 @@ from slopecal.stability.slices.arrays import layer_of, owner_of_each, value_alon
 from slopecal.stability.slices.pore_pressure import has_ru
 from slopecal.stability.slices.zones import find_zones
 
-_ROUNDING = 1e-7  # of the section's width plus its height
-_TOP_LEFT, _TOP_RIGHT = range(2)  # the first two corners of a zone's outline
+_TOP_LEFT, _TOP_RIGHT, _BOTTOM_RIGHT, _BOTTOM_LEFT = range(4)  # the corners of a zone's outline
 
 
 def tolerance(slope: Slope) -> float:
     """Lengths below this are rounding error."""
-    ground = np.array(slope.geometry.profile)
-    return _ROUNDING * float(np.ptp(ground[:, X]) + ground[:, Y].max() - slope.geometry.floor)
+    return rounding(slope.geometry)
 
 
 def cut_strips(parameters: Parameters, side: int) -> Strips:
@@ -120,13 +119,17 @@ def _grid_numbers(grid: Grid | None) -> tuple[float, ...]:
 def outlines(strips: Strips, floor: float) -> tuple[Floats, Ints]:
     """Each zone's corners, with shape (zones, 4, 2), and its layer.
 
-    The corners are in the order top left, top right, bottom right, bottom left.
+    The corners are in the order top left, top right, bottom right, bottom left. `floor` is the
+    level of the hard stratum; strips that stand on a sloping one hold its levels themselves.
     """
     strip = owner_of_each(strips.first_zone)
     x = np.c_[strips.x[strip], strips.x[strip + 1]]
-    top = value_along(strips.zone_top[:, None], x - strips.x[strip, None])
+    zone_top, stratum_top = np.split(strips.zone_top[:, None], [len(strip)])
+    from_left = x - strips.x[strip, None]
+    top = value_along(zone_top, from_left)
+    stratum = value_along(stratum_top[strip], from_left) if len(stratum_top) else floor
     is_deepest = np.r_[strip[1:] != strip[:-1], True]
-    bottom = np.where(is_deepest[:, None], floor, np.roll(top, -1, axis=0))
+    bottom = np.where(is_deepest[:, None], stratum, np.roll(top, -1, axis=0))
     corners = np.stack([np.c_[x, x[:, ::-1]], np.c_[top, bottom[:, ::-1]]], axis=-1)
     return corners, layer_of(strips.zone_kind)
 
@@ -137,9 +140,28 @@ def zone_outlines(slope: Slope) -> tuple[Floats, Ints]:
 
 
 def buried_tops(corners: Floats, layer: Ints) -> list[Floats]:
-    """From `outlines`: each layer's top, as segments, where another layer lies on it."""
+    """From `outlines`: each layer's top, as segments, where another layer lies on it.
+
+    Where that other layer is a polygon set into it, the boundary is a line of its own.
+    """
     left = corners[:, _TOP_LEFT, X]
     under_another_layer = np.r_[False, (left[1:] == left[:-1]) & (layer[1:] != layer[:-1])]
     tops = corners[under_another_layer, _TOP_LEFT : _TOP_RIGHT + 1]
-    owners = layer[under_another_layer]
-    return [tops[owners == owner] for owner in np.unique(owners)]
+    owner = layer[under_another_layer]
+    above = np.roll(layer, 1)[under_another_layer]
+    line = owner * (layer.max() + 1) + np.where(above > owner, above, 0)
+    return [tops[line == number] for number in np.unique(line)]
+
+
+def vertical_boundaries(corners: Floats, layer: Ints, least_length: float) -> Floats:
+    """From `outlines`: where two layers meet at the side of a strip, as segments from the top."""
+    boundaries = [np.empty((0, 2, 2))]
+    left_x, right_x = corners[:, _TOP_LEFT, X], corners[:, _TOP_RIGHT, X]
+    for x in np.unique(left_x)[1:]:
+        left, right = right_x == x, left_x == x
+        top = np.minimum.outer(corners[left, _TOP_RIGHT, Y], corners[right, _TOP_LEFT, Y])
+        bottom = np.maximum.outer(corners[left, _BOTTOM_RIGHT, Y], corners[right, _BOTTOM_LEFT, Y])
+        meet = (top > bottom + least_length) & (layer[left, None] != layer[right])
+        levels = np.c_[top[meet], bottom[meet]]
+        boundaries.append(np.stack([np.full_like(levels, x), levels], axis=-1))
+    return np.concatenate(boundaries)

@@ -4,17 +4,23 @@ No boundary bends or crosses another within a strip. A zone is the part of a str
 layer, and on one side of the piezometric line.
 
 The boundaries are numbered: line 0 is the ground, line n is the top of layer n (counting from 0,
-so the ground is the first layer's top), and the last is the piezometric line.
+so the ground is the first layer's top), and the last is the piezometric line. Where some layers are
+polygons, line n is the top of the nth layer down in each strip, whichever layer that is: see
+`slopecal.stability.model.strata`.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
+from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.lines import X, level_at, level_line, mirrored
+from slopecal.stability.model.polygons import distinct_x
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strata import find_strata, has_polygons
 from slopecal.stability.slices.arrays import owner_of_each, zone_kind
 
 _GROUND = 0
@@ -34,23 +40,31 @@ class Zones(NamedTuple):
 
 def find_zones(slope: Slope, side: int, tolerance: float) -> Zones:
     """The strips and zones of a slope, mirrored if `side` is -1."""
-    floor = slope.geometry.floor
     lines = [mirrored(line, side) for line in _boundaries(slope)]
-    x = _strip_sides(lines, side * _load_positions(slope), floor, tolerance)
-    left, right = _levels_at_sides(lines, x)
+    stratum = mirrored(stratum_line(slope.geometry), side)
+    loads = side * _load_positions(slope)
+    x = _strip_sides([*lines, stratum], loads, slope.geometry.floor, tolerance)
+    left, right = _levels_at_sides([*lines, stratum], x)
     straight_lines = np.stack([left, (right - left) / np.diff(x)], axis=-1)  # (lines, strips, 2)
+    straight_lines, stratum_top = straight_lines[:-1], straight_lines[-1]
+    layers = _layers_under_lines(slope, side * 0.5 * (x[:-1] + x[1:]))
 
     offsets = [0]
     zones: list[tuple[int, int]] = []
-    for levels in (0.5 * (left + right)).T.tolist():
-        zones += _zones_of_strip(levels, floor, tolerance)
+    for (*levels, floor), layer_under in zip(
+        (0.5 * (left + right)).T.tolist(), layers, strict=True
+    ):
+        zones += _zones_of_strip(levels, layer_under, floor, tolerance)
         offsets.append(len(zones))
     first_zone = np.array(offsets, np.int64)
     top_line = np.array([line for line, _ in zones], np.int64)
+    zone_top = straight_lines[top_line, owner_of_each(first_zone)]
+    if isinstance(slope.geometry.base, tuple):
+        zone_top = np.r_[zone_top, stratum_top]
     return Zones(
         x=x,
         first_zone=first_zone,
-        zone_top=straight_lines[top_line, owner_of_each(first_zone)],
+        zone_top=zone_top,
         zone_kind=np.array([kind for _, kind in zones], np.int64),
         water=np.where(np.isnan(straight_lines[_WATER]), _NO_WATER, straight_lines[_WATER]),
     )
@@ -60,12 +74,23 @@ def _boundaries(slope: Slope) -> list[Floats]:
     """The numbered lines, in the user's frame. An absent piezometric line has levels of NaN."""
     ground = np.array(slope.geometry.profile)
     lines = [ground]
-    for given in [*(layer.top for layer in slope.layers[1:]), slope.water.piezometric_line]:
+    tops = [layer.top for layer in slope.layers[1:]]
+    if has_polygons(slope.layers):
+        lines += find_strata(slope.geometry, slope.layers).lines()
+        tops = []
+    for given in [*tops, slope.water.piezometric_line]:
         if isinstance(given, tuple):
             lines.append(np.array(given))
         else:
             lines.append(level_line(ground, math.nan if given is None else given))
     return lines
+
+
+def _layers_under_lines(slope: Slope, x: Floats) -> Sequence[Sequence[int]]:
+    """At each of the user's `x`, the layer whose top each line is."""
+    if has_polygons(slope.layers):
+        return find_strata(slope.geometry, slope.layers).layers_at(x).tolist()
+    return [range(len(slope.layers))] * len(x)
 
 
 def _load_positions(slope: Slope) -> Floats:
@@ -77,16 +102,10 @@ def _load_positions(slope: Slope) -> Floats:
 def _strip_sides(lines: list[Floats], loads: Floats, floor: float, tolerance: float) -> Floats:
     """The x of every vertex, load, and crossing of two lines within the soil."""
     vertices = np.concatenate([loads, *(line[:, X] for line in lines)])
-    x = _distinct(vertices, lines[_GROUND], tolerance)
+    left, right = lines[_GROUND][[0, -1], X]
+    x = distinct_x(vertices, left, right, tolerance)
     crossings = _crossings_in_soil(lines, x, floor, tolerance)
-    return _distinct(np.concatenate([x, *crossings]), lines[_GROUND], tolerance)
-
-
-def _distinct(x: Floats, ground: Floats, tolerance: float) -> Floats:
-    """The ground's ends and the `x` between them, in order, less any too near the one before."""
-    left, right = ground[[0, -1], X]
-    x = np.unique(x[(x > left + tolerance) & (x < right - tolerance)])
-    return np.r_[left, x[np.diff(x, prepend=left) > tolerance], right]
+    return distinct_x(np.concatenate([x, *crossings]), left, right, tolerance)
 
 
 def _crossings_in_soil(
@@ -119,9 +138,11 @@ def _levels_at_sides(lines: list[Floats], x: Floats) -> tuple[Floats, Floats]:
     return 3.0 * near - 2.0 * far, 3.0 * far - 2.0 * near
 
 
-def _zones_of_strip(levels: list[float], floor: float, tolerance: float) -> list[tuple[int, int]]:
+def _zones_of_strip(
+    levels: list[float], layer_under: Sequence[int], floor: float, tolerance: float
+) -> list[tuple[int, int]]:
     """Each zone's (top line, kind), from the top down. `levels` are the lines' at mid-strip."""
-    layers = _layers_of_strip(levels, floor, tolerance)
+    layers = [(line, layer_under[own]) for line, own in _layers_of_strip(levels, floor, tolerance)]
     bottoms = [levels[line] for line, _ in layers[1:]] + [floor]
     zones = []
     for (line, layer), bottom in zip(layers, bottoms, strict=True):
@@ -133,7 +154,10 @@ def _zones_of_strip(levels: list[float], floor: float, tolerance: float) -> list
 
 
 def _layers_of_strip(levels: list[float], floor: float, tolerance: float) -> list[tuple[int, int]]:
-    """The (top line, layer) of each layer that has some thickness in a strip, from the top down."""
+    """Each layer that has some thickness in a strip, from the top down.
+
+    It is given as the line that bounds it above, which may be the ground, and its own line.
+    """
     layers = []
     bottom = -math.inf
     # A later layer hides the earlier ones wherever its top is above theirs, so work upward.

@@ -21,8 +21,9 @@ from slopecal.kernels.geometry.edges import RADIUS
 from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.kernels.methods.columns import solve_masses
 from slopecal.stability.model.embankment import Embankment
+from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.slices.section import Section
+from slopecal.stability.slices.section import SLICES, Section
 from slopecal.stability.three_d.columns import Columns, base_columns, join_columns, pack
 from slopecal.stability.three_d.ends import mass_depth, plane_columns, ring_columns
 
@@ -45,6 +46,18 @@ def band_weights(edges: Floats, spacing: float, points: int) -> Floats:
     return np.where(weights > _NEGLIGIBLE_WEIGHT * spacing, weights, 0.0)
 
 
+def _refuse_impenetrable_in_mass(parameters: Parameters) -> None:
+    """The ends of a mass cut through all that lies above its slip surface."""
+    zones = Section(parameters, 1, "bishop", SLICES).impenetrable
+    if zones and zones.layers_over_soil:
+        layer = zones.layers_over_soil[0]
+        raise InputError(
+            f"{parameters.layers[layer]} has soil beneath it, so the ends of a mass would have to "
+            "cut it; for an embankment, give it a strength instead",
+            f"layers[{layer + 1}].impenetrable",
+        )
+
+
 class Masses:
     """Cuts and solves the sliding masses of one embankment.
 
@@ -60,6 +73,7 @@ class Masses:
     """
 
     def __init__(self, parameters: Parameters, embankment: Embankment) -> None:
+        _refuse_impenetrable_in_mass(parameters)
         self.planar = embankment.ends == "planar"
         self._k0 = embankment.k0
         self._mean = parameters.values()[:, 0]

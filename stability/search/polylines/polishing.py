@@ -61,6 +61,10 @@ def sound_factors(
     surfaces, admitted = _trace(terrain_of(family), trials)
     if family.punching:
         admitted = admitted[family.punching.missing_area(surfaces[admitted]) <= 0.0]
+    if section.impenetrable:
+        blocked = section.impenetrable.cut_by_polylines(surfaces[admitted])
+        blocked |= section.impenetrable.cut_by_cracks(surfaces[admitted, -1])
+        admitted = admitted[~blocked.any(axis=1)]
     factors = np.full(len(surfaces), np.inf)
     for batch in batches(section, len(admitted)):
         some = admitted[batch]

@@ -15,7 +15,8 @@ _LEAST_DEPTH = 1e-3  # share of the relief
 _LEAST_WIDTH = 0.01  # share of the relief
 _MOST_BARS = 6  # a stack's layers are much alike, so a few serve as beds for them all
 _STRAIGHT = 1e-9  # a smaller change of gradient is not a fold
-_BOTTOM = [3, 2]  # a zone's bottom corners, from left to right
+_TOP, _BOTTOM = [0, 1], [3, 2]  # a zone's corners, from left to right
+_JOINED = 10.0  # times the section's tolerance: two ends that are this near are one point
 
 
 @functools.lru_cache(maxsize=8)
@@ -45,21 +46,43 @@ def beds_of(terrain: Terrain) -> list[Floats]:
 
 
 def _layer_beds(section: Section) -> list[Floats]:
-    """The hard stratum, then each unbroken stretch of a layer's bottom or top, without repeats."""
-    corners, layer = outlines(section.strips, section.floor)
-    bottoms = corners[:, _BOTTOM]
-    is_deepest = np.zeros(len(layer), bool)
-    is_deepest[section.strips.first_zone[1:] - 1] = True
-    layer_below = np.roll(layer, -1)
-    is_boundary = ~is_deepest & (layer_below != layer)
+    """The hard stratum, then each unbroken stretch of a layer's bottom or top, without repeats.
 
-    beds = [_without_straight_points(np.r_[bottoms[is_deepest, 0], bottoms[is_deepest][-1:, 1]])]
-    for owner in (layer, layer_below):
-        for number in np.unique(owner[is_boundary]):
-            for bed in _join(bottoms[is_boundary & (owner == number)], section.tolerance):
+    Impenetrable zones that rest on the hard stratum count as part of it.
+    """
+    corners, layer = outlines(section.strips, section.floor)
+    first_zone = section.strips.first_zone
+    is_hard = np.array([bool(own.impenetrable) for own in section.slope.layers])[layer]
+    bottoms = corners[:, _BOTTOM]
+    # A slide passes just under an impenetrable zone, so that bed is lowered and not lifted.
+    bottoms[is_hard, :, Y] -= 2.0 * _LIFT * section.tolerance
+
+    zone = np.arange(len(layer))
+    deepest_soil = np.maximum.reduceat(np.where(is_hard, -1, zone), first_zone[:-1])
+    has_soil = (deepest_soil >= 0)[:, None, None]
+    stratum = np.where(has_soil, bottoms[deepest_soil], corners[first_zone[:-1]][:, _TOP])
+    layer_below = np.roll(layer, -1)
+    is_boundary = (zone < deepest_soil.repeat(np.diff(first_zone))) & (layer_below != layer)
+    is_boundary &= ~(is_hard & np.roll(is_hard, -1))
+
+    beds = [_with_steps(stratum, section.tolerance)]
+    for owner, bounds in ((layer, is_boundary), (layer_below, is_boundary & ~is_hard)):
+        for number in np.unique(owner[bounds]):
+            for bed in _join(bottoms[bounds & (owner == number)], section.tolerance):
                 if not any(np.array_equal(bed, earlier) for earlier in beds):
                     beds.append(bed)
     return beds
+
+
+def _with_steps(segments: Floats, tolerance: float) -> Floats:
+    """One line from a segment in each strip. A bed cannot be vertical, so its steps lean a hair."""
+    points = segments.copy()
+    rise = points[1:, 0, Y] - points[:-1, 1, Y]
+    is_step = np.abs(rise) > _JOINED * tolerance
+    points[:-1, 1, X] -= 0.25 * tolerance * (is_step & (rise > 0.0))
+    points[1:, 0, X] += 0.25 * tolerance * (is_step & (rise < 0.0))
+    is_kept = np.c_[np.ones(len(points), bool), np.r_[is_step, True]]
+    return _without_straight_points(points[is_kept])
 
 
 def _join(segments: Floats, tolerance: float) -> list[Floats]:
@@ -68,7 +91,7 @@ def _join(segments: Floats, tolerance: float) -> list[Floats]:
     for start, end in segments.tolist():
         for line in lines:
             x, y = line[-1]
-            if abs(x - start[X]) + abs(y - start[Y]) <= 10.0 * tolerance:
+            if x <= start[X] and start[X] - x + abs(y - start[Y]) <= _JOINED * tolerance:
                 line.append(end)
                 break
         else:

@@ -8,6 +8,7 @@ import copy
 import functools
 import json
 import math
+import re
 import typing
 
 import pytest
@@ -120,6 +121,9 @@ def psi_of_cohesion(sweep):
 
 WET = {"water.piezometric_line": [[-30, 0], [0, 0], [16, 5], [50, 5]]}
 SIMPLE = {"geometry": {"height": 8, "slope": 30, "depth": 4}}
+OUTSIDE = {"clay.top": None, "clay.polygon": [[0, -9], [20, -9], [10, -7]]}
+ZONE = {"clay.top": None, "clay.polygon": [[0, -4], [20, -4], [10, -1]]}
+BEDROCK = {"clay.cohesion": 0, "clay.top": -1}
 GRADED = {"layers.cohesion_gradient": 1, "layers.cohesion_datum": 8}
 TANGENT = {"layers.friction_angle": None, "layers.tan_phi": 0.5}
 SOFT = {"layers.residual_cohesion": 4, "softening.residual_factor": 0.5}
@@ -147,6 +151,8 @@ SLOPE_ROWS = {
     "geometry.depth": (searched, SIMPLE, 1),
     "layers.name": (names, {}, "sand"),
     "layers.top": (on_circle, {"layers.cohesion_gradient": 1, "layers.top": 8}, 9),
+    "clay.polygon": (on_circle, ZONE, [[0, -4], [20, -4], [3, -1]]),
+    "clay.impenetrable": (searched, BEDROCK, True),
     "layers.unit_weight": (on_circle, {}, 20),
     "layers.saturated_unit_weight": (on_circle, WET, 21),
     "layers.cohesion": (on_circle, {}, 12),
@@ -309,7 +315,8 @@ def assert_changes(build, key, answer, needs, value):
 
 
 def test_every_key_has_a_row():
-    assert set(SLOPE_ROWS) == {*keys_of(Slope), *keys_of(RandomVariable, "clay.cohesion.")}
+    rows = {re.sub(r"^clay\.(\w+)$", r"layers.\1", key) for key in SLOPE_ROWS}
+    assert rows == {*keys_of(Slope), *keys_of(RandomVariable, "clay.cohesion.")}
     assert set(SWEEP_ROWS) == set(keys_of(Sweep))
 
 
@@ -336,6 +343,8 @@ IDLE_IN_SLOPE = [
     (on_circle, FLOODED, {"layers.unit_weight": {"mean": 17, "cov": 0.1}}, "fill.unit_weight"),
     (on_circle, {}, {"layers.cohesion_datum": 4}, "fill.cohesion_datum"),
     (on_circle, {}, GRADED | {"layers.cohesion_datum": 0}, "fill.cohesion_gradient"),
+    (on_circle, {"clay.top": -5, "clay.impenetrable": True}, {"clay.cohesion": 5}, "clay's"),
+    (on_circle, OUTSIDE, {"clay.cohesion": 5}, "clay has no area"),
     (on_circle, {}, {"clay.ru": 0.3}, "clay.ru"),
     (on_circle, {"clay.top": -7}, {"clay.cohesion": 5}, "clay has no area"),
     (on_circle, {}, {"water.piezometric_line": [[-30, -7], [50, -7]]}, "The piezometric line"),
