@@ -21,6 +21,7 @@ from .examples import write_example as write_example
 from .files.factors import export_factors as export_factors
 from .files.lab.layers import layers_text as layers_text
 from .files.lab.reader import site_data as site_data
+from .files.seepage.reader import load_pore_pressures as load_pore_pressures
 from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .files.vtk import write_vtk as write_vtk
@@ -67,6 +68,7 @@ from .stability.model.strength import Shansep as Shansep
 from .stability.model.strength import Strength as Strength
 from .stability.model.tension_crack import TensionCrack as TensionCrack
 from .stability.model.water import Water as Water
+from .stability.model.water import WaterLine as WaterLine
 from .stability.slices.surfaces import Circle as Circle
 from .stability.slices.surfaces import Polyline as Polyline
 

@@ -31,6 +31,7 @@ from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.pore_pressure import about_pore_pressure
 from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
+from slopecal.stability.slices.water.cautions import about_reach
 
 _STAND_INS = {layout.BY_BISHOP: "bishop", layout.BY_JANBU: "janbu"}
 
@@ -252,6 +253,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
 
     warnings = [*input_cautions(section.slope), *about_pore_pressure(section.slope, section.strips)]
     warnings += [*chosen.notes, *about_solution(section, solution)]
+    warnings += about_reach(section.slope, solution.table, searched=bool(chosen.minima))
     if chosen.minima and chosen.minima[0].is_polyline:
         warnings += about_polyline(solution, section)
     if not is_solved:

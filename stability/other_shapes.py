@@ -12,6 +12,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, is_progressive
+from slopecal.stability.model.water import reference_lines
 from slopecal.stability.model.weak_cases import is_uncertain, weak_cases, weak_inputs
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search import findings
@@ -71,7 +72,8 @@ def look_at_other_shapes(
         slope = fix_residual_factor(slope, method, slices=slices).slope
     method = method_for_polylines(method)
     slope = slope.replace(search=slope.search.replace(circles=None))
-    parameters = Parameters(slope, [name for own in weak_inputs(slope).values() for name in own])
+    weak_value = {name: value for own in weak_inputs(slope).values() for name, value in own.items()}
+    parameters = Parameters(slope, weak_value, only_at=weak_value)
     grids = lay_grids(both_sides(parameters, method, slices), _CIRCLES)
     families = [family for family, _ in grids]
 
@@ -106,6 +108,8 @@ def is_one_uniform_soil(slope: Slope) -> bool:
     if slope.reinforcement or first.cohesion_gradient or first.residual_cohesion_gradient:
         return False
     if isinstance(slope.geometry.base, tuple):  # a slide may follow it
+        return False
+    if reference_lines(slope.water):  # a head from below can lift one level of it
         return False
     # Two uncertain layers with the same statistics still differ in every sample.
     is_fixed = not any(is_uncertain(value) for _, value in first)

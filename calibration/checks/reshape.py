@@ -33,6 +33,12 @@ _AT_END = 1e-9
 
 def reshaped(slope: Slope, *, angle: float | None = None, height: float | None = None) -> Slope:
     """The slope with another `Face.angle` (degrees), or another `Face.height`."""
+    if slope.water.pore_pressures:
+        raise InputError(
+            "holds only for the slope as it is drawn, so no other angle or height can be tried; "
+            "use a piezometric line for that",
+            "water.pore_pressures",
+        )
     face = Face.of(slope)
     angle = angle or face.angle
     height = height or face.height
@@ -157,13 +163,17 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
         _, right_y = moved[-1]
         return ((left, left_y), *moved, (right, right_y))
 
+    water = _moved(slope.water, move_line, "piezometric_line")
+    if slope.water.lines:
+        lines = [_moved(line, move_line, "points", "at") for line in slope.water.lines]
+        water = water.replace(lines=lines)
     return slope.replace(
         geometry=geometry,
         layers=[
             _moved(layer, move_line, "top", "cohesion_datum")
             for layer in _stretched_polygons(slope, stretch)
         ],
-        water=_moved(slope.water, move_line, "piezometric_line"),
+        water=water,
         surcharges=[_moved(load, move_span, "x") for load in slope.surcharges],
         line_loads=[_moved(load, stretch.x, "x") for load in slope.line_loads],
         search=_moved(slope.search, move_span, "entry", "exit"),

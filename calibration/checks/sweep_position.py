@@ -62,6 +62,7 @@ def features_beyond_simple(slope: Slope) -> list[str]:
         "several layers": len(slope.layers) > 1,
         "a sloping hard stratum": isinstance(slope.geometry.base, tuple),
         "a piezometric line": slope.water.piezometric_line,
+        "other pore pressures": slope.water.pore_pressures or slope.water.lines,
         "line loads": slope.line_loads,
         "uncertain surcharges": any(map(_cov_of, pressures)),
         "seismic load": slope.seismic,

@@ -23,7 +23,7 @@ _KEYS_WITH_UNITS = ("mean", "sd", "min", "max")
 
 def is_angle(name: str) -> bool:
     """Whether the input of this name, such as ``fill.friction_angle``, is a friction angle."""
-    return name.endswith("friction_angle")
+    return name.endswith(("friction_angle", "suction_angle"))
 
 
 def is_friction(name: str) -> bool:

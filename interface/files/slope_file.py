@@ -1,6 +1,6 @@
 """Read slope files."""
 
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from slopecal.files.toml import check_headings, naming, read_toml
@@ -19,7 +19,8 @@ def load_slope(path: Path | str) -> Slope:
     ----------
     path : Path or str
         A TOML file whose keys are the arguments of `Slope`. A value written as
-        ``{ mean = 9, cov = 0.2 }`` becomes a `RandomVariable`.
+        ``{ mean = 9, cov = 0.2 }`` becomes a `RandomVariable`. A file of pore pressures is named
+        relative to this one, and the slope holds its points.
 
     Returns
     -------
@@ -49,7 +50,28 @@ def load_slope(path: Path | str) -> Slope:
         if "grid" in tables:
             raise InputError("is a sweep file, for `slopecal calibrate`; give a slope file")
         check_headings(tables, {"": ("title", "units", "model_error")})
-        return slope_from_tables(tables)
+        return slope_from_tables(_with_field_read(tables, Path(path).parent))
+
+
+def _with_field_read(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The tables with the points of any file that `water.pore_pressures` names, in its place."""
+    water = tables.get("water")
+    if not isinstance(water, dict) or not isinstance(water.get("pore_pressures"), str):
+        return tables
+    from slopecal.files.seepage.reader import load_pore_pressures  # slow to import
+
+    name = water["pore_pressures"]
+    # The rest is checked first, since the file is read in the slope's units.
+    rest = {key: value for key, value in water.items() if key != "pore_pressures"}
+    slope = slope_from_tables(tables | {"water": rest})
+    try:
+        if not name.strip() or "\0" in name:
+            raise InputError("must be a list of [x, y, u] points, or a file's name")
+        file = folder / PureWindowsPath(name).as_posix()
+        points = load_pore_pressures(file, slope.units, slope.water_unit_weight)
+    except InputError as error:
+        raise InputError(str(error), "water.pore_pressures") from None
+    return tables | {"water": rest | {"pore_pressures": points}}
 
 
 def slope_from_tables(tables: dict[str, Any]) -> Slope:

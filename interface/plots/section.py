@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from slopecal.plots import soil_and_loads
 from slopecal.plots.style import plain, print_style
 from slopecal.plots.units import UNITS
+from slopecal.plots.water import draw_water, highest_water
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.model.slope import Slope
@@ -92,7 +93,7 @@ def section_figure(slope: Slope, surfaces: Sequence[Surface], heading: str) -> t
     Call it inside `print_style`, draw on the axes, and then call `add_key`.
     """
     floor = slope.geometry.floor
-    highest = max(y for _, y in (*slope.geometry.profile, *(slope.water.piezometric_line or ())))
+    highest = highest_water(slope)
     left, right = _x_range(slope, surfaces, margin=0.7 * (highest - floor))
     # Margins and arrows scale with the section's height, or with the width of a very flat one.
     size = max(highest - floor, 0.15 * (right - left))
@@ -108,7 +109,7 @@ def section_figure(slope: Slope, surfaces: Sequence[Surface], heading: str) -> t
     axes.set_title(f"{plain(title)}\n{heading}" if title else heading, loc="left")
     soil_and_loads.draw_soil(axes, slope, bottom)
     soil_and_loads.draw_reinforcement(axes, slope)
-    soil_and_loads.draw_water(axes, slope)
+    draw_water(axes, slope)
     soil_and_loads.draw_tension_crack(axes, slope)
     soil_and_loads.draw_loads(axes, slope, 0.1 * size)
     return figure, axes

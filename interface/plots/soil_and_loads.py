@@ -1,4 +1,4 @@
-"""What a slope's section holds: its layers, reinforcement, water and loads."""
+"""What a slope's section holds: its layers, reinforcement and loads."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -26,8 +26,6 @@ _SOIL_COLOURS = (
     *("#e9cdb9", "#c3c9b4", "#ddd3e0", "#d8c78f"),
 )
 _BAR_COLOUR = "#006644"
-_WATER_LINE_COLOUR = "#1f6fb5"
-_POND_COLOUR = "#cfe5f7"
 _HARD_STRATUM: dict[str, Any] = {"fc": "white", "ec": "0.4", "hatch": "////", "lw": 0.6}
 _IMPENETRABLE: dict[str, Any] = {"fc": "0.85", "ec": "0.4", "hatch": "xxxx", "lw": 0.0}
 _LOAD_TEXT: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 7.5, "clip_on": True}
@@ -73,6 +71,10 @@ def _layer_label(name: str, layer: Layer, units: Units) -> str:
     label += f", $\\phi$ {phi:.3g}°"
     if layer.ru:
         label += f", $r_u$ {float(layer.ru):g}"
+    if layer.suction_angle is not None:
+        label += f", $\\phi^b$ {float(layer.suction_angle):.3g}°"
+    if layer.water:
+        label += f", water: {plain(layer.water[:_LONGEST_NAME])}"
     if softens(layer):
         label += f"\n{_residual_label(layer, units)}"
     return label
@@ -91,18 +93,6 @@ def draw_reinforcement(axes: Axes, slope: Slope) -> None:
     for index, bar in enumerate(lay_bars(slope)):
         label = "Reinforcement" if index == 0 else None
         axes.plot(*bar.ends.T, color=_BAR_COLOUR, lw=1.3, zorder=4, label=label)
-
-
-def draw_water(axes: Axes, slope: Slope) -> None:
-    """The piezometric line, and any pond."""
-    if not slope.water.piezometric_line:
-        return
-    x, y = np.array(slope.water.piezometric_line).T
-    axes.plot(
-        x, y, color=_WATER_LINE_COLOUR, lw=1.1, ls=(0, (6, 2)), zorder=4, label="Piezometric line"
-    )
-    # Filled behind the soil, so it shows only where the line is above the ground.
-    axes.fill_between(x, slope.geometry.floor, y, fc=_POND_COLOUR, lw=0, zorder=0)
 
 
 def draw_tension_crack(axes: Axes, slope: Slope) -> None:

@@ -7,7 +7,9 @@ from slopecal.plots.units import UNITS, Units
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.reports.parts import Fact, Section, Table
 from slopecal.stability.model.parameters import key_of, named_inputs
+from slopecal.stability.model.scattered import ScatteredPoints
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
+from slopecal.stability.model.water import has_groundwater
 
 _SHOWN_ELSEWHERE = ("title", "units", "correlations", "model_error")
 
@@ -70,6 +72,10 @@ def _file_tables(slope: Slope) -> Iterator[tuple[str, str, dict[str, Any]]]:
         if table in NAMED_TABLES:
             for name, keys in zip(slope.names(table), content, strict=True):
                 yield f"{label.removesuffix('s')} {name}", name, keys
+        elif table == "water":
+            lines = content.pop("lines", ())
+            yield label, table, content
+            yield from ((f"Water line {keys['name']}", keys["name"], keys) for keys in lines)
         else:
             yield label, table, content
 
@@ -79,7 +85,9 @@ def _with_defaults(slope: Slope) -> dict[str, Any]:
     tables = slope.model_dump(exclude_none=True)
     tables["geometry"] |= {"ground": slope.geometry.profile}
     tables["geometry"].setdefault("base", slope.geometry.floor)
-    if slope.water.piezometric_line or slope.tension_crack:
+    if slope.water.pore_pressures:
+        tables["water"]["pore_pressures"] = _field_text(slope.water.pore_pressures)
+    if has_groundwater(slope.water) or slope.tension_crack:
         tables["water"] |= {"unit_weight": slope.water_unit_weight}
     else:
         tables["water"] = {"piezometric_line": "none"}
@@ -87,6 +95,15 @@ def _with_defaults(slope: Slope) -> dict[str, Any]:
         if "polygon" not in layer:
             layer.setdefault("top", "the ground")
     return tables
+
+
+def _field_text(points: ScatteredPoints) -> str:
+    """A field in brief, since it may have thousands of points."""
+    ranges = [
+        f"{symbol} from {value_text(min(values))} to {value_text(max(values))}"
+        for symbol, values in zip("xyu", zip(*points, strict=True), strict=True)
+    ]
+    return f"{len(points):,} points, with {', '.join(ranges)}"
 
 
 def _quantities_table(slope: Slope) -> Table:
@@ -124,6 +141,9 @@ def _unit_of(name: str, units: Units) -> str:
         "pressure": units.stress,
         "cohesion_gradient": units.gradient,
         "friction_angle": "degrees",
+        "suction_angle": "degrees",
+        "max_suction": units.stress,
+        "rise": units.length,
         "force": units.force,
         "strength": units.force,
     }

@@ -234,6 +234,13 @@ def _checked_embankment(slope: Slope) -> Embankment:
     """The embankment, once the slope is known to have nothing that this analysis would ignore."""
     if slope.embankment is None:
         raise InputError("is missing; add [embankment] with its length", "embankment")
+    for number, layer in enumerate(slope.layers, 1):
+        if layer.suction_angle is not None:
+            raise InputError(
+                "is not modelled in a three-dimensional mass; add suction's strength to the "
+                "cohesion, or use reliability for plane strain",
+                f"layers[{number}].suction_angle",
+            )
     if slope.reinforcement:
         raise InputError(
             "is not modelled in a three-dimensional mass; remove it, or use reliability for "

@@ -134,7 +134,8 @@ def parametric_study(
         ``geometry.height``, ``seismic.kh`` or ``correlation1.rho``; or ``model_error``. A random
         input takes each value as its mean, and keeps its cov or its sd, whichever it has. Add
         ``.cov``, ``.sd``, ``.horizontal``, ``.vertical`` or ``.longitudinal`` to vary that instead,
-        or ``.rise`` to lift a level or a line by each value.
+        or ``.rise`` to lift a level or a line by each value. ``water.rise`` and a named line's
+        ``aquifer.rise`` are inputs themselves, and may be varied whether or not they are given.
     values : iterable of float or str
         From 1 to 1,000 values, in the input's own units. ``geometry.slope`` takes degrees, or
         ratios such as "2H:1V".

@@ -8,6 +8,7 @@ from slopecal.stability.model.inputs import Input, InputError, suggest
 from slopecal.stability.model.loads import Seismic
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
 from slopecal.stability.model.tension_crack import TensionCrack
+from slopecal.stability.model.water import RISE, rises, with_rise
 
 _DISTANCES = tuple(Autocorrelation.model_fields)
 #: The endings of a name that say what about the input changes.
@@ -28,13 +29,17 @@ class _Location(NamedTuple):
 def vary(slope: Slope, name: str, value: float) -> Slope:
     """A copy of the slope with one input changed. `parametric_study` says how inputs are named."""
     input_name, _, part = name.rpartition(".")
-    if part not in _PARTS:
+    rise_names = [RISE, *(f"{line.name}.rise" for line in slope.water.lines or ())]
+    if part not in _PARTS or name in rise_names:
         input_name = name
         part = "mean"
     try:
         if input_name == MODEL_ERROR:
             stated = 1.0 if slope.model_error is None else slope.model_error
             return slope.replace(model_error=_changed(stated, part, value))
+        if input_name in rise_names:
+            rise = _changed(rises(slope.water).get(input_name, 0.0), part, value)
+            return slope.replace(water=with_rise(slope.water, input_name, rise).replace())
         return _vary_in_table(slope, input_name, part, value)
     except InputError as error:
         raise InputError(str(error), f"{name} = {value:g}") from None

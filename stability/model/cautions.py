@@ -8,6 +8,7 @@ from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 from slopecal.stability.model.unused import unused_keys
+from slopecal.stability.model.water_cautions import water_cautions
 
 _HEAVIEST_USUAL_SI = 35.0  # kN/m3
 _SOIL_WEIGHTS_SI = (9.0, 30.0)  # a unit weight of this many pcf was probably meant in kN/m3
@@ -23,6 +24,7 @@ def cautions(slope: Slope) -> list[str]:
         warnings.extend(_about_unit_weight(name, float(layer.unit_weight), slope.units))
         warnings.extend(_about_strength(name, layer))
     warnings.extend(_about_water(slope))
+    warnings.extend(water_cautions(slope))
     warnings.extend(_about_model_error(slope))
     return warnings + unused_keys(slope)
 
@@ -47,7 +49,7 @@ def _about_water(slope: Slope) -> Iterator[str]:
     lightest, heaviest = _USUAL_WATER_WEIGHTS
     if not lightest < slope.water_unit_weight / WATER_UNIT_WEIGHT[slope.units] < heaviest:
         yield findings.unusual_water_weight(slope.water_unit_weight)
-    if slope.water.piezometric_line:
+    if slope.water.piezometric_line and not slope.water.pore_pressures:
         line_left, line_right = x_range(slope.water.piezometric_line)
         ground_left, ground_right = x_range(slope.geometry.profile)
         if line_left > ground_left or line_right < ground_right:

@@ -43,6 +43,54 @@ def unusual_model_error(mean: float) -> str:
     )
 
 
+# Water that is allowed but unlikely: `water_cautions.py` decides when these apply.
+
+
+@finding
+def unusual_pore_pressures(gradient: float) -> str:
+    return (
+        f"The field's u grows with depth {gradient:z.2g} times as fast as in still water, which is "
+        "unusual: check its unit, that compression is positive, and that y is a level."
+    )
+
+
+@finding
+def field_and_pond_differ(x: float, head: float, pond: float) -> str:
+    return (
+        f"On the ground at x = {x:z.4g} the field has a pressure head of {head:.3g}, but the pond "
+        f"is {pond:.3g} deep. Only the piezometric line ponds: draw it at the field's water level."
+    )
+
+
+@finding
+def rise_leaves_field() -> str:
+    return (
+        "water.rise moves the pond and the saturated soil, but not the field of pore pressures, so "
+        "a high level can seem safer than it is."
+    )
+
+
+@finding
+def rise_too_wide(name: str, step: float) -> str:
+    return (
+        f"{name} scatters so widely that its loads are interpolated between levels {step:.3g} "
+        "apart, so a sample's F may be off by 1 % or more."
+    )
+
+
+@finding
+def unusual_suction_angle(layer: str) -> str:
+    return f"{layer} has a suction_angle above its friction angle, which no soil has."
+
+
+@finding
+def suction_unlimited(layer: str) -> str:
+    return (
+        f"In {layer}, suction grows with height above the line without limit, which overstates "
+        "the strength of most soils: give max_suction."
+    )
+
+
 # Input that has no effect: `unused.py` and `slices/cautions.py` decide when these apply.
 
 

@@ -81,6 +81,14 @@ class Layer(Input):
     ru : float or RandomVariable, optional
         Pore pressure over the weight of soil above, from 0 to 1. In this layer it replaces the
         pore pressure of the piezometric line.
+    water : str, optional
+        The name of the `WaterLine` that sets the pore pressure in this layer, or "none" for a dry
+        one. The default is the field of pore pressures if there is one, else the piezometric line.
+    suction_angle : float or RandomVariable, optional
+        phi_b, in degrees: a suction s adds s tan(phi_b) to the cohesion. Without it, negative pore
+        pressure counts as zero.
+    max_suction : float or RandomVariable, optional
+        The greatest suction that counts, in kPa or psf. By default there is no limit.
     residual_cohesion : float or RandomVariable, optional
         The residual c, in kPa or psf. A layer with any residual strength softens: see `Softening`.
         It then needs a residual c and a residual friction, unless the peak value is 0.
@@ -133,6 +141,9 @@ class Layer(Input):
     cohesion_gradient: Signed | None = None
     cohesion_datum: Coordinate | None = None
     ru: Fraction | None = None
+    water: Name | None = None
+    suction_angle: Angle | None = None
+    max_suction: Amount | None = None
     residual_cohesion: Amount | None = None
     residual_friction_angle: Angle | None = None
     residual_tan_phi: Tangent | None = None

@@ -31,11 +31,15 @@ class Surcharge(Input):
     pressure : float or RandomVariable, or a pair of them
         The pressure on the plan area, in kPa or psf. A pair is (left, right), and the pressure is
         linear between them.
+    consolidation : float or RandomVariable, optional
+        The share of the pressure that the soil carries, from 0 to 1; the default is 1. The rest is
+        pore pressure, straight under the load and below the piezometric line.
     """
 
     name: Name | None = None
     x: Range
     pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_check_pressure), AS_IT_IS]
+    consolidation: Fraction | None = None
 
 
 class LineLoad(Input):

@@ -9,7 +9,7 @@ The kernels read all the samples from one array, ``values[row, sample]``: see
 - Load rows come first. Each load on a slice is a sum of products of inputs, such as kh times a
   unit weight times an area. There is a row for each product of the inputs that vary, and row 0 is
   the empty product, 1. So a load is a *linear form*, a vector with a coefficient for each load
-  row, and slices that are cut once serve every sample.
+  row, and slices that are cut once serve every sample. `water_rows.py` adds those of water.
 - Strength rows follow: c, tan(phi) and any gradient of c for each layer, and the strength and any
   interaction coefficient of each entry of reinforcement. A random field has a row for each cell.
   `soils.py` says what the rows hold for a strength other than cohesion and friction.
@@ -38,27 +38,28 @@ from slopecal.stability.model.soils import (
     strength_inputs,
 )
 from slopecal.stability.model.strength import SAMPLE_LIMITS, table_and_key
+from slopecal.stability.model.water import rises
+from slopecal.stability.model.water_rows import Product, WaterRows
 
-STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS)
+STRENGTH_KEYS = (*PEAK_KEYS, *RESIDUAL_KEYS, "suction_angle")
 #: The strengths of a soil that have rows, in the order that the kernels index them.
 SOIL_ROW_KEYS = ("cohesion", "tan_phi", "cohesion_gradient")
 
 _RANDOM_KEYS = {
-    "layers": ("unit_weight", "saturated_unit_weight", *STRENGTH_KEYS, "ru"),
-    "surcharges": ("pressure",),
+    "layers": ("unit_weight", "saturated_unit_weight", *STRENGTH_KEYS, "ru", "max_suction"),
+    "surcharges": ("pressure", "consolidation"),
     "line_loads": ("force",),
     "reinforcement": ("strength", "interaction"),
 }
 _UPPER_LIMITS = {
     "friction_angle": STEEPEST_FRICTION,
     "residual_friction_angle": STEEPEST_FRICTION,
+    "suction_angle": STEEPEST_FRICTION,
     "ru": 1.0,
+    "consolidation": 1.0,
     "residual_factor": 1.0,
 }
 _ROUNDING = 1e-9  # a residual strength that is only this far above its peak is equal to it
-
-#: The names of some inputs that are multiplied together.
-Product = tuple[str, ...]
 
 
 class Grid(Protocol):
@@ -91,6 +92,7 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
                     inputs[f"{name}.{key}"] = value
             if table == "layers":
                 inputs |= strength_inputs(name, entry)
+    inputs |= rises(slope.water)
     if slope.seismic:
         inputs["seismic.kh"] = slope.seismic.kh
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
@@ -121,6 +123,8 @@ class Parameters:
         slices at their means. Strengths have rows whether they vary or not.
     grids : mapping of str to Grid, optional
         The cells of each varying input that is a random field.
+    only_at : mapping of str to float, optional
+        For a varying water level that takes only one value besides its mean, that value.
 
     Attributes
     ----------
@@ -130,6 +134,8 @@ class Parameters:
         Each layer's own strength, in the same order, and then any above the water.
     means : dict of str to float
         The mean of every input that may be random.
+    water : WaterRows
+        The load rows for suction and for random water levels.
     products : list of tuple of str
         For each load row, the varying inputs whose product it holds.
     rows : dict of str to slice
@@ -143,7 +149,11 @@ class Parameters:
     """
 
     def __init__(
-        self, slope: Slope, varying: Collection[str] = (), grids: Mapping[str, Grid] | None = None
+        self,
+        slope: Slope,
+        varying: Collection[str] = (),
+        grids: Mapping[str, Grid] | None = None,
+        only_at: Mapping[str, float] | None = None,
     ) -> None:
         self.slope = slope
         self.varying = frozenset(varying)
@@ -151,7 +161,10 @@ class Parameters:
         self.layers = slope.names("layers")
         self.soils = soils_of(slope)
         self.means = {name: float(value) for name, value in named_inputs(slope).items()}
-        self.products = list(dict.fromkeys(map(self._varying_part, self._load_products())))
+        self.water = WaterRows(
+            slope, named_inputs(slope), self.varying, self._load_products(), only_at
+        )
+        self.products = self.water.products
 
         strengths = self._strength_names()
         self._residual_of = self._residual_names(strengths)
@@ -264,6 +277,7 @@ class Parameters:
         all_inputs: dict[str, Floats | float] = {**self.means, **inputs}
         sample_count = max((np.shape(samples)[-1] for samples in inputs.values()), default=1)
         values = np.empty((self.row_count, sample_count))
+        all_inputs |= self.water.factors(all_inputs)
         for row, product in enumerate(self.products):
             values[row] = math.prod(all_inputs[name] for name in product)
         self._set_strengths(values, all_inputs, all_inputs.get(RESIDUAL_FACTOR, 0.0))
@@ -329,7 +343,7 @@ def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int
     for name, samples in inputs.items():
         if name.endswith("cohesion_gradient"):
             continue  # strength may fall with depth; the kernels stop it at zero
-        if samples.min() < 0.0:
+        if samples.min() < 0.0 and key_of(name) != "rise":
             notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
             clipped[name] = np.maximum(samples, 0.0)
         limit = _UPPER_LIMITS.get(key_of(name), SAMPLE_LIMITS.get(table_and_key(name)))

@@ -27,6 +27,7 @@ from slopecal.stability.model.stacks import lay_stacks
 from slopecal.stability.model.tension_crack import TensionCrack
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT, Units
 from slopecal.stability.model.water import Water
+from slopecal.stability.model.water_checks import check_water, check_water_with_strengths
 
 #: The tables whose entries have names.
 NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement")
@@ -50,7 +51,7 @@ class Slope(Input):
     layers : sequence of Layer
         The soils, from the top down. There must be at least one.
     water : Water, optional
-        The piezometric line. By default there is none.
+        The piezometric line, other lines, or a field of pore pressures. By default it is dry.
     surcharges : sequence of Surcharge, optional
         Vertical pressures on the ground.
     line_loads : sequence of LineLoad, optional
@@ -120,6 +121,10 @@ class Slope(Input):
         check_layers(self.geometry, self.layers, self.units)
         check_ranges(
             self.geometry, self.layers, self.water, self.surcharges, self.line_loads, self.search
+        )
+        check_water(self.geometry, self.layers, self.water)
+        check_water_with_strengths(
+            self.layers, self.water, bool(self.drawdown), is_progressive(self)
         )
         check_softening(self.layers, self.names("layers"), self.softening)
         check_drawdown(self.drawdown, self.geometry, self.water, self.softening)

@@ -14,6 +14,7 @@ from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import has_polygons
+from slopecal.stability.model.water import has_groundwater
 
 #: A key that has no effect, and the reason.
 _Unused = tuple[str, str]
@@ -58,7 +59,7 @@ def _has_friction(layer: Layer) -> bool:
 
 def _of_water_and_loads(slope: Slope) -> Iterator[_Unused]:
     crack_water = slope.tension_crack and slope.tension_crack.water_depth
-    if slope.water.unit_weight and not (slope.water.piezometric_line or crack_water):
+    if slope.water.unit_weight and not (has_groundwater(slope.water) or crack_water):
         yield "water.unit_weight", "there is no piezometric line, and no water in a crack"
     left, right = x_range(slope.geometry.profile)
     for name, surcharge in zip(slope.names("surcharges"), slope.surcharges, strict=True):

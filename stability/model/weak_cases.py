@@ -20,8 +20,8 @@ from slopecal.stability.model.slope import Slope
 
 #: How far an input is moved, as a standard normal score. About 1 sample in 160 is worse.
 WEAK_SCORE = 2.5
-_WORSE_WHEN_LOW = (*STRENGTH_KEYS, "strength", "interaction")
-_WORSE_WHEN_HIGH = ("ru",)
+_WORSE_WHEN_LOW = (*STRENGTH_KEYS, "consolidation", "strength", "interaction")
+_WORSE_WHEN_HIGH = ("ru", "rise")
 
 
 @runtime_checkable
@@ -35,14 +35,14 @@ class _Uncertain(Protocol):
 
 
 def weak_inputs(slope: Slope) -> dict[str, dict[str, float]]:
-    """For each layer or reinforcement of uncertain strength, the weak values of its inputs."""
+    """The weak values of the inputs of each uncertain layer, bar, load or water level."""
     weak: dict[str, dict[str, float]] = {}
     for name, value in named_inputs(slope).items():
         key = key_of(name)
         if key in (*_WORSE_WHEN_LOW, *_WORSE_WHEN_HIGH) and is_uncertain(value):
             assert isinstance(value, _Uncertain)
             score = WEAK_SCORE if key in _WORSE_WHEN_HIGH else -WEAK_SCORE
-            owner = name.removesuffix(f".{key}")
+            owner = name if key == "rise" else name.removesuffix(f".{key}")
             weak.setdefault(owner, {})[name] = float(value.from_normal(np.array([score]))[0])
     return weak
 
@@ -56,7 +56,7 @@ def weak_cases(parameters: Parameters, most: int) -> tuple[list[list[str]], Floa
     """The names of what is weak in each case, and the kernels' values, a column for each case.
 
     With more than `most` uncertain layers, some that lie far apart are made weak together. The
-    `parameters` must let every uncertain ru vary.
+    `parameters` must let all the `weak_inputs` vary.
     """
     weak = weak_inputs(parameters.slope)
     owners = list(weak)

@@ -14,7 +14,7 @@ from slopecal.stability.model.parameters import Parameters
 #: F is kept within these before its logarithm is taken, since it may be 0 or infinite.
 FACTOR_RANGE = (1e-9, 1e9)
 
-_STEP = 0.01  # of each row's mean
+_STEP = 0.01  # of each row's size
 # Every row counts a little, since it may matter on a circle that is not a minimum.
 _LEAST_CHANGE = 1e-3
 _LEAST_FACTOR = 0.1  # so that strengths still count where F is near 0 at the means
@@ -30,7 +30,7 @@ def measure_leverage(parameters: Parameters, minima: Slices, mean: Floats, lowes
     leverage = np.zeros((2, len(mean)))
     if len(mean) > LANES:  # a random field, for which no boxes are used
         return leverage
-    sensitivity = _sensitivity(minima, mean)
+    sensitivity = _sensitivity(minima, mean, _STEP * _sizes(parameters, mean))
     load_rows = len(parameters.products)
     leverage[AS_DRAWN, :load_rows] = sensitivity[:load_rows]
     leverage[OVER_F, load_rows:] = sensitivity[load_rows:] * max(lowest, _LEAST_FACTOR)
@@ -40,9 +40,18 @@ def measure_leverage(parameters: Parameters, minima: Slices, mean: Floats, lowes
     return leverage
 
 
-def _sensitivity(minima: Slices, mean: Floats) -> Floats:
+def _sizes(parameters: Parameters, mean: Floats) -> Floats:
+    """The size of each row: its mean, except that those of a random level have a mean of 0."""
+    sizes = np.abs(mean[:, 0])
+    for levels in parameters.water.levels:
+        for extreme in levels.values[[0, -1]]:
+            at_extreme = parameters.values({levels.name: np.array([extreme])})
+            sizes = np.maximum(sizes, np.abs(at_extreme[:, 0]))
+    return sizes
+
+
+def _sensitivity(minima: Slices, mean: Floats, step: Floats) -> Floats:
     """The greatest |d ln F / d row| over the minima, by a forward difference of Bishop's F."""
-    step = _STEP * np.abs(mean[:, 0])
     mean_then_stepped = np.c_[mean, mean + np.diag(step)]
     factor = solve(minima, mean_then_stepped, BISHOP).factor.clip(*FACTOR_RANGE)
     change = np.nan_to_num(np.abs(np.log(factor[:, 1:] / factor[:, :1]))).max(axis=0)

@@ -27,6 +27,7 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.water import has_groundwater
 from slopecal.stability.slices.section import Section
 
 #: alpha over the interaction coefficient Ci. It makes their equation 6b,
@@ -93,7 +94,7 @@ def require_simple(slope: Slope) -> None:
         "layers[1].ru": soil.ru,
         "layers[1].cohesion_gradient": soil.cohesion_gradient,
         "softening": softens(soil),
-        "water": slope.water.piezometric_line,
+        "water": has_groundwater(slope.water),
         "reinforcement": len(slope.reinforcement) > 1,
         "surcharges": slope.surcharges,
         "line_loads": slope.line_loads,

@@ -182,8 +182,9 @@ def noncircular_lower(factor: float, circle_factor: float, method: str) -> str:
 def noncircular_lower_when_weak(
     layers: tuple[str, ...], factor: float, circle_factor: float, method: str
 ) -> str:
+    states = [f"{name} {'high' if name.endswith('.rise') else 'weak'}" for name in layers]
     return (
-        f"With {' and '.join(layers)} weak, a non-circular surface has F = {factor:.3f} by "
+        f"With {' and '.join(states)}, a non-circular surface has F = {factor:.3f} by "
         f"{method}, against {circle_factor:.3f} for the lowest circle. Circles may understate this "
         "slope's pf; search any shape, with noncircular."
     )

@@ -42,5 +42,35 @@ def ru_replaces_line(layer: str) -> str:
 def zero_ru_ignored(layer: str) -> str:
     return (
         f"Layer {layer} has ru = 0, which is taken as no ru, so the piezometric line governs its "
-        "pore pressure. For a dry layer, lower the line or give a tiny ru."
+        'pore pressure. For a dry layer, give water = "none".'
     )
+
+
+@finding
+def surface_outside_field(slices: int, left: float, right: float) -> str:
+    return (
+        f"The surface lies outside the points of the pore pressure field under {slices} of its "
+        f"slices, between x = {left:z.4g} and {right:z.4g}. There it takes the total head at the "
+        "field's nearest edge, and no suction."
+    )
+
+
+@finding
+def soil_outside_field(share: float) -> str:
+    return (
+        f"The pore pressure field leaves out {100 * share:.0f} % of the soil that was searched. "
+        "Trial surfaces there took the total head at its nearest edge, so a lower F may be missed."
+    )
+
+
+@finding
+def short_water_line(name: str, left: float, right: float, start: float, end: float) -> str:
+    return (
+        f"The line {name} runs only from x = {left:g} to {right:g}, and is used from {start:g} to "
+        f"{end:g}: beyond its ends it gives no pore pressure."
+    )
+
+
+@finding
+def ru_replaces_field(layer: str) -> str:
+    return f"Layer {layer} has ru, which governs in it; remove ru to use the pore pressure field."

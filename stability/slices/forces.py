@@ -12,6 +12,7 @@ from slopecal.stability.model.lines import X, level_at
 from slopecal.stability.slices.found import columns_of_laws, drawdown_stages, found_strengths
 from slopecal.stability.slices.laws import AFTER_DRAWDOWN
 from slopecal.stability.slices.section import Section, as_circles
+from slopecal.stability.slices.water.groundwater import with_suction_as_cohesion
 
 _ROUNDING = 1e-9  # of the heaviest slice: a smaller negative effective weight is not uplift
 
@@ -71,6 +72,7 @@ def solve_surface(section: Section, shape: Floats, values: Floats) -> Solution:
     sample = values[:, 0]
     loads = slices.loads @ sample[: slices.loads.shape[-1]]
     table = _input_columns(section, slices, edges, loads, sample) | found_strengths(solutions)
+    table = with_suction_as_cohesion(section.slope, table)
     if 0.0 < factor < np.inf:
         uncorrected = factor / janbu_f0  # the F at which the slices are in equilibrium
         table |= _reinforcement_columns(slices, bar_forces, uncorrected)

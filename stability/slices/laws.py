@@ -10,6 +10,7 @@ from slopecal.kernels.layout import Flags, Floats, Ints, Laws, Slices, Strips
 from slopecal.kernels.strength import columns
 from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.scattered import triangulated
 from slopecal.stability.model.slope import Slope, is_progressive
 from slopecal.stability.model.soils import Soil, depends_on_stress, envelope_origin, soils_of
 from slopecal.stability.slices.arrays import strip_holding, value_along
@@ -37,7 +38,8 @@ def other_states(slope: Slope) -> dict[str, Slope]:
     """
     states = {}
     if slope.drawdown:
-        water = slope.water.model_copy(update=dict(slope.drawdown))
+        only_before = {"rise": None, "pore_pressures": None}
+        water = slope.water.model_copy(update=dict(slope.drawdown) | only_before)
         states[AFTER_DRAWDOWN] = slope.model_copy(update={"water": water})
     if (slope.seismic or slope.line_loads) and any(s.law == "shansep" for s in soils_of(slope)):
         states[AT_REST] = slope.model_copy(update={"seismic": None, "line_loads": ()})
@@ -49,6 +51,7 @@ class SoilAssigner:
 
     def __init__(self, parameters: Parameters, strips: Strips, side: int) -> None:
         slope = parameters.slope
+        self._parameters = parameters
         self._slope = slope
         self._strips = strips
         self._side = side
@@ -64,7 +67,7 @@ class SoilAssigner:
             ]
         )
         self._past_stresses = {
-            number: _interpolator(soil.strength.shansep.past_stress)
+            number: triangulated(soil.strength.shansep.past_stress)
             for number, soil in enumerate(self._soils)
             if soil.strength.shansep and soil.strength.shansep.past_stress
         }
@@ -118,12 +121,12 @@ class SoilAssigner:
 
     def _law_table(self, slices: Slices, soil_of_base: Ints) -> Floats:
         table = np.full((len(slices.table), columns.LAW_COLUMNS), np.nan)
-        for number, past_stress_at in self._past_stresses.items():
+        for number, past_stress in self._past_stresses.items():
             own = soil_of_base == number
             x, y = self._side * slices.table[own, layout.X], slices.table[own, layout.Y]
-            table[own, columns.PAST_STRESS] = past_stress_at(x, y)
+            table[own, columns.PAST_STRESS] = np.nan_to_num(past_stress.within(np.c_[x, y]))
         if self._procedure == columns.PROGRESSIVE:
-            table[:, columns.SIDE_WATER] = side_water(self._slope, self._strips, slices)
+            table[:, columns.SIDE_WATER] = side_water(self._parameters, self._strips, slices)
         return table
 
     def _vertical_stress(self, at_rest: Slices) -> Floats:
@@ -197,12 +200,3 @@ def _has_same_shape(soil: Soil, parameters: Parameters) -> bool:
         return False
     own = {name for name in parameters.varying if name.startswith(f"{soil.name}.{soil.law}.")}
     return own <= {f"{soil.name}.shansep.ratio"}
-
-
-def _interpolator(points: tuple[tuple[float, float, float], ...]) -> Callable[..., Floats]:
-    """The function of x and y that is linear over the points' triangulation, and 0 outside it."""
-    from scipy.interpolate import LinearNDInterpolator
-
-    table = np.array(points)
-    interpolator: Callable[..., Floats] = LinearNDInterpolator(table[:, :2], table[:, 2], 0.0)
-    return interpolator

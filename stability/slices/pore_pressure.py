@@ -17,7 +17,9 @@ def about_pore_pressure(slope: Slope, strips: Strips) -> list[str]:
     """Say which governs, for each layer that is given an ru and lies under the piezometric line."""
     warnings: list[str] = []
     for number, (name, layer) in enumerate(zip(slope.names("layers"), slope.layers, strict=True)):
-        if layer.ru is not None and zone_kind(number, wet=True) in strips.zone_kind:
+        if slope.water.pore_pressures or layer.water:
+            warnings += [findings.ru_replaces_field(name)] if has_ru(layer) else []
+        elif layer.ru is not None and zone_kind(number, wet=True) in strips.zone_kind:
             warn = findings.ru_replaces_line if has_ru(layer) else findings.zero_ru_ignored
             warnings.append(warn(name))
     return warnings

@@ -27,6 +27,8 @@ from slopecal.stability.slices.janbu import janbu_correction
 from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 from slopecal.stability.slices.ties import Ties
+from slopecal.stability.slices.water.groundwater import Groundwater, is_plain
+from slopecal.stability.slices.water.rising import RisingWater, has_random_level
 
 METHODS = {
     "bishop": layout.BISHOP,
@@ -142,6 +144,19 @@ class Section:
         return int(np.diff(self.strips.first_zone).max())
 
     @cached_property
+    def _groundwater(self) -> Groundwater | None:
+        return None if is_plain(self.slope) else Groundwater(self.parameters)
+
+    @cached_property
+    def _rising_water(self) -> RisingWater["Section"] | None:
+        if not has_random_level(self.parameters):
+            return None
+        # Only the loads of these sections are used, and they are the same for every method.
+        return RisingWater(
+            self.parameters, lambda level: Section(level, self.side, "bishop", self.slices)
+        )
+
+    @cached_property
     def _breaks_before(self) -> Ints:
         """The most breaks that a circle can have to the left of each strip.
 
@@ -176,6 +191,12 @@ class Section:
         slices = unfilled_slices(first, len(self.parameters.products), ties)
         half_sine = self.method == layout.MORGENSTERN_PRICE
         fill_slices(self.strips, edges, circles, self._has_water, half_sine, slices)
+        if self._groundwater:
+            self._groundwater.correct(slices, self.side)
+        if self._rising_water:
+            self._rising_water.complete(
+                _forms(slices), lambda level: _forms(level.fill(first, edges, circles))
+            )
         return slices
 
     def solve(
@@ -235,6 +256,11 @@ def as_circles(surfaces: Floats) -> Floats:
     circles = np.zeros((len(surfaces), CIRCLE_COLUMNS))
     circles[:, RADIUS] = np.inf
     return circles
+
+
+def _forms(slices: Slices) -> list[Floats]:
+    """The arrays that hold linear forms."""
+    return [slices.loads, slices.totals, slices.tie_stress]
 
 
 def both_sides(parameters: Parameters, method: str, slices: int | None = None) -> list[Section]:

@@ -3,32 +3,53 @@
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats, Slices, Strips
-from slopecal.stability.model.slope import Slope
+from slopecal.kernels.layout import Floats, Ints, Slices, Strips
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.water import has_groundwater
+from slopecal.stability.slices.water.groundwater import Groundwater, is_plain
+
+_STEPS = 32  # up each side, for the midpoint rule
 
 
-def side_water(slope: Slope, strips: Strips, slices: Slices) -> Floats:
-    """The net push towards the toe of water on each slice's sides, by the piezometric line.
+def side_water(parameters: Parameters, strips: Strips, slices: Slices) -> Floats:
+    """The net push towards the toe of water on each slice's sides.
 
     Without it, still water over a slope would shear the bases. The slices' own loads already
-    include the water on the two ends of the mass and on steps in the ground.
+    include the water on the two ends of the mass and on steps in the ground. Both sides of a slice
+    take the water of the layer at its base.
     """
-    table = slices.table
-    if not slope.water.piezometric_line:
+    slope, table = parameters.slope, slices.table
+    if not has_groundwater(slope.water):
         return np.zeros(len(table))
     # The foot of each slice's right side.
     half_length = 0.5 * table[:, layout.LENGTH]
     x = table[:, layout.X] + half_length * table[:, layout.COS]
     y = table[:, layout.Y] + half_length * table[:, layout.SIN]
+    level, ground = _water_and_ground_levels(strips, x)
+    height = np.maximum(ground - y, 0.0)
+    height[slices.first[1:] - 1] = 0.0  # the end of the mass
 
-    water, ground = _water_and_ground_levels(strips, x)
-    head_at_foot = np.maximum(water - y, 0.0)
-    head_at_top = np.maximum(water - np.maximum(ground, y), 0.0)
-    thrust = 0.5 * slope.water_unit_weight * (head_at_foot**2 - head_at_top**2)
-    last_slices = slices.first[1:] - 1
-    thrust[last_slices] = 0.0
-    layer_follows_line = np.array([layer.ru is None for layer in slope.layers])
-    return np.diff(thrust, prepend=0.0) * layer_follows_line[slices.rows[:, layout.LAYER]]
+    water = Groundwater(parameters)
+    layer = slices.rows[:, layout.LAYER]
+    head_at_top = np.maximum(level - (y + height), 0.0)
+    by_pond = slope.water_unit_weight * head_at_top * height  # all that a layer with ru gets
+    if is_plain(slope):
+        by_line = 0.5 * slope.water_unit_weight * (np.maximum(level - y, 0.0) ** 2 - head_at_top**2)
+        push = np.diff(by_line, prepend=0.0)
+    else:
+        sides = np.array([strips.constants[layout.SIDE] * x, y, height])
+        left_sides = np.roll(sides, 1, axis=1)
+        push = _thrust(water, sides, layer) - _thrust(water, left_sides, layer)
+    return np.where(water.has_ru[layer], np.diff(by_pond, prepend=0.0), push)
+
+
+def _thrust(water: Groundwater, sides: Floats, layer: Ints) -> Floats:
+    """The integral of u up some sides, whose rows are the user's x, the foot's y and the height."""
+    x, foot, height = sides
+    total = np.zeros(len(x))
+    for share in (np.arange(_STEPS) + 0.5) / _STEPS:
+        total += np.maximum(water.steady_pressure(x, foot + share * height, layer), 0.0)
+    return total * height / _STEPS
 
 
 def _water_and_ground_levels(strips: Strips, x: Floats) -> tuple[Floats, Floats]:

@@ -20,7 +20,6 @@ from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, cross
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strength import law_key
 from slopecal.stability.slices.arrays import first_edges, owner_of_each
 from slopecal.stability.slices.overburden import (
@@ -28,6 +27,7 @@ from slopecal.stability.slices.overburden import (
     integral_over_anchorage,
     integrate_overburden,
 )
+from slopecal.stability.slices.water.groundwater import Groundwater
 
 _TOUCHING = 1e-3  # of the section's tolerance: a surface this near a bar only touches it
 _ON_EDGE = 3.0  # times the section's tolerance: a cut this near a slice's edge is on it
@@ -81,12 +81,13 @@ class Ties:
             row[layout.BAR] = index
             if self._has_bond[index]:
                 self._prepare_bond(
-                    index, strips, slope, f"reinforcement[{bar.entry + 1}].interaction"
+                    index, strips, parameters, f"reinforcement[{bar.entry + 1}].interaction"
                 )
 
-    def _prepare_bond(self, bar: int, strips: Strips, slope: Slope, key: str) -> None:
+    def _prepare_bond(self, bar: int, strips: Strips, parameters: Parameters, key: str) -> None:
         """Store what the pull-out law needs: the stress along a bar, and the rows of its soil."""
-        integral, layers = integrate_overburden(strips, self.ends[bar], self._length[bar])
+        slope, water = parameters.slope, Groundwater(parameters)
+        integral, layers = integrate_overburden(strips, water, self.ends[bar], self._length[bar])
         layer = max(layers, default=0)
         is_field = strips.grids[layer].any()
         has_gradient = not np.isnan(strips.layer_datum[layer])

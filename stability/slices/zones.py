@@ -78,7 +78,7 @@ def _boundaries(slope: Slope) -> list[Floats]:
     if has_polygons(slope.layers):
         lines += find_strata(slope.geometry, slope.layers).lines()
         tops = []
-    for given in [*tops, slope.water.piezometric_line]:
+    for given in [*tops, slope.water.lifted_line]:
         if isinstance(given, tuple):
             lines.append(np.array(given))
         else:

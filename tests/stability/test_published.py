@@ -12,7 +12,13 @@ from slopecal.stability.slices.cautions import input_cautions
 CORPUS = CASES / "corpus"
 CORPUS_CASES = json.loads((CORPUS / "expected.json").read_text("utf-8"))
 #: The corpus's searches that run here, beside its given surfaces. scripts/verification.py runs all.
-QUICK_SEARCHES = ("vp009_acads_4", "vp039_tandjiria_sand", "vp082_water_table", "vp083_gradient")
+QUICK_SEARCHES = (
+    "vp009_acads_4",
+    "vp039_tandjiria_sand",
+    "vp082_water_table",
+    "vp083_gradient",
+    "vp010_acads_5",
+)
 SEARCHES = {"search": {"circles_only": True}, "noncircular": {"noncircular": True}}
 
 
@@ -51,6 +57,17 @@ def test_every_model_of_the_corpus_has_checks_and_no_doubt_about_its_layers():
     assert {file.stem for file in files} == {entry["case"] for entry in CORPUS_CASES}
     codes = {warning.code for file in files for warning in input_cautions(load_slope(file))}
     assert not codes & {"layer_hidden", "layer_outside_soil", "layers_out_of_order"}
+
+
+def test_the_flooded_wall_is_in_range_without_the_push_of_its_pond():
+    slope, circle = load_slope(CORPUS / "vp092_tiered_wall_water.toml"), (-4.903, 20.532, 18.112)
+    flooded = analyze(slope, "bishop", circle=circle)
+    thrust = 0.5 * 9.81 * (9 - flooded.surface.exit[1]) ** 2
+    assert flooded.slices["horizontal_load"].sum() == pytest.approx(-thrust)
+    no_pond = slope.replace(water=slope.water.replace(piezometric_line=None))
+    assert analyze(no_pond, "bishop", circle=circle).factor_of_safety == pytest.approx(
+        1.039, abs=1e-3
+    )
 
 
 def test_the_budapest_lens_is_in_range_once_the_exit_is_kept_from_the_edge():

@@ -213,6 +213,26 @@ SLOPE_ROWS = {
     "clay.cohesion.autocorrelation.longitudinal": (along_length, LONG, 10),
 }
 
+AQUIFER = {"water.lines": [{"name": "deep", "points": [[-30, 3], [50, 3]]}]}
+NAMED = AQUIFER | {"layers.water": "deep"}
+REFERENCE = WET | AQUIFER | {"water.lines.at": [[-30, -4], [50, -4]]}
+SUCTION = WET | {"layers.suction_angle": 15, "layers.max_suction": 20}
+FIELD = [[-30, -6, 40], [50, -6, 110], [50, 8, -30], [-30, 8, -100]]
+SLOPE_ROWS |= {
+    "water.phreatic": (on_circle, {"water.piezometric_line": [[-30, -4], [50, 7]]}, True),
+    "water.rise": (on_circle, WET, -1),
+    "water.pore_pressures": (on_circle, {}, FIELD),
+    "water.lines.name": (lambda slope: slope.water.lines[0].name, REFERENCE, "sand"),
+    "water.lines.points": (on_circle, NAMED, [[-30, 2], [50, 2]]),
+    "water.lines.rise": (on_circle, NAMED, -1),
+    "water.lines.phreatic": (on_circle, NAMED | {"water.lines.points": [[-30, 0], [50, 6]]}, True),
+    "water.lines.at": (on_circle, REFERENCE, [[-30, -1], [50, -1]]),
+    "layers.water": (on_circle, WET, "none"),
+    "layers.suction_angle": (on_circle, SUCTION, 20),
+    "layers.max_suction": (on_circle, SUCTION, 5),
+    "surcharges.consolidation": (on_circle, WET | PRESSURE, 0.2),
+}
+
 ROCK = {"ucs": 500, "gsi": 40, "mi": 10}
 ROCK_CONSTANTS = {"ucs": 500, "mb": 1, "s": 0.001, "a": 0.5}
 SHANSEP = {"ratio": 0.3, "exponent": 0.8, "pop": 20}
@@ -348,6 +368,19 @@ IDLE_IN_SLOPE = [
     (on_circle, {}, {"clay.ru": 0.3}, "clay.ru"),
     (on_circle, {"clay.top": -7}, {"clay.cohesion": 5}, "clay has no area"),
     (on_circle, {}, {"water.piezometric_line": [[-30, -7], [50, -7]]}, "The piezometric line"),
+    (on_circle, {}, {"water.phreatic": True}, "water.phreatic"),
+    (on_circle, WET | {"water.pore_pressures": FIELD}, {"water.phreatic": True}, "water.phreatic"),
+    (on_circle, WET, AQUIFER, "The line deep"),
+    (on_circle, WET | {"water.pore_pressures": FIELD}, REFERENCE, "deep.at"),
+    (
+        on_circle,
+        {"layers.water": "none", "clay.water": "none"},
+        {"water.pore_pressures": FIELD},
+        "water.pore_pressures",
+    ),
+    (on_circle, {}, {"layers.suction_angle": 15}, "fill.suction_angle"),
+    (on_circle, WET, {"layers.max_suction": 20}, "fill.max_suction"),
+    (on_circle, PRESSURE, {"surcharges.consolidation": 0.2}, "surcharge1.consolidation"),
     (on_circle, CRACK, {"water.unit_weight": 10}, "water.unit_weight"),
     (on_circle, {}, PRESSURE | {"surcharges.x": [50, 60]}, "surcharge1"),
     (on_circle, {}, BAR | {"reinforcement.strength": 0}, "reinforcement1"),

@@ -1,0 +1,63 @@
+"""Warnings about soil, or a surface, that a field or a named line does not reach."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from slopecal.kernels.layout import Floats, Ints
+from slopecal.stability.model.geometry import x_range
+from slopecal.stability.model.lines import X, Y
+from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.slices import findings
+from slopecal.stability.slices.strips import tolerance, zone_outlines
+from slopecal.stability.slices.water.groundwater import Groundwater
+
+_SAMPLES_ACROSS_ZONE = 12
+_NOTABLE_SHARE = 0.05  # of the soil
+
+
+def about_reach(slope: Slope, table: Mapping[str, np.ndarray], searched: bool) -> list[str]:
+    """Warn if the surface of this slice table, or soil that was searched, has no water given."""
+    if not (slope.water.pore_pressures or slope.water.lines):
+        return []
+    corners, layer_of_zone = zone_outlines(slope)
+    warnings = list(_about_short_lines(slope, corners, layer_of_zone))
+    water = Groundwater(Parameters(slope))
+    if water.field is None:
+        return warnings
+
+    in_field = np.isin(table["layer"], np.array(slope.names("layers"))[water.in_field])
+    x, y = table["x"][in_field], table["y_base"][in_field]
+    outside = x[water.field.is_outside(x, y)]
+    if len(outside):
+        left, right = float(outside.min()), float(outside.max())
+        warnings.append(findings.surface_outside_field(len(outside), left, right))
+    elif searched and water.in_field[layer_of_zone].any():
+        points, areas = _fill_zones(corners[water.in_field[layer_of_zone]])
+        share = areas[water.field.is_outside(points[:, X], points[:, Y])].sum() / areas.sum()
+        if share > _NOTABLE_SHARE:
+            warnings.append(findings.soil_outside_field(float(share)))
+    return warnings
+
+
+def _about_short_lines(slope: Slope, corners: Floats, layer_of_zone: Ints) -> Iterator[str]:
+    for line in slope.water.lines or ():
+        follows = np.array([layer.water == line.name for layer in slope.layers])
+        x = corners[follows[layer_of_zone], :, X].ravel()
+        if line.at:
+            x = np.r_[x, np.clip(x_range(line.at), *x_range(slope.geometry.profile))]
+        left, right = x_range(line.points)
+        if np.any((x < left - tolerance(slope)) | (x > right + tolerance(slope))):
+            yield findings.short_water_line(line.name, left, right, float(x.min()), float(x.max()))
+
+
+def _fill_zones(corners: Floats) -> tuple[Floats, Floats]:
+    """A lattice of points in each zone, and the area that each stands for, to a common factor."""
+    shares = (np.arange(_SAMPLES_ACROSS_ZONE) + 0.5) / _SAMPLES_ACROSS_ZONE
+    across, down = (grid.reshape(-1, 1, 1) for grid in np.meshgrid(shares, shares))
+    top_left, top_right, bottom_right, bottom_left = corners.swapaxes(0, 1)
+    top = top_left + across * (top_right - top_left)
+    bottom = bottom_left + across * (bottom_right - bottom_left)
+    areas = (top - bottom)[..., Y] * (top_right - top_left)[:, X]
+    return (top + down * (bottom - top)).reshape(-1, 2), areas.ravel()
