@@ -26,7 +26,10 @@ from .files.slope_file import load_slope as load_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .files.vtk import write_vtk as write_vtk
 from .plots.figures import draw as draw
-from .reliability.embankments.analysis import embankment_reliability as embankment_reliability
+from .reliability.continuum.dispatch import embankment_reliability as embankment_reliability
+from .reliability.continuum.dispatch import probability_of_failure as probability_of_failure
+from .reliability.continuum.embankment import EmbankmentCollapse as EmbankmentCollapse
+from .reliability.continuum.plane import CollapseReliability as CollapseReliability
 from .reliability.embankments.result import EmbankmentReliability as EmbankmentReliability
 from .reliability.estimators.dispatch import estimate as estimate
 from .reliability.estimators.estimate import Estimate as Estimate
@@ -36,7 +39,6 @@ from .reliability.reinforced.caquot.study import caquot_taylor_study as caquot_t
 from .reliability.reinforced.failure_modes import FailureModes as FailureModes
 from .reliability.reinforced.failure_modes import failure_modes as failure_modes
 from .reliability.slopes.failure import SlopeReliability as SlopeReliability
-from .reliability.slopes.failure import probability_of_failure as probability_of_failure
 from .reliability.slopes.study import Study as Study
 from .reliability.slopes.study import parametric_study as parametric_study
 from .reliability.variables.joint import Joint as Joint

@@ -59,6 +59,11 @@ class WarnedResult(Result):
         return codes_of(self.warnings)
 
 
+def is_collapse(method: object) -> bool:
+    """Whether a `method` asks for strength reduction, whose results are of other classes."""
+    return isinstance(method, str) and method.strip().lower() == "collapse"
+
+
 def shown(value: float | None, form: str = ".3f") -> str:
     """A number as text, or a dash where there is none."""
     return "-" if value is None or math.isnan(value) else format(value, form)

@@ -5,25 +5,27 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from slopecal.cli import options
+from slopecal.cli import collapse_reliability, options
 from slopecal.cli.options import option
 from slopecal.cli.output import command, table_lines
 from slopecal.cli.progress import progress_bar
 from slopecal.cli.records import Record, attributes, surface_record, write_result
 from slopecal.plots.units import UNITS
-from slopecal.reports.words import pf_text, surface_text
-from slopecal.stability.results import shown
+from slopecal.reports.words import pf_text, surface_text, values_text
+from slopecal.stability.results import is_collapse, shown
 
 if TYPE_CHECKING:
-    from slopecal.kernels.layout import Floats
     from slopecal.reliability.embankments.result import CriticalMass, EmbankmentReliability
 
-_FIGURE_NAMES = ("beta_width", "profile", "mass", "distances", "pf_length")
+_FIGURE_NAMES = ("beta_width", "profile", "mass", "distances", "pf_length", "mechanism")
 _LENGTHS_SHOWN = 5  # roughly
 
 
 def embankment(
     slope: options.SlopeFile,
+    method: Annotated[
+        str, option("M", "bishop, by columns; or collapse, for FORM on a strength reduction.")
+    ] = "bishop",
     circle: options.CircleOption = None,
     circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
@@ -44,15 +46,18 @@ def embankment(
     with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
-        from slopecal.reliability.embankments.analysis import embankment_reliability
+        from slopecal.reliability.continuum.dispatch import embankment_reliability
+        from slopecal.reliability.continuum.embankment import EmbankmentCollapse
 
         model = load_slope(slope)
         width_values = _parse_numbers(widths, "widths")
         # None asks for the default distances, which --out plots; () asks for no study.
         distance_values = _parse_numbers(distances, "distances") if distances or out else ()
-        with naming(slope), progress_bar("realisations") as progress:
+        steps = "design points" if is_collapse(method) else "realisations"
+        with naming(slope), progress_bar(steps) as progress:
             result = embankment_reliability(
                 model,
+                method=method,
                 circle=circle,
                 circles_only=circles_only,
                 slices=slices,
@@ -63,10 +68,14 @@ def embankment(
                 distances=distance_values,
                 progress=progress,
             )
-        data = _record(result)
-        lines = [*_lines(result), ""]
-        for table in _tables(result, with_widths=bool(width_values)):
-            lines += [*table, ""]
+        if isinstance(result, EmbankmentCollapse):
+            data = collapse_reliability.embankment_record(result)
+            lines = list(collapse_reliability.embankment_lines(result))
+        else:
+            data = _record(result)
+            lines = [*_lines(result), ""]
+            for table in _tables(result, with_widths=bool(width_values)):
+                lines += [*table, ""]
         if out:
             data["files"] = write_result(
                 result, result.slope, data, out, _FIGURE_NAMES, input_warnings=reply.input_warnings
@@ -90,6 +99,7 @@ def _parse_numbers(text: str | None, option_name: str) -> list[float] | None:
 def _record(result: "EmbankmentReliability") -> Record:
     mass = result.mass
     return {
+        "method": "bishop",
         **attributes(result, "critical_width", "beta", "critical_pf", "pf", "pf_interval"),
         **attributes(
             result, "beta_ellipsoidal", "plane_strain_beta", "samples", "seed", "unsolved"
@@ -141,14 +151,7 @@ def _mass_lines(result: "EmbankmentReliability", mass: "CriticalMass", ends: str
     if result.beta_ellipsoidal is not None:
         yield f"With ellipsoidal ends: beta {shown(result.beta_ellipsoidal)}"
     yield f"At the means: F = {shown(mass.factor_of_safety)}, {surface_text(mass.surface)}"
-    values = (f"{name} {_value_or_range(value)}" for name, value in result.profile.items())
-    yield f"Design point: {', '.join(values)}"
-
-
-def _value_or_range(value: "float | Floats") -> str:
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return f"{value.min():.4g} to {value.max():.4g}"
+    yield f"Design point: {values_text(result.profile)}"
 
 
 def _tables(result: "EmbankmentReliability", with_widths: bool) -> Iterator[Sequence[str]]:
@@ -166,8 +169,4 @@ def _tables(result: "EmbankmentReliability", with_widths: bool) -> Iterator[Sequ
         ]
         yield table_lines(["Width", "F", "beta"], rows)
     if result.study:
-        rows = [
-            [f"{point.distance:g}", shown(point.critical_width, ".1f"), shown(point.beta)]
-            for point in result.study
-        ]
-        yield table_lines(["Autocorrelation distance", "Critical width", "beta"], rows)
+        yield collapse_reliability.study_table(result.study)

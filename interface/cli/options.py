@@ -74,6 +74,13 @@ Jobs = Annotated[
 ]
 
 
+def given(context: typer.Context, *names: str) -> dict[str, Any]:
+    """Those of the named options that were typed, and not left to their defaults."""
+    sources = {name: context.get_parameter_source(name) for name in names}
+    typed = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
+    return {name: context.params[name] for name in typed}
+
+
 def split_list(text: str) -> list[str]:
     """The items of a LIST option: split at its spaces, or at its commas if it has no spaces."""
     words = [word.rstrip(",") for word in text.split()]

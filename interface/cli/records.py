@@ -12,9 +12,9 @@ from slopecal.cli import findings
 from slopecal.stability.findings import codes_of, without_repeats
 
 if TYPE_CHECKING:
-    from slopecal.reliability.embankments.result import EmbankmentReliability
-    from slopecal.reliability.slopes.failure import SlopeReliability
+    from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.stability.model.slope import Slope
+    from slopecal.stability.results import WarnedResult
     from slopecal.stability.slices.surfaces import Surface
 
 #: What becomes one JSON object. Its keys are public: a release may add one, but not change one.
@@ -45,6 +45,13 @@ def surface_record(surface: "Surface") -> Record:
     return shape | attributes(surface, "exit", "entry")
 
 
+def estimate_record(estimate: "Estimate") -> Record:
+    """What every estimator gives."""
+    return attributes(
+        estimate, "pf", "pf_interval", "beta", "mean", "sd", "unsolved", "status", "via", "samples"
+    )
+
+
 def strict_json(value: Any) -> Any:
     """The value in types that strict JSON has: NaN becomes null, and infinity the text "inf"."""
     if isinstance(value, Mapping):
@@ -59,7 +66,7 @@ def strict_json(value: Any) -> Any:
 
 
 def write_result(
-    result: "SlopeReliability | EmbankmentReliability",
+    result: "WarnedResult",
     slope: "Slope",
     data: Record,
     folder: Path,

@@ -5,24 +5,27 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from slopecal.cli import options
+import typer
+
+from slopecal.cli import collapse_reliability, options
 from slopecal.cli.options import option
 from slopecal.cli.output import command
-from slopecal.cli.records import Record, attributes, surface_record, write_result
+from slopecal.cli.records import Record, attributes, estimate_record, surface_record, write_result
 from slopecal.reports.words import (
+    moment_lines,
     pf_text,
     polyline_audit_text,
     scope_text,
     searched_text,
     surface_text,
 )
-from slopecal.stability.results import shown
+from slopecal.stability.results import is_collapse, shown
 
 if TYPE_CHECKING:
     from slopecal.files.samples import SampleFile
-    from slopecal.reliability.estimators.estimate import Estimate
+    from slopecal.reliability.continuum.plane import CollapseReliability
     from slopecal.reliability.slopes.failure import SlopeReliability
 
 _FIGURE_NAMES = (
@@ -31,15 +34,19 @@ _FIGURE_NAMES = (
     "sensitivity",
     "failure_surfaces",
     "failure_circles",
+    "mechanism",
 )
 _SAMPLES_FILE = "samples.parquet"
 _MOST_SURFACES = 5
 
 
 def reliability(
+    context: typer.Context,
     slope: options.SlopeFile,
     via: options.Via = "mc",
-    method: options.Method = "spencer",
+    method: Annotated[
+        str, option("M", "A method of slices, as for analyze; or collapse, by FORM unless --via.")
+    ] = "spencer",
     surface: options.SurfaceScope = None,
     circle: options.CircleOption = None,
     polyline: options.PolylineOption = None,
@@ -67,25 +74,32 @@ def reliability(
 
         model = load_slope(slope)
         vertices = options.parse_polyline(polyline)
+        surfaces: dict[str, Any] = {
+            "surface": surface,
+            "circle": circle,
+            "polyline": vertices,
+            "noncircular": noncircular,
+            "circles_only": circles_only,
+            "slices": slices,
+        }
+        result: SlopeReliability | CollapseReliability
         with _sample_writer(out, seed) as sample_file, naming(slope):
-            result = probability_of_failure(
-                model,
-                via,
-                method,
-                surface=surface,
-                circle=circle,
-                polyline=vertices,
-                noncircular=noncircular,
-                circles_only=circles_only,
-                slices=slices,
-                samples=samples,
-                seed=seed,
-                precision=precision,
-                jobs=jobs,
-                on_samples=sample_file.write if sample_file else None,
-            )
-        data = _record(result)
-        lines = list(_lines(result))
+            sampling: dict[str, Any] = {
+                "seed": seed,
+                "precision": precision,
+                "on_samples": sample_file.write if sample_file else None,
+            }
+            if is_collapse(method):  # its defaults for --via and --samples are its own
+                given = options.given(context, "via", "samples")
+                result = collapse_reliability.run_plane(model, surfaces, sampling | given)
+                data = collapse_reliability.plane_record(result)
+                lines = list(collapse_reliability.plane_lines(result))
+            else:
+                result = probability_of_failure(
+                    model, via, method, samples=samples, jobs=jobs, **surfaces, **sampling
+                )
+                data = _record(result)
+                lines = list(_lines(result))
         if out and sample_file:
             data["files"] = _write_files(result, data, out, sample_file.path, reply.input_warnings)
             lines.append(f"Wrote {len(data['files'])} files to {out}")
@@ -103,7 +117,11 @@ def _sample_writer(out: Path | None, seed: int) -> AbstractContextManager["Sampl
 
 
 def _write_files(
-    result: "SlopeReliability", data: Record, out: Path, samples: Path, input_warnings: list[str]
+    result: "SlopeReliability | CollapseReliability",
+    data: Record,
+    out: Path,
+    samples: Path,
+    input_warnings: list[str],
 ) -> list[Path]:
     has_samples = result.digest is not None
     other_files = {samples: has_samples}
@@ -130,13 +148,13 @@ def _record(result: "SlopeReliability") -> Record:
         for point, surface in zip(result.design_points, result.design_surfaces, strict=False)
     ]
     return {
-        **_estimate_record(result),
+        **estimate_record(result),
         **attributes(result, "scope", "seed", "notes", "importance"),
         **attributes(result, "beta_lognormal", "pf_lognormal", "pf_union"),
         **attributes(at_means, "method", "factor_of_safety"),
         "surface": surface_record(at_means.surface),
         "reinforcement_convention": at_means.slope.reinforcement_convention,
-        "critical_surface": _estimate_record(critical) if critical else None,
+        "critical_surface": estimate_record(critical) if critical else None,
         "search": asdict(result.search) if result.search else None,
         "failure_groups": failure_groups,
         "design_points": design_points,
@@ -144,12 +162,6 @@ def _record(result: "SlopeReliability") -> Record:
         "noncircular_factor_of_safety": at_means.noncircular_factor_of_safety,
         "noncircular": _record(result.noncircular) if result.noncircular else None,
     }
-
-
-def _estimate_record(estimate: "Estimate") -> Record:
-    return attributes(
-        estimate, "pf", "pf_interval", "beta", "mean", "sd", "unsolved", "status", "via", "samples"
-    )
 
 
 def _lines(result: "SlopeReliability") -> Iterator[str]:
@@ -169,12 +181,7 @@ def _estimate_lines(result: "SlopeReliability") -> Iterator[str]:
     yield f"pf of {scope_text(result)}: {pf_text(result)}"
     if result.critical_surface:
         yield f"pf of the critical surface alone: {pf_text(result.critical_surface)}"
-    yield f"Reliability index beta: {shown(result.beta)}"
-    if result.beta_lognormal is not None:
-        pf = shown(result.pf_lognormal, ".3g")
-        yield f"If F is lognormal: beta {result.beta_lognormal:.3f}, pf {pf}"
-    if result.mean is not None:
-        yield f"F has mean {result.mean:.3f} and sd {shown(result.sd)}"
+    yield from moment_lines(result)
     yield f"At the means: F = {shown(at_means.factor_of_safety)}, {surface_text(at_means.surface)}"
     if at_means.slope.reinforcement:
         yield f"Reinforcement: {at_means.slope.reinforcement_convention}"

@@ -100,6 +100,7 @@ def _draw_shear(axes: Axes, mesh: Triangulation, mechanism: Mechanism) -> None:
         zorder=2.5,
         rasterized=True,
     )
+    band.set_alpha(None)  # or it would override that of the shades
     bar = axes.inset_axes((1.02, 0.0, 0.018, 1.0))
     axes.figure.colorbar(band, cax=bar, label="Relative shear rate")
 
@@ -131,7 +132,7 @@ def _draw_plan(section: Axes, slope: Slope, mechanism: Mechanism) -> None:
     z = np.r_[-mechanism.stations[:0:-1], mechanism.stations]
 
     inches = section.get_window_extent().height / section.figure.dpi
-    axes = section.inset_axes((0.0, 1.0 + 0.6 / inches, 1.0, _PLAN_HEIGHT / inches))
+    axes = section.inset_axes((0.0, 1.0 + 0.35 / inches, 1.0, _PLAN_HEIGHT / inches))
     shading = axes.contourf(
         x[top], z, np.r_[speed[:0:-1], speed] / speed.max(), np.linspace(0, 1, 11), cmap="Oranges"
     )
@@ -139,6 +140,7 @@ def _draw_plan(section: Axes, slope: Slope, mechanism: Mechanism) -> None:
     reach = min(z[-1], 1.5 * mechanism.width)
     unit = UNITS[slope.units].length
     axes.set(xlim=section.get_xlim(), ylim=(-reach, reach), ylabel=f"Along the slope, z ({unit})")
-    axes.set_title("The movement of the ground, from above", loc="left")
+    axes.set_title(section.get_title("left"), loc="left")
+    section.set_title("", loc="left")
     bar = axes.inset_axes((1.02, 0.0, 0.018, 1.0))
-    section.figure.colorbar(shading, cax=bar, label="Relative speed")
+    section.figure.colorbar(shading, cax=bar, label="Relative speed of the ground")

@@ -19,8 +19,11 @@ from slopecal.plots.style import (
     title_above,
 )
 from slopecal.plots.units import UNITS, Units
+from slopecal.reliability.continuum.embankment import EmbankmentCollapse
 from slopecal.reliability.embankments.result import CriticalMass, EmbankmentReliability, WidthPoint
 from slopecal.stability.model.parameters import named_inputs
+
+_EitherResult = EmbankmentReliability | EmbankmentCollapse
 
 _MOST_FIELDS = 4
 _LONGEST_NAME = 40
@@ -34,8 +37,8 @@ def embankment_figures(result: EmbankmentReliability) -> dict[str, Figure]:
         if result.mass:
             figures["beta_width"] = _width_figure(result, result.mass)
             figures["mass"] = mass_figure(result.slope, result.mass)
-            if _field_names(result):
-                figures["profile"] = _profile_figure(result, result.mass)
+            if field_names(result):
+                figures["profile"] = profile_figure(result, result.mass.width)
         if result.study:
             figures["distances"] = _distances_figure(result)
     return figures
@@ -43,7 +46,7 @@ def embankment_figures(result: EmbankmentReliability) -> dict[str, Figure]:
 
 def _length_figure(result: EmbankmentReliability) -> Figure:
     """pf against the length of the embankment."""
-    figure, (axes,) = _new_figure(result, f"A slide anywhere, from {result.samples:,} realisations")
+    figure, (axes,) = new_figure(result, f"A slide anywhere, from {result.samples:,} realisations")
     points = [(point.length, point.pf, point.low, point.high) for point in result.lengths]
     length, pf, low, high = np.array(points).T
     axes.fill_between(length, low, high, color="0.8", label="95 % interval")
@@ -60,7 +63,7 @@ def _length_figure(result: EmbankmentReliability) -> Figure:
 
 def _width_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure:
     """Beta against the width of the mass."""
-    figure, (axes,) = _new_figure(result, "One mass at a given position, by FORM")
+    figure, (axes,) = new_figure(result, "One mass at a given position, by FORM")
     _draw_beta_curve(axes, result.widths, 0, "On the critical circle")
     label = rf"Critical width {mass.width:.1f} {_length_unit(result)}, $\beta$ = {result.beta:.2f}"
     axes.plot([mass.width], np.array([result.beta]), "o", color=CRITICAL, label=label)
@@ -69,14 +72,14 @@ def _width_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure:
     return figure
 
 
-def _profile_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure:
+def profile_figure(result: _EitherResult, width: float) -> Figure:
     """The most important fields along the embankment, at the design point."""
-    names = sorted(_field_names(result), key=lambda name: -result.importance[name])[:_MOST_FIELDS]
-    figure, panels = _new_figure(result, "The likeliest way to fail: the design point", len(names))
+    names = sorted(field_names(result), key=lambda name: -result.importance[name])[:_MOST_FIELDS]
+    figure, panels = new_figure(result, "The likeliest way to fail: the design point", len(names))
     inputs = named_inputs(result.slope)
     units = UNITS[result.slope.units]
     for axes, name in zip(panels, names, strict=True):
-        axes.axvspan(-mass.width / 2, mass.width / 2, color="0.88", label="Sliding mass")
+        axes.axvspan(-width / 2, width / 2, color="0.88", label="Sliding mass")
         axes.axhline(float(inputs[name]), label="Mean", **_REFERENCE_LINE)
         axes.plot(result.positions, result.profile[name], color=CRITICAL, label="Design point")
         axes.set_ylabel(_field_label(name, units))
@@ -86,7 +89,7 @@ def _profile_figure(result: EmbankmentReliability, mass: CriticalMass) -> Figure
     return figure
 
 
-def _field_names(result: EmbankmentReliability) -> list[str]:
+def field_names(result: _EitherResult) -> list[str]:
     """The inputs that vary along the embankment."""
     return [name for name, values in result.profile.items() if np.ndim(values)]
 
@@ -113,7 +116,7 @@ def _field_label(name: str, units: Units) -> str:
 def _distances_figure(result: EmbankmentReliability) -> Figure:
     """Beta against width for each autocorrelation distance, beside the critical widths."""
     heading = "Effect of the autocorrelation distance"
-    figure, (beta_axes, width_axes) = _new_figure(result, heading, columns=2)
+    figure, (beta_axes, width_axes) = new_figure(result, heading, columns=2)
     unit = _length_unit(result)
     for index, point in enumerate(result.study):
         _draw_beta_curve(beta_axes, point.widths, index, rf"$\delta$ = {point.distance:g} {unit}")
@@ -132,8 +135,8 @@ def _length_unit(result: EmbankmentReliability) -> str:
     return UNITS[result.slope.units].length
 
 
-def _new_figure(
-    result: EmbankmentReliability, heading: str, rows: int = 1, columns: int = 1
+def new_figure(
+    result: _EitherResult, heading: str, rows: int = 1, columns: int = 1
 ) -> tuple[Figure, list[Axes]]:
     figure = Figure((3.6 + 2.6 * columns, 2.2 + 1.6 * rows), layout="constrained")
     panels = list(figure.subplots(rows, columns, sharex="col", squeeze=False).flat)

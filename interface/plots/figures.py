@@ -15,6 +15,7 @@ from slopecal.calibration.site.groups import SiteData
 from slopecal.plots.caquot import caquot_figures
 from slopecal.plots.charts.design_charts import draw_design_charts, titled_charts
 from slopecal.plots.collapse import collapse_figure
+from slopecal.plots.collapse_reliability import along_figures, plane_figures
 from slopecal.plots.embankment import embankment_figures
 from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures
@@ -23,6 +24,8 @@ from slopecal.plots.section import analysis_figure
 from slopecal.plots.study import study_figure
 from slopecal.plots.style import save_all
 from slopecal.plots.units import UNITS
+from slopecal.reliability.continuum.embankment import EmbankmentCollapse
+from slopecal.reliability.continuum.plane import CollapseReliability
 from slopecal.reliability.embankments.result import EmbankmentReliability
 from slopecal.reliability.reinforced.caquot.study import CaquotTaylorStudy
 from slopecal.reliability.reinforced.failure_modes import FailureModes
@@ -57,6 +60,8 @@ def figures(result: object) -> dict[str, Figure]:
 figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
 figures.register(Collapse, lambda result: {"mechanism": collapse_figure(result)})
 figures.register(SlopeReliability, reliability_figures)
+figures.register(CollapseReliability, plane_figures)
+figures.register(EmbankmentCollapse, along_figures)
 figures.register(DesignCheck, lambda result: figures(result.factored or result.nominal))
 figures.register(FailureModes, mode_figures)
 figures.register(EmbankmentReliability, embankment_figures)

@@ -19,9 +19,12 @@ from slopecal.plots.section import (
     section_figure,
 )
 from slopecal.plots.style import PF_LABEL, plain, print_style, series_style
+from slopecal.reliability.continuum.plane import CollapseReliability
 from slopecal.reliability.estimators.sampling import SAMPLERS
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.stability.search.shapes import ANY_SHAPE
+
+_EitherResult = SlopeReliability | CollapseReliability
 
 _FIGURE_SIZE = (6.2, 3.8)  # inches
 _MOST_INPUTS = 15
@@ -45,21 +48,36 @@ def reliability_figures(result: SlopeReliability) -> dict[str, Figure]:
     """
     with print_style():
         figures = {
-            "distribution": _distribution_figure(result),
-            "convergence": _convergence_figure(result),
-            "sensitivity": _sensitivity_figure(result),
+            **estimate_figures(result),
             "failure_surfaces": _surfaces_figure(result.noncircular or result),
             "failure_circles": _surfaces_figure(result) if result.noncircular else None,
         }
     return {name: figure for name, figure in figures.items() if figure is not None}
 
 
-def _heading(result: SlopeReliability) -> str:
+def estimate_figures(result: _EitherResult) -> dict[str, Figure]:
+    """Those of the figures that show no surface. Call it inside `print_style`."""
+    figures = {
+        "distribution": _distribution_figure(result),
+        "convergence": _convergence_figure(result),
+        "sensitivity": _sensitivity_figure(result),
+    }
+    return {name: figure for name, figure in figures.items() if figure is not None}
+
+
+def _method(result: _EitherResult) -> str:
+    if isinstance(result, CollapseReliability):
+        return f"{result.via}, strength reduction"
     method = f"{result.via}, {result.at_means.method.title()}, {_SCOPE_WORDS[result.scope]}"
     if result.shapes == ANY_SHAPE and result.scope == "search":
         method += ", any shape"
     elif result.at_means.other_shapes:
         method += ", circles only"
+    return method
+
+
+def _heading(result: _EitherResult) -> str:
+    method = _method(result)
     if result.pf is None:
         return f"No $p_f$ ({method})"
     if result.pf == 0 and result.pf_interval:
@@ -68,7 +86,7 @@ def _heading(result: SlopeReliability) -> str:
     return f"$p_f$ = {result.pf:.3g} ({method})"
 
 
-def _new_figure(result: SlopeReliability, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
+def _new_figure(result: _EitherResult, xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     figure = Figure(_FIGURE_SIZE)
     axes = figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
     axes.set_title(_heading(result), loc="left")
@@ -76,7 +94,7 @@ def _new_figure(result: SlopeReliability, xlabel: str, ylabel: str) -> tuple[Fig
     return figure, axes
 
 
-def _distribution_figure(result: SlopeReliability) -> Figure | None:
+def _distribution_figure(result: _EitherResult) -> Figure | None:
     """The distribution of F. It needs samples, or a mean and sd."""
     if not result.digest and not (result.sd and result.mean):
         return None
@@ -95,7 +113,7 @@ def _distribution_figure(result: SlopeReliability) -> Figure | None:
     return figure
 
 
-def _convergence_figure(result: SlopeReliability) -> Figure | None:
+def _convergence_figure(result: _EitherResult) -> Figure | None:
     """pf and its interval against the number of samples."""
     if len(result.history) < 2:
         return None
@@ -103,7 +121,7 @@ def _convergence_figure(result: SlopeReliability) -> Figure | None:
     samples, pf, low, high = np.array(result.history).T
     axes.fill_between(samples, low, high, color="0.8", label="95 % interval")
     axes.plot(samples, pf, label="Estimate", **series_style(0, markersize=3))
-    critical = result.critical_surface
+    critical = result.critical_surface if isinstance(result, SlopeReliability) else None
     if critical and critical.pf:
         axes.axhline(critical.pf, color=CRITICAL, ls="--", label="Critical surface alone")
     axes.set(xscale="log", ylim=(0.0, min(3.0 * high[-1], 1.02)))
@@ -111,7 +129,7 @@ def _convergence_figure(result: SlopeReliability) -> Figure | None:
     return figure
 
 
-def _sensitivity_figure(result: SlopeReliability) -> Figure | None:
+def _sensitivity_figure(result: _EitherResult) -> Figure | None:
     """Each input's share of the variance, or failing that its rank correlation with F."""
     if result.importance:
         figure, axes = _new_figure(result, "Share of the variance of the limit state", "")

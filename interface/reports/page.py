@@ -11,9 +11,11 @@ from jinja2 import Environment, StrictUndefined
 from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.results.store import Calibration, versions
 from slopecal.files.tables import check_suffix, writing
+from slopecal.reliability.continuum.plane import CollapseReliability
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.calibration import calibration_page
 from slopecal.reports.check import check_page
+from slopecal.reports.collapse import collapse_page
 from slopecal.reports.parts import Page
 from slopecal.reports.reliability import reliability_page
 from slopecal.stability.findings import without_repeats
@@ -60,6 +62,8 @@ def _page(result: object) -> Page:
         return check_page(result)
     if isinstance(result, SlopeReliability):
         return reliability_page(result)
+    if isinstance(result, CollapseReliability):
+        return collapse_page(result)
     if isinstance(result, Calibration):
         return calibration_page(result)
     raise InputError(

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from slopecal.plots.reliability import reliability_figures
+from slopecal.reliability.continuum.plane import CollapseReliability
+from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.inputs import slope_section
 from slopecal.reports.parts import Fact, Page, Picture, Section, Table, picture
@@ -29,7 +31,7 @@ _ESTIMATOR_NAMES = {
     "subset": "subset simulation",
 }
 #: By the name of the figure, in the order of the page.
-_CAPTIONS = {
+CAPTIONS = {
     "failure_surfaces": "The section, and where it fails.",
     "distribution": "The distribution of the factor of safety.",
     "sensitivity": "What the factor of safety depends on.",
@@ -97,12 +99,17 @@ def solver_facts(analysis: Analysis) -> Iterator[Fact]:
         yield "Reinforcement", convention
 
 
-def estimator_facts(result: SlopeReliability) -> Iterator[Fact]:
-    """How pf was estimated."""
+def sampling_facts(result: SlopeReliability | CollapseReliability) -> Iterator[Fact]:
+    """The estimator and its samples."""
     estimator = _ESTIMATOR_NAMES.get(result.via, result.via)
     yield "Estimator of pf", f"{estimator}; status: {result.status}"
     samples = f"{result.samples:,}, seed {result.seed}" if result.samples else "none drawn"
     yield "Samples", f"{samples}; {result.unsolved:,} unsolved, which count as failures"
+
+
+def estimator_facts(result: SlopeReliability) -> Iterator[Fact]:
+    """How pf was estimated."""
+    yield from sampling_facts(result)
     search = result.search
     if search is None:
         yield "Surface", f"{SCOPE_WORDS[result.scope]} alone"
@@ -136,16 +143,21 @@ def _failure_groups_table(result: SlopeReliability) -> Table:
 
 def _design_point_tables(result: SlopeReliability) -> Iterator[Table]:
     for point, surface in zip(result.design_points, result.design_surfaces, strict=False):
-        rows = []
-        for name, value in point.values.items():
-            if name in point.importance:
-                text = f"{value:.4g}" if isinstance(value, float) else "a field"
-                rows.append([name, text, f"{point.importance[name]:.3f}"])
-        caption = f"Design point at beta {point.beta:.3f}, on the {surface_text(surface)}"
-        yield Table(caption, ["Input", "Value", "Importance"], rows)
+        yield design_point_table(point, f", on the {surface_text(surface)}")
+
+
+def design_point_table(point: DesignPoint, where: str) -> Table:
+    """The inputs at a design point. `where` ends its caption."""
+    rows = []
+    for name, value in point.values.items():
+        if name in point.importance:
+            text = f"{value:.4g}" if isinstance(value, float) else "a field"
+            rows.append([name, text, f"{point.importance[name]:.3f}"])
+    caption = f"Design point at beta {point.beta:.3f}{where}"
+    return Table(caption, ["Input", "Value", "Importance"], rows)
 
 
 def _pictures(result: SlopeReliability) -> list[Picture]:
     figures = reliability_figures(result)
-    names = sorted(figures, key=list(_CAPTIONS).index)
-    return [picture(figures[name], _CAPTIONS[name]) for name in names]
+    names = sorted(figures, key=list(CAPTIONS).index)
+    return [picture(figures[name], CAPTIONS[name]) for name in names]

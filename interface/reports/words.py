@@ -1,9 +1,11 @@
 """Phrases that the commands and the reports share. --help imports this, so keep it light."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from slopecal.plots.units import UNITS
+from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
     from slopecal.calibration.checks.result import DesignCheck, DesignLimit
@@ -76,6 +78,26 @@ def pf_text(estimate: "Estimate") -> str:
     if estimate.pf == 0:
         return f"below {high:.2g} (no sample failed)"
     return f"{estimate.pf:.3g} (95 % interval {low:.3g} to {high:.3g})"
+
+
+def moment_lines(estimate: "Estimate") -> Iterator[str]:
+    """beta, and the mean and sd of F where the estimator gives them."""
+    yield f"Reliability index beta: {shown(estimate.beta)}"
+    if estimate.beta_lognormal is not None:
+        pf = shown(estimate.pf_lognormal, ".3g")
+        yield f"If F is lognormal: beta {estimate.beta_lognormal:.3f}, pf {pf}"
+    if estimate.mean is not None:
+        yield f"F has mean {estimate.mean:.3f} and sd {shown(estimate.sd)}"
+
+
+def values_text(values: Mapping[str, Any]) -> str:
+    """Inputs by name. A field is given by its least and greatest values."""
+    return ", ".join(
+        f"{name} {value:.4g}"
+        if isinstance(value, float)
+        else f"{name} {value.min():.4g} to {value.max():.4g}"
+        for name, value in values.items()
+    )
 
 
 def verdict_text(check: "DesignCheck") -> str:

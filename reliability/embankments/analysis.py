@@ -27,7 +27,7 @@ from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.slopes.failure import MOST_SAMPLES, SAMPLES
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.findings import without_repeats
-from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope
 
 MOST_LISTED = 50  # widths, or autocorrelation distances
@@ -37,6 +37,7 @@ _USUAL_DISTANCES = {"si": (5.0, 10.0, 20.0, 40.0), "us": (16.0, 33.0, 66.0, 131.
 def embankment_reliability(
     slope: Slope,
     *,
+    method: str = "bishop",
     circle: Sequence[float] | None = None,
     circles_only: bool = False,
     slices: int | None = None,
@@ -54,6 +55,10 @@ def embankment_reliability(
     slope : Slope
         The cross-section, with an `embankment` that gives its length. An input varies along the
         length if its autocorrelation has a `longitudinal` distance.
+    method : {"bishop", "collapse"}
+        "bishop" is the method of columns. "collapse" runs FORM on a three-dimensional strength
+        reduction, and returns an `EmbankmentCollapse`. It draws no samples, studies `distances`
+        only if they are given, and takes no `circle`, `slices` or `widths`.
     circle : (float, float, float), optional
         Keep this circle: the x and y of its centre, and its radius, in m or ft. By default circles
         are searched, as well as widths.
@@ -91,20 +96,21 @@ def embankment_reliability(
     Notes
     -----
     A slide is a cylinder with planar or ellipsoidal ends, solved by Bishop's method of columns. The
-    approach is that of Ji & Chan, but they find F by finite differences, so the numbers differ.
+    approach is that of Ji & Chan, who find F by strength reduction, as "collapse" does.
 
     References
     ----------
     Ji, J. & Chan, C. L. (2014). Long embankment failure accounting for longitudinal spatial
     variation: a probabilistic study. Computers and Geotechnics.
     """
+    choose(method, ("bishop", "collapse"), "method")  # the latter never gets this far
     run = Run(samples, seed, None, jobs, None)
     if run.samples > MOST_SAMPLES:
         raise InputError(f"must be at most {MOST_SAMPLES:.0e}", "samples")
     model = RandomEmbankment(slope, circle, slices)
     if widths is not None:
         widths = _checked_lengths(widths, "widths", model.embankment.length)
-    distances = _study_distances(model, distances)
+    distances = study_distances(model, distances)
 
     plane = plane_strain(model, circle, slices)
     search = DesignSearch(model, plane.grids, model.places)
@@ -159,7 +165,7 @@ def embankment_reliability(
     )
 
 
-def _study_distances(model: RandomEmbankment, given: Sequence[float] | None) -> Sequence[float]:
+def study_distances(model: RandomEmbankment, given: Sequence[float] | None) -> Sequence[float]:
     """The autocorrelation distances at which FORM is repeated."""
     if given is None:
         return _USUAL_DISTANCES[model.plane.slope.units] if model.fields else ()

@@ -12,6 +12,7 @@ from slopecal.reliability.embankments.mass_form import Design, MassForm
 from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.embankments.result import CriticalMass, DistancePoint, WidthPoint
 from slopecal.reliability.estimators.design_search import design_point
+from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.stability.slices.surfaces import Circle, to_user
 from slopecal.stability.three_d.ends import mass_depth
 
@@ -46,13 +47,17 @@ def design_profile(
     if not point.converged:
         point = design.point
         beyond = 0
+    steps = np.arange(-beyond, model.points_across(width) + beyond, dtype=float)
+    return spacing * steps - 0.5 * width, inputs_at(model, point)
+
+
+def inputs_at(model: RandomEmbankment, point: DesignPoint) -> dict[str, float | Floats]:
+    """The inputs at a design point by name, within their physical limits."""
     one_sample = {name: np.array(value)[..., None] for name, value in point.values.items()}
     clipped, _ = model.plane.within_limits(one_sample)
-    profile = {
+    return {
         name: value[:, 0] if value.ndim == 2 else float(value[0]) for name, value in clipped.items()
     }
-    steps = np.arange(-beyond, model.points_across(width) + beyond, dtype=float)
-    return spacing * steps - 0.5 * width, profile
 
 
 def width_curve(

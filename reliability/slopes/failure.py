@@ -57,7 +57,9 @@ def probability_of_failure(
     via : {"mc", "lhs", "sobol", "fosm", "pem", "form", "sorm", "importance", "subset"}
         The estimator, as for `estimate`. The default is Monte Carlo.
     method : str
-        The method of slices, as for `analyze`.
+        The method of slices, as for `analyze`; or "collapse" for a strength reduction in plane
+        strain, which returns a `CollapseReliability`. Its defaults are "form" and 1,000 samples,
+        it runs on one thread, and it takes none of the options about surfaces.
     surface : {"search", "critical"}, optional
         "search" is for the whole slope. It gives every sample its own critical surface, or, with an
         estimator that draws no samples, finds the one of lowest beta. "critical" keeps the one

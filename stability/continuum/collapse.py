@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Real
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.continuum import cautions, findings
+from slopecal.stability.continuum.extruded import towards_fixed_end
 from slopecal.stability.continuum.limits import check_elements
 from slopecal.stability.continuum.mechanism import Mechanism, mechanism_of
 from slopecal.stability.continuum.meshing.first_mesh import first_mesh
 from slopecal.stability.continuum.reduction import HIGHEST_FACTOR, Outcome
-from slopecal.stability.continuum.refinement import Stage, Stations, mesh_error, stages
+from slopecal.stability.continuum.refinement import Meshes, Stage, Stations, mesh_error, stages
 from slopecal.stability.continuum.region import Region, regions
 from slopecal.stability.continuum.scope import check_scope
 from slopecal.stability.model.inputs import InputError
@@ -24,6 +24,7 @@ from slopecal.stability.results import SummaryRow, WarnedResult, shown
 
 TRIANGLES = 6000  # by default
 WEDGES = 20_000
+PLANE_COARSENESS = 0.6  # plane strain can afford a finer first mesh
 
 _WIDTHS = (1e-2, 1e4)  # the least and most, over the section's height
 _OTHER_WAY = 1.5  # a direction whose first F is this many times the other's is not pursued
@@ -137,9 +138,6 @@ def collapse(
     return describe(last, meshes, width)
 
 
-Meshes = list[tuple[int, float | None]]
-
-
 def weakest_way(
     ways: list[Region],
     values: Floats,
@@ -148,8 +146,8 @@ def weakest_way(
     progress: Callable[[int, float | None], None] | None = None,
 ) -> tuple[Stage, Meshes]:
     """The last stage, and each mesh's elements and F, of the region whose F is lowest."""
-    stations = None if width is None else _towards_fixed_end(width, ways[0].height)
-    coarseness = 0.6 if width is None else 1.0
+    stations = None if width is None else _stations(width, ways[0].height)
+    coarseness = PLANE_COARSENESS if width is None else 1.0
     runs = [
         stages(way, first_mesh(way, coarseness), lambda _: values, elements, stations)
         for way in ways
@@ -162,7 +160,7 @@ def weakest_way(
         following: Stage | None = stage if stage.limit.factor <= _OTHER_WAY * lowest else None
         while following is not None:
             stage = following
-            meshes.append((stage.elements, _factor(stage)))
+            meshes.append((stage.elements, stage.factor))
             if progress:
                 progress(*meshes[-1])
             following = next(run, None)
@@ -177,12 +175,8 @@ def weakest_way(
     return last, meshes
 
 
-def _factor(stage: Stage) -> float | None:
-    return stage.limit.factor if stage.limit.outcome is Outcome.CONVERGED else None
-
-
-def _towards_fixed_end(width: float, height: float) -> Stations:
-    """Slabs that thin towards the end, where the soil shears. A finer section gets more of them."""
+def _stations(width: float, height: float) -> Stations:
+    """The slabs between fixed ends. A finer section gets more of them."""
     least, most = (height * share for share in _WIDTHS)
     if isinstance(width, bool) or not isinstance(width, Real) or not least <= width <= most:
         raise InputError(
@@ -191,7 +185,7 @@ def _towards_fixed_end(width: float, height: float) -> Stations:
 
     def stations(triangles: int) -> Floats:
         slabs = min(max(round(0.2 * math.sqrt(triangles)), 3), 16)
-        return 0.5 * width * (1.0 - np.linspace(1.0, 0.0, slabs + 1) ** 2)
+        return towards_fixed_end(0.5 * width, slabs)
 
     return stations
 
@@ -212,7 +206,7 @@ def describe(last: Stage, meshes: Meshes, width: float | None = None) -> Collaps
         warnings += [*cautions.about_mesh(error), *cautions.about_mechanism(slope, mechanism)]
     return Collapse(
         slope=slope,
-        factor_of_safety=_factor(last),
+        factor_of_safety=last.factor,
         mesh_error=error,
         elements=last.elements,
         width=width,

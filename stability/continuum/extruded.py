@@ -102,6 +102,11 @@ class Extruded:
         return solve
 
 
+def towards_fixed_end(end: float, slabs: int) -> Floats:
+    """Stations from 0 to a fixed `end`, where the soil shears and the slabs are thinnest."""
+    return end * (1.0 - np.linspace(1.0, 0.0, slabs + 1) ** 2)
+
+
 def _along_z(lengths: Floats) -> tuple[Floats, Floats]:
     """From values at the slabs' ends and middles, to values and derivatives on the planes."""
     values = np.zeros((2 * len(lengths), 2 * len(lengths) + 1))

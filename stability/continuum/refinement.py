@@ -16,6 +16,8 @@ from slopecal.stability.continuum.region import Region
 
 #: From the number of triangles, the z of the slabs' ends. None in plane strain.
 Stations = Callable[[int], Floats] | None
+#: The elements and F of each mesh in turn.
+Meshes = list[tuple[int, float | None]]
 
 _FEWEST_MESHES = 3
 MOST_MESHES = 12
@@ -32,6 +34,11 @@ class Stage(NamedTuple):
 
     body: Body
     limit: Limit
+
+    @property
+    def factor(self) -> float | None:
+        """F, if it converged."""
+        return self.limit.factor if self.limit.outcome is Outcome.CONVERGED else None
 
     @property
     def elements(self) -> int:

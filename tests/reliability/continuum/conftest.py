@@ -1,0 +1,12 @@
+import pytest
+
+from slopecal.reliability.continuum import along, embankment, plane, sampling
+
+
+@pytest.fixture
+def coarse_meshes(monkeypatch):
+    """The fewest meshes that a strength reduction ever takes."""
+    for module in (embankment, plane, sampling):
+        monkeypatch.setattr(module, "TRIANGLES", 600)
+    monkeypatch.setattr(plane, "_TRIAL_TRIANGLES", 100)
+    monkeypatch.setattr(along, "WEDGES", 100)
