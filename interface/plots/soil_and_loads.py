@@ -14,6 +14,7 @@ from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer, mean_strength, softens
 from slopecal.stability.model.lines import X, highest_at
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strata import has_polygons
 from slopecal.stability.slices.strips import (
     buried_tops,
     tolerance,
@@ -47,8 +48,10 @@ def draw_soil(axes: Axes, slope: Slope, bottom: float) -> None:
         polygons = list(outlines[layer_of_outline == index])
         style = _IMPENETRABLE if layer.impenetrable else {"fc": colour, "ec": colour, "lw": 0.4}
         axes.add_collection(PolyCollection(polygons, label=label, **style))
-    upright = vertical_boundaries(outlines, layer_of_outline, tolerance(slope))
-    for segments in [*buried_tops(outlines, layer_of_outline), upright]:
+    boundaries = buried_tops(outlines, layer_of_outline)
+    if has_polygons(slope.layers):
+        boundaries.append(vertical_boundaries(outlines, layer_of_outline, tolerance(slope)))
+    for segments in boundaries:
         axes.add_collection(LineCollection(list(segments), color="0.35", lw=0.5))
     x, y = np.array(slope.geometry.profile).T
     axes.plot(x, y, color="black", lw=1.2, zorder=4)

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from zoned_slopes import CLAY, DEEP_CIRCLE, FILL, GROUND, ROCK, box, zoned
 
-from slopecal import InputError, Sweep, calibrate, embankment_reliability, probability_of_failure
+from slopecal import (
+    InputError,
+    Sweep,
+    calibrate,
+    collapse,
+    embankment_reliability,
+    probability_of_failure,
+)
 from slopecal.calibration.checks.reshape import reshaped
 from slopecal.reports.inputs import layout_facts
 from slopecal.stability.slices.strips import zone_outlines
@@ -54,6 +61,16 @@ def test_an_embankment_may_stand_on_rock_but_not_hold_any():
     assert beta(by_polygons) == pytest.approx(beta(by_tops), rel=1e-3)
     with pytest.raises(InputError, match="rock has soil beneath it"):
         beta(by_tops.replace(layers=[*by_tops.layers, ROCK | {"polygon": box(5, 7, 0, 2)}]))
+
+
+def test_strength_reduction_takes_polygons_and_a_sloping_base():
+    by_tops, by_polygons = twins()
+    with pytest.raises(InputError, match=r"layers\[2\].impenetrable: is not modelled"):
+        collapse(by_polygons)
+    clay, _, fill = by_polygons.layers
+    on_base = by_tops.replace(layers=[clay, fill])
+    expected = collapse(by_tops, elements=1000).factor_of_safety
+    assert collapse(on_base, elements=1000).factor_of_safety == pytest.approx(expected, rel=2e-3)
 
 
 def test_polygons_and_a_base_are_reshaped_as_tops_are():
