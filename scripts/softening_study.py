@@ -13,16 +13,12 @@ from slopecal import (
     SlopeReliability,
     Softening,
     analyze,
-    estimate,
     load_slope,
     probability_of_failure,
     write_example,
 )
 from slopecal.plots.section import CRITICAL, add_key, draw_softened, section_figure
 from slopecal.plots.style import print_style, series_style
-from slopecal.reliability.slopes.progressive import progressive_state
-from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 PAPERS_FACTOR, RHOS, SAMPLES = 0.392, (0.0, 0.25, 0.5, 0.75, 1.0), 2**22
@@ -60,13 +56,14 @@ def beta_range(pf_interval: tuple[float, float]) -> str:
 
 def print_cases(slope: Slope) -> None:
     peak = analyze(at(slope, 0), "bishop", circles_only=True).surface
+    progressive = analyze(at(slope, "progressive"), "bishop")
     cases = {
         "peak": at(slope, 0),
         "residual": at(slope, 1),
         "R fixed": at(slope, PAPERS_FACTOR),
         "R random": slope,
         "R random, rho 1": correlated(slope, 1),
-        "progressive, held": at(slope, "progressive"),
+        "progressive, held": at(slope, progressive.residual_factor),
     }
     print("case | F | FORM: peak circle | critical | search | sampling | 95 % | pf ratio")
     for name, case in cases.items():
@@ -86,14 +83,10 @@ def print_progressive(slope: Slope) -> None:
     for name, noncircular in (("circles", False), ("polylines", True)):
         found = analyze(slope, "spencer", noncircular=noncircular, circles_only=not noncircular)
         print(f"Spencer, {name}: F {found.factor_of_safety:.3f}, R {found.residual_factor:.3f}")
-    held = fix_residual_factor(slope, "bishop")
-    model = RandomSlope(held.slope)
-    section = model.sections("bishop")[0]
-    for name, state in (
-        ("held", model.limit_state(model.on_surface(section, held.shape))),
-        ("afresh", progressive_state(model, section, held.shape)),
-    ):
-        found = estimate(state, "sobol", samples=SAMPLES // 4, jobs=1)
+    means = analyze(slope, "bishop")
+    circle = means.surface.xc, means.surface.yc, means.surface.radius
+    for name, case in (("held", at(slope, means.residual_factor)), ("by the rule", slope)):
+        found = probability_of_failure(case, "sobol", "bishop", circle=circle, samples=SAMPLES // 4)
         print(f"R {name}, on the progressive circle: pf {found.pf:.2g}, beta {found.beta:.3f}")
 
 

@@ -19,11 +19,11 @@ from slopecal.stability.progressive.report import (
     progressive_failure,
     strength_columns,
 )
-from slopecal.stability.progressive.search import locate_progressive
+from slopecal.stability.progressive.search import locate_with_softening
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_polyline, about_solution
-from slopecal.stability.search.locating import ChosenSurface, locate
+from slopecal.stability.search.locating import ChosenSurface
 from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.search.shapes import searches_any_shape
 from slopecal.stability.slices.cautions import input_cautions
@@ -115,6 +115,9 @@ class Analysis(WarnedResult):
     other_shapes : OtherShapes or None
         After a search over circles, the non-circular `surface` that is more than 3 % lower, at the
         means or with the layers in `weak` weak. None if there is none, or none was sought.
+    drawdown_stages : tuple of float or None
+        F of the surface in the three stages of a rapid drawdown: before it, undrained, and drained
+        where that is weaker. A stage that has no F is None. None without a drawdown.
     """
 
     slope: Slope
@@ -133,6 +136,7 @@ class Analysis(WarnedResult):
     residual_factor: float | None = None
     progressive: ProgressiveFailure | None = None
     other_shapes: OtherShapes | None = None
+    drawdown_stages: tuple[float | None, ...] | None = None
 
     @property
     def noncircular_factor_of_safety(self) -> float | None:
@@ -221,15 +225,11 @@ def analyze(
     """
     is_given = circle is not None or polyline is not None
     any_shape = searches_any_shape(require_slope(slope), noncircular, circles_only, is_given)
-    if is_progressive(slope):
-        chosen = locate_progressive(slope, method, circle, polyline, any_shape, slices)
-        analysis = _describe_progressive(slope, chosen, method)
-    else:
-        parameters = Parameters(slope)
-        values = parameters.values()
-        sections = both_sides(parameters, method, slices)
-        chosen = locate(sections, values, circle, polyline, any_shape)
-        analysis = describe(chosen, values, method)
+    parameters = Parameters(slope)
+    values = parameters.values()
+    sections = both_sides(parameters, method, slices)
+    chosen = locate_with_softening(sections, values, circle, polyline, any_shape)
+    analysis = describe(chosen, values, method)
     if is_given or any_shape or circles_only:
         return analysis
     return with_other_shapes(analysis, slices)
@@ -247,6 +247,8 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     """Solve a chosen surface in full for the one sample in `values`, and gather its warnings."""
     method = method_name(method)
     section = chosen.section
+    if is_progressive(section.slope):
+        return _describe_progressive(section.slope, chosen, method)
     solution = solve_surface(section, chosen.shape, values)
     is_solved = solution.status != layout.NO_ROOT
     trial_counts = _count_trials(chosen.search)
@@ -280,11 +282,12 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         slices=solution.table | strength_columns(section, chosen.shape),
         trials=_trial_table(chosen.search),
         residual_factor=section.parameters.means.get(RESIDUAL_FACTOR),
+        drawdown_stages=_drawdown_stages(solution),
     )
 
 
 def _describe_progressive(slope: Slope, chosen: ChosenSurface, method: str) -> Analysis:
-    """As `describe`, at the residual factor that progressive failure gives the chosen surface."""
+    """As `describe`, at the means, with the residual factor that the rule gives the surface."""
     failure, columns = progressive_failure(chosen.section, chosen.shape)
     section = blended_section(chosen.section, failure.residual_factor)
     analysis = describe(replace(chosen, section=section), section.parameters.values(), method)
@@ -300,6 +303,10 @@ def _describe_progressive(slope: Slope, chosen: ChosenSurface, method: str) -> A
         slices=analysis.slices | columns,
         progressive=failure,
     )
+
+
+def _drawdown_stages(solution: Solution) -> tuple[float | None, ...] | None:
+    return tuple(factor if np.isfinite(factor) else None for factor in solution.stages) or None
 
 
 def _count_trials(search: CircleSearch | None) -> dict[str, int]:

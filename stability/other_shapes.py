@@ -11,10 +11,10 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope, is_progressive
+from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import strength_inputs
 from slopecal.stability.model.water import reference_lines
 from slopecal.stability.model.weak_cases import is_uncertain, weak_cases, weak_inputs
-from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_polyline
 from slopecal.stability.search.minima import Minimum, lay_grids, search_circles
@@ -68,8 +68,6 @@ def look_at_other_shapes(
     """
     if is_one_uniform_soil(slope):
         return None
-    if is_progressive(slope):
-        slope = fix_residual_factor(slope, method, slices=slices).slope
     method = method_for_polylines(method)
     slope = slope.replace(search=slope.search.replace(circles=None))
     weak_value = {name: value for own in weak_inputs(slope).values() for name, value in own.items()}
@@ -111,8 +109,11 @@ def is_one_uniform_soil(slope: Slope) -> bool:
         return False
     if reference_lines(slope.water):  # a head from below can lift one level of it
         return False
+    if first.shansep or first.above_water:
+        return False
     # Two uncertain layers with the same statistics still differ in every sample.
-    is_fixed = not any(is_uncertain(value) for _, value in first)
+    inputs = dict(first) | strength_inputs("", first)
+    is_fixed = not any(map(is_uncertain, inputs.values()))
     return len(soils) == 1 or (is_fixed and all(soil == soils[0] for soil in soils))
 
 

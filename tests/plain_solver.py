@@ -103,8 +103,8 @@ def ordinary(slices, centre):
     return brentq(unbalanced, 1e-6, 1e4, xtol=1e-13)
 
 
-def imbalance(slices, f, ratio, half_sine):
-    """At F and lambda: the thrust past the last slice and the net moment, both dimensionless."""
+def _march(slices, f, ratio, half_sine):
+    """At F and lambda: the normal and shear forces on the bases, and the thrust past the last."""
     edges = np.r_[0, np.cumsum(slices["length"] * np.cos(slices["alpha"]))]
     width = edges[-1]
     shape = np.sin(np.pi * edges / width) if half_sine else np.ones_like(edges)
@@ -122,6 +122,13 @@ def imbalance(slices, f, ratio, half_sine):
             (slices["c"][i] - slices["u"][i] * tan_phi) * slices["length"][i],
         ]
         normal[i], shear[i], thrust = np.linalg.solve(matrix, known)
+    return normal, shear, thrust
+
+
+def imbalance(slices, f, ratio, half_sine):
+    """At F and lambda: the thrust past the last slice and the net moment, both dimensionless."""
+    normal, shear, thrust = _march(slices, f, ratio, half_sine)
+    width = np.sum(slices["length"] * np.cos(slices["alpha"]))
     last_base = slices["x"][-1], slices["y"][-1]
     _, moment = _net_force_and_moment(slices, normal, shear, last_base)
     weight = slices["v"].sum()
@@ -132,6 +139,21 @@ def rigorous(slices, half_sine):
     """(F, lambda) by Spencer's method, or with `half_sine` by Morgenstern & Price's."""
     guess = [1.05 * janbu(slices), 0.3]
     return tuple(fsolve(lambda trial: imbalance(slices, *trial, half_sine), guess, xtol=1e-11))
+
+
+def with_stresses(slices, method, centre=None):
+    """F by any method, without Janbu's f0, and the effective normal stress on each base."""
+    if method == "ordinary":
+        f = ordinary(slices, centre)
+        normal = slices["v"] * np.cos(slices["alpha"]) - slices["h"] * np.sin(slices["alpha"])
+    elif method in ("bishop", "janbu"):
+        f = bishop(slices, centre) if method == "bishop" else janbu(slices)
+        normal = _base_normal(slices, f)
+    else:
+        half_sine = method == "morgenstern-price"
+        f, ratio = rigorous(slices, half_sine)
+        normal, _, _ = _march(slices, f, ratio, half_sine)
+    return f, normal / slices["length"] - slices["u"]
 
 
 def _soil_at(slope, x, levels, water):

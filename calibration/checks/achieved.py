@@ -1,15 +1,11 @@
 """The probability of failure that a slope achieves, whatever the verdict of its check."""
 
 import math
-from dataclasses import replace
 
 from slopecal.calibration.checks.request import Request
-from slopecal.calibration.psi.design import searcher
 from slopecal.calibration.psi.factoring import factored
-from slopecal.calibration.psi.softened import fix_residual_at_failure
 from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.slopes.random_slope import random_inputs
-from slopecal.stability.findings import reworded
 from slopecal.stability.model.slope import Slope
 
 #: With fewer failures than this, plain sampling gives too rough a pf.
@@ -28,13 +24,7 @@ def achieved_reliability(slope: Slope, request: Request, bias: float) -> SlopeRe
         slope = factored(slope, bias)
     if not is_random(slope):
         return None
-    search = searcher(
-        request.method, request.slices, request.noncircular, request.circle, request.polyline
-    )
-    slope, notes = fix_residual_at_failure(slope, search)
-    reliability = _best_estimate(slope, request)
-    sentences = [reworded(note, f"{note}.") for note in notes]
-    return replace(reliability, warnings=(*sentences, *reliability.warnings))
+    return _best_estimate(slope, request)
 
 
 def _best_estimate(slope: Slope, request: Request) -> SlopeReliability:

@@ -17,7 +17,9 @@ from slopecal.calibration.psi.factors import Factor
 from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.parameters import key_of, named_inputs
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import STRENGTH_FACTOR, further_strengths
 from slopecal.stability.search.shapes import ANY_SHAPE
 
 _STRENGTH_COVS = ("cov_cohesion", "cov_friction")
@@ -47,6 +49,13 @@ def from_sweep(slope: Slope, request: Request) -> Basis:
     layers = layer_positions(slope, request.cov)
     if not rows:
         raise InputError("has no finished cells; run the sweep to its end", "factors")
+    factors = [name for name in named_inputs(slope) if key_of(name) == STRENGTH_FACTOR]
+    if not sweep.get("slopes") and (unlike := further_strengths(slope) + factors):
+        raise InputError(
+            "has no counterpart in a sweep over simple slopes; calibrate psi on this slope, or "
+            "sweep it as a slope_file",
+            unlike[0],
+        )
     needs_cov = not sweep.get("slopes") or {"cov", *_STRENGTH_COVS} & sweep["grid"].keys()
     if needs_cov and not layers:
         raise InputError("no strength has a COV to look psi up by; add them, or give cov", "layers")

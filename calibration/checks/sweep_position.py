@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from slopecal.calibration.checks.face import Face
-from slopecal.calibration.psi.factoring import is_angle, is_friction, is_strength
+from slopecal.calibration.psi.factoring import is_angle, is_friction
 from slopecal.reliability.slopes.random_slope import correlations
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.layer import Layer, mean_strength
-from slopecal.stability.model.parameters import key_of, named_inputs
+from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import STRENGTH_FACTOR
+from slopecal.stability.model.strength import law_key
 
 #: Inputs by their full names, such as "clay.cohesion". Each is a number or a `RandomVariable`.
 _Inputs = Mapping[str, Any]
@@ -80,7 +82,7 @@ def _position(
     slope: Slope, face: Face, layer_name: str, layer: Layer, cov: float | None
 ) -> LayerPosition:
     inputs = named_inputs(slope)
-    cohesions, frictions = _strengths(inputs, layer_name)
+    cohesions, frictions = _strengths(inputs, layer_name, layer)
     cov_cohesion = _largest_cov(cohesions, cov)
     cov_friction = _largest_cov(frictions, cov)
     covs = [value for value in (cov_cohesion, cov_friction) if value is not None]
@@ -111,13 +113,16 @@ def _position(
     return LayerPosition(layer_name, axes, _friction_variable(frictions), distributions)
 
 
-def _strengths(inputs: _Inputs, layer_name: str) -> tuple[_Inputs, _Inputs]:
+def _strengths(inputs: _Inputs, layer_name: str, layer: Layer) -> tuple[_Inputs, _Inputs]:
     """A layer's cohesions and its frictions, peak and residual, leaving out those that are 0."""
+    if law_key(layer):  # a sweep's COV belongs to the one input that multiplies the law
+        name = f"{layer_name}.{'shansep.ratio' if layer.shansep else STRENGTH_FACTOR}"
+        return ({name: inputs[name]}, {}) if layer.shansep else ({}, {name: inputs[name]})
     cohesions = {}
     frictions = {}
     for name, value in inputs.items():
         owner, _, _ = name.rpartition(".")
-        if owner == layer_name and is_strength(name) and float(value):
+        if owner == layer_name and key_of(name) in STRENGTH_KEYS and float(value):
             if is_friction(name):
                 frictions[name] = value
             else:

@@ -13,8 +13,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from slopecal.calibration.psi.factoring import factored, is_angle, scale_inputs
-from slopecal.calibration.psi.scaling import scale_at_limit, scale_to_failure
-from slopecal.calibration.psi.softened import fix_residual_at_failure
+from slopecal.calibration.psi.scaling import TOLERANCE, scale_at_limit, scale_to_failure
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
@@ -23,8 +22,8 @@ from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import analyze
 from slopecal.stability.findings import as_clause
 from slopecal.stability.model.parameters import named_inputs
-from slopecal.stability.model.slope import Slope
-from slopecal.stability.search.locating import locate
+from slopecal.stability.model.slope import Slope, is_progressive
+from slopecal.stability.progressive.search import locate_with_softening
 
 #: A psi at or below this stands for zero: the sample fails however strong the means are.
 NEGLIGIBLE_PSI = 1e-9
@@ -32,6 +31,7 @@ NEGLIGIBLE_PSI = 1e-9
 _TYPICAL_STRENGTH_RATIO = 1.3
 #: An F above this is safe by more than the error with which psi_j is found.
 _CLEARLY_SAFE = 1.0 + 1e-6
+_TOLERANCE_AT_A_JUMP = 1e-4
 
 
 class Design:
@@ -82,7 +82,10 @@ class Design:
         self._any_ratio = any_ratio
         self._proportional = _is_proportional_to_strength(model.slope)
         self._has_random_angle = any(map(is_angle, model.joint.random_names))
-        self.scale = scale_at_limit(lambda scale: self._factor_of_safety(scale, scale, 1.0))
+        self._tolerance = _tolerance_for(model.slope)
+        self.scale = scale_at_limit(
+            lambda scale: self._factor_of_safety(scale, scale, 1.0), self._tolerance
+        )
 
     def multiplier_to_limit(self, cohesion: float, friction: float, reinforcement: float) -> float:
         """The one further multiplier on c and tan(phi) that brings the factored F back to 1.
@@ -96,7 +99,7 @@ class Design:
             on_friction = self.scale * (multiplier * friction)
             return self._factor_of_safety(on_cohesion, on_friction, reinforcement)
 
-        return scale_at_limit(factor_at)
+        return scale_at_limit(factor_at, self._tolerance)
 
     def respond(self, inputs: Inputs, psi: Floats | float) -> Response:
         """F of some samples in the design made with the factor `psi`."""
@@ -153,7 +156,7 @@ class Design:
             return self.respond(chosen, 1.0 / scales).values
 
         with np.errstate(divide="ignore"):
-            return 1.0 / scale_to_failure(factor_at, at_one.values[samples])
+            return 1.0 / scale_to_failure(factor_at, at_one.values[samples], self._tolerance)
 
     def _factor_of_safety(self, cohesion: float, friction: float, reinforcement: float) -> float:
         """F with the load factor, and with these multiples of the mean strengths."""
@@ -213,7 +216,7 @@ def design_for(
     design's scale is found over the same surfaces as the samples' F.
     """
     search = searcher(method, slices, any_shape, circle, polyline)
-    slope, notes = fix_residual_at_failure(slope, search)
+    notes: list[str] = []
     rescaled = _rescaled_to_near_failure(slope, search, surface)
     model = RandomSlope(rescaled or slope)
     sections = model.sections(method, slices)
@@ -225,7 +228,7 @@ def design_for(
         notes += [as_clause(warning) for warning in (*slope_search.warnings(), *model.warnings)]
         solver = slope_search
     else:
-        critical = locate(sections, model.mean, circle, polyline, any_shape)
+        critical = locate_with_softening(sections, model.mean, circle, polyline, any_shape)
         solver = model.on_surface(critical.section, critical.shape)
     return Design(model, solver, search, load_factor, warnings=notes)
 
@@ -234,11 +237,19 @@ def _is_proportional_to_strength(slope: Slope) -> bool:
     """Whether F(k c, k tan phi) = k F(c, tan phi).
 
     It is not with passive reinforcement, which adds to the resistance, nor with reinforcement
-    whose pull-out force depends on the soil's strength.
+    whose pull-out force depends on the soil's strength. Nor is it through the stages of a drawdown,
+    nor where weaker soil softens further.
     """
+    if slope.drawdown or is_progressive(slope):
+        return False
     return not any(
         bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement
     )
+
+
+def _tolerance_for(slope: Slope) -> float:
+    """How closely to find ln(scale). Where F jumps past 1, each digit takes several bisections."""
+    return _TOLERANCE_AT_A_JUMP if is_progressive(slope) else TOLERANCE
 
 
 def _rescaled_to_near_failure(
@@ -251,7 +262,7 @@ def _rescaled_to_near_failure(
     """
     if _is_proportional_to_strength(slope):
         return None
-    scale = scale_at_limit(lambda trial: search(factored(slope, trial)))
+    scale = scale_at_limit(lambda trial: search(factored(slope, trial)), _tolerance_for(slope))
     if not 0.0 < scale < np.inf:
         return None
     strength_ratio = _TYPICAL_STRENGTH_RATIO if surface == "search" else 1.0

@@ -1,24 +1,31 @@
 """Apply resistance and load factors to a slope.
 
 A resistance factor multiplies c (with its gradient) and tan(phi), never the angle. The load factor
-multiplies unit weights. See Loehr, Finley & Huaco (2005), chapter 3.
+multiplies unit weights. See Loehr, Finley & Huaco (2005), chapter 3. A layer that has any
+other strength, or a `strength_factor`, takes the factor there, so that it multiplies the whole.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.model.inputs import Input
+from slopecal.stability.model.layer import has_plain_strength
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import Layer, Slope
+from slopecal.stability.model.soils import STRENGTH_FACTOR, owner_of
 
 #: The keys of a random variable that are in its own units, and so scale with it.
 _KEYS_WITH_UNITS = ("mean", "sd", "min", "max")
+_COHESIVE_KEYS = (*(key for key in STRENGTH_KEYS if "cohesion" in key), "ratio", "minimum")
+
+_Table = TypeVar("_Table", bound=Input)
 
 
 def is_angle(name: str) -> bool:
@@ -27,18 +34,24 @@ def is_angle(name: str) -> bool:
 
 
 def is_friction(name: str) -> bool:
-    """Whether this input is a friction angle or its tangent."""
-    return is_angle(name) or name.endswith("tan_phi")
+    """Whether this input is a friction angle or its tangent, or multiplies a curved envelope."""
+    return is_angle(name) or name.endswith(("tan_phi", STRENGTH_FACTOR, ".power_curve.a"))
 
 
 def is_strength(name: str) -> bool:
-    """Whether this input is a soil's strength, which psi multiplies."""
-    return key_of(name) in STRENGTH_KEYS
+    """Whether this input is a soil's strength, or a number to which that is proportional."""
+    return key_of(name) in STRENGTH_KEYS or is_friction(name) or name.endswith(".shansep.ratio")
 
 
 def is_cohesion(name: str) -> bool:
-    """Whether this input is a cohesion or its gradient."""
+    """Whether this input is a cohesion, its gradient, or SHANSEP's ratio."""
     return is_strength(name) and not is_friction(name)
+
+
+def takes_psi(name: str, inputs: Collection[str]) -> bool:
+    """Whether a resistance factor multiplies this one of a slope's `inputs`."""
+    strength_factor = f"{owner_of(name)}.{STRENGTH_FACTOR}"
+    return name == strength_factor if strength_factor in inputs else is_strength(name)
 
 
 def is_bar_strength(name: str) -> bool:
@@ -72,7 +85,7 @@ def scale_inputs(
     count = next(iter(inputs.values())).shape[-1]
     scaled = dict(inputs)
     for name, mean in means.items():
-        if is_strength(name) and (mean or name in inputs):
+        if takes_psi(name, means) and (mean or name in inputs):
             values = inputs[name] if name in inputs else np.full(count, mean)
             scaled[name] = values * input_multiplier(name, mean, factor)
     return scaled
@@ -96,9 +109,10 @@ def factored(
     slope : Slope
         The slope before factoring.
     cohesion : float
-        The factor on c and its gradient.
+        The factor on c and its gradient, and on SHANSEP's su.
     friction : float, optional
-        The factor on tan(phi). By default it equals `cohesion`.
+        The factor on tan(phi), on a curved envelope and on an undrained one. By default it equals
+        `cohesion`.
     reinforcement : float
         The factor on the rupture strength of reinforcement.
     load : float
@@ -108,9 +122,7 @@ def factored(
     """
     if friction is None:
         friction = cohesion
-    factors = {key: friction if is_friction(key) else cohesion for key in STRENGTH_KEYS}
-    factors |= {"unit_weight": load, "saturated_unit_weight": load}
-    layers = [_factored_layer(layer, factors) for layer in slope.layers]
+    layers = [_factored_layer(layer, cohesion, friction, load) for layer in slope.layers]
     bars = []
     for bar in slope.reinforcement:
         if bar.mode == "passive" or not passive_only:
@@ -120,13 +132,28 @@ def factored(
     return slope.model_copy(update={"layers": tuple(layers), "reinforcement": tuple(bars)})
 
 
-def _factored_layer(layer: Layer, factors: Mapping[str, float]) -> Layer:
+def _factored_layer(layer: Layer, cohesion: float, friction: float, load: float) -> Layer:
+    factors = {"unit_weight": load, "saturated_unit_weight": load}
+    if layer.strength_factor is None and has_plain_strength(layer):
+        factors |= {key: friction if is_friction(key) else cohesion for key in STRENGTH_KEYS}
+        return _factored_table(layer, factors)
+    if layer.strength_factor is None:
+        layer = layer.model_copy(update={STRENGTH_FACTOR: 1.0})
+    factors[STRENGTH_FACTOR] = friction
+    if cohesion != friction:
+        factors |= dict.fromkeys(_COHESIVE_KEYS, cohesion / friction)
+    return _factored_table(layer, factors)
+
+
+def _factored_table(table: _Table, factors: Mapping[str, float]) -> _Table:
+    """A layer, or a table in it, with a factor on each of some keys."""
     changes = {}
-    for key, factor in factors.items():
-        value = getattr(layer, key)
-        if value is not None:
-            changes[key] = _factored_value(value, key, factor)
-    return layer.model_copy(update=changes)
+    for key, value in table:
+        if value is not None and key in factors:
+            changes[key] = _factored_value(value, key, factors[key])
+        elif value is not None and key in ("above_water", "shansep"):
+            changes[key] = _factored_table(value, factors)
+    return table.model_copy(update=changes)
 
 
 def _factored_value(value: Any, key: str, factor: float) -> Any:
@@ -179,8 +206,12 @@ class Factors:
         for name, value in named_inputs(slope).items():
             before = float(value)
             after = float(factored_inputs[name])
-            if before and (is_strength(name) or after != before):
-                listed.append(FactoredInput(name, self._factor_on(name), before, after))
+            is_scaled = takes_psi(name, factored_inputs)
+            if before and (is_scaled or after != before):
+                factor = self._factor_on(name)
+                if not is_scaled and key_of(name) in _COHESIVE_KEYS:  # beside a strength factor
+                    factor = self.cohesion / self.friction
+                listed.append(FactoredInput(name, factor, before, after))
         return tuple(listed)
 
     def _factor_on(self, name: str) -> float:

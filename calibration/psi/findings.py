@@ -42,14 +42,6 @@ def target_met_without_strength() -> str:
 
 
 @finding
-def residual_factor_fixed_at_failure(residual_factor: float) -> str:
-    return (
-        f"For sampling, the progressive residual factor is held at {residual_factor:.3f}, with "
-        "which the slope fails at the same loss of strength as it does by the rule"
-    )
-
-
-@finding
 def separate_factors_no_design_point() -> str:
     return "no separate factors: FORM found no design point"
 

@@ -12,7 +12,7 @@ from slopecal.kernels.layout import Floats, Ints
 
 _FARTHEST_X = 12.0  # beyond this, strength is taken not to matter
 _LONGEST_STEP = 4.0  # in x
-_TOLERANCE = 1e-7  # in x
+TOLERANCE = 1e-7  # in x
 _LEAST_GRADIENT = 1e-3  # of y with x: F must rise with strength for a step to head the right way
 _FACTOR_RANGE = (1e-12, 1e12)  # keeps ln(F) finite
 _MOST_STEPS = 80
@@ -21,7 +21,9 @@ _MOST_STEPS = 80
 _SECANT_STEPS = 10
 
 
-def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], unscaled: Floats) -> Floats:
+def scale_to_failure(
+    factor_at: Callable[[Floats, Ints], Floats], unscaled: Floats, tolerance: float = TOLERANCE
+) -> Floats:
     """For each of n cases, the scale on strength that gives F = 1.
 
     Parameters
@@ -30,6 +32,8 @@ def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], unscaled: Floa
         ``factor_at(scales, cases)`` gives F of the cases with those indices, each at its scale.
     unscaled : ndarray, shape (n,)
         F of each case at a scale of 1.
+    tolerance : float
+        The step in ln(scale) at which to stop.
 
     Returns
     -------
@@ -52,7 +56,7 @@ def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], unscaled: Floa
 
         step = next_x - x
         solved = ~np.isnan(y)
-        done = solved & ((np.abs(step) < _TOLERANCE) | (np.abs(next_x) > _FARTHEST_X))
+        done = solved & ((np.abs(step) < tolerance) | (np.abs(next_x) > _FARTHEST_X))
         scales[active[done]] = _scale_from_log(next_x)[done]
 
         unfinished = solved & ~done
@@ -67,14 +71,14 @@ def scale_to_failure(factor_at: Callable[[Floats, Ints], Floats], unscaled: Floa
     return scales
 
 
-def scale_at_limit(factor_at: Callable[[float], float]) -> float:
+def scale_at_limit(factor_at: Callable[[float], float], tolerance: float = TOLERANCE) -> float:
     """`scale_to_failure` for one case. `factor_at` gives its F at a scale."""
 
     def factors_at(scales: Floats, _cases: Ints) -> Floats:
         return np.array([factor_at(float(scales[0]))])
 
     unscaled = np.array([factor_at(1.0)])
-    return float(scale_to_failure(factors_at, unscaled)[0])
+    return float(scale_to_failure(factors_at, unscaled, tolerance)[0])
 
 
 def _within_bracket(secant: Floats, low: Floats, high: Floats, step_number: int) -> Floats:

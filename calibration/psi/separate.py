@@ -24,7 +24,6 @@ from slopecal.calibration.psi.factoring import (
 )
 from slopecal.calibration.psi.factors import Factor
 from slopecal.reliability.estimators.dispatch import find_design_points, form_estimate
-from slopecal.reliability.estimators.limit_state import LimitState
 
 #: Reinforcement with less than this share of the variance plays no real part in the failure.
 _NEGLIGIBLE_IMPORTANCE = 0.01
@@ -96,7 +95,7 @@ def _scaled_to_limit(
 
 def _likely_failures(design: Design, psi: float) -> list[_LikelyFailure]:
     """The design points of the design made with `psi`. There are none if FORM does not converge."""
-    state = LimitState(lambda inputs: design.respond(inputs, psi), design.model.joint, 1.0)
+    state = design.model.failure_of(lambda inputs: design.respond(inputs, psi))
     form = form_estimate(state, find_design_points(state))
     if not form.converged:
         return []

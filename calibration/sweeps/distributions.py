@@ -4,6 +4,9 @@ A COV belongs to a whole property of a layer. So c, its gradient and their resid
 fall together, as do the peak and residual friction, and the two unit weights. They share the
 distribution of the first of them that the slope file makes random, and its bounds in proportion to
 their means. ``[soil]`` gives the distribution where the file has none, or where it names one.
+
+A law of strength has one input that multiplies it. The COV of cohesion belongs to SHANSEP's ratio,
+and that of friction to the strength factor of a curved envelope.
 """
 
 import math
@@ -18,6 +21,7 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strength import law_key
 
 #: A cell: its value on each axis of the grid.
 Point = Mapping[str, Any]
@@ -67,6 +71,8 @@ def cell_values(layer: Layer, name: str, soil: SweepSoil, point: Point) -> dict[
     A mean that is not positive has no COV, and stays as it is: a strength may fall with depth.
     """
     cov = grid_covs(point)[name]
+    if name != WEIGHT and law_key(layer):
+        return _law_values(layer, name, soil, cov)
     as_angles = _uses_angles(layer, point)
     shape = _cell_shape(layer, name, soil, point)
     fields = (getattr(getattr(layer, key), "autocorrelation", None) for key in KEYS[name])
@@ -83,6 +89,29 @@ def cell_values(layer: Layer, name: str, soil: SweepSoil, point: Point) -> dict[
         else:
             values[new_key] = given if cov and new_key == key else mean
     return values
+
+
+def _law_values(layer: Layer, name: str, soil: SweepSoil, cov: float) -> dict[str, Any]:
+    """`cell_values` for a layer that has a law of strength."""
+
+    def with_cov(given: Any) -> RandomVariable:
+        if isinstance(given, RandomVariable) and given.distribution != "uniform":
+            named = {"distribution": _of_soil(name, soil)} if _is_named(name, soil) else {}
+            return given.replace(cov=cov, sd=None, **named)
+        keeps_own = isinstance(given, RandomVariable) and not _is_named(name, soil)
+        return RandomVariable(
+            mean=float(given),
+            cov=cov,
+            distribution=given.distribution if keeps_own else _of_soil(name, soil),
+            autocorrelation=getattr(given, "autocorrelation", None),
+        )
+
+    if layer.shansep and name == COHESION:
+        return {"shansep": layer.shansep.replace(ratio=with_cov(layer.shansep.ratio))}
+    if not layer.shansep and name == FRICTION:
+        factor = 1.0 if layer.strength_factor is None else layer.strength_factor
+        return {"strength_factor": with_cov(factor)}
+    return {}
 
 
 def replaced_distributions(slope: Slope, soil: SweepSoil, point: Point) -> Iterator[str]:

@@ -75,7 +75,7 @@ def _record(result: "Analysis") -> Record:
     ]
     return {
         **attributes(result, "factor_of_safety", "method", "solved_by", "interslice_ratio"),
-        **attributes(result, "janbu_f0", "trial_counts", "residual_factor"),
+        **attributes(result, "janbu_f0", "trial_counts", "residual_factor", "drawdown_stages"),
         "surface": surface_record(result.surface),
         "noncircular_factor_of_safety": result.noncircular_factor_of_safety,
         "other_shapes": _other_shapes_record(result),
@@ -113,6 +113,9 @@ def _lines(result: "Analysis") -> Iterator[str]:
         total_force = sum(bar.force for bar in result.reinforcement)
         bars = f"{len(result.reinforcement)} cut, total force {total_force:.5g}"
         yield f"Reinforcement ({result.slope.reinforcement_convention}): {bars}"
+    if result.drawdown_stages:
+        before, undrained, drained = map(shown, result.drawdown_stages)
+        yield f"Drawdown: F = {before} before, {undrained} undrained, {drained} partly drained"
     yield from _softening_lines(result)
     yield from _search_lines(result)
 

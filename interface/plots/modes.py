@@ -18,7 +18,7 @@ from slopecal.plots.style import BETA_LABEL, print_style, series_style, title_ab
 from slopecal.plots.units import UNITS
 from slopecal.reliability.reinforced.failure_modes import FailureMode, FailureModes
 from slopecal.stability.model.bars import longest, strongest
-from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of
+from slopecal.stability.model.parameters import is_soil_strength, key_of
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.mode_map import ModeMap
 
@@ -34,7 +34,7 @@ _INTERNAL_GREY = "0.86"
 def mode_figures(result: FailureModes) -> dict[str, Figure]:
     """The figures that the result has numbers for, by name."""
     random_inputs = {name for mode in result.modes for name in mode.derivatives}
-    soil_inputs = [name for name in random_inputs if key_of(name) in STRENGTH_KEYS]
+    soil_inputs = [name for name in random_inputs if is_soil_strength(name)]
     bar_inputs = [name for name in random_inputs if key_of(name) == "strength"]
     with print_style():
         figures = {"mode_surfaces": _surfaces_figure(result), "modes": _modes_figure(result)}

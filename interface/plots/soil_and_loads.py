@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from slopecal.plots.strength_labels import further_strength_labels, strength_label
 from slopecal.plots.style import plain
 from slopecal.plots.units import UNITS, Units
 from slopecal.stability.model.bars import lay_bars
@@ -61,17 +62,10 @@ def draw_soil(axes: Axes, slope: Slope, bottom: float) -> None:
 
 def _layer_label(name: str, layer: Layer, units: Units) -> str:
     """The layer's name and mean properties, for the key."""
-    if layer.tan_phi is None:
-        phi = float(layer.friction_angle or 0)
-    else:
-        phi = np.degrees(np.arctan(float(layer.tan_phi)))
     label = f"{plain(name[:_LONGEST_NAME])}: $\\gamma$ {float(layer.unit_weight):g} {units.weight}"
     if layer.impenetrable:
         return f"{label}, impenetrable"
-    label += f", $c$ {float(layer.cohesion):.4g} {units.stress}"
-    if layer.cohesion_gradient is not None:
-        label += f" {float(layer.cohesion_gradient):+.3g}/{units.length}"
-    label += f", $\\phi$ {phi:.3g}°"
+    label += f", {strength_label(layer, units)}"
     if layer.ru:
         label += f", $r_u$ {float(layer.ru):g}"
     if layer.suction_angle is not None:
@@ -80,7 +74,7 @@ def _layer_label(name: str, layer: Layer, units: Units) -> str:
         label += f", water: {plain(layer.water[:_LONGEST_NAME])}"
     if softens(layer):
         label += f"\n{_residual_label(layer, units)}"
-    return label
+    return "\n".join([label, *further_strength_labels(layer, units)])
 
 
 def _residual_label(layer: Layer, units: Units) -> str:

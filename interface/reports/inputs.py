@@ -9,6 +9,8 @@ from slopecal.reports.parts import Fact, Section, Table
 from slopecal.stability.model.parameters import key_of, named_inputs
 from slopecal.stability.model.scattered import ScatteredPoints
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
+from slopecal.stability.model.soils import INNER_TABLES
+from slopecal.stability.model.strength import STRESS_KEYS, table_and_key
 from slopecal.stability.model.water import has_groundwater
 
 _SHOWN_ELSEWHERE = ("title", "units", "correlations", "model_error")
@@ -49,13 +51,25 @@ def layout_facts(slope: Slope) -> Iterator[Fact]:
     yield units_fact(slope.units)
     quantities = named_inputs(slope)
     for label, name, keys in _file_tables(slope):
-        layout = {
-            key: value
-            for key, value in keys.items()
-            if key != "name" and not _is_quantity(f"{name}.{key}", quantities)
-        }
+        layout = _without_quantities(name, keys, quantities)
         if layout:
             yield label, value_text(layout)
+
+
+def _without_quantities(
+    name: str, keys: Mapping[str, Any], quantities: Collection[str]
+) -> dict[str, Any]:
+    """A table's keys that are not quantities, with those of its inner tables as ``outer.inner``."""
+    layout: dict[str, Any] = {}
+    for key, value in keys.items():
+        if key == "name" or _is_quantity(f"{name}.{key}", quantities):
+            continue
+        if key in INNER_TABLES:
+            inner = _without_quantities(f"{name}.{key}", value, quantities)
+            layout |= {f"{key}.{inner_key}": item for inner_key, item in inner.items()}
+        elif key != "cohesion":  # beside a law it is only a default
+            layout[key] = f"{len(value):,} points" if key == "past_stress" else value
+    return layout
 
 
 def _is_quantity(name: str, quantities: Collection[str]) -> bool:
@@ -147,7 +161,9 @@ def _unit_of(name: str, units: Units) -> str:
         "force": units.force,
         "strength": units.force,
     }
-    return unit_by_key.get(key, "")
+    if table_and_key(name) == "undrained_envelope.angle":
+        return "degrees"
+    return units.stress if table_and_key(name) in STRESS_KEYS else unit_by_key.get(key, "")
 
 
 def _correlations_table(slope: Slope) -> Table:

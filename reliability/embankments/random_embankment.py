@@ -22,6 +22,7 @@ from slopecal.reliability.variables.random_variable import Autocorrelation
 from slopecal.stability.model.embankment import Embankment
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope, require_slope
+from slopecal.stability.model.soils import further_strengths
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.three_d.masses import Masses
@@ -241,11 +242,11 @@ def _checked_embankment(slope: Slope) -> Embankment:
                 "cohesion, or use reliability for plane strain",
                 f"layers[{number}].suction_angle",
             )
-    if slope.reinforcement:
+    if not_modelled := ["reinforcement"] * bool(slope.reinforcement) + further_strengths(slope):
         raise InputError(
             "is not modelled in a three-dimensional mass; remove it, or use reliability for "
             "plane strain",
-            "reinforcement",
+            not_modelled[0],
         )
     for name, variable in random_inputs(slope).items():
         spatial = variable.autocorrelation

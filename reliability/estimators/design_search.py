@@ -18,6 +18,7 @@ from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.reliability.estimators.limit_state import LimitState, counted_notes
 from slopecal.reliability.estimators.margin import DIFFERENCE_STEP, Margin, Plane
 from slopecal.reliability.estimators.rays import RAY_LENGTH, ray_crossings
+from slopecal.reliability.estimators.steps import SteppedLimitState, nearest_change_of_sign
 from slopecal.reliability.variables.marginals import LARGEST_SCORE
 from slopecal.stability.model.inputs import InputError
 
@@ -191,6 +192,9 @@ class _Search:
         near = self.near_solution
         if near and np.linalg.norm(near.u) <= np.linalg.norm(self.u) + 2 * _LOOSE.gap:
             return _describe(self.margin, near.u, near.tangent, near.iteration)
+        is_stepped = isinstance(self.margin.limit_state, SteppedLimitState)
+        if is_stepped and (crossing := nearest_change_of_sign(self.margin, self.u)):
+            return _describe(self.margin, *crossing, iteration)
         return _describe(self.margin, self.u, None, iteration, reason)
 
 

@@ -17,6 +17,7 @@ from slopecal.reliability.estimators.estimate import DesignPoint
 from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.reliability.estimators.margin import Margin
 from slopecal.reliability.estimators.rays import RAY_LENGTH, ray_crossings
+from slopecal.reliability.estimators.steps import TOOTH_DEPTH, SteppedLimitState
 from slopecal.reliability.variables.marginals import LARGEST_SCORE
 
 #: The searches from rays end once this many have found no new design point.
@@ -41,7 +42,8 @@ def find_design_points(
         points = _add_searches_from_rays(margin, points)
 
     nearest = _nearest_distance(points)
-    if margin.nearest_negative < nearest - NEGLIGIBLE_BETA:
+    leeway = TOOTH_DEPTH if isinstance(limit_state, SteppedLimitState) else NEGLIGIBLE_BETA
+    if margin.nearest_negative < nearest - leeway:
         reason = (
             f"the function crosses its threshold within {margin.nearest_negative:.2f} of the "
             "origin, where no search could converge (is there a jump?)"

@@ -8,7 +8,6 @@ from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.one_surface import one_surface_reliability
-from slopecal.reliability.slopes.progressive import progressive_warning
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.result import SlopeReliability
 from slopecal.reliability.slopes.samples import SampleSink
@@ -17,8 +16,7 @@ from slopecal.reliability.slopes.whole_slope import whole_slope_reliability
 from slopecal.stability.analysis import with_other_shapes
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.progressive.fixed_factor import fix_residual_factor
-from slopecal.stability.search.locating import locate
+from slopecal.stability.progressive.search import locate_with_softening
 from slopecal.stability.search.shapes import (
     ANY_SHAPE,
     CIRCLES_ONLY,
@@ -158,28 +156,15 @@ class _Job:
 
 
 def _solve(job: _Job) -> SlopeReliability:
-    fixed = fix_residual_factor(
-        job.slope,
-        job.method,
-        circle=job.circle,
-        polyline=job.polyline,
-        noncircular=job.any_shape,
-        slices=job.slices,
-    )
-    model = RandomSlope(fixed.slope)
+    model = RandomSlope(job.slope)
     # Refuse an unsuitable estimator before the search, which takes seconds. Nothing is evaluated.
     check_suited(LimitState(lambda _: model.mean[0], model.joint), job.via, job.run)
     sections = model.sections(job.method, job.slices)
 
-    model.warnings += fixed.notes
-    if fixed.shape is not None and model.joint.dimension:
-        section = next(section for section in sections if section.side == fixed.side)
-        model.warnings.append(progressive_warning(model, section, fixed.shape, job.run.seed))
-
     if job.scope == "search":
         search = SlopeSearch(model, sections, any_shape=job.any_shape)
         return whole_slope_reliability(search, job.via, job.method, job.run, job.on_samples)
-    chosen = locate(sections, model.mean, job.circle, job.polyline, job.any_shape)
+    chosen = locate_with_softening(sections, model.mean, job.circle, job.polyline, job.any_shape)
     result = one_surface_reliability(model, chosen, job.scope, job.via, job.run, job.on_samples)
     is_any_shape = job.any_shape or job.polyline is not None
     return replace(result, shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY)

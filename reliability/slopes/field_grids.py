@@ -13,7 +13,7 @@ from slopecal.reliability.variables.random_variable import Autocorrelation, Rand
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import may_be_field
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.soils import soils_of
+from slopecal.stability.model.soils import owner_of
 from slopecal.stability.slices.strips import tolerance, zone_outlines
 
 MOST_CELLS = 20_000  # in one field
@@ -60,8 +60,7 @@ def _fields_by_distances(variables: Mapping[str, RandomVariable]) -> dict[_Dista
 
 def _grid(slope: Slope, distances: _Distances, names: list[str]) -> tuple[FieldGrid, float]:
     """The grid of these fields, and how many times longer its cells are than was wanted."""
-    layer_of = {soil.name: soil.layer for soil in soils_of(slope)}
-    layers = [layer_of[name.rpartition(".")[0].removesuffix(".shansep")] for name in names]
+    layers = [slope.names("layers").index(owner_of(name)) for name in names]
     (left, bottom), (width, height) = _bounding_box(slope, layers)
     horizontal, vertical = distances
     wanted = np.array([_cells_wanted(width, horizontal), _cells_wanted(height, vertical)])

@@ -88,17 +88,6 @@ def coarse_field_grid(name: str, cells_per_distance: float) -> str:
 
 
 @finding
-def progressive_pf_by_sample(low: float, high: float, samples: int, unsolved: int) -> str:
-    counts = f"{samples:,} samples"
-    if unsolved:
-        counts += f", {unsolved:,} unsolved"
-    return (
-        "With progressive failure worked out afresh for each sample, that one surface has a pf "
-        f"of {low:.2g} to {high:.2g} (95 %; {counts})."
-    )
-
-
-@finding
 def samples_solved_by_bishop() -> str:
     return "solved by Bishop's method, for want of an interslice inclination"
 

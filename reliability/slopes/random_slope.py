@@ -16,15 +16,14 @@ from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.estimators.limit_state import LimitState, Response
+from slopecal.reliability.estimators.steps import SteppedLimitState
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.field_grids import lay_field_grids
 from slopecal.reliability.variables.joint import Inputs, Joint
 from slopecal.reliability.variables.random_variable import RandomVariable
-from slopecal.stability.findings import as_clause
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters, clip, named_inputs
-from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.progressive.fixed_factor import fix_residual_factor
+from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.slices.section import SLICES, Section, both_sides, warm_start
 
 #: The name of the model error among a slope's inputs.
@@ -65,7 +64,7 @@ class RandomSlope:
     Attributes
     ----------
     slope : Slope
-        The slope, with a number in place of a progressive residual factor.
+        The slope.
     joint : Joint
         The distribution of its random inputs.
     parameters : Parameters
@@ -77,12 +76,10 @@ class RandomSlope:
     """
 
     def __init__(self, slope: Slope) -> None:
-        fixed = fix_residual_factor(require_slope(slope))
-        self.slope = fixed.slope
+        self.slope = require_slope(slope)
         variables = random_inputs(self.slope)
         grids, self.warnings = lay_field_grids(self.slope, variables)
         self.joint = Joint(variables, correlations(self.slope), grids)
-        self.joint.warnings += tuple(map(as_clause, fixed.notes))
         self.parameters = Parameters(self.slope, self.joint.random_names, grids)
         self.mean = self.parameters.values()
 
@@ -139,7 +136,12 @@ class RandomSlope:
 
     def limit_state(self, solver: Solver) -> LimitState:
         """The limit state in which failure is F < 1."""
-        return LimitState(lambda inputs: self.respond(solver, inputs), self.joint, 1.0)
+        return self.failure_of(lambda inputs: self.respond(solver, inputs))
+
+    def failure_of(self, factor_of_safety: Callable[[Inputs], Response]) -> LimitState:
+        """The same, for any function that gives this slope's F. Softening slices make F step."""
+        kind = SteppedLimitState if is_progressive(self.slope) else LimitState
+        return kind(factor_of_safety, self.joint, 1.0)
 
     def on_surface(self, section: Section, shape: Floats) -> Solver:
         """The solver for one fixed circle or polyline, given in the section's frame."""

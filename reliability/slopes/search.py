@@ -16,6 +16,7 @@ from slopecal.kernels.screening.pruning import MOST_ROWS
 from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.stability.model.soils import depends_on_stress
 from slopecal.stability.per_sample.any_shape import LowestOfAnyShape
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.search.minima import CircleFilter, Minimum
@@ -135,12 +136,20 @@ class SlopeSearch:
         if known:
             self.lowest_factor.add(known)
         self._rng = generator(0, PILOT_STREAM)
-        if len(model.mean) > MOST_ROWS:  # too many values for bounds to rule circles out
+        has_no_screen = depends_on_stress(model.slope) and not model.joint.grids
+        if has_no_screen:
+            self.lowest_factor.keep_near_circles(
+                model.at(self._widened_pilots()[:, :_NARROWING_PILOTS])
+            )
+        elif len(model.mean) > MOST_ROWS:  # too many values for bounds to rule circles out
             narrowing = _NARROWING_SPREAD * self._normals(_NARROWING_PILOTS)
             self.lowest_factor.set_aside_far_circles(model.at(narrowing))
         pilots = self._solved_pilots()
         self.near_failure = self._near_failure(pilots)
         of_each_mode = self._near_failure_in_each_mode(pilots)
+        if has_no_screen:  # the pilots that audit the search are kept out of this
+            unaudited = self.near_failure[:, : _ROUNDS * _ROUND_PILOTS]
+            self.lowest_factor.keep_near_circles(model.at(np.c_[unaudited, of_each_mode]))
         self.lowest_factor.fit_screen(self._round_samples(0))
         self._excess = self._refine_surfaces()
         if of_each_mode.size:

@@ -7,6 +7,7 @@ from slopecal.reliability.variables.random_variable import Autocorrelation, Rand
 from slopecal.stability.model.inputs import Input, InputError, suggest
 from slopecal.stability.model.loads import Seismic
 from slopecal.stability.model.slope import NAMED_TABLES, Slope
+from slopecal.stability.model.soils import STRENGTH_FACTOR, owner_of
 from slopecal.stability.model.tension_crack import TensionCrack
 from slopecal.stability.model.water import RISE, rises, with_rise
 
@@ -46,17 +47,29 @@ def vary(slope: Slope, name: str, value: float) -> Slope:
 
 
 def _vary_in_table(slope: Slope, input_name: str, part: str, value: float) -> Slope:
-    owner, _, key = input_name.rpartition(".")
+    owner = owner_of(input_name)
     entry, table, place = _locate(slope, owner)
-    keys = type(entry).model_fields
-    if key not in keys:
-        raise InputError(f"{key!r} is not a key of {owner}; {suggest(key, keys)}")
-    entry = entry.replace(**{key: _changed(getattr(entry, key), part, value)})
+    entry = _vary_key(entry, owner, input_name.removeprefix(f"{owner}."), part, value)
     if place is None:
         return slope.replace(**{table: entry})
     entries = list(getattr(slope, table))
     entries[place] = entry
     return slope.replace(**{table: tuple(entries)})
+
+
+def _vary_key(entry: Input, owner: str, path: str, part: str, value: float) -> Input:
+    """An entry with one key changed. The `path` to that may lead through inner tables."""
+    key, _, inner_path = path.partition(".")
+    keys = type(entry).model_fields
+    if key not in keys:
+        raise InputError(f"{key!r} is not a key of {owner}; {suggest(key, keys)}")
+    old = getattr(entry, key)
+    if not inner_path:
+        old = 1.0 if old is None and key == STRENGTH_FACTOR else old
+        return entry.replace(**{key: _changed(old, part, value)})
+    if old is None:
+        raise InputError(f"{owner} has no {key}")
+    return entry.replace(**{key: _vary_key(old, f"{owner}.{key}", inner_path, part, value)})
 
 
 def _locate(slope: Slope, owner: str) -> _Location:
@@ -65,8 +78,9 @@ def _locate(slope: Slope, owner: str) -> _Location:
         table: _Location(getattr(slope, table) or _STAND_INS[table], table)
         for table in _SINGLE_TABLES
     }
-    if slope.softening:
-        locations["softening"] = _Location(slope.softening, "softening")
+    for table in ("softening", "drawdown"):
+        if getattr(slope, table):
+            locations[table] = _Location(getattr(slope, table), table)
     for place, correlation in enumerate(slope.correlations):
         locations[f"correlation{place + 1}"] = _Location(correlation, "correlations", place)
     for table in NAMED_TABLES:

@@ -6,6 +6,7 @@ from slopecal.stability.model import findings
 from slopecal.stability.model.geometry import x_range
 from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strength_cautions import strength_cautions
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 from slopecal.stability.model.unused import unused_keys
 from slopecal.stability.model.water_cautions import water_cautions
@@ -23,6 +24,7 @@ def cautions(slope: Slope) -> list[str]:
     for name, layer in zip(slope.names("layers"), slope.layers, strict=True):
         warnings.extend(_about_unit_weight(name, float(layer.unit_weight), slope.units))
         warnings.extend(_about_strength(name, layer))
+    warnings.extend(strength_cautions(slope))
     warnings.extend(_about_water(slope))
     warnings.extend(water_cautions(slope))
     warnings.extend(_about_model_error(slope))

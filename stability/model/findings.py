@@ -21,6 +21,46 @@ def no_residual_gradient(layer: str) -> str:
 
 
 @finding
+def unusual_ucs(soil: str, ucs: float, units: str) -> str:
+    unit = "kPa" if units == "si" else "psf"
+    return f"{soil} has a ucs of {ucs:g} {unit}, which is weaker than any rock: check the units."
+
+
+@finding
+def all_above_water(layer: str) -> str:
+    return f"There is no piezometric line, so all of {layer} has its strength above_water."
+
+
+@finding
+def strength_ignores_rise(what: str) -> str:
+    return f"The water level is random, but one level decides {what}, in every sample."
+
+
+@finding
+def every_layer_drains() -> str:
+    return (
+        "No layer has an undrained_envelope, so all drain at once, and the drawdown is not a "
+        "rapid one."
+    )
+
+
+@finding
+def undrained_layer_lightens(layer: str) -> str:
+    return (
+        f"{layer} does not drain, yet above the lowered line it takes its unit_weight, which is "
+        "less than the saturated one. That can overstate F."
+    )
+
+
+@finding
+def short_drawdown_line(left: float, right: float) -> str:
+    return (
+        f"The piezometric line after the drawdown runs only from x = {left:g} to {right:g}: the "
+        "rest is then taken as dry."
+    )
+
+
+@finding
 def unusual_water_weight(unit_weight: float) -> str:
     return f"Water weighs {unit_weight:g}, which is unusual: check the units."
 

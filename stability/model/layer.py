@@ -31,6 +31,8 @@ from slopecal.stability.model.strength import (
 MOST_LAYERS = 100
 PEAK_KEYS = ("cohesion", "friction_angle", "tan_phi", "cohesion_gradient")
 RESIDUAL_KEYS = tuple(f"residual_{key}" for key in PEAK_KEYS)
+#: The strengths that are not the layer's one cohesion and friction.
+FURTHER_STRENGTH_KEYS = (*LAW_KEYS, "above_water", "undrained_envelope")
 
 _ROUNDING = 1e-9  # relative: a residual angle may equal a peak that is given as its tangent
 
@@ -182,8 +184,7 @@ def softens(layer: Layer) -> bool:
 
 def has_plain_strength(layer: Layer) -> bool:
     """Whether one cohesion and one friction are all the strength that the layer has."""
-    keys = (*LAW_KEYS, "above_water", "undrained_envelope")
-    return all(getattr(layer, key) is None for key in keys)
+    return all(getattr(layer, key) is None for key in FURTHER_STRENGTH_KEYS)
 
 
 def mean_strength(layer: Layer, prefix: str = "") -> tuple[float, float, float]:

@@ -34,10 +34,11 @@ from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.model.soils import (
     STRENGTH_FACTOR,
     depends_on_stress,
+    is_in_inner_table,
     soils_of,
     strength_inputs,
 )
-from slopecal.stability.model.strength import SAMPLE_LIMITS, table_and_key
+from slopecal.stability.model.strength import SAMPLE_LIMITS, law_key, table_and_key
 from slopecal.stability.model.water import rises
 from slopecal.stability.model.water_rows import Product, WaterRows
 
@@ -86,6 +87,8 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
         for name, entry in zip(slope.names(table), getattr(slope, table), strict=True):
             for key in _RANDOM_KEYS[table]:
                 value = getattr(entry, key)
+                if key == "cohesion" and law_key(entry):
+                    continue
                 if isinstance(value, tuple):
                     inputs[f"{name}.{key}_left"], inputs[f"{name}.{key}_right"] = value
                 elif value is not None:
@@ -98,6 +101,11 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
         inputs[RESIDUAL_FACTOR] = slope.softening.residual_factor
     return inputs
+
+
+def is_soil_strength(name: str) -> bool:
+    """Whether an input is any part of a soil's strength."""
+    return key_of(name) in (*STRENGTH_KEYS, STRENGTH_FACTOR) or is_in_inner_table(name)
 
 
 def may_be_field(name: str) -> bool:
@@ -120,7 +128,7 @@ class Parameters:
         The slope.
     varying : collection of str, optional
         The inputs that differ from sample to sample. Other weights and loads are built into the
-        slices at their means. Strengths have rows whether they vary or not.
+        slices at their means. c and tan(phi) have rows whether they vary or not.
     grids : mapping of str to Grid, optional
         The cells of each varying input that is a random field.
     only_at : mapping of str to float, optional

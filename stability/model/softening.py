@@ -10,6 +10,9 @@ from slopecal.stability.model.quantities import AS_IT_IS, check_quantity
 #: The residual factor's name among the inputs that may be random.
 RESIDUAL_FACTOR = "softening.residual_factor"
 PROGRESSIVE = "progressive"
+#: The residual factor at either extreme.
+PEAK = 0.0
+RESIDUAL = 1.0
 
 
 def _check_residual_factor(value: Any) -> Any:

@@ -17,13 +17,15 @@ from slopecal.kernels.random.tangent import tangent
 from slopecal.kernels.strength.columns import LAW_ROWS, UNDRAINED_ROWS
 from slopecal.stability.model.drawdown import UndrainedEnvelope
 from slopecal.stability.model.inputs import Input, InputError
-from slopecal.stability.model.layer import Layer, has_plain_strength
+from slopecal.stability.model.layer import FURTHER_STRENGTH_KEYS, Layer, has_plain_strength
 from slopecal.stability.model.slope import Slope, is_progressive
 from slopecal.stability.model.strength import Strength, law_key
 
 STRENGTH_FACTOR = "strength_factor"
 
-_TABLES = ("power_curve", "hoek_brown", "shansep", "above_water", "undrained_envelope")
+_LAW_TABLES = ("power_curve", "hoek_brown", "shansep")
+#: The keys of a layer that are tables of further inputs.
+INNER_TABLES = (*_LAW_TABLES, "above_water", "undrained_envelope")
 _LEAST_DIVISOR = 1e-12  # for a sample of ucs or mb that was raised to 0
 
 _Samples = Floats | float
@@ -130,6 +132,17 @@ def depends_on_stress(slope: Slope) -> bool:
     return has_law or slope.drawdown is not None or is_progressive(slope)
 
 
+def further_strengths(slope: Slope) -> list[str]:
+    """The keys that take a slope beyond one cohesion and friction to a layer, as in its file."""
+    keys = [
+        f"layers[{number}].{key}"
+        for number, layer in enumerate(slope.layers, 1)
+        for key in FURTHER_STRENGTH_KEYS
+        if getattr(layer, key) is not None
+    ]
+    return keys + ["drawdown"] * (slope.drawdown is not None)
+
+
 def strength_inputs(name: str, layer: Layer) -> dict[str, SupportsFloat]:
     """A layer's strength factor, and the inputs in its inner tables, by their full names.
 
@@ -144,9 +157,22 @@ def strength_inputs(name: str, layer: Layer) -> dict[str, SupportsFloat]:
     return inputs
 
 
+def owner_of(name: str) -> str:
+    """The entry that an input belongs to: ``peat`` for ``peat.above_water.shansep.pop``."""
+    owner = name.rpartition(".")[0]
+    for table_key in (*_LAW_TABLES, "undrained_envelope", "above_water"):
+        owner = owner.removesuffix(f".{table_key}")
+    return owner
+
+
+def is_in_inner_table(name: str) -> bool:
+    """Whether an input is a parameter of a law, of `above_water` or of an undrained envelope."""
+    return owner_of(name) != name.rpartition(".")[0]
+
+
 def _inner_inputs(name: str, outer: Input) -> dict[str, SupportsFloat]:
     inputs: dict[str, SupportsFloat] = {}
-    for table_key in _TABLES:
+    for table_key in INNER_TABLES:
         table = getattr(outer, table_key, None)
         if table is None:
             continue

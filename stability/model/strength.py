@@ -33,6 +33,15 @@ SAMPLE_LIMITS = {
     "shansep.exponent": 1.0,
     "undrained_envelope.angle": STEEPEST_FRICTION,
 }
+#: The parameters that are stresses, likewise.
+STRESS_KEYS = (
+    "power_curve.c",
+    "power_curve.d",
+    "hoek_brown.ucs",
+    "shansep.pop",
+    "shansep.minimum",
+    "undrained_envelope.intercept",
+)
 
 _MOST_ENVELOPE_POINTS = 1000
 _MOST_STRESS_POINTS = 200_000

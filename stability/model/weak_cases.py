@@ -10,18 +10,20 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import (
-    STRENGTH_KEYS,
     Parameters,
     clip,
+    is_soil_strength,
     key_of,
     named_inputs,
 )
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import owner_of
 
 #: How far an input is moved, as a standard normal score. About 1 sample in 160 is worse.
 WEAK_SCORE = 2.5
-_WORSE_WHEN_LOW = (*STRENGTH_KEYS, "consolidation", "strength", "interaction")
+_WORSE_WHEN_LOW = ("consolidation", "strength", "interaction")
 _WORSE_WHEN_HIGH = ("ru", "rise")
+_WEAKER_ROCK_WHEN_HIGH = (".hoek_brown.disturbance", ".hoek_brown.a")
 
 
 @runtime_checkable
@@ -38,11 +40,12 @@ def weak_inputs(slope: Slope) -> dict[str, dict[str, float]]:
     """The weak values of the inputs of each uncertain layer, bar, load or water level."""
     weak: dict[str, dict[str, float]] = {}
     for name, value in named_inputs(slope).items():
-        key = key_of(name)
-        if key in (*_WORSE_WHEN_LOW, *_WORSE_WHEN_HIGH) and is_uncertain(value):
+        is_worse_high = key_of(name) in _WORSE_WHEN_HIGH or name.endswith(_WEAKER_ROCK_WHEN_HIGH)
+        is_worse_low = key_of(name) in _WORSE_WHEN_LOW or is_soil_strength(name)
+        if (is_worse_high or is_worse_low) and is_uncertain(value):
             assert isinstance(value, _Uncertain)
-            score = WEAK_SCORE if key in _WORSE_WHEN_HIGH else -WEAK_SCORE
-            owner = name if key == "rise" else name.removesuffix(f".{key}")
+            score = WEAK_SCORE if is_worse_high else -WEAK_SCORE
+            owner = name if key_of(name) == "rise" else owner_of(name)
             weak.setdefault(owner, {})[name] = float(value.from_normal(np.array([score]))[0])
     return weak
 

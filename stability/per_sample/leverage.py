@@ -28,7 +28,7 @@ def measure_leverage(parameters: Parameters, minima: Slices, mean: Floats, lowes
     F. A row has leverage only in the form in which the bound uses it.
     """
     leverage = np.zeros((2, len(mean)))
-    if len(mean) > LANES:  # a random field, for which no boxes are used
+    if len(mean) > LANES or minima.laws:  # no boxes are used for a random field, or for laws
         return leverage
     sensitivity = _sensitivity(minima, mean, _STEP * _sizes(parameters, mean))
     load_rows = len(parameters.products)

@@ -4,7 +4,8 @@ The circles are a *grid*, and a *pool* of local minima that were refined for tri
 *probes*. A *screen* spares solving most of them: a circle is solved only where Bishop's equation
 says that it could beat the sample's lowest F so far. For Bishop's method that is exact. For another
 method, Bishop's F is first scaled by the ratio that the probes showed between the two, less a
-margin, and an *audit* measures what that misses.
+margin, and an *audit* measures what that misses. Where strength depends on stress there is no
+such equation: the circles that no pilot brings near the lowest are set aside, and the rest solved.
 
 `values`, `probes` and `pilots` are all the kernels' values, with a column for each sample.
 """
@@ -54,6 +55,8 @@ _DRIVE_SCALE_RANGE = (0.1, 10)  # for samples with next to no drive, or a great 
 # A circle is set aside if ln(F / lowest F) is this far above zero.
 _FAR_IN_DEVIATIONS = 5.0  # on average over the pilots
 _FAR_IN_EVERY_PILOT = 0.1
+# Where strength depends on stress, it is enough to be this far in every pilot. A miss doubles it.
+_FIRST_REACH = 0.02
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,8 @@ class LowestFactor:
         self._parameters = sections[0].parameters
         self._families = [family for family, _ in grids]
         self._grid = self._slice([_lowest_first(trials) for trials in at_means.trials])
+        self._reach: float | None = None  # set by `keep_near_circles`
+        self._least_excess = np.full(len(self._grid), np.inf)
         self.add(at_means.minima)
         self._leverage = measure_leverage(
             self._parameters, self._pool.slices, mean, at_means.minima[0].factor
@@ -314,6 +319,21 @@ class LowestFactor:
         always_far = log_excess.min(axis=1) > _FAR_IN_EVERY_PILOT
         self._grid.in_use = ~(far_on_average & always_far)
 
+    def keep_near_circles(self, pilots: Floats) -> None:
+        """Use only the grid's circles that come near the lowest F, in these or in earlier pilots.
+
+        This is for strengths that depend on stress, for which the kernels rule no circle out.
+        """
+        factor = nan_as_inf(solve(self._grid.slices, pilots, BISHOP).factor)
+        lowest = factor.min(axis=0)
+        # A pilot with next to no strength tells nothing: all its circles are alike.
+        telling = (lowest > _LEAST_AUDITED_FACTOR) & (lowest < np.inf)
+        excess = (factor[:, telling] / lowest[telling]).min(axis=1, initial=np.inf) - 1.0
+        self._least_excess = np.minimum(self._least_excess, excess)
+        self._reach = self._reach or _FIRST_REACH
+        is_near = self._least_excess < self._reach
+        self._grid.in_use = is_near if is_near.any() else ~is_near
+
     def audit(self, values: Floats) -> Audit:
         """Compare the screened search with brute force on these samples."""
         exact = self.brute_force(values)
@@ -340,7 +360,11 @@ class LowestFactor:
             if not audit.missed:
                 return audit
             self.margin *= 2.0
-            self._grid.in_use[:] = True
+            if self._reach:
+                self._reach *= 2.0
+                self.keep_near_circles(values)
+            else:
+                self._grid.in_use[:] = True
             self.fit_screen(values)
         return self.audit(samples[-1])
 

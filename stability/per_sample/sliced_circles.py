@@ -81,7 +81,7 @@ class SlicedCircles:
 
     def fit_screen(self, probes: Floats, method: int) -> None:
         """Set each circle's `ratio_to_bishop` to the least that these samples show."""
-        if method == BISHOP or not len(self):
+        if method == BISHOP or self.slices.laws or not len(self):
             return
         by_method = solve(self.slices, probes, method).factor
         by_bishop = solve(self.slices, probes, BISHOP).factor

@@ -1,6 +1,6 @@
 """Progressive failure: a softening slope whose residual factor comes from each surface's stresses.
 
-Start at `rule.py`, which finds the residual factor of a surface. `search.py` finds the critical
-surface under that rule, and `report.py` says how far it has softened. `fixed_factor.py` fixes the
-factor at that value for reliability analysis.
+The rule is in `slopecal.kernels.methods.stages.softening`, and every solution applies it. Here
+`search.py` finds the critical surface under it, and `report.py` says how far that has softened.
+`fixed_factor.py` fixes the factor at that value, for masses in three dimensions.
 """

@@ -1,16 +1,16 @@
-"""Fix a progressive residual factor at one value, for work on many samples."""
+"""Fix a progressive residual factor at one value, for an analysis that cannot apply the rule."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from slopecal.kernels.layout import Floats
+from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, is_progressive, with_residual_factor
+from slopecal.stability.model.softening import RESIDUAL
 from slopecal.stability.progressive import findings
 from slopecal.stability.progressive.report import progressive_failure
-from slopecal.stability.progressive.rule import RESIDUAL
-from slopecal.stability.progressive.search import locate_progressive
-from slopecal.stability.slices.section import Section
+from slopecal.stability.progressive.search import locate_with_softening
+from slopecal.stability.slices.section import both_sides
 
 
 @dataclass(frozen=True)
@@ -23,16 +23,10 @@ class FixedResidualFactor:
         The slope to sample.
     notes : tuple of str
         The warnings that a result must pass on, if a progressive factor was fixed.
-    side : int
-        The side of the section that `shape` belongs to.
-    shape : ndarray or None
-        The surface that the factor was found on, in that section's frame, if there is one.
     """
 
     slope: Slope
     notes: tuple[str, ...] = ()
-    side: int = 1
-    shape: Floats | None = None
 
 
 def fix_residual_factor(
@@ -40,8 +34,6 @@ def fix_residual_factor(
     method: str = "spencer",
     *,
     circle: Sequence[float] | None = None,
-    polyline: Sequence[Sequence[float]] | None = None,
-    noncircular: bool = False,
     slices: int | None = None,
 ) -> FixedResidualFactor:
     """Replace "progressive" by the factor that `analyze` finds, as Metya et al. do.
@@ -52,27 +44,24 @@ def fix_residual_factor(
     """
     if not is_progressive(slope):
         return FixedResidualFactor(slope)
-    chosen = locate_progressive(slope, method, circle, polyline, noncircular, slices)
+    parameters = Parameters(slope)
+    sections = both_sides(parameters, method, slices)
+    chosen = locate_with_softening(sections, parameters.values(), circle)
     if not chosen.minima:
         failure, _ = progressive_failure(chosen.section, chosen.shape)
-        return _fixed_at(slope, failure.residual_factor, chosen.section, chosen.shape, "given")
+        return _fixed_at(slope, failure.residual_factor, method, "given")
     for rank, minimum in enumerate(chosen.minima):
         failure, _ = progressive_failure(minimum.section, minimum.shape)
         if failure.softening_length:
-            kind: Literal["critical", "local"] = "local" if rank else "critical"
-            return _fixed_at(slope, failure.residual_factor, minimum.section, minimum.shape, kind)
+            return _fixed_at(
+                slope, failure.residual_factor, method, "local" if rank else "critical"
+            )
     note = findings.softening_soil_not_reached()
     return FixedResidualFactor(with_residual_factor(slope, RESIDUAL), (note,))
 
 
 def _fixed_at(
-    slope: Slope,
-    residual_factor: float,
-    section: Section,
-    shape: Floats,
-    kind: Literal["given", "critical", "local"],
+    slope: Slope, residual_factor: float, method: str, kind: Literal["given", "critical", "local"]
 ) -> FixedResidualFactor:
-    note = findings.residual_factor_fixed(residual_factor, kind, section.method_name)
-    return FixedResidualFactor(
-        with_residual_factor(slope, residual_factor), (note,), section.side, shape
-    )
+    note = findings.residual_factor_fixed(residual_factor, kind, method)
+    return FixedResidualFactor(with_residual_factor(slope, residual_factor), (note,))

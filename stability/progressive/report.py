@@ -7,18 +7,18 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Flags, Floats
+from slopecal.kernels.strength.columns import (
+    BY_SLICES,
+    IS_SOFTENED,
+    LAW,
+    LOCAL_SHEAR,
+    LOCAL_STRENGTH,
+    MOHR_COULOMB,
+)
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import with_residual_factor
-from slopecal.stability.model.softening import RESIDUAL_FACTOR
+from slopecal.stability.model.softening import PEAK, RESIDUAL, RESIDUAL_FACTOR
 from slopecal.stability.progressive import findings
-from slopecal.stability.progressive.rule import (
-    PEAK,
-    RESIDUAL,
-    apply_rule,
-    base_strength,
-    in_softening_soil,
-    peak_and_residual_values,
-)
 from slopecal.stability.results import Result, SummaryRow, shown
 from slopecal.stability.slices.section import Section
 
@@ -55,7 +55,7 @@ class ProgressiveFailure(Result):
     @property
     def residual_factor(self) -> float:
         """The share of the base in softening soil that has softened; 0 if there is none."""
-        return self.softened_length / (self.softening_length or 1.0)
+        return min(self.softened_length / (self.softening_length or 1.0), RESIDUAL)
 
     def warnings(self, factor: float | None) -> list[str]:
         """What to know before relying on `factor`, the F of the blended strengths."""
@@ -81,21 +81,22 @@ def progressive_failure(
 ) -> tuple[ProgressiveFailure, dict[str, np.ndarray]]:
     """Progressive failure on one surface at the means, and its columns of the slice table."""
     slices, edges = section.cut_with_edges(shape[None])
-    peak, residual = peak_and_residual_values(section.parameters)
-    outcome = apply_rule(section, slices, peak, residual)
-    softened = outcome.softened[:, 0]
+    details = section.solve(slices, section.parameters.values()).details
+    assert details is not None
+    can_soften = ~np.isnan(details.bases[:, IS_SOFTENED])
+    softened = details.bases[:, IS_SOFTENED] == 1.0
     length = slices.table[:, layout.LENGTH]
     failure = ProgressiveFailure(
         softened=_x_ranges(softened, section.side * edges[:, 0]),
         softened_length=float(length[softened].sum()),
-        softening_length=float(length[in_softening_soil(section, slices)].sum()),
+        softening_length=float(length[can_soften].sum()),
         peak_factor_of_safety=_factor_of_safety(section, shape, PEAK),
         residual_factor_of_safety=_factor_of_safety(section, shape, RESIDUAL),
-        factor_of_safety_by_slices=_if_finite(outcome.by_slices.factor[0, 0]),
+        factor_of_safety_by_slices=_if_finite(details.stages[0, BY_SLICES]),
     )
     columns: dict[str, np.ndarray] = {
-        "local_shear": outcome.shear[:, 0],
-        "local_peak_strength": outcome.peak_strength[:, 0],
+        "local_shear": details.bases[:, LOCAL_SHEAR],
+        "local_peak_strength": details.bases[:, LOCAL_STRENGTH],
         "softened": softened,
     }
     return failure, columns
@@ -106,13 +107,17 @@ def strength_columns(section: Section, shape: Floats) -> dict[str, np.ndarray]:
     if RESIDUAL_FACTOR not in section.parameters.means:
         return {}
     slices = section.cut(shape[None])
+    laws = slices.laws
+    has_law = laws.soils[laws.soil, LAW] != MOHR_COULOMB if laws else False
     columns = {}
-    for name, values in zip(
-        ("peak", "residual"), peak_and_residual_values(section.parameters), strict=True
-    ):
-        cohesion, tan_phi = base_strength(slices, values)
-        columns[f"{name}_cohesion"] = cohesion[:, 0]
-        columns[f"{name}_friction_angle"] = np.degrees(np.arctan(tan_phi[:, 0]))
+    for name, residual_factor in (("peak", PEAK), ("residual", RESIDUAL)):
+        values = section.parameters.values({RESIDUAL_FACTOR: np.array([residual_factor])})
+        at_datum, tan_phi, gradient = values[slices.rows[:, : layout.STRENGTH_COLUMNS], 0].T
+        cohesion = np.maximum(at_datum + slices.table[:, layout.DEPTH] * gradient, 0.0)
+        columns[f"{name}_cohesion"] = np.where(has_law, np.nan, cohesion)
+        columns[f"{name}_friction_angle"] = np.where(
+            has_law, np.nan, np.degrees(np.arctan(tan_phi))
+        )
     return columns
 
 

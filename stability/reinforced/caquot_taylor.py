@@ -24,7 +24,7 @@ from slopecal.kernels.geometry.edges import RADIUS
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lengthened, longest
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.layer import softens
+from slopecal.stability.model.layer import FURTHER_STRENGTH_KEYS, softens
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import has_groundwater
@@ -93,6 +93,8 @@ def require_simple(slope: Slope) -> None:
         "layers": len(slope.layers) > 1,
         "layers[1].ru": soil.ru,
         "layers[1].cohesion_gradient": soil.cohesion_gradient,
+        **{f"layers[1].{key}": getattr(soil, key) for key in FURTHER_STRENGTH_KEYS},
+        "layers[1].strength_factor": soil.strength_factor is not None,
         "softening": softens(soil),
         "water": has_groundwater(slope.water),
         "reinforcement": len(slope.reinforcement) > 1,

@@ -47,6 +47,8 @@ def about_solution(section: Section, solution: Solution) -> list[str]:
         warnings.append(findings.polyline_solved_by_janbu())
     if solution.factor == 0.0:
         warnings.append(findings.no_strength_on_surface())
+    if solution.stages and solution.stages[0] < 1.0:
+        warnings.append(findings.fails_before_drawdown(solution.stages[0]))
     if solution.uplifted_slices:
         warnings.append(findings.uplift(solution.uplifted_slices))
     if "m_alpha" in table:  # a surface with no solution has no forces

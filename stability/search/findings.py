@@ -51,6 +51,14 @@ def polyline_needs_tension(between_slices: bool, thrust_outside: bool) -> str:
 
 
 @finding
+def fails_before_drawdown(factor: float) -> str:
+    return (
+        f"This surface has F = {factor:.3f} before the drawdown, so the three stages do not apply "
+        "to it. Its F is the lowest of them, with the soil consolidated to failure."
+    )
+
+
+@finding
 def no_strength_on_surface() -> str:
     return "F is 0: the soil on this surface has no strength left to stand on."
 

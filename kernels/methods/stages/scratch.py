@@ -6,7 +6,7 @@ import numpy as np
 
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import Floats, Slices
-from slopecal.kernels.methods.workspace import lane_record, most_slices
+from slopecal.kernels.methods.workspace import Work, lane_record, most_slices
 from slopecal.kernels.strength.columns import DETAIL_COLUMNS, MOST_STAGES
 
 # A base's own rows of Work.values. The first two are COHESION and FRICTION.
@@ -33,13 +33,18 @@ _FLOAT_FIELDS = (
     "point",  # the stress at which the current base's curve is evaluated
     "tau",  # the curve there
     "slope",  # and its slope
+    "cohesion",  # c of the line that has that slope
     "misfit",  # how far the bases' lines were from their curves, as a force
     # `softening`.
     "softened",  # the residual factor R
     "saved_cohesion",  # a tie's soil at its peak, while its rows hold the blend
     "saved_friction",
 )
-_INTEGER_FIELDS = ("status", "final_status")
+_INTEGER_FIELDS = (
+    "status",
+    "final_status",
+    "is_close",  # 1 if the misfit was so small that the next solution needs no check
+)
 _RECORD = lane_record(_FLOAT_FIELDS, _INTEGER_FIELDS)
 
 
@@ -92,3 +97,14 @@ def scratch_space(slices: Slices, rows: int, with_details: bool) -> Scratch:
 def own_row(scratch: Scratch, i: int, quantity: int) -> int:
     """The row of `Work.values` for COHESION, FRICTION, STRESS or OVERSTRESSED of slice i."""
     return scratch.first_row + OWN_ROWS * i + quantity
+
+
+@inlined
+def store(field: Floats, i: int, quantity: int, work: Work, scratch: Scratch, n_lanes: int) -> None:
+    """Copy a field of the lanes to one of slice i's own rows.
+
+    A loop that both works out and writes several rows would not vectorise: they might overlap.
+    """
+    row = work.values[own_row(scratch, i, quantity)]
+    for j in range(n_lanes):
+        row[j] = field[j]

@@ -50,6 +50,9 @@ from slopecal.kernels.strength.columns import (
 
 # The misfit between the lines and their curves, as a share of the surface's strength.
 _SETTLED = 1e-6
+# While the lines are tangents each solution squares the misfit, so after this one more is enough.
+_CLOSE = 3e-4
+_MOST_SOLUTIONS_TO_BE_CLOSE = 3
 _ACCEPTABLE = 1e-4  # after the last solution; a lane with more has no root
 _MOST_SOLUTIONS = 60
 # A lane that is still unsettled gains and loses its lambda by turns, so it is taken to have none.
@@ -88,10 +91,11 @@ def solve_in_stages(
                     lanes.status[j] = PENDING if lanes.wanted[j] else SKIPPED
                 fall_back_to_simplified(current, surface, work, n_lanes)
             _keep_solution(slices.per_surface[surface, JANBU_F0], lanes, state, n_lanes)
-            if has_curves or sets_next_stage:
+            is_unchecked = has_curves and _drop_close_lanes(lanes, state, n_lanes) > 0
+            if is_unchecked or sets_next_stage or (has_curves and len(scratch.details.bases) > 0):
                 has_thrust = method != ORDINARY
                 find_stresses(current, laws, surface, has_thrust, solutions, work, scratch, n_lanes)
-            if not has_curves or not _want_unsettled(solutions, lanes, state, n_lanes):
+            if not is_unchecked or not _want_unsettled(solutions, lanes, state, n_lanes):
                 break
         _end_stage(current, laws, surface, stage, has_curves, work, scratch, n_lanes)
     for j in range(n_lanes):
@@ -212,8 +216,20 @@ def _keep_solution(janbu_f0: float, lanes: Lanes, state: Lanes, n_lanes: int) ->
 
 
 @inlined
+def _drop_close_lanes(lanes: Lanes, state: Lanes, n_lanes: int) -> int:
+    """Want no more of the lanes that were close before this solution. Returns how many remain."""
+    count = 0
+    for j in range(n_lanes):
+        lanes.wanted[j] = 0 if state.is_close[j] else lanes.wanted[j]
+        state.is_close[j] = 0
+        count += lanes.wanted[j]
+    return count
+
+
+@inlined
 def _want_unsettled(solutions: int, lanes: Lanes, state: Lanes, n_lanes: int) -> int:
     """Leave wanted only the lanes whose lines were too far off. Returns how many they are."""
+    is_early = solutions <= _MOST_SOLUTIONS_TO_BE_CLOSE
     is_last = solutions == _MOST_SOLUTIONS
     tolerance = _ACCEPTABLE if is_last else _SETTLED
     count = 0
@@ -221,6 +237,7 @@ def _want_unsettled(solutions: int, lanes: Lanes, state: Lanes, n_lanes: int) ->
         is_off = (state.misfit[j] > tolerance * state.resistance[j]) & (state.factor[j] < math.inf)
         is_off &= lanes.wanted[j] != 0
         lanes.wanted[j] = is_off
+        state.is_close[j] = is_off & is_early & (state.misfit[j] < _CLOSE * state.resistance[j])
         state.status[j] = NO_ROOT if is_last & is_off else state.status[j]
         state.factor[j] = math.nan if is_last & is_off else state.factor[j]
         count += is_off

@@ -34,10 +34,15 @@ def set_shansep(
         work.scale[i, COHESION] *= per_ratio
         return
 
-    clear(state.stress, n_lanes)
-    add_form(state.stress, form, 1.0, values, n_lanes)
-    for j in range(n_lanes):
-        state.tau[j] = shansep_per_ratio(state.stress[j], past, exponent[j], pop[j], ocr[j])
+    if len(form) == 1:  # with one stress for all lanes, they share the division by it
+        stress = form[FIXED_LOADS]
+        for j in range(n_lanes):
+            state.tau[j] = shansep_per_ratio(stress, past, exponent[j], pop[j], ocr[j])
+    else:
+        clear(state.stress, n_lanes)
+        add_form(state.stress, form, 1.0, values, n_lanes)
+        for j in range(n_lanes):
+            state.tau[j] = shansep_per_ratio(state.stress[j], past, exponent[j], pop[j], ocr[j])
     ratio, least = values[slices.rows[index, COHESION]], values[row + MINIMUM]
     su = work.values[own_row(scratch, i, COHESION)]
     for j in range(n_lanes):

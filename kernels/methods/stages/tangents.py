@@ -9,11 +9,12 @@ import math
 
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import COHESION, COS, FRICTION, LENGTH, TAN, Floats, Ints, Laws, Slices
-from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row, store
 from slopecal.kernels.methods.workspace import BASE_EFFECTIVE, Lanes, Work
 from slopecal.kernels.strength.columns import (
     COEFFICIENT,
     END_SEGMENT,
+    ENVELOPE,
     EXPONENT,
     FIRST_ROW,
     FIRST_SEGMENT,
@@ -31,14 +32,24 @@ from slopecal.kernels.strength.columns import (
     START_STRESS,
     UCS,
 )
-from slopecal.kernels.strength.curves import AT_ORIGIN, hoek_brown, power_curve, segment_holding
+from slopecal.kernels.strength.curves import (
+    AT_ORIGIN,
+    hoek_brown_minor,
+    hoek_brown_tangent,
+    power_curve,
+    segment_holding,
+)
+from slopecal.kernels.strength.power import power
 
 _STEEPEST = 60.0  # tan(phi) of a line; a curve may be vertical at its origin
 # On a steep base, a tangent taken too far along the curve puts the next stress below the origin,
 # and the level line there puts it too far along again. Approached from the origin it converges.
 _RETREAT = 0.25  # to this power of the solutions so far, is the share of the way that is kept
 _LEAST_SHARE = 1e-5
-_PLAIN_SOLUTIONS = 10  # after these, a line turns only half-way, which settles an S-shaped envelope
+# Tangents on either side of a steep part of an envelope can send the stress to and fro across it.
+_SOLUTIONS_BY_TANGENTS = 5  # after these, lines are chords
+_LEAST_STEP = 1e-9  # of stress, for a chord
+_ROUNDING = 1.0 + 1e-9
 
 
 @inlined
@@ -78,9 +89,14 @@ def _evaluate(soil: Ints, segments: Floats, values: Floats, state: Lanes, n_lane
             state.tau[j], state.slope[j] = power_curve(state.point[j], origin[j], a[j], b[j], c[j])
     elif soil[LAW] == HOEK_BROWN:
         ucs, a, mb = values[row + UCS], values[row + ROCK_EXPONENT], values[row + MB]
+        # In one loop, the processor would spend most of its time waiting on a long chain of steps.
         for j in range(n_lanes):
-            state.tau[j], state.slope[j] = hoek_brown(
-                state.point[j], origin[j], ucs[j], a[j], mb[j]
+            state.tau[j] = hoek_brown_minor(state.point[j], origin[j], ucs[j], a[j], mb[j])
+        for j in range(n_lanes):
+            state.slope[j] = mb[j] * power(state.tau[j], a[j] - 1.0)
+        for j in range(n_lanes):
+            state.tau[j], state.slope[j] = hoek_brown_tangent(
+                state.point[j] - origin[j], state.tau[j] * ucs[j] / mb[j], state.slope[j], a[j]
             )
     else:
         _evaluate_envelope(segments[soil[FIRST_SEGMENT] : soil[END_SEGMENT]], state, n_lanes)
@@ -110,15 +126,14 @@ def set_first_tangent(
         for j in range(n_lanes):
             state.tau[j], state.slope[j] = tau, slope
 
-    multiplier = work.values[slices.rows[index, COHESION]]
-    c = work.values[own_row(scratch, i, COHESION)]
-    tan_phi = work.values[own_row(scratch, i, FRICTION)]
+    _apply_multiplier(slices, index, work, state, n_lanes)
+    if soil[LAW] == ENVELOPE:
+        _keep_strength_positive(slices, index, i, work, state, n_lanes)
     for j in range(n_lanes):
-        slope = min(multiplier[j] * state.slope[j], _STEEPEST)
-        c[j], tan_phi[j] = multiplier[j] * state.tau[j] - slope * state.point[j], slope
-    stress = work.values[own_row(scratch, i, STRESS)]
-    for j in range(n_lanes):
-        stress[j] = state.point[j]
+        state.cohesion[j] = state.tau[j] - state.slope[j] * state.point[j]
+    store(state.cohesion, i, COHESION, work, scratch, n_lanes)
+    store(state.slope, i, FRICTION, work, scratch, n_lanes)
+    store(state.point, i, STRESS, work, scratch, n_lanes)
 
 
 @inner
@@ -147,13 +162,51 @@ def move_tangent(
         state.point[j] = origin[j] + kept * along if has_left_origin else state.stress[j]
     _evaluate(soil, laws.segments, work.values, state, n_lanes)
 
-    length = slices.table[index, LENGTH]
-    turn = 1.0 if solutions <= _PLAIN_SOLUTIONS else 0.5
-    multiplier = work.values[slices.rows[index, COHESION]]
+    _apply_multiplier(slices, index, work, state, n_lanes)
+
     c = work.values[own_row(scratch, i, COHESION)]
     tan_phi = work.values[own_row(scratch, i, FRICTION)]
+    if solutions > _SOLUTIONS_BY_TANGENTS:
+        for j in range(n_lanes):
+            step = state.point[j] - before[j]
+            chord = (state.tau[j] - c[j] - tan_phi[j] * before[j]) / step
+            slope = min(max(chord, 0.5 * tan_phi[j]), _STEEPEST)
+            state.slope[j] = slope if abs(step) > _LEAST_STEP else state.slope[j]
+    if soil[LAW] == ENVELOPE:
+        _keep_strength_positive(slices, index, i, work, state, n_lanes)
+    length = slices.table[index, LENGTH]
     for j in range(n_lanes):
-        slope = turn * min(multiplier[j] * state.slope[j], _STEEPEST) + (1.0 - turn) * tan_phi[j]
-        cohesion = multiplier[j] * state.tau[j] - slope * state.point[j]
-        state.misfit[j] += length * abs(cohesion - c[j] + (slope - tan_phi[j]) * state.stress[j])
-        c[j], tan_phi[j] = cohesion, slope
+        state.cohesion[j] = state.tau[j] - state.slope[j] * state.point[j]
+        gap = state.cohesion[j] - c[j] + (state.slope[j] - tan_phi[j]) * state.stress[j]
+        state.misfit[j] += length * abs(gap)
+    store(state.cohesion, i, COHESION, work, scratch, n_lanes)
+    store(state.slope, i, FRICTION, work, scratch, n_lanes)
+
+
+@inlined
+def _apply_multiplier(slices: Slices, index: int, work: Work, state: Lanes, n_lanes: int) -> None:
+    multiplier = work.values[slices.rows[index, COHESION]]
+    for j in range(n_lanes):
+        state.tau[j] *= multiplier[j]
+        state.slope[j] = min(multiplier[j] * state.slope[j], _STEEPEST)
+
+
+@inlined
+def _keep_strength_positive(
+    slices: Slices, index: int, i: int, work: Work, state: Lanes, n_lanes: int
+) -> None:
+    """Flatten a line of negative c, so that it keeps half of tau at the base's vertical stress.
+
+    Only an envelope that bends upward has such lines. The solvers need that strength positive.
+    """
+    per_load = work.scale[i, BASE_EFFECTIVE] / (
+        slices.table[index, LENGTH] * slices.table[index, COS]
+    )
+    effective = work.values[work.row_of[i, BASE_EFFECTIVE]]
+    for j in range(n_lanes):
+        beyond = state.point[j] - per_load * effective[j]
+        loses_half = state.slope[j] * beyond > 0.5 * state.tau[j]
+        has_negative_c = state.slope[j] * state.point[j] > _ROUNDING * state.tau[j]
+        state.slope[j] = (
+            0.5 * state.tau[j] / beyond if loses_half & has_negative_c else state.slope[j]
+        )

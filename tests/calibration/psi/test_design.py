@@ -6,7 +6,6 @@ from slopes import simple
 
 from slopecal import RandomVariable
 from slopecal.calibration.psi.design import design_for
-from slopecal.stability.findings import codes_of
 
 COHESION = RandomVariable(mean=9, cov=0.3, distribution="lognormal")
 
@@ -20,12 +19,13 @@ def test_screening_samples_leaves_the_lowest_factors_as_they_are():
     assert screened[:90] == pytest.approx(every[:90], rel=1e-6)
 
 
-def test_a_progressive_residual_factor_is_fixed_with_a_coded_warning():
+def test_each_samples_factor_is_where_the_progressive_rule_fails_it():
     slope = simple(cohesion=COHESION, friction_angle=28)
-    layer = slope.layers[0].replace(residual_cohesion=4, residual_friction_angle=22)
-    slope = slope.replace(
-        layers=[layer], softening={"residual_factor": "progressive"}, search={"circles": 60}
-    )
-    design = design_for(slope, "bishop", 10, "critical")
-    assert 0 <= design.model.slope.softening.residual_factor <= 1
-    assert codes_of(design.warnings) == ("residual_factor_fixed_at_failure",)
+    layer = slope.layers[0].replace(residual_cohesion=1, residual_friction_angle=22)
+    slope = slope.replace(layers=[layer], softening={"residual_factor": "progressive"})
+    design = design_for(slope, "bishop", 20, "critical", circle=(4, 20, 20))
+    inputs = design.model.joint.transform(np.random.default_rng(0).standard_normal((1, 50)))
+    psi, _ = design.psi_of_samples(inputs)
+    assert design.model.slope.softening.residual_factor == "progressive"
+    assert np.all(design.respond(inputs, 0.999 * psi).values > 1)
+    assert np.all(design.respond(inputs, 1.001 * psi).values < 1)

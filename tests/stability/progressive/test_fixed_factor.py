@@ -1,24 +1,16 @@
-"""Reliability analysis fixes a progressive residual factor, and says so."""
+"""An analysis in three dimensions fixes a progressive residual factor, and says so."""
 
-from drawn_slopes import CLAY_CIRCLE, PROGRESSIVE, softening_clay
+from drawn_slopes import CLAY_CIRCLE, softening_clay
 
-from slopecal import analyze, probability_of_failure
-from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal import analyze
 from slopecal.stability.progressive.fixed_factor import fix_residual_factor
 
 
-def test_reliability_holds_the_factor_and_says_so(metya):
-    slope = metya.replace(softening=PROGRESSIVE)
-    factor = analyze(slope, "bishop", circle=CLAY_CIRCLE).residual_factor
-    held, typed = (
-        probability_of_failure(s, "form", "bishop", circle=CLAY_CIRCLE)
-        for s in (slope, slope.replace(softening={"residual_factor": factor}))
-    )
-    assert held.beta == typed.beta
-    assert held.at_means.residual_factor == factor
-    assert f"held at {factor:.3f}" in " ".join(held.warnings)
-    assert "afresh for each sample" in " ".join(held.warnings)
-    assert "held at" in RandomSlope(slope.replace(search={"circles": 100})).joint.warnings[0]
+def test_the_factor_is_that_of_the_means():
+    factor = analyze(softening_clay(), "bishop", circle=CLAY_CIRCLE).residual_factor
+    held = fix_residual_factor(softening_clay(), "bishop", circle=CLAY_CIRCLE)
+    assert held.slope.softening.residual_factor == factor
+    assert f"held at {factor:.3f}" in held.notes[0]
 
 
 def test_softening_soil_that_no_minimum_reaches_is_held_at_the_residual():

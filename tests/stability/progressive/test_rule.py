@@ -9,10 +9,9 @@ from scipy.optimize import brentq
 from slopes import BUSY_CIRCLE, busy
 
 from slopecal import analyze
-from slopecal.reliability.slopes.progressive import progressive_state
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.study import vary
-from slopecal.stability.progressive.fixed_factor import fix_residual_factor
+from slopecal.stability.search.locating import locate
 
 
 def plain_rule(peak, c_r=10.0, phi_r=12.0):
@@ -94,11 +93,11 @@ def test_only_softening_soil_counts_in_the_factor():
 
 def test_the_rule_for_many_samples_equals_each_alone(metya):
     slope = vary(metya.replace(softening=PROGRESSIVE), "clay.unit_weight.cov", 0.1)
-    held = fix_residual_factor(slope, "bishop", circle=CLAY_CIRCLE)
-    model = RandomSlope(held.slope)
-    state = progressive_state(model, model.sections("bishop")[0], held.shape)
+    model = RandomSlope(slope)
+    given = locate(model.sections("bishop"), model.mean, CLAY_CIRCLE)
+    state = model.limit_state(model.on_surface(given.section, given.shape))
     inputs = model.joint.transform(np.random.default_rng(1).standard_normal((5, 4100)) - 1)
-    together = state.function(inputs)
+    together = state.respond(inputs).values
     for j in (*range(0, 4100, 500), together.argmin()):
         means = {name.partition(".")[2]: values[j] for name, values in inputs.items()}
         if means["residual_cohesion"] < means["cohesion"]:

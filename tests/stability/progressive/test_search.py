@@ -6,10 +6,11 @@ from drawn_slopes import PROGRESSIVE, softening_clay
 from slopes import METHODS, busy
 
 from slopecal import analyze
-from slopecal.stability.progressive.search import progressive_sections
+from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.grid import lay_grid
 from slopecal.stability.search.minima import factors
+from slopecal.stability.slices.section import both_sides
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -24,7 +25,7 @@ def test_a_batch_of_trials_equals_each_alone(method):
     slope = busy().replace(
         layers=layers, softening=PROGRESSIVE, reinforcement=[tie], search={"circles": 200}
     )
-    section = progressive_sections(slope, method, 20)[0]
+    section = both_sides(Parameters(slope), method, 20)[0]
     family = CircleFamily(section)
     circles = lay_grid(family, 200).circles
     batch = factors(section, circles, section.parameters.values(), np.zeros(len(circles), int))
@@ -48,7 +49,7 @@ def test_the_search_finds_its_own_surface_between_the_extremes():
     for other in (peak.surface, residual.surface):
         there = analyze(softening_clay(), "bishop", circle=(other.xc, other.yc, other.radius))
         assert found.factor_of_safety < there.factor_of_safety
-    section = progressive_sections(softening_clay(), "bishop", None)[0]
+    section = both_sides(Parameters(softening_clay()), "bishop", None)[0]
     circles = lay_grid(CircleFamily(section), 30_000).circles
     dense = factors(section, circles, section.parameters.values(), np.zeros(len(circles), int))
     assert found.factor_of_safety == pytest.approx(np.nanmin(dense), rel=0.01)  # one slice's worth
