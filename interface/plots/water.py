@@ -37,6 +37,9 @@ def draw_water(axes: Axes, slope: Slope) -> None:
         label = "Phreatic line" if water.phreatic else "Piezometric line"
         label += _rise_label(slope, water.rise)
         axes.plot(x, y, color=_LINE_COLOUR, lw=1.1, ls=(0, (6, 2)), zorder=4, label=label)
+        if slope.drawdown:  # the pond that is drawn is the one that is left
+            x, y = np.array(slope.drawdown.piezometric_line).T
+            axes.plot(x, y, color=_LINE_COLOUR, lw=1.1, zorder=4, label="After the drawdown")
         # Filled behind the soil, so it shows only where the line is above the ground.
         axes.fill_between(x, slope.geometry.floor, y, fc=_POND_COLOUR, lw=0, zorder=0)
     for number, line in enumerate(water.lines or ()):
