@@ -32,11 +32,6 @@ def all_above_water(layer: str) -> str:
 
 
 @finding
-def strength_ignores_rise(what: str) -> str:
-    return f"The water level is random, but one level decides {what}, in every sample."
-
-
-@finding
 def every_layer_drains() -> str:
     return (
         "No layer has an undrained_envelope, so all drain at once, and the drawdown is not a "

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from slopecal.stability.model import findings
 from slopecal.stability.model.geometry import x_range
-from slopecal.stability.model.parameters import named_inputs
-from slopecal.stability.model.slope import Slope, is_progressive
+from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.soils import soils_of
 
 #: A ucs below this is weaker than any rock, and was probably meant in MPa or ksf.
@@ -23,17 +22,7 @@ def strength_cautions(slope: Slope) -> Iterator[str]:
             yield findings.all_above_water(name)
         if layer.undrained_envelope and not slope.drawdown:
             yield findings.key_unused(f"{name}.undrained_envelope", "there is no [drawdown]")
-    yield from _about_random_level(slope)
     yield from _about_drawdown(slope)
-
-
-def _about_random_level(slope: Slope) -> Iterator[str]:
-    if not getattr(named_inputs(slope).get("water.rise"), "spread", 0.0):
-        return
-    if any(layer.above_water for layer in slope.layers):
-        yield findings.strength_ignores_rise("which bases take their strength above_water")
-    if is_progressive(slope):
-        yield findings.strength_ignores_rise("the water on the sides of slices that may soften")
 
 
 def _about_drawdown(slope: Slope) -> Iterator[str]:
