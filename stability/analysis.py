@@ -27,11 +27,12 @@ from slopecal.stability.search.locating import ChosenSurface
 from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.search.shapes import searches_any_shape
 from slopecal.stability.slices.cautions import input_cautions
+from slopecal.stability.slices.findings import soil_outside_field
 from slopecal.stability.slices.forces import Solution, solve_surface
 from slopecal.stability.slices.pore_pressure import about_pore_pressure
 from slopecal.stability.slices.section import both_sides, method_name
 from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
-from slopecal.stability.slices.water.cautions import about_reach
+from slopecal.stability.slices.water.cautions import about_surface_in_field
 
 _STAND_INS = {layout.BY_BISHOP: "bishop", layout.BY_JANBU: "janbu"}
 
@@ -255,7 +256,9 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
 
     warnings = [*input_cautions(section.slope), *about_pore_pressure(section.slope, section.strips)]
     warnings += [*chosen.notes, *about_solution(section, solution)]
-    warnings += about_reach(section.slope, solution.table, searched=bool(chosen.minima))
+    warnings += about_surface_in_field(section.parameters, solution.table)
+    if not chosen.minima:  # soil that a given surface does not reach is of no account
+        warnings = [warning for warning in warnings if not soil_outside_field.matches(warning)]
     if chosen.minima and chosen.minima[0].is_polyline:
         warnings += about_polyline(solution, section)
     if not is_solved:

@@ -11,6 +11,7 @@ from slopecal.stability.model.lines import X, Y, level_at
 from slopecal.stability.model.scattered import PLACE, VALUE, ScatteredPoints, triangulated
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import DRY, reference_lines, rises
+from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.model.water_levels import even_step, fine_step
 from slopecal.stability.model.weak_cases import is_uncertain
 
@@ -34,14 +35,10 @@ def water_cautions(slope: Slope) -> Iterator[str]:
             yield findings.rise_too_wide(name, even_step(slope, name, rise))
 
 
-def _has_ru(layer: Layer) -> bool:
-    return bool(float(layer.ru or 0.0)) or is_uncertain(layer.ru)
-
-
 def _layers_by_default(slope: Slope) -> list[Layer]:
     """The layers that take the field, or else the piezometric line and the reference lines."""
     soils = [layer for layer in slope.layers if not layer.impenetrable]
-    return [layer for layer in soils if layer.water is None and not _has_ru(layer)]
+    return [layer for layer in soils if layer.water is None and not has_ru(layer)]
 
 
 def _unused_lines(slope: Slope) -> Iterator[tuple[str, str]]:
@@ -71,7 +68,7 @@ def _unused_in_layers(slope: Slope) -> Iterator[tuple[str, str]]:
         if layer.suction_angle is None:
             if layer.max_suction is not None:
                 yield f"{name}.max_suction", "the layer has no suction_angle"
-        elif _has_ru(layer) or layer.water == DRY or not (layer.water or has_default):
+        elif has_ru(layer) or layer.water == DRY or not (layer.water or has_default):
             yield f"{name}.suction_angle", "no line or field gives the layer any suction"
         elif not layer.water and water.pore_pressures and _least(water.pore_pressures) >= 0.0:
             yield f"{name}.suction_angle", "the field has no negative pore pressure"
@@ -95,7 +92,7 @@ def _about_suction(slope: Slope, name: str, layer: Layer) -> Iterator[str]:
     if np.tan(np.radians(float(layer.suction_angle))) > tan_phi + 1e-9:
         yield findings.unusual_suction_angle(name)
     water = slope.water
-    by_default = layer.water is None and not _has_ru(layer) and not water.pore_pressures
+    by_default = layer.water is None and not has_ru(layer) and not water.pore_pressures
     from_line = layer.water not in (None, DRY) or (by_default and water.piezometric_line)
     if from_line and layer.max_suction is None:
         yield findings.suction_unlimited(name)

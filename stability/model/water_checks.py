@@ -77,7 +77,7 @@ def _check_source(layer: Layer, names: Sequence[str]) -> None:
     if layer.water not in names:
         problem = f"{layer.water!r} is not one of [[water.lines]]; {suggest(layer.water, names)}"
         raise InputError(problem, "water")
-    if float(layer.ru or 0.0) or _is_random(layer.ru):
+    if has_ru(layer):
         raise InputError("cannot go with ru, which also sets the pore pressure; keep one", "water")
 
 
@@ -102,6 +102,11 @@ def _check_suction(layer: Layer, water: Water) -> None:
             )
     if _is_random(layer.max_suction) and any(map(_is_random, rises(water).values())):
         raise InputError("cannot be random together with a rise; fix one of them", "max_suction")
+
+
+def has_ru(layer: Layer) -> bool:
+    """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the water."""
+    return bool(float(layer.ru or 0.0)) or _is_random(layer.ru)
 
 
 def _is_random(value: object) -> bool:

@@ -13,8 +13,10 @@ from slopecal.stability.model.lines import Y, level_at
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import find_strata, has_polygons
+from slopecal.stability.model.weak_cases import is_uncertain
 from slopecal.stability.slices.arrays import zone_kind
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
+from slopecal.stability.slices.water.cautions import about_reach
 
 #: A later top that is the higher over this share of a layer's length is taken for a slip. Over
 #: less, the layer is a lens, or thins out against the other.
@@ -26,6 +28,7 @@ def input_cautions(slope: Slope) -> list[str]:
     strips = cut_strips(Parameters(slope), 1)
     corners, layer_of_zone = outlines(strips, slope.geometry.floor)
     is_wet = np.isin(strips.zone_kind, [zone_kind(n, wet=True) for n in range(len(slope.layers))])
+    is_level_fixed = not is_uncertain(slope.water.rise)  # or else any soil may be wet or dry
     tops = _Tops(slope, strips.x)
 
     warnings: list[str] = []
@@ -33,15 +36,15 @@ def input_cautions(slope: Slope) -> list[str]:
         zones = layer_of_zone == number
         if zones.any():
             warnings += _about_polygon(slope, number) if layer.polygon else tops.about_order(number)
-            warnings += _about_weights(name, layer, is_wet[zones])
+            warnings += _about_weights(name, layer, is_wet[zones]) if is_level_fixed else []
             warnings += _about_datum(name, layer, corners[zones, :, Y].min() + tolerance(slope))
         elif has_polygons(slope.layers):
             warnings.append(_about_no_area_among_polygons(slope, number))
         else:
             warnings.append(tops.about_no_area(number))
-    if slope.water.piezometric_line and not is_wet.any():
+    if slope.water.piezometric_line and is_level_fixed and not is_wet.any():
         warnings.append(findings.piezometric_line_below_soil())
-    return warnings + cautions(slope)
+    return [*warnings, *about_reach(slope, corners, layer_of_zone), *cautions(slope)]
 
 
 def _about_polygon(slope: Slope, number: int) -> Iterator[str]:

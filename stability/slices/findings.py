@@ -58,8 +58,8 @@ def surface_outside_field(slices: int, left: float, right: float) -> str:
 @finding
 def soil_outside_field(share: float) -> str:
     return (
-        f"The pore pressure field leaves out {100 * share:.0f} % of the soil that was searched. "
-        "Trial surfaces there took the total head at its nearest edge, so a lower F may be missed."
+        f"The pore pressure field leaves out {100 * share:.0f} % of the soil. "
+        "Trial surfaces there take the total head at its nearest edge, so a lower F may be missed."
     )
 
 

@@ -1,16 +1,10 @@
 """Which of ru and the piezometric line sets a layer's pore pressure."""
 
 from slopecal.kernels.layout import Strips
-from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.weak_cases import is_uncertain
+from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.slices import findings
 from slopecal.stability.slices.arrays import zone_kind
-
-
-def has_ru(layer: Layer) -> bool:
-    """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the line."""
-    return layer.ru is not None and (is_uncertain(layer.ru) or float(layer.ru) != 0.0)
 
 
 def about_pore_pressure(slope: Slope, strips: Strips) -> list[str]:

@@ -13,8 +13,8 @@ from slopecal.stability.model.geometry import rounding
 from slopecal.stability.model.lines import X, Y, highest_at
 from slopecal.stability.model.parameters import SOIL_ROW_KEYS, Grid, Parameters
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.slices.arrays import layer_of, owner_of_each, value_along
-from slopecal.stability.slices.pore_pressure import has_ru
 from slopecal.stability.slices.zones import find_zones
 
 _TOP_LEFT, _TOP_RIGHT, _BOTTOM_RIGHT, _BOTTOM_LEFT = range(4)  # the corners of a zone's outline

@@ -17,6 +17,8 @@ LIMITS = {
     "Points in all the lines of a section": "stability.model.consistency.MOST_SECTION_VERTICES",
     "Layers": "stability.model.layer.MOST_LAYERS",
     "Surcharges, and likewise line loads": "stability.model.loads.MOST_LOADS",
+    "Points in a field of pore pressures": "stability.model.scattered.MOST_POINTS",
+    "Named water lines": "stability.model.water.MOST_WATER_LINES",
     "Layers of reinforcement": "stability.model.reinforcement.MOST_BARS",
     "Slices to a surface": "stability.slices.section.MOST_SLICES",
     "Circles in a search": "stability.model.search.MOST_CIRCLES",

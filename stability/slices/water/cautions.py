@@ -10,35 +10,39 @@ from slopecal.stability.model.lines import X, Y
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices import findings
-from slopecal.stability.slices.strips import tolerance, zone_outlines
+from slopecal.stability.slices.strips import tolerance
 from slopecal.stability.slices.water.groundwater import Groundwater
 
 _SAMPLES_ACROSS_ZONE = 12
 _NOTABLE_SHARE = 0.05  # of the soil
 
 
-def about_reach(slope: Slope, table: Mapping[str, np.ndarray], searched: bool) -> list[str]:
-    """Warn if the surface of this slice table, or soil that was searched, has no water given."""
-    if not (slope.water.pore_pressures or slope.water.lines):
-        return []
-    corners, layer_of_zone = zone_outlines(slope)
-    warnings = list(_about_short_lines(slope, corners, layer_of_zone))
+def about_reach(slope: Slope, corners: Floats, layer_of_zone: Ints) -> Iterator[str]:
+    """Warn of soil that its line or field leaves out. The zones are as `outlines` gives them."""
+    yield from _about_short_lines(slope, corners, layer_of_zone)
+    if not slope.water.pore_pressures:
+        return
     water = Groundwater(Parameters(slope))
-    if water.field is None:
-        return warnings
-
-    in_field = np.isin(table["layer"], np.array(slope.names("layers"))[water.in_field])
-    x, y = table["x"][in_field], table["y_base"][in_field]
-    outside = x[water.field.is_outside(x, y)]
-    if len(outside):
-        left, right = float(outside.min()), float(outside.max())
-        warnings.append(findings.surface_outside_field(len(outside), left, right))
-    elif searched and water.in_field[layer_of_zone].any():
+    if water.field and water.in_field[layer_of_zone].any():
         points, areas = _fill_zones(corners[water.in_field[layer_of_zone]])
         share = areas[water.field.is_outside(points[:, X], points[:, Y])].sum() / areas.sum()
         if share > _NOTABLE_SHARE:
-            warnings.append(findings.soil_outside_field(float(share)))
-    return warnings
+            yield findings.soil_outside_field(float(share))
+
+
+def about_surface_in_field(parameters: Parameters, table: Mapping[str, np.ndarray]) -> list[str]:
+    """Warn if some bases in a slice table lie outside the field that they take u from."""
+    water = Groundwater(parameters)
+    if water.field is None:
+        return []
+    in_field = np.isin(table["layer"], np.array(parameters.layers)[water.in_field])
+    x, y = table["x"][in_field], table["y_base"][in_field]
+    outside = x[water.field.is_outside(x, y)]
+    if not len(outside):
+        return []
+    return [
+        findings.surface_outside_field(len(outside), float(outside.min()), float(outside.max()))
+    ]
 
 
 def _about_short_lines(slope: Slope, corners: Floats, layer_of_zone: Ints) -> Iterator[str]:

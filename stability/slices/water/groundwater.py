@@ -9,8 +9,8 @@ from slopecal.kernels.layout import FIXED_LOADS, Floats, Ints, Slices
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import DRY, reference_lines
+from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.model.water_rows import PRESSURE_KEYS
-from slopecal.stability.slices.pore_pressure import has_ru
 from slopecal.stability.slices.water.heads import FieldHead, InterpolatedHead, LineHead
 
 _Head = Callable[[Floats, Floats], Floats]
@@ -66,7 +66,8 @@ class Groundwater:
         ]
         if default:
             self._heads.append((default, layers_with(None)))
-        self.in_field = layers_with(None) & bool(self.field)
+        is_soil = np.array([not layer.impenetrable for layer in slope.layers])
+        self.in_field = layers_with(None) & is_soil & bool(self.field)
 
     def steady_pressure(self, x: Floats, y: Floats, layer: Ints) -> Floats:
         """u from the lines and the field. It is negative for suction, and 0 in a layer with ru."""

@@ -99,3 +99,9 @@ def test_outside_a_field_the_head_is_that_of_its_edge_and_there_is_no_suction():
     outside = np.array([(10, -6), (40, 0), (30, 2.5), (30, 8)])
     found = pore_pressure_at(Parameters(slope), outside)[:, 0]
     assert found == pytest.approx(9.81 * np.array([9, 3, 0.5, 0]))
+
+
+def test_soil_that_a_random_rise_may_reach_has_a_use_for_its_saturated_weight():
+    low = {"piezometric_line": [[-30, -2], [60, -2]]}
+    assert codes(wet(low)) == ["key_unused"]
+    assert codes(wet(low | RISE)) == []

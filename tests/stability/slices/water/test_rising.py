@@ -7,6 +7,7 @@ from slopes import METHODS
 from wet_slopes import AQUIFER, CIRCLE, REFERENCE, ROAD, wet
 
 from slopecal import analyze, parametric_study, probability_of_failure
+from slopecal.calibration.psi.factoring import scale_inputs
 from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.varying import vary
@@ -153,3 +154,45 @@ def test_a_line_may_share_its_name_with_a_layer():
     varied = vary(vary(slope, "clay.rise.sd", 0.3), "clay.rise", 2)
     assert (varied.water.lines[0].rise.mean, varied.water.lines[0].rise.sd) == (2, 0.3)
     assert vary(slope, "clay.top.rise", 1).layers[1].top == -0.5
+
+
+def test_surfaces_of_any_shape_follow_the_level_in_every_sample():
+    slope = wet(
+        {"lines": [AQUIFER | REFERENCE | {"rise": {"mean": 0, "sd": 0.2}}]}, search={"circles": 200}
+    )
+    options = {"surface": "search", "slices": 12, "jobs": 1, "noncircular": True}
+    found = probability_of_failure(slope, "fosm", "janbu", **options)
+    low, high = (
+        analyze(vary(slope, "aquifer.rise", rise), "janbu", noncircular=True, slices=12)
+        for rise in (0.5, -0.5)
+    )
+    gradient = high.factor_of_safety - low.factor_of_safety
+    assert found.sd == pytest.approx(0.2 * gradient, rel=0.15)
+
+
+def test_the_look_at_other_shapes_tries_a_high_level():
+    seam = {"name": "seam", "top": -3, "unit_weight": 18, "cohesion": 5, "friction_angle": 30}
+    layers = [
+        {"unit_weight": 18, "cohesion": 10, "friction_angle": 25},
+        seam | {"water": "aquifer"},
+    ]
+    line = {"name": "aquifer", "points": [[-30, -3], [60, -3]], "rise": {"mean": 0, "sd": 3}}
+    geometry = {"ground": wet().geometry.ground, "base": -3.5}
+    slope = wet({"lines": [line], "piezometric_line": None}, layers=layers, geometry=geometry)
+    found = analyze(slope, "spencer", slices=20)
+    assert found.other_shapes.weak == ("aquifer.rise",)
+    assert "With aquifer.rise high" in found.warnings[0]
+    high = vary(slope, "aquifer.rise", 7.5)
+    afresh = analyze(high, polyline=found.other_shapes.surface.vertices, slices=20)
+    assert found.other_shapes.surface_factor == pytest.approx(afresh.factor_of_safety, rel=1e-3)
+
+
+def test_a_scale_on_strength_multiplies_every_sample_with_suction():
+    fill = {"friction_angle": None, "tan_phi": {"mean": 0.6, "cov": 0.1}, "suction_angle": 15}
+    model = RandomSlope(wet({"rise": RISE}, fill))
+    chosen = locate(model.sections("bishop"), model.mean, CIRCLE)
+    solver = model.on_surface(chosen.section, chosen.shape)
+    inputs = model.joint.transform(np.random.default_rng(0).standard_normal((2, 20)))
+    scaled = scale_inputs(inputs, model.parameters.means, 0.7)
+    factors, scaled_factors = (model.respond(solver, each).values for each in (inputs, scaled))
+    assert scaled_factors == pytest.approx(0.7 * factors, rel=1e-5)
