@@ -174,6 +174,7 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
             for layer in _stretched_polygons(slope, stretch)
         ],
         water=water,
+        drawdown=slope.drawdown and _moved(slope.drawdown, move_line, "piezometric_line"),
         surcharges=[_moved(load, move_span, "x") for load in slope.surcharges],
         line_loads=[_moved(load, stretch.x, "x") for load in slope.line_loads],
         search=_moved(slope.search, move_span, "entry", "exit"),

@@ -206,6 +206,8 @@ def test_a_resistance_factor_multiplies_the_strength_from_suction_too():
 def test_a_steeper_slope_takes_its_lines_along_but_cannot_take_a_field():
     steeper = reshaped(wet({"lines": [AQUIFER | {"at": TABLE}]}), angle=45)
     assert steeper.water.lines[0].at == steeper.water.piezometric_line != wet().water.lifted_line
+    lowered = reshaped(wet(drawdown={"piezometric_line": TABLE}), angle=45)
+    assert lowered.drawdown.piezometric_line == steeper.water.piezometric_line
     slope = wet(**FORMS["field"], search={"circles": 200})
     with pytest.raises(InputError, match=r"water\.pore_pressures"):
         check_design(slope, psi=0.8, solve="slope", method="bishop", circles_only=True)
