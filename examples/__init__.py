@@ -1,4 +1,4 @@
-"""Example slope, sweep and laboratory files, and the functions that list and copy them.
+"""Example slope, sweep and data files, and the functions that list and copy them.
 
 Every .toml or .csv file in this folder is an example, and its first line describes it.
 """
@@ -17,7 +17,7 @@ def descriptions() -> dict[str, str]:
 
 
 def write_example(name: str, folder: Path | str = ".") -> list[Path]:
-    """Write a shipped example into a folder, with any slope files that it refers to.
+    """Write a shipped example into a folder, with any files that it refers to.
 
     Parameters
     ----------
@@ -39,8 +39,8 @@ def write_example(name: str, folder: Path | str = ".") -> list[Path]:
     """
     examples = _examples()
     name = choose(Path(name).stem.replace("-", "_"), examples, "example")
-    slope_names = re.findall(r'"(\w+)\.toml"', examples[name].read_text("utf-8"))
-    sources = [examples[wanted] for wanted in (name, *slope_names)]
+    named = re.findall(r'"(\w+)\.(?:toml|csv)"', examples[name].read_text("utf-8"))
+    sources = [examples[wanted] for wanted in (name, *named)]
     contents = {Path(folder, source.name): source.read_bytes() for source in sources}
     try:
         for path, content in contents.items():

@@ -19,6 +19,7 @@ from .calibration.sweeps.sweep import Sweep as Sweep
 from .calibration.sweeps.sweep import SweepSoil as SweepSoil
 from .examples import write_example as write_example
 from .files.factors import export_factors as export_factors
+from .files.hazard_file import load_hazard as load_hazard
 from .files.lab.layers import layers_text as layers_text
 from .files.lab.reader import site_data as site_data
 from .files.seepage.reader import load_pore_pressures as load_pore_pressures
@@ -34,6 +35,7 @@ from .reliability.embankments.result import EmbankmentReliability as EmbankmentR
 from .reliability.estimators.dispatch import estimate as estimate
 from .reliability.estimators.estimate import Estimate as Estimate
 from .reliability.estimators.limit_state import LimitState as LimitState
+from .reliability.hazards.hazard import Hazard as Hazard
 from .reliability.reinforced.caquot.fosm import caquot_taylor as caquot_taylor
 from .reliability.reinforced.caquot.study import caquot_taylor_study as caquot_taylor_study
 from .reliability.reinforced.failure_modes import FailureModes as FailureModes
@@ -60,6 +62,7 @@ from .stability.model.layer import Layer as Layer
 from .stability.model.loads import LineLoad as LineLoad
 from .stability.model.loads import Seismic as Seismic
 from .stability.model.loads import Surcharge as Surcharge
+from .stability.model.piles import Piles as Piles
 from .stability.model.reinforcement import Reinforcement as Reinforcement
 from .stability.model.search import Search as Search
 from .stability.model.slope import Slope as Slope
@@ -73,5 +76,7 @@ from .stability.model.water import Water as Water
 from .stability.model.water import WaterLine as WaterLine
 from .stability.slices.surfaces import Circle as Circle
 from .stability.slices.surfaces import Polyline as Polyline
+from .stability.yielding import YieldAcceleration as YieldAcceleration
+from .stability.yielding import yield_acceleration as yield_acceleration
 
 __version__: str

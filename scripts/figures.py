@@ -1,4 +1,4 @@
-"""Redraw the images of the README and of docs/commands.md. Needs slopecal installed."""
+"""Redraw the images of the README, docs/commands.md and docs/loads.md. Needs slopecal installed."""
 
 import tempfile
 from pathlib import Path
@@ -26,6 +26,16 @@ def main() -> None:
         slopecal.load_slope(examples / "two_modes.toml"), circles_only=True
     )
     keep(found, "failure_surfaces", "failure-surfaces")
+    flood = slopecal.parametric_study(
+        slopecal.load_slope(examples / "river_dike.toml"),
+        "aquifer.rise",
+        [0.5 * step for step in range(7)],
+        hazard=slopecal.load_hazard(examples / "river_dike_flood.csv"),
+        via="form",
+        method="bishop",
+        circle=(28, 8.5, 14.5),
+    )
+    keep(flood, "hazard", "hazard")
     study = slopecal.calibrate(slopecal.load_sweep(examples / "loehr_study.toml"))
     keep(study, "design_pf_0.01", "design-chart")
 

@@ -1,7 +1,7 @@
-"""The factor of safety of a slope, at the means of its inputs."""
+"""The factor of safety of a slope, at the means or the nominal values of its inputs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.nominal import NOMINAL_LABEL, at_nominal, nominal_text
+from slopecal.stability.model.parameters import Parameters, nominal_values
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.other_shapes import OtherShapes, look_at_other_shapes
+from slopecal.stability.pile_forces import PileForce, about_piles, pile_forces, piles_text
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
     blended_section,
@@ -119,6 +121,10 @@ class Analysis(WarnedResult):
     drawdown_stages : tuple of float or None
         F of the surface in the three stages of a rapid drawdown: before it, undrained, and drained
         where that is weaker. A stage that has no F is None. None without a drawdown.
+    piles : tuple of PileForce
+        The `name`, `level`, `force`, `shear` and `mode` of each row of piles that the surface cuts.
+    nominal_values : dict of str to float
+        The inputs that were taken at their nominal values, and not at their means.
     """
 
     slope: Slope
@@ -138,6 +144,8 @@ class Analysis(WarnedResult):
     progressive: ProgressiveFailure | None = None
     other_shapes: OtherShapes | None = None
     drawdown_stages: tuple[float | None, ...] | None = None
+    piles: tuple[PileForce, ...] = ()
+    nominal_values: dict[str, float] = field(default_factory=dict)
 
     @property
     def noncircular_factor_of_safety(self) -> float | None:
@@ -153,6 +161,10 @@ class Analysis(WarnedResult):
         if self.slope.reinforcement:
             total = sum(bar.force for bar in self.reinforcement)
             yield "Reinforcement", f"{len(self.reinforcement)} cut, total force {total:.5g}"
+        if self.slope.piles:
+            yield "Piles", piles_text(self.piles)
+        if self.nominal_values:
+            yield NOMINAL_LABEL, nominal_text(self.nominal_values)
         if self.residual_factor is not None:
             yield "Residual factor", shown(self.residual_factor)
 
@@ -169,8 +181,9 @@ def analyze(
 ) -> Analysis:
     """Find a slope's lowest factor of safety, or that of a given surface, by a method of slices.
 
-    Every random input is taken at its mean. Unless a surface is given, both sides of the slope are
-    searched for the critical circle. Give at most one of `circle`, `polyline` and `noncircular`.
+    Every random input is taken at its nominal value, or else at its mean. Unless a surface is
+    given, both sides of the slope are searched for the critical circle. Give at most one of
+    `circle`, `polyline` and `noncircular`.
 
     Parameters
     ----------
@@ -226,14 +239,27 @@ def analyze(
     """
     is_given = circle is not None or polyline is not None
     any_shape = searches_any_shape(require_slope(slope), noncircular, circles_only, is_given)
-    parameters = Parameters(slope)
+    parameters = Parameters(_as_analysed(slope))
     values = parameters.values()
     sections = both_sides(parameters, method, slices)
     chosen = locate_with_softening(sections, values, circle, polyline, any_shape)
     analysis = describe(chosen, values, method)
-    if is_given or any_shape or circles_only:
-        return analysis
-    return with_other_shapes(analysis, slices)
+    if not (is_given or any_shape or circles_only):
+        analysis = with_other_shapes(analysis, slices)
+    return replace(analysis, slope=slope, nominal_values=nominal_values(slope))
+
+
+def _as_analysed(slope: Slope) -> Slope:
+    """The slope at its nominal values. A correlation of those is then idle through no fault."""
+    fixed = nominal_values(slope)
+    if not fixed:
+        return slope
+    correlations = tuple(
+        pair.replace(rho=0.0) if fixed.keys() & pair.between else pair
+        for pair in slope.correlations
+    )
+    update = {"correlations": correlations, "model_error": slope.model_error}
+    return at_nominal(slope).model_copy(update=update)
 
 
 def with_other_shapes(analysis: Analysis, slices: int | None) -> Analysis:
@@ -261,6 +287,8 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         warnings = [warning for warning in warnings if not soil_outside_field.matches(warning)]
     if chosen.minima and chosen.minima[0].is_polyline:
         warnings += about_polyline(solution, section)
+    piles = pile_forces(section, chosen.shape, solution)
+    warnings += about_piles(section.slope, piles)
     if not is_solved:
         warnings.append(findings.surface_unsolved(method))
     if trial_counts.get("unsolved"):
@@ -286,6 +314,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         trials=_trial_table(chosen.search),
         residual_factor=section.parameters.means.get(RESIDUAL_FACTOR),
         drawdown_stages=_drawdown_stages(solution),
+        piles=piles,
     )
 
 
@@ -341,6 +370,8 @@ def _bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
     names = slope.names("reinforcement")
     forces = []
     for number, force in solution.ties:
+        if number >= len(bars):  # a row of piles
+            continue
         bar = bars[number]
         table = slope.reinforcement[bar.entry]
         level = float(bar.ends[:, 1].mean())

@@ -11,7 +11,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.slope import Slope, has_support
 from slopecal.stability.model.soils import strength_inputs
 from slopecal.stability.model.water import reference_lines
 from slopecal.stability.model.weak_cases import is_uncertain, weak_cases, weak_inputs
@@ -96,14 +96,14 @@ def look_at_other_shapes(
 
 
 def is_one_uniform_soil(slope: Slope) -> bool:
-    """Whether the ground is of one soil, as strong at every depth, and has no reinforcement.
+    """Whether the ground is of one soil, as strong at every depth, and has no bars or piles.
 
     A slide there is close to a circle. Polylines can give a lower F, but they owe it to tension
     between the slices, and it is below the true collapse load.
     """
     soils = [layer.model_dump(exclude={"name", "top", "polygon"}) for layer in slope.layers]
     first = slope.layers[0]
-    if slope.reinforcement or first.cohesion_gradient or first.residual_cohesion_gradient:
+    if has_support(slope) or first.cohesion_gradient or first.residual_cohesion_gradient:
         return False
     if isinstance(slope.geometry.base, tuple):  # a slide may follow it
         return False

@@ -201,6 +201,7 @@ def slice_circle(slope, circle, ends, count=1500, points=400):
         for load in slope.surcharges
     )
     kh = float(slope.seismic.kh) if slope.seismic else 0.0
+    kv = float(slope.seismic.kv or 0.0) if slope.seismic else 0.0
     _, c, tan_phi, ru = _soil_at(slope, x, y, water)
     hydrostatic = slope.water_unit_weight * np.maximum(water - y, 0)
     return {
@@ -210,7 +211,7 @@ def slice_circle(slope, circle, ends, count=1500, points=400):
         "y": y,
         "c": c,
         "t": tan_phi,
-        "v": weight + width * surcharge,
+        "v": (1 + kv) * weight + width * surcharge,
         "h": kh * weight,
         "u": np.where(np.isnan(ru), hydrostatic, ru * weight / width),
         "couple": kh * (weights * (levels - y)).sum(),

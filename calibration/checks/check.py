@@ -17,9 +17,12 @@ from slopecal.calibration.checks.shapes import (
     with_slopes_setting,
 )
 from slopecal.calibration.checks.verdict import give_verdict
+from slopecal.calibration.psi.factoring import support_strengths
 from slopecal.calibration.results.reading import load_factors
 from slopecal.calibration.results.store import Calibration
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.nominal import at_nominal
+from slopecal.stability.model.parameters import nominal_values
 from slopecal.stability.model.slope import Slope, require_slope
 
 
@@ -55,7 +58,7 @@ def check_design(
     Parameters
     ----------
     slope : Slope
-        The slope, with its mean strengths.
+        The slope. F is found at any nominal values, and otherwise at the means.
     pf : float, optional
         The target probability of failure, such as 0.01. psi is calibrated for it on this slope,
         or looked up in `factors`.
@@ -70,8 +73,9 @@ def check_design(
     psi_cohesion : float, optional
         With `psi`, the factor on c. `psi` then multiplies tan(phi) alone.
     psi_reinforcement : float, optional
-        The factor on the reinforcement's rupture strength. By default it is 1 with `psi`, psi on
-        passive reinforcement with `preset`, and calibrated with `pf` if that strength is random.
+        The factor on the reinforcement's rupture strength, and on the given shear of piles. By
+        default it is 1 with `psi`, psi on passive reinforcement with `preset`, and calibrated with
+        `pf` if that strength is random.
     separate : bool, default False
         With `pf`, give c and tan(phi) a factor each.
     load_factor : float, optional
@@ -166,10 +170,10 @@ def check_design(
         seed=seed,
         jobs=jobs,
     )
-    if psi_reinforcement is not None and not slope.reinforcement:
+    if psi_reinforcement is not None and not support_strengths(slope):
         raise InputError("the slope has no reinforcement; leave it out", "psi_reinforcement")
     request = with_slopes_setting(request, slope)
-    other = lower_shapes([slope], request)
+    other = lower_shapes([slope, at_nominal(slope)] if nominal_values(slope) else [slope], request)
     if other is None:
         check = _check(slope, request)
         other = lower_shapes(altered_slopes(check), request)

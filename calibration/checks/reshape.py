@@ -18,6 +18,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.stability.model.geometry import Geometry, hairline
 from slopecal.stability.model.inputs import Input, InputError
 from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.piles import Piles
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import has_polygons
@@ -179,6 +180,7 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
         line_loads=[_moved(load, stretch.x, "x") for load in slope.line_loads],
         search=_moved(slope.search, move_span, "entry", "exit"),
         reinforcement=[_moved_bar(bar, slope, stretch) for bar in slope.reinforcement],
+        piles=[_moved_piles(piles, stretch) for piles in slope.piles],
     )
 
 
@@ -213,3 +215,10 @@ def _moved_bar(bar: Reinforcement, slope: Slope, stretch: _Stretch) -> Reinforce
     if bar.spacing is not None:
         changes["spacing"] = np.multiply(bar.spacing, stretch.height_ratio).tolist()
     return bar.replace(**changes)
+
+
+def _moved_piles(piles: Piles, stretch: _Stretch) -> Piles:
+    """A row of piles moves rigidly, with its head."""
+    (x, y), (tip_x, tip_y) = piles.top, piles.bottom
+    new_x, new_y = stretch.x(x), stretch.y(y)
+    return piles.replace(top=(new_x, new_y), bottom=(tip_x + new_x - x, tip_y + new_y - y))

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from slopecal.calibration.checks import findings
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
-from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.nominal import at_nominal
+from slopecal.stability.model.slope import Slope, has_support
 from slopecal.stability.other_shapes import OtherShapes, look_at_other_shapes
 from slopecal.stability.search.shapes import require_method_for_polylines, searches_any_shape
 
@@ -35,10 +36,10 @@ def altered_slopes(check: DesignCheck) -> Iterator[Slope]:
     """
     at_limit = check.limit.check if check.limit else None
     is_uniform = check.psi_cohesion == check.psi_friction and check.load_factor == 1.0
-    if check.factored and (check.nominal.slope.reinforcement or not is_uniform):
-        yield check.factored.slope
+    if check.factored and (has_support(check.nominal.slope) or not is_uniform):
+        yield at_nominal(check.factored.slope)
     if at_limit:
-        yield (at_limit.factored or at_limit.nominal).slope
+        yield at_nominal((at_limit.factored or at_limit.nominal).slope)
 
 
 def on_any_shape(request: Request, other: OtherShapes) -> tuple[Request, str]:

@@ -10,7 +10,7 @@ from slopecal.calibration.psi.factoring import is_angle, is_friction
 from slopecal.reliability.slopes.random_slope import correlations
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.layer import Layer, mean_strength
-from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
+from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs, nominal_values
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.soils import STRENGTH_FACTOR
 from slopecal.stability.model.strength import law_key
@@ -70,6 +70,8 @@ def features_beyond_simple(slope: Slope) -> list[str]:
         "seismic load": slope.seismic,
         "a tension crack": slope.tension_crack,
         "reinforcement": slope.reinforcement,
+        "piles": slope.piles,
+        "nominal values": nominal_values(slope),
         "a strength gradient": any(key_of(name) == "cohesion_gradient" for name in inputs),
         "residual strengths": any(key_of(name).startswith("residual") for name in inputs),
         "random fields": any(getattr(value, "autocorrelation", None) for value in inputs.values()),

@@ -8,6 +8,7 @@ from slopecal.calibration.checks.achieved import achieved_reliability
 from slopecal.calibration.checks.basis import CALIBRATED, Basis
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
+from slopecal.calibration.psi.factoring import is_bar_strength, support_strengths
 from slopecal.calibration.psi.factors import NO_FACTOR_NEEDED
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.stability.analysis import Analysis, analyze
@@ -35,7 +36,7 @@ def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
     factored = search(factors.apply(slope), request) if factors else None
     factored_f = factored.factor_of_safety if factored else None
     inputs = factors.inputs(slope) if factors else ()
-    reinforcement_factors = (entry.factor for entry in inputs if entry.name.endswith(".strength"))
+    reinforcement_factors = (entry.factor for entry in inputs if is_bar_strength(entry.name))
     achieved = achieved_reliability(slope, request, basis.bias)
     is_any_shape = request.noncircular or request.polyline is not None
     check = DesignCheck(
@@ -105,7 +106,7 @@ def _omissions(check: DesignCheck) -> Iterator[str]:
     slope = check.nominal.slope
     if not check.nominal.minima:
         yield findings.checks_one_surface()
-    if slope.reinforcement and check.psi and check.psi_reinforcement is None:
+    if support_strengths(slope) and check.psi and check.psi_reinforcement is None:
         yield findings.reinforcement_not_factored()
     if slope.model_error is not None and check.source != CALIBRATED:
         yield findings.model_error_not_factored()

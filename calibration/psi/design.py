@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from slopecal.calibration.psi import findings
 from slopecal.calibration.psi.factoring import factored, is_angle, scale_inputs
 from slopecal.calibration.psi.scaling import TOLERANCE, scale_at_limit, scale_to_failure
 from slopecal.kernels.layout import Floats, Ints
@@ -21,7 +22,7 @@ from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import analyze
 from slopecal.stability.findings import as_clause
-from slopecal.stability.model.parameters import named_inputs
+from slopecal.stability.model.parameters import named_inputs, nominal_values
 from slopecal.stability.model.slope import Slope, is_progressive
 from slopecal.stability.progressive.search import locate_with_softening
 
@@ -77,6 +78,10 @@ class Design:
         self.model = model
         self.solver = solver
         self.warnings = (*warnings, *model.joint.warnings)
+        # psi must be calibrated for the equation that a check will use it in.
+        self._nominal = tuple(nominal_values(model.slope))
+        if self._nominal:
+            self.warnings += (findings.psi_for_nominal_values(self._nominal),)
         self._search = search
         self._load_factor = load_factor
         self._any_ratio = any_ratio
@@ -165,8 +170,9 @@ class Design:
             self.model.slope, cohesion, friction, reinforcement=reinforcement, load=load
         )
         same_ratios = self._proportional and cohesion == friction and reinforcement == 1.0
-        # Fixed weights are part of the solver's slices, so it cannot take a load factor.
-        if load != 1.0 or not (same_ratios or self._any_ratio):
+        # Fixed weights are part of the solver's slices, so it cannot take a load factor. Nor do
+        # its surfaces suit nominal values, which may lie far from the means.
+        if load != 1.0 or self._nominal or not (same_ratios or self._any_ratio):
             return self._search(slope)
         means = {name: np.array([float(value)]) for name, value in named_inputs(slope).items()}
         values, _ = self.model.values(means)
@@ -237,10 +243,12 @@ def _is_proportional_to_strength(slope: Slope) -> bool:
     """Whether F(k c, k tan phi) = k F(c, tan phi).
 
     It is not with passive reinforcement, which adds to the resistance, nor with reinforcement
-    whose pull-out force depends on the soil's strength. Nor is it through the stages of a drawdown,
-    nor where weaker soil softens further.
+    whose pull-out force depends on the soil's strength; and piles are like it. Nor is it through
+    the stages of a drawdown, nor where weaker soil softens further.
     """
     if slope.drawdown or is_progressive(slope):
+        return False
+    if any(piles.mode == "passive" or piles.diameter for piles in slope.piles):
         return False
     return not any(
         bar.mode == "passive" or bar.interaction is not None for bar in slope.reinforcement

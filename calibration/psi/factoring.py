@@ -16,6 +16,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import Input
 from slopecal.stability.model.layer import has_plain_strength
+from slopecal.stability.model.nominal import at_nominal
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import Layer, Slope
@@ -55,13 +56,18 @@ def takes_psi(name: str, inputs: Collection[str]) -> bool:
 
 
 def is_bar_strength(name: str) -> bool:
-    """Whether this input is the rupture strength of some reinforcement."""
-    return key_of(name) == "strength"
+    """Whether this input is the rupture strength of some reinforcement, or a pile's shear."""
+    return key_of(name) in ("strength", "shear")
 
 
 def has_random_bars(slope: Slope) -> bool:
-    """Whether the strength of any reinforcement is uncertain."""
-    return any(getattr(bar.strength, "spread", 0.0) for bar in slope.reinforcement)
+    """Whether the strength of any reinforcement or piles is uncertain."""
+    return any(getattr(value, "spread", 0.0) for value in support_strengths(slope))
+
+
+def support_strengths(slope: Slope) -> list[Any]:
+    """What the factor on reinforcement multiplies: each bar's strength, and each given shear."""
+    return [value for name, value in named_inputs(slope).items() if is_bar_strength(name)]
 
 
 def input_multiplier(name: str, mean: float, factor: Any) -> Any:
@@ -114,7 +120,7 @@ def factored(
         The factor on tan(phi), on a curved envelope and on an undrained one. By default it equals
         `cohesion`.
     reinforcement : float
-        The factor on the rupture strength of reinforcement.
+        The factor on the rupture strength of reinforcement, and on the given shear of piles.
     load : float
         The factor on unit weights.
     passive_only : bool
@@ -123,13 +129,15 @@ def factored(
     if friction is None:
         friction = cohesion
     layers = [_factored_layer(layer, cohesion, friction, load) for layer in slope.layers]
-    bars = []
-    for bar in slope.reinforcement:
-        if bar.mode == "passive" or not passive_only:
-            strength = _factored_value(bar.strength, "strength", reinforcement)
-            bar = bar.model_copy(update={"strength": strength})
-        bars.append(bar)
-    return slope.model_copy(update={"layers": tuple(layers), "reinforcement": tuple(bars)})
+    changes = {"layers": tuple(layers)}
+    for table, key in (("reinforcement", "strength"), ("piles", "shear")):
+        changes[table] = tuple(
+            _factored_table(entry, {key: reinforcement})
+            if entry.mode == "passive" or not passive_only
+            else entry
+            for entry in getattr(slope, table)
+        )
+    return slope.model_copy(update=changes)
 
 
 def _factored_layer(layer: Layer, cohesion: float, friction: float, load: float) -> Layer:
@@ -165,12 +173,14 @@ def _factored_value(value: Any, key: str, factor: float) -> Any:
     if value.distribution == "beta":  # its bounds scale too, whether or not they were given
         sizes["min"], sizes["max"] = value.bounds
     changes = {name: size * multiplier for name, size in sizes.items() if size is not None}
+    if value.nominal is not None:
+        changes["nominal"] = _factored_value(value.nominal, key, factor)
     return value.model_copy(update=changes)
 
 
 @dataclass(frozen=True)
 class FactoredInput:
-    """An input's mean before and after its factor. An angle's factor multiplies its tangent."""
+    """An input's nominal value or mean, and its factor. An angle's factor is on its tangent."""
 
     name: str
     factor: float
@@ -201,6 +211,7 @@ class Factors:
 
     def inputs(self, slope: Slope) -> tuple[FactoredInput, ...]:
         """Every soil strength that is not zero, and whatever else the factors change."""
+        slope = at_nominal(slope)
         factored_inputs = named_inputs(self.apply(slope))
         listed = []
         for name, value in named_inputs(slope).items():

@@ -67,3 +67,11 @@ def reinforcement_factor_not_governing() -> str:
 def with_sample_count(note: str, count: int) -> Finding:
     """A limit state's note, with the number of samples that it applies to. It keeps its code."""
     return reworded(note, f"{note} in {count:,} samples")
+
+
+@finding(starts_with_name=True)
+def psi_for_nominal_values(names: tuple[str, ...]) -> str:
+    return (
+        f"psi is for a factored F at the nominal values of {', '.join(names)}, and does not hold "
+        "for one at their means"
+    )

@@ -21,6 +21,7 @@ from slopecal.calibration.psi.factoring import (
     is_cohesion,
     is_friction,
     scale_inputs,
+    support_strengths,
 )
 from slopecal.calibration.psi.factors import Factor
 from slopecal.reliability.estimators.dispatch import find_design_points, form_estimate
@@ -89,7 +90,7 @@ def _scaled_to_limit(
         factor,
         psi_cohesion=cohesion * multiplier if any(map(is_cohesion, present)) else None,
         psi_friction=friction * multiplier if any(map(is_friction, present)) else None,
-        psi_reinforcement=reinforcement if design.model.slope.reinforcement else None,
+        psi_reinforcement=reinforcement if support_strengths(design.model.slope) else None,
     )
 
 

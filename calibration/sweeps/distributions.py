@@ -19,6 +19,7 @@ from slopecal.calibration.sweeps.sweep import Sweep, SweepSoil
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.nominal import nominal_of
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strength import law_key
@@ -88,7 +89,16 @@ def cell_values(layer: Layer, name: str, soil: SweepSoil, point: Point) -> dict[
             values[new_key] = shape.variable(mean, cov).replace(autocorrelation=autocorrelation)
         else:
             values[new_key] = given if cov and new_key == key else mean
+        if (nominal := nominal_of(given)) is not None:
+            values[new_key] = _with_nominal(
+                values[new_key], _value_in_form(nominal, key, as_angles)
+            )
     return values
+
+
+def _with_nominal(value: RandomVariable | float, nominal: float) -> RandomVariable:
+    variable = value if isinstance(value, RandomVariable) else RandomVariable(mean=value, sd=0.0)
+    return variable.replace(nominal=nominal)
 
 
 def _law_values(layer: Layer, name: str, soil: SweepSoil, cov: float) -> dict[str, Any]:
@@ -104,6 +114,7 @@ def _law_values(layer: Layer, name: str, soil: SweepSoil, cov: float) -> dict[st
             cov=cov,
             distribution=given.distribution if keeps_own else _of_soil(name, soil),
             autocorrelation=getattr(given, "autocorrelation", None),
+            nominal=nominal_of(given),
         )
 
     if layer.shansep and name == COHESION:

@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from slopecal.cli import options
 from slopecal.cli.options import option
 from slopecal.cli.output import command
 from slopecal.cli.records import Record, attributes, surface_record
 from slopecal.plots.units import UNITS
-from slopecal.reports.words import other_surface_label, surface_text
+from slopecal.reports.words import other_surface_label, pile_and_nominal_facts, surface_text
+from slopecal.stability.findings import reworded
 from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
     from slopecal.stability.analysis import Analysis
+    from slopecal.stability.yielding import YieldAcceleration
 
 _MOST_OTHER_MINIMA = 5
 
@@ -27,33 +31,68 @@ def analyze(
     noncircular: options.Noncircular = False,
     circles_only: options.CirclesOnly = False,
     slices: options.Slices = None,
+    find_yield: Annotated[
+        bool, typer.Option("--yield", help="Also find the kh that brings F to 1.")
+    ] = False,
     plot: Annotated[Path | None, option("FILE", "Draw the section: PNG, SVG or PDF.")] = None,
     table: Annotated[
         Path | None, option("FILE", "Write the slice table: CSV, Parquet or xlsx.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the factor of safety of a slope, at the means of its inputs."""
+    """Find the factor of safety of a slope, at the means or nominal values of its inputs."""
     with command(as_json) as reply:
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.stability import analysis
+        from slopecal.stability.yielding import yield_acceleration
 
         model = load_slope(slope)
-        vertices = options.parse_polyline(polyline)
+        arguments: dict[str, Any] = {
+            "circle": circle,
+            "polyline": options.parse_polyline(polyline),
+            "noncircular": noncircular,
+            "circles_only": circles_only,
+            "slices": slices,
+        }
         with naming(slope):
-            result = analysis.analyze(
-                model,
-                method,
-                circle=circle,
-                polyline=vertices,
-                noncircular=noncircular,
-                circles_only=circles_only,
-                slices=slices,
-            )
+            result = analysis.analyze(model, method, **arguments)
+            at_yield = yield_acceleration(model, method, **arguments) if find_yield else None
         files = list(_write_files(result, plot, table))
-        lines = [*_lines(result), *(f"Wrote {path}" for path in files)]
-        reply.show(_record(result) | {"files": files}, lines, result.warnings)
+        lines = [*_lines(result), *_yield_lines(at_yield), *(f"Wrote {path}" for path in files)]
+        record = _record(result) | _yield_record(at_yield) | {"files": files}
+        reply.show(record, lines, [*_yield_warnings(at_yield, result), *result.warnings])
+
+
+def _yield_record(at_yield: "YieldAcceleration | None") -> Record:
+    record = attributes(at_yield, "yield_acceleration", "noncircular_yield_acceleration")
+    if at_yield is None or at_yield.yield_acceleration is None:
+        return record | {"yield_surface": None}
+    return record | {"yield_surface": surface_record(at_yield.analysis.surface)}
+
+
+def _yield_lines(at_yield: "YieldAcceleration | None") -> Iterator[str]:
+    if at_yield is None:
+        return
+    labels = ("Yield acceleration", "Yield acceleration on a surface of any shape")
+    for label, own in zip(labels, (at_yield, at_yield.noncircular), strict=True):
+        if own and own.yield_acceleration is None:
+            yield f"{label}: none"
+        elif own:
+            yield f"{label}: kh = {own.yield_acceleration:.3f} ({own.analysis.solved_by})"
+            yield f"  There: {surface_text(own.analysis.surface)}"
+
+
+def _yield_warnings(at_yield: "YieldAcceleration | None", result: "Analysis") -> Iterator[str]:
+    """Its own warnings. Those of the analysis at that kh say where they belong."""
+    if at_yield is None:
+        return
+    analyses = [own.analysis for own in (at_yield, at_yield.noncircular) if own]
+    for warning in at_yield.warnings:
+        if not any(warning in analysis.warnings for analysis in analyses):
+            yield warning
+        elif warning not in result.warnings:
+            yield reworded(warning, f"At the yield acceleration: {warning}")
 
 
 def _write_files(result: "Analysis", plot: Path | None, table: Path | None) -> Iterator[Path]:
@@ -83,6 +122,8 @@ def _record(result: "Analysis") -> Record:
         "slices": len(result.slices["slice"]),
         "minima": minima,
         "reinforcement": [asdict(bar) for bar in result.reinforcement],
+        "piles": [asdict(row) for row in result.piles],
+        "nominal_values": result.nominal_values,
         "reinforcement_convention": result.slope.reinforcement_convention,
         "progressive": asdict(result.progressive) if result.progressive else None,
     }
@@ -116,6 +157,7 @@ def _lines(result: "Analysis") -> Iterator[str]:
     if result.drawdown_stages:
         before, undrained, drained = map(shown, result.drawdown_stages)
         yield f"Drawdown: F = {before} before, {undrained} undrained, {drained} partly drained"
+    yield from (f"{label}: {text}" for label, text in pile_and_nominal_facts(result))
     yield from _softening_lines(result)
     yield from _search_lines(result)
 

@@ -132,7 +132,7 @@ def _record(result: "DesignCheck") -> Record:
         **attributes(result, "psi_cohesion", "psi_friction", "psi_reinforcement"),
         **attributes(result, "load_factor", "bias", "target_pf", "pf", "seed"),
         **attributes(result.achieved, "pf_interval", "beta", "via", "samples", "unsolved"),
-        **attributes(nominal, "factor_of_safety", "method"),
+        **attributes(nominal, "factor_of_safety", "method", "nominal_values"),
         "surface": surface_record((result.factored or nominal).surface),
         "reinforcement_convention": nominal.slope.reinforcement_convention,
         "inputs": [asdict(factored_input) for factored_input in result.inputs],
@@ -167,6 +167,8 @@ def _lines(result: "DesignCheck") -> Iterator[str]:
         yield f"{kind} surface, factored: {words.surface_text(result.factored.surface)}"
     if slope.reinforcement:
         yield f"Reinforcement: {slope.reinforcement_convention}"
+    facts = words.pile_and_nominal_facts(result.factored or result.nominal, result.nominal)
+    yield from (f"{label}: {text}" for label, text in facts)
     yield f"Unfactored F: {shown(result.nominal.factor_of_safety)} ({result.nominal.solved_by})"
     yield f"pf achieved: {words.achieved_text(result)}"
     if result.limit:

@@ -71,16 +71,21 @@ def _record(result: "Collapse") -> Record:
     meshes = [{"elements": count, "factor_of_safety": factor} for count, factor in result.meshes]
     return {
         **attributes(result, "factor_of_safety", "mesh_error", "elements", "width"),
+        "nominal_values": result.nominal_values,
         "meshes": meshes,
         "units": result.slope.units,
     }
 
 
 def _lines(result: "Collapse") -> Iterator[str]:
+    from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
+
     if result.slope.title:
         yield result.slope.title
     unit = UNITS[result.slope.units].length
     kind = "plane strain" if result.width is None else f"fixed ends {result.width:g} {unit} apart"
     yield f"Factor of safety: {shown(result.factor_of_safety)} (strength reduction, {kind})"
+    if result.nominal_values:
+        yield f"{NOMINAL_LABEL}: {nominal_text(result.nominal_values)}"
     if result.mesh_error is not None:
         yield f"Mesh error: about {result.mesh_error:.1%} of F, with {result.elements:,} elements"

@@ -20,6 +20,10 @@ def study(
         option("NAME", "The input, such as fill.cohesion, fill.cohesion.cov or geometry.height."),
     ],
     values: Annotated[str, option("LIST", 'Its values: "5 10 20", or FIRST:LAST:COUNT.')],
+    hazard: Annotated[
+        Path | None,
+        option("FILE", "Find the yearly pf: a CSV or xlsx of value and annual_exceedance."),
+    ] = None,
     via: options.Via = "mc",
     method: options.Method = "spencer",
     surface: options.SurfaceScope = None,
@@ -35,17 +39,20 @@ def study(
 ) -> None:
     """Vary one input, and tabulate F, beta and pf."""
     with command(as_json) as reply:
+        from slopecal.files.hazard_file import load_hazard
         from slopecal.files.slope_file import load_slope
         from slopecal.files.toml import naming
         from slopecal.reliability.slopes.study import parametric_study
 
         model = load_slope(slope)
+        curve = load_hazard(hazard) if hazard else None
         parsed_values = _parse_values(values)
         with naming(slope), progress_bar("values") as progress:
             result = parametric_study(
                 model,
                 vary,
                 parsed_values,
+                hazard=curve,
                 progress=progress,
                 via=via,
                 method=method,
@@ -58,12 +65,29 @@ def study(
                 seed=seed,
                 jobs=jobs,
             )
-        lines = _lines(result)
+        lines = [*_lines(result), *_annual_lines(result)]
         files = []
         if out:
             files = _write_files(result, out)
             lines.append(f"Wrote {len(files)} files to {out}")
-        reply.show({"name": vary, "points": result.rows, "files": files}, lines, result.warnings)
+        record = {
+            "name": vary,
+            "points": result.rows,
+            "annual_pf": result.annual_pf,
+            "annual_pf_interval": result.annual.interval if result.annual else None,
+            "files": files,
+        }
+        reply.show(record, lines, result.warnings)
+
+
+def _annual_lines(result: "Study") -> list[str]:
+    if result.annual is None:
+        return []
+    line = f"Annual probability of failure: {shown(result.annual_pf, '.3g')}"
+    if result.annual.interval:
+        low, high = result.annual.interval
+        line += f" ({low:.3g} to {high:.3g}, from the values' 95 % intervals)"
+    return [line]
 
 
 def _write_files(result: "Study", out: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 
 #: A table with any of these keys describes a distribution.
-_DISTRIBUTION_KEYS = {"mean", "cov", "sd", "distribution", "autocorrelation"}
+_DISTRIBUTION_KEYS = {"mean", "cov", "sd", "distribution", "autocorrelation", "nominal"}
 
 
 def load_slope(path: Path | str) -> Slope:

@@ -17,6 +17,7 @@ from slopecal.stability.continuum.collapse import Collapse
 from slopecal.stability.continuum.mechanism import Mechanism
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import X, Y, highest_at
+from slopecal.stability.model.nominal import at_nominal
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.results import shown
 from slopecal.stability.slices.surfaces import Surface
@@ -36,7 +37,8 @@ def collapse_figure(result: Collapse) -> Figure:
             f", midway between fixed ends {result.width:g} {UNITS[result.slope.units].length}"
         )
         heading += " apart"
-    return mechanism_figure(result.slope, result.mechanism, heading, _critical(result.slope))
+    slope = at_nominal(result.slope)
+    return mechanism_figure(slope, result.mechanism, heading, _critical(slope))
 
 
 def _critical(slope: Slope) -> list[tuple[str, Surface]]:

@@ -21,7 +21,7 @@ from slopecal.plots.histograms import histograms
 from slopecal.plots.modes import mode_figures
 from slopecal.plots.reliability import reliability_figures
 from slopecal.plots.section import analysis_figure
-from slopecal.plots.study import study_figure
+from slopecal.plots.study import study_figures
 from slopecal.plots.style import save_all
 from slopecal.plots.units import UNITS
 from slopecal.reliability.continuum.embankment import EmbankmentCollapse
@@ -34,6 +34,7 @@ from slopecal.reliability.slopes.study import Study
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.continuum.collapse import Collapse
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.yielding import YieldAcceleration
 
 #: The axes that a sweep may add to those of every design chart, with their labels.
 _FURTHER_AXES = {
@@ -59,6 +60,7 @@ def figures(result: object) -> dict[str, Figure]:
 
 figures.register(Analysis, lambda result: {"section": analysis_figure(result)})
 figures.register(Collapse, lambda result: {"mechanism": collapse_figure(result)})
+figures.register(YieldAcceleration, lambda result: figures((result.noncircular or result).analysis))
 figures.register(SlopeReliability, reliability_figures)
 figures.register(CollapseReliability, plane_figures)
 figures.register(EmbankmentCollapse, along_figures)
@@ -67,7 +69,7 @@ figures.register(FailureModes, mode_figures)
 figures.register(EmbankmentReliability, embankment_figures)
 figures.register(ReinforcementDesign, lambda result: mode_figures(result.modes))
 figures.register(CaquotTaylorStudy, caquot_figures)
-figures.register(Study, lambda result: {"study": study_figure(result)})
+figures.register(Study, study_figures)
 figures.register(SiteData, lambda result: {"histograms": histograms(result)})
 
 
@@ -77,9 +79,10 @@ def draw(result: object, folder: Path | str) -> list[Path]:
     Parameters
     ----------
     result : object
-        What one of these returned: `analyze`, `probability_of_failure`, `parametric_study`,
-        `check_design`, `calibrate`, `load_factors`, `failure_modes`, `design_reinforcement`,
-        `caquot_taylor_study`, `embankment_reliability`, `collapse` or `site_data`.
+        What one of these returned: `analyze`, `yield_acceleration`, `probability_of_failure`,
+        `parametric_study`, `check_design`, `calibrate`, `load_factors`, `failure_modes`,
+        `design_reinforcement`, `caquot_taylor_study`, `embankment_reliability`, `collapse` or
+        `site_data`.
     folder : Path or str
         Where to write. It is created if it does not exist, and figures of the same names in it
         are replaced.

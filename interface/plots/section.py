@@ -19,6 +19,7 @@ from slopecal.plots.units import UNITS
 from slopecal.plots.water import draw_water, highest_water
 from slopecal.stability.analysis import Analysis
 from slopecal.stability.model.lines import level_at
+from slopecal.stability.model.nominal import at_nominal
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices.surfaces import Surface, arc_points
 
@@ -40,7 +41,7 @@ _SOFTENED_BAND: dict[str, Any] = {
 
 def analysis_figure(analysis: Analysis) -> Figure:
     """The section with its critical or given surface, and the other circles of a search."""
-    slope = analysis.slope
+    slope = at_nominal(analysis.slope) if analysis.nominal_values else analysis.slope
     other_minima = analysis.minima[1 : 1 + len(_MINIMUM_DASHES)]
     surfaces = [analysis.surface, *(minimum.surface for minimum in other_minima)]
     if analysis.other_shapes:
@@ -68,6 +69,8 @@ def _heading(analysis: Analysis) -> str:
     if analysis.residual_factor is not None:
         kind = "progressive " if analysis.progressive else ""
         heading += f", {kind}residual factor {analysis.residual_factor:.3f}"
+    if analysis.nominal_values:
+        heading += " at nominal values"
     if other := analysis.other_shapes:
         heading += (
             f" on circles; {other.factor_of_safety:.3f} by {other.method.title()} on any shape"

@@ -14,6 +14,7 @@ from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer, mean_strength, softens
 from slopecal.stability.model.lines import X, highest_at
+from slopecal.stability.model.piles import lay_piles
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import has_polygons
 from slopecal.stability.slices.strips import (
@@ -86,10 +87,13 @@ def _residual_label(layer: Layer, units: Units) -> str:
 
 
 def draw_reinforcement(axes: Axes, slope: Slope) -> None:
-    """Every layer of reinforcement, with one entry in the key."""
+    """Every layer of reinforcement and row of piles, with one entry in the key for each kind."""
     for index, bar in enumerate(lay_bars(slope)):
         label = "Reinforcement" if index == 0 else None
         axes.plot(*bar.ends.T, color=_BAR_COLOUR, lw=1.3, zorder=4, label=label)
+    for index, ends in enumerate(lay_piles(slope.piles, slope.geometry)):
+        label = "Piles" if index == 0 else None
+        axes.plot(*ends.T, color="0.25", lw=3.5, solid_capstyle="butt", zorder=4, label=label)
 
 
 def draw_tension_crack(axes: Axes, slope: Slope) -> None:
@@ -108,7 +112,8 @@ def draw_loads(axes: Axes, slope: Slope, arrow_scale: float) -> None:
     _draw_surcharges(axes, slope, 0.7 * arrow_scale)
     _draw_line_loads(axes, slope, 1.5 * arrow_scale)
     if slope.seismic:  # an entry in the key, with nothing drawn
-        axes.plot([], [], " ", label=f"Seismic $k_h$ = {float(slope.seismic.kh):g}")
+        kv = "" if slope.seismic.kv is None else f", $k_v$ = {float(slope.seismic.kv):g}"
+        axes.plot([], [], " ", label=f"Seismic $k_h$ = {float(slope.seismic.kh):g}{kv}")
 
 
 def _draw_surcharges(axes: Axes, slope: Slope, longest_arrow: float) -> None:

@@ -8,11 +8,51 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from slopecal.plots.style import BETA_LABEL, PF_LABEL, plain, print_style, series_style
+from slopecal.reliability.hazards.annual import AnnualFailure
+from slopecal.reliability.hazards.hazard import Hazard
 from slopecal.reliability.slopes.study import Study
 
 _COLUMNS = ("value", "factor_of_safety", "beta", "pf", "pf_low", "pf_high", "noncircular_pf")
 #: Over a smaller range F is taken as constant, as when a COV is varied.
 _LEAST_RANGE_OF_F = 0.02
+
+
+def study_figures(study: Study) -> dict[str, Figure]:
+    """The study's curves and, with a hazard, those behind its annual pf."""
+    figures = {"study": study_figure(study)}
+    if study.hazard and study.annual and study.annual.pf is not None:
+        figures["hazard"] = _hazard_figure(study, study.hazard, study.annual)
+    return figures
+
+
+def _hazard_figure(study: Study, hazard: Hazard, annual: AnnualFailure) -> Figure:
+    """Panels for the hazard, the fragility, and how the annual pf builds up."""
+    with print_style():
+        figure = Figure((6.2, 7.1), layout="constrained")
+        top, middle, bottom = figure.subplots(3, sharex=True)
+        rows = np.sort(hazard.values)
+        _draw_curve(top, rows, _positive(hazard.exceedance(rows)), "Hazard: annual exceedance")
+        top.set_title(plain(shorten(study.slope.title, 80)), loc="left")
+
+        colour = series_style(1)["color"]
+        middle.plot(annual.values, annual.fragility, color=colour, label="As integrated")
+        results = [point.reliability for point in study.points]
+        pf = np.array([(own.noncircular or own).pf if own else None for own in results], float)
+        values = [point.value for point in study.points]
+        middle.plot(values, _positive(pf), "o", color=colour, label="Studied")
+        middle.set_ylabel("Fragility: pf at the value")
+        middle.legend(fontsize=8)
+
+        bottom.plot(annual.values, annual.cumulative, "k", label="From values up to this")
+        bottom.axhline(annual.pf, color=colour, ls="--", label=f"In all: {annual.pf:.3g}")
+        bottom.set(xlabel=plain(study.name), ylabel="Annual pf")
+        bottom.ticklabel_format(axis="y", scilimits=(-2, 2))
+        bottom.legend(fontsize=8, loc="lower right")
+        for axes in (top, middle):
+            axes.set_yscale("log")
+        for axes in (middle, bottom):
+            axes.grid(alpha=0.5)
+    return figure
 
 
 def study_figure(study: Study) -> Figure:

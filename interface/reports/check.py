@@ -21,7 +21,7 @@ _METHOD = (
 )
 _HOW_THE_SLOPE_IS_RESHAPED = (
     "The faces are stretched about the toe, and the layers, water and loads with them. Whatever "
-    "lies below the toe keeps its depth, and reinforcement keeps its number, length and strength."
+    "lies below the toe keeps its depth, and bars and piles keep their number, length and strength."
 )
 
 
@@ -56,6 +56,7 @@ def _summary(check: DesignCheck) -> Iterator[Fact]:
     if check.factored:
         yield "Factors", words.factors_text(check)
         yield "Factored F", analysis_text(check.factored)
+    yield from words.pile_and_nominal_facts(check.factored or check.nominal, check.nominal)
     yield "Unfactored F", analysis_text(check.nominal)
     yield "Probability of failure achieved", words.achieved_text(check)
 

@@ -133,13 +133,15 @@ def _quantity_row(name: str, value: SupportsFloat, units: Units) -> list[str]:
     mean = float(value)
     unit = _unit_of(name, units)
     if not isinstance(value, RandomVariable) or not value.spread:
-        return [name, "fixed", value_text(mean), unit, "", ""]
+        nominal = value_text({"nominal": getattr(value, "nominal", None)})
+        return [name, f"fixed; {nominal}" if nominal else "fixed", value_text(mean), unit, "", ""]
     cov = f"{value.spread / abs(mean):.3g}" if mean else ""
     return [name, _distribution_text(value), value_text(mean), unit, f"{value.spread:.4g}", cov]
 
 
 def _distribution_text(variable: RandomVariable) -> str:
     parts = [variable.distribution, value_text({"min": variable.min, "max": variable.max})]
+    parts.append(value_text({"nominal": variable.nominal}))
     if variable.autocorrelation:
         parts.append(f"autocorrelation: {value_text(variable.autocorrelation.model_dump())}")
     return "; ".join(part for part in parts if part)
@@ -160,6 +162,7 @@ def _unit_of(name: str, units: Units) -> str:
         "rise": units.length,
         "force": units.force,
         "strength": units.force,
+        "shear": units.force.partition("/")[0],
     }
     if table_and_key(name) == "undrained_envelope.angle":
         return "degrees"

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from slopecal.reliability.estimators.estimate import Estimate
     from slopecal.reliability.slopes.result import SlopeReliability
     from slopecal.reliability.slopes.search import SearchReport
+    from slopecal.stability.analysis import Analysis
     from slopecal.stability.other_shapes import OtherShapes
     from slopecal.stability.slices.surfaces import Surface
 
@@ -182,3 +183,16 @@ def limit_text(limit: "DesignLimit", units: str) -> str:
     # Rounded up to three decimals, so that the ratio printed is never steeper than the limit.
     run = math.ceil(1000.0 / math.tan(math.radians(limit.value))) / 1000.0
     return f"{limit.value:g} degrees ({run:g}H:1V)"
+
+
+def pile_and_nominal_facts(
+    analysis: "Analysis", unfactored: "Analysis | None" = None
+) -> list[tuple[str, str]]:
+    """The piles that an analysis cuts, and the nominal values that it took, before any factor."""
+    from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
+    from slopecal.stability.pile_forces import piles_text
+
+    facts = [("Piles", piles_text(analysis.piles))] if analysis.slope.piles else []
+    if values := (unfactored or analysis).nominal_values:
+        facts.append((NOMINAL_LABEL, nominal_text(values)))
+    return facts

@@ -242,7 +242,8 @@ def _checked_embankment(slope: Slope) -> Embankment:
                 "cohesion, or use reliability for plane strain",
                 f"layers[{number}].suction_angle",
             )
-    if not_modelled := ["reinforcement"] * bool(slope.reinforcement) + further_strengths(slope):
+    support = [table for table in ("reinforcement", "piles") if getattr(slope, table)]
+    if not_modelled := support + further_strengths(slope):
         raise InputError(
             "is not modelled in a three-dimensional mass; remove it, or use reliability for "
             "plane strain",

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from slopecal.reliability.slopes.random_slope import MODEL_ERROR
+from slopecal.reliability.slopes.random_slope import MODEL_ERROR, random_inputs
 from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
 from slopecal.stability.model.inputs import Input, InputError, suggest
 from slopecal.stability.model.loads import Seismic
@@ -14,6 +14,7 @@ from slopecal.stability.model.water import RISE, rises, with_rise
 _DISTANCES = tuple(Autocorrelation.model_fields)
 #: The endings of a name that say what about the input changes.
 _PARTS = ("mean", "cov", "sd", "rise", *_DISTANCES)
+_CONSTANT = "constant"  # a part for `held`: the whole distribution gives way to one value
 _SINGLE_TABLES = ("geometry", "water", "seismic", "tension_crack", "search")
 #: What stands in for a table that the slope lacks, so that it can be varied all the same.
 _STAND_INS = {"seismic": Seismic(kh=0.0), "tension_crack": TensionCrack(depth=0.0)}
@@ -30,20 +31,41 @@ class _Location(NamedTuple):
 def vary(slope: Slope, name: str, value: float) -> Slope:
     """A copy of the slope with one input changed. `parametric_study` says how inputs are named."""
     input_name, _, part = name.rpartition(".")
-    rise_names = [RISE, *(f"{line.name}.rise" for line in slope.water.lines or ())]
-    if part not in _PARTS or name in rise_names:
+    if part not in _PARTS or name in _rise_names(slope):
         input_name = name
         part = "mean"
     try:
-        if input_name == MODEL_ERROR:
-            stated = 1.0 if slope.model_error is None else slope.model_error
-            return slope.replace(model_error=_changed(stated, part, value))
-        if input_name in rise_names:
-            rise = _changed(rises(slope.water).get(input_name, 0.0), part, value)
-            return slope.replace(water=with_rise(slope.water, input_name, rise).replace())
-        return _vary_in_table(slope, input_name, part, value)
+        return _vary_input(slope, input_name, part, value)
     except InputError as error:
         raise InputError(str(error), f"{name} = {value:g}") from None
+
+
+def is_about_scatter(name: str) -> bool:
+    """Whether a name is that of a spread, an autocorrelation distance or a correlation."""
+    return name.rpartition(".")[2] in ("cov", "sd", "rho", *_DISTANCES)
+
+
+def held(slope: Slope, name: str) -> Slope:
+    """The slope with the named input at its mean in every sample; itself if it is so already."""
+    name = name.removesuffix(".mean")
+    variable = random_inputs(slope).get(name)
+    if variable is None or not variable.spread:
+        return slope
+    return _vary_input(slope, name, _CONSTANT, float(variable))
+
+
+def _rise_names(slope: Slope) -> list[str]:
+    return [RISE, *(f"{line.name}.rise" for line in slope.water.lines or ())]
+
+
+def _vary_input(slope: Slope, input_name: str, part: str, value: float) -> Slope:
+    if input_name == MODEL_ERROR:
+        stated = 1.0 if slope.model_error is None else slope.model_error
+        return slope.replace(model_error=_changed(stated, part, value))
+    if input_name in _rise_names(slope):
+        rise = _changed(rises(slope.water).get(input_name, 0.0), part, value)
+        return slope.replace(water=with_rise(slope.water, input_name, rise).replace())
+    return _vary_in_table(slope, input_name, part, value)
 
 
 def _vary_in_table(slope: Slope, input_name: str, part: str, value: float) -> Slope:
@@ -93,6 +115,8 @@ def _locate(slope: Slope, owner: str) -> _Location:
 
 def _changed(old: Any, part: str, value: float) -> Any:
     """An input with one of its `_PARTS` set to the value."""
+    if part == _CONSTANT:
+        return RandomVariable(mean=value, sd=0.0)  # not a number, since a correlation may name it
     if part == "mean":
         return old.replace(mean=value) if isinstance(old, RandomVariable) else value
     if part == "rise" and isinstance(old, float):

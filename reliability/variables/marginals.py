@@ -31,7 +31,7 @@ class Marginal:
     Attributes
     ----------
     distribution : str
-        "normal", "lognormal", "uniform", "beta" or "gamma".
+        "normal", "lognormal", "uniform", "beta", "gamma" or "gumbel".
     mean, sd : float
         Before any truncation.
     low, high : float

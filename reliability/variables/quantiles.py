@@ -38,6 +38,8 @@ def untruncated(distribution: str, mean: float, sd: float, low: float, high: flo
         return _uniform(low, high)
     if distribution == "beta":
         return _beta(mean, sd, low, high)
+    if distribution == "gumbel":
+        return _gumbel(mean, sd, low, high)
     if distribution == "lognormal":
         return _lognormal(mean, sd, low, high)
     if distribution == "gamma" and sd > _NARROW_GAMMA_COV * mean:
@@ -96,6 +98,20 @@ def _narrow_gamma(mean: float, sd: float, low: float, high: float) -> Untruncate
         low=low ** (1 / 3),
         high=high ** (1 / 3),
         to_value=lambda root: root**3,
+    )
+
+
+def _gumbel(mean: float, sd: float, low: float, high: float) -> Untruncated:
+    """The largest value's: P(X < x) = exp(-exp(-(x - mode) / scale))."""
+    scale = sd * math.sqrt(6) / math.pi
+    mode = mean - np.euler_gamma * scale
+    with np.errstate(over="ignore"):  # a bound far below the mode cuts off nothing
+        at_low, at_high = np.exp((mode - np.array([low, high])) / scale)
+    return Untruncated(
+        cut_below=math.exp(-at_low),
+        cut_above=-math.expm1(-at_high),
+        lower_quantile=lambda p: mode - scale * np.log(-np.log(p)),
+        upper_quantile=lambda p: mode - scale * np.log(-np.log1p(-p)),
     )
 
 

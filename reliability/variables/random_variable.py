@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from slopecal.reliability.variables.marginals import Marginal, score_quadrature
 from slopecal.stability.model.inputs import Input, InputError, Number, choose, not_bool
 
-DISTRIBUTIONS = ("normal", "lognormal", "uniform", "beta", "gamma")
+DISTRIBUTIONS = ("normal", "lognormal", "uniform", "beta", "gamma", "gumbel")
 _POSITIVE_DISTRIBUTIONS = ("lognormal", "gamma")
 #: No soil property scatters this much, so a larger COV is taken for a percentage.
 LARGEST_COV = 3.0
@@ -69,7 +69,7 @@ class Autocorrelation(Input):
 class RandomVariable(Input):
     """An uncertain input: a distribution, given by its mean and its spread.
 
-    ``float(variable)`` is the stated mean, which a deterministic analysis uses.
+    ``float(variable)`` is the stated mean. A deterministic analysis uses that, or `nominal`.
 
     Parameters
     ----------
@@ -80,15 +80,19 @@ class RandomVariable(Input):
         or `sd`. A spread of 0 makes a constant.
     sd : float, optional
         The standard deviation, in the input's own unit.
-    distribution : {"normal", "lognormal", "uniform", "beta", "gamma"}, default "normal"
-        The shape. The mean and spread are those of the variable, never of its logarithm.
+    distribution : {"normal", "lognormal", "uniform", "beta", "gamma", "gumbel"}, default "normal"
+        The shape. The mean and spread are those of the variable, never of its logarithm. A
+        Gumbel is that of the largest value, as of a year's floods.
     min, max : float, optional
         The bounds of a beta (0 and 1 unless given) or of a uniform, in the input's own unit. They
-        truncate a normal, lognormal or gamma. The mean and spread then describe the distribution
+        truncate any other. The mean and spread then describe the distribution
         before truncation, and `moments` gives those after it.
     autocorrelation : Autocorrelation or dict, optional
         Makes a strength a random field, which varies from point to point. Without it, a sample has
         one value throughout its layer.
+    nominal : float, optional
+        The value for design, such as a characteristic strength or a 100-year flood. `analyze` and
+        the factored F of `check_design` use it in place of the mean. It changes no sample.
 
     Raises
     ------
@@ -115,12 +119,13 @@ class RandomVariable(Input):
     cov: Number | None = None
     sd: Number | None = None
     distribution: Annotated[
-        Literal["normal", "lognormal", "uniform", "beta", "gamma"],
+        Literal["normal", "lognormal", "uniform", "beta", "gamma", "gumbel"],
         BeforeValidator(_checked_distribution),
     ] = "normal"
     min: Number | None = None
     max: Number | None = None
     autocorrelation: Autocorrelation | None = None
+    nominal: Number | None = None
 
     def __float__(self) -> float:
         return sum(self.bounds) / 2 if self.mean is None else self.mean

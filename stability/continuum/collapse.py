@@ -1,8 +1,8 @@
-"""The factor of safety of a slope by strength reduction, at the means of its inputs."""
+"""The factor of safety of a slope by strength reduction, at its means or nominal values."""
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 from threadpoolctl import threadpool_limits
@@ -18,7 +18,8 @@ from slopecal.stability.continuum.refinement import Meshes, Stage, Stations, mes
 from slopecal.stability.continuum.region import Region, regions
 from slopecal.stability.continuum.scope import check_scope
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.nominal import NOMINAL_LABEL, at_nominal, nominal_text
+from slopecal.stability.model.parameters import Parameters, nominal_values
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 
@@ -55,6 +56,8 @@ class Collapse(WarnedResult):
         The finest mesh's `nodes` and `triangles`, with its `velocity`, `shear` and `dissipation`.
     warnings : tuple of str
         What to know before relying on F. `warning_codes` has the code of each.
+    nominal_values : dict of str to float
+        The inputs that were taken at their nominal values, and not at their means.
     """
 
     slope: Slope
@@ -65,12 +68,15 @@ class Collapse(WarnedResult):
     meshes: tuple[tuple[int, float | None], ...]
     mechanism: Mechanism
     warnings: tuple[str, ...]
+    nominal_values: dict[str, float] = field(default_factory=dict)
 
     def _summary(self) -> Iterator[SummaryRow]:
         yield "Factor of safety", shown(self.factor_of_safety)
         yield "Mesh error", shown(self.mesh_error, ".1%")
         kind = "plane strain" if self.width is None else f"fixed ends {self.width:g} apart"
         yield "Strength reduction", f"{kind}, {self.elements:,} elements"
+        if self.nominal_values:
+            yield NOMINAL_LABEL, nominal_text(self.nominal_values)
 
 
 def collapse(
@@ -130,12 +136,12 @@ def collapse(
     if elements is None:
         elements = TRIANGLES if width is None else WEDGES
     check_elements(elements, is_solid=width is not None)
-    parameters = Parameters(slope)
+    parameters = Parameters(at_nominal(slope))
     with threadpool_limits(1):  # the dense products are too small to gain from threads
         last, meshes = weakest_way(
             regions(parameters), parameters.values(), elements, width, progress
         )
-    return describe(last, meshes, width)
+    return replace(describe(last, meshes, width), slope=slope, nominal_values=nominal_values(slope))
 
 
 def weakest_way(

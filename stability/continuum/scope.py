@@ -16,7 +16,7 @@ TAKEN = {
     "Water": "piezometric_line unit_weight",
     "Surcharge": "name x pressure",
     "LineLoad": "name x force angle",
-    "Seismic": "kh",
+    "Seismic": "kh kv",
 }
 #: The keys that are refused, with what to do about each.
 REFUSED = {

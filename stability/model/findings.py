@@ -210,3 +210,8 @@ def lowered_to_limit(name: str, limit: float) -> str:
 @finding
 def residual_above_peak(name: str) -> str:
     return f"{name} was above the peak value, and used as drawn,"
+
+
+@finding(starts_with_name=True)
+def raised_to_weightless(name: str) -> str:
+    return f"{name} was below -1 and was raised to -1, at which the soil weighs nothing"

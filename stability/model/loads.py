@@ -1,12 +1,12 @@
 """The tables of loads: ``[[surcharges]]``, ``[[line_loads]]`` and ``[seismic]``."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self, SupportsFloat
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
 from slopecal.stability.model.geometry import Coordinate, Range
 from slopecal.stability.model.inputs import Input, InputError, Name, Number
-from slopecal.stability.model.quantities import AS_IT_IS, Amount, Fraction, check_quantity
+from slopecal.stability.model.quantities import AS_IT_IS, Amount, Fraction, check_quantity, within
 
 MOST_LOADS = 100
 
@@ -68,9 +68,20 @@ class Seismic(Input):
 
     Parameters
     ----------
-    kh : float or RandomVariable
+    kh : float or RandomVariable, default 0
         The horizontal seismic coefficient, from 0 to 1. A force of kh times the soil's weight acts
         at its centroid, in the direction of sliding. Loads and ponded water get none.
+    kv : float or RandomVariable, optional
+        The vertical coefficient, from -1 to 1 and positive downward. The soil's weight is
+        multiplied by 1 + kv. The horizontal force stays kh times the plain weight, and no pore
+        pressure changes, so ru too multiplies the plain weight.
     """
 
-    kh: Fraction
+    kh: Fraction = 0.0
+    kv: Annotated[SupportsFloat, within(-1.0, 1.0), AS_IT_IS] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kv is None and "kh" not in self.model_fields_set:
+            raise InputError("is missing; add it, or kv", "kh")
+        return self

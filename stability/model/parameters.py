@@ -12,7 +12,8 @@ The kernels read all the samples from one array, ``values[row, sample]``: see
   row, and slices that are cut once serve every sample. `water_rows.py` adds those of water.
 - Strength rows follow: c, tan(phi) and any gradient of c for each layer, and the strength and any
   interaction coefficient of each entry of reinforcement. A random field has a row for each cell.
-  `soils.py` says what the rows hold for a strength other than cohesion and friction.
+  `soils.py` says what the rows hold for a strength other than cohesion and friction, and
+  `pile_pressure.py` what they hold for piles.
 - With progressive softening, the strength rows then come again, at their residual values.
 """
 
@@ -28,6 +29,13 @@ from slopecal.kernels.random.tangent import tangent
 from slopecal.stability.model import findings
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import PEAK_KEYS, RESIDUAL_KEYS, softens
+from slopecal.stability.model.nominal import nominal_of
+from slopecal.stability.model.pile_pressure import (
+    PER_STRESS,
+    PER_WIDTH,
+    pressure_row_names,
+    set_pressure_rows,
+)
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import NAMED_TABLES, Slope, is_progressive
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
@@ -51,6 +59,7 @@ _RANDOM_KEYS = {
     "surcharges": ("pressure", "consolidation"),
     "line_loads": ("force",),
     "reinforcement": ("strength", "interaction"),
+    "piles": ("shear",),
 }
 _UPPER_LIMITS = {
     "friction_angle": STEEPEST_FRICTION,
@@ -59,6 +68,7 @@ _UPPER_LIMITS = {
     "ru": 1.0,
     "consolidation": 1.0,
     "residual_factor": 1.0,
+    "kv": 1.0,
 }
 _ROUNDING = 1e-9  # a residual strength that is only this far above its peak is equal to it
 
@@ -97,10 +107,16 @@ def named_inputs(slope: Slope) -> dict[str, SupportsFloat]:
                 inputs |= strength_inputs(name, entry)
     inputs |= rises(slope.water)
     if slope.seismic:
-        inputs["seismic.kh"] = slope.seismic.kh
+        inputs |= {f"seismic.{key}": value for key, value in slope.seismic if value is not None}
     if slope.softening and not isinstance(slope.softening.residual_factor, str):
         inputs[RESIDUAL_FACTOR] = slope.softening.residual_factor
     return inputs
+
+
+def nominal_values(slope: Slope) -> dict[str, float]:
+    """The inputs that a deterministic analysis does not take at their means, and their values."""
+    values = {name: nominal_of(value) for name, value in named_inputs(slope).items()}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def is_soil_strength(name: str) -> bool:
@@ -202,7 +218,7 @@ class Parameters:
         """Every product of inputs that a load on a slice can contain."""
         weights = [self.weight_name(layer, wet) for layer in self.layers for wet in (False, True)]
         loads = [name for name in self.means if key_of(name).startswith(("pressure", "force"))]
-        ratios = [name for name in self.means if key_of(name) in ("ru", "kh")]
+        ratios = [name for name in self.means if key_of(name) in ("ru", "kh", "kv")]
         alone = [(name,) for name in weights + loads]
         scaled_weights = [(ratio, weight) for ratio in ratios for weight in weights]
         return [(), *alone, *scaled_weights]
@@ -212,8 +228,9 @@ class Parameters:
 
     def _strength_names(self) -> list[str]:
         always = [f"{soil.name}.{key}" for soil in self.soils for key in ("cohesion", "tan_phi")]
-        optional_keys = ("cohesion_gradient", "strength", "interaction")
-        return always + [name for name in self.means if key_of(name) in optional_keys]
+        optional_keys = ("cohesion_gradient", "strength", "interaction", "shear")
+        optional = [name for name in self.means if key_of(name) in optional_keys]
+        return [*always, *optional, *pressure_row_names(self.slope)]
 
     def _residual_names(self, strengths: Collection[str]) -> dict[str, str]:
         """The name of the residual counterpart of each strength that softens."""
@@ -265,7 +282,7 @@ class Parameters:
             return np.zeros(self.row_count, bool)
         is_force = np.ones(self.row_count, bool)
         for name, rows in self.rows.items():
-            is_force[rows] = key_of(name) not in ("tan_phi", "interaction")
+            is_force[rows] = key_of(name) not in ("tan_phi", "interaction", PER_STRESS, PER_WIDTH)
         return is_force
 
     def form(self, *product: str) -> Floats:
@@ -313,6 +330,7 @@ class Parameters:
         for name, factors in self._factors_of.items():
             for factor in factors:
                 values[self.rows[name]] *= inputs[factor]
+        set_pressure_rows(self.slope, values, self.row)
 
     def above_peak(self, inputs: Mapping[str, Floats]) -> dict[str, int]:
         """Notes of how many samples have a residual strength above its peak."""
@@ -351,7 +369,11 @@ def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int
     for name, samples in inputs.items():
         if name.endswith("cohesion_gradient"):
             continue  # strength may fall with depth; the kernels stop it at zero
-        if samples.min() < 0.0 and key_of(name) != "rise":
+        if key_of(name) == "kv":
+            if samples.min() < -1.0:
+                notes[findings.raised_to_weightless(name)] = _count_samples(samples < -1.0)
+                clipped[name] = np.maximum(samples, -1.0)
+        elif samples.min() < 0.0 and key_of(name) != "rise":
             notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
             clipped[name] = np.maximum(samples, 0.0)
         limit = _UPPER_LIMITS.get(key_of(name), SAMPLE_LIMITS.get(table_and_key(name)))

@@ -1,8 +1,8 @@
 """The slope model: the tables of a slope file, as one checked object."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from slopecal.stability.model.consistency import (
     check_depths,
@@ -19,6 +19,8 @@ from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import Input, InputError
 from slopecal.stability.model.layer import MOST_LAYERS, Layer
 from slopecal.stability.model.loads import MOST_LOADS, LineLoad, Seismic, Surcharge
+from slopecal.stability.model.nominal import check_nominal_values
+from slopecal.stability.model.piles import MOST_PILES, Piles, lay_piles
 from slopecal.stability.model.quantities import Amount
 from slopecal.stability.model.reinforcement import MOST_BARS, Reinforcement
 from slopecal.stability.model.search import Search
@@ -30,15 +32,16 @@ from slopecal.stability.model.water import Water
 from slopecal.stability.model.water_checks import check_water, check_water_with_strengths
 
 #: The tables whose entries have names.
-NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement")
+NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement", "piles")
 
 
 class Slope(Input):
     """A cross-section with its soils, water, loads and reinforcement: a whole slope file.
 
     x runs to the right and y up. Angles are in degrees, and forces are per unit width. Any
-    strength, unit weight, ru, load or kh may be a `RandomVariable`; a deterministic analysis uses
-    its mean. A table may be given as its class or as a dict of its keys.
+    strength, unit weight, ru, load, kh or kv may be a `RandomVariable`; a deterministic analysis
+    uses its nominal value or else its mean. A table may be given as its class or as a dict of its
+    keys.
 
     Parameters
     ----------
@@ -74,6 +77,8 @@ class Slope(Input):
         The length of an embankment with this cross-section, for an analysis in three dimensions.
     drawdown : Drawdown, optional
         The water after a rapid drawdown. `water` is then the state before it.
+    piles : sequence of Piles, optional
+        Rows of piles.
 
     Raises
     ------
@@ -94,7 +99,7 @@ class Slope(Input):
     A slope cannot be changed, but `replace` makes a checked copy.
 
     >>> slope.replace(seismic={"kh": 0.1}).seismic
-    Seismic(kh=0.1)
+    Seismic(kh=0.1, kv=None)
     """
 
     title: Annotated[str, Field(max_length=2000)] = ""
@@ -113,6 +118,7 @@ class Slope(Input):
     search: Search = Search()
     embankment: Embankment | None = None
     drawdown: Drawdown | None = None
+    piles: Annotated[tuple[Piles, ...], Field(max_length=MOST_PILES)] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -130,7 +136,17 @@ class Slope(Input):
         check_drawdown(self.drawdown, self.geometry, self.water, self.softening)
         lay_stacks(self.reinforcement, self.geometry)  # refuses a layer that misses the soil
         check_depths(self.geometry, self.tension_crack, self.search)
+        lay_piles(self.piles, self.geometry)  # refuses a row that misses the soil
+        check_nominal_values(self)
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_empty_piles(self, as_tables: SerializerFunctionWrapHandler) -> Any:
+        """Result folders know a slope by its tables, and theirs have no key for piles."""
+        tables = as_tables(self)
+        if not self.piles:
+            tables.pop("piles", None)
+        return tables
 
     @property
     def water_unit_weight(self) -> float:
@@ -155,6 +171,11 @@ def require_slope(slope: object) -> Slope:
     if not isinstance(slope, Slope):
         raise InputError("must be a Slope; read a file with load_slope(path)", "slope")
     return slope
+
+
+def has_support(slope: Slope) -> bool:
+    """Whether it has reinforcement or piles, so that F jumps where a surface clears their ends."""
+    return bool(slope.reinforcement or slope.piles)
 
 
 def is_progressive(slope: Slope) -> bool:

@@ -48,12 +48,12 @@ def _lay_stack(entry: Reinforcement, ground: Floats) -> list[Floats]:
         stack.append(_next_bar_up(stack[-1], gap, ground, number))
     along = np.linspace(0.0, 1.0, _TEST_POINTS)[:, None]
     for start, end in stack:
-        if not np.any(_cover(ground, start + along * (end - start)) >= 0.0):
+        if not np.any(cover(ground, start + along * (end - start)) >= 0.0):
             raise InputError("lies wholly outside the soil; check start and end")
-    return [_trimmed(ends, ground) for ends in stack]
+    return [trimmed(ends, ground) for ends in stack]
 
 
-def _cover(ground: Floats, points: Floats) -> Floats:
+def cover(ground: Floats, points: Floats) -> Floats:
     """The depth of soil over each point. It is negative in the air, and beyond the section."""
     return np.nan_to_num(highest_at(ground, points[..., X]) - points[..., Y], nan=-1.0)
 
@@ -65,7 +65,7 @@ def _lowest_bar(entry: Reinforcement, ground: Floats) -> Floats:
     start = np.array(entry.start)
     possible_ends = start + np.array([[entry.length, 0.0], [-entry.length, 0.0]])
     middles = 0.5 * (possible_ends + start)
-    return np.array([start, possible_ends[_cover(ground, middles).argmax()]])
+    return np.array([start, possible_ends[cover(ground, middles).argmax()]])
 
 
 def _gaps(entry: Reinforcement) -> Floats:
@@ -92,7 +92,7 @@ def _nearest(values: Floats, target: float) -> float:
     return values[np.abs(values - target).argmin()]
 
 
-def _trimmed(ends: Floats, ground: Floats) -> Floats:
+def trimmed(ends: Floats, ground: Floats) -> Floats:
     """Cut off what sticks out, since air gives no anchorage, and put an end near the face on it."""
     start, end = ends
     shares = _ground_crossings(ends, ground)

@@ -10,6 +10,7 @@ from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.geometry import stratum_line, x_range
 from slopecal.stability.model.layer import Layer, has_plain_strength, mean_strength
 from slopecal.stability.model.lines import X, Y, lowest_at
+from slopecal.stability.model.nominal import nominal_of
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
@@ -26,6 +27,7 @@ def unused_keys(slope: Slope) -> list[str]:
         *_of_layers(slope),
         *_of_water_and_loads(slope),
         *_of_reinforcement(slope),
+        *_of_piles(slope),
         *_of_random_inputs(slope),
     ]
     has_k0 = slope.embankment and slope.embankment.k0 is not None
@@ -100,7 +102,17 @@ def _of_stack(name: str, entry: Reinforcement) -> Iterator[_Unused]:
         yield f"{name}.spacing's second value", "two layers have one gap"
 
 
+def _of_piles(slope: Slope) -> Iterator[_Unused]:
+    for name, piles in zip(slope.names("piles"), slope.piles, strict=True):
+        if piles.shear is not None and not float(piles.shear) and not _is_random(piles.shear):
+            yield name, "its shear is 0, so it carries no force"
+        if piles.top[Y] <= slope.geometry.floor:
+            yield name, "it lies below the hard stratum, where no surface passes"
+
+
 def _of_random_inputs(slope: Slope) -> Iterator[_Unused]:
+    if nominal_of(slope.model_error) is not None:
+        yield "model_error.nominal", "a deterministic analysis has no model error"
     inputs = {**named_inputs(slope), "model_error": slope.model_error}
     for name, value in inputs.items():
         spatial = getattr(value, "autocorrelation", None)

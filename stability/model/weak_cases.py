@@ -21,7 +21,7 @@ from slopecal.stability.model.soils import owner_of
 
 #: How far an input is moved, as a standard normal score. About 1 sample in 160 is worse.
 WEAK_SCORE = 2.5
-_WORSE_WHEN_LOW = ("consolidation", "strength", "interaction")
+_WORSE_WHEN_LOW = ("consolidation", "strength", "interaction", "shear")
 _WORSE_WHEN_HIGH = ("ru", "rise")
 _WEAKER_ROCK_WHEN_HIGH = (".hoek_brown.disturbance", ".hoek_brown.a")
 

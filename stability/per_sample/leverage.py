@@ -59,11 +59,16 @@ def _sensitivity(minima: Slices, mean: Floats, step: Floats) -> Floats:
 
 
 def _bar_rows_not_over_f(parameters: Parameters) -> list[int]:
-    """The rows of each interaction coefficient, and of each active bar's strength."""
+    """The rows of each interaction coefficient, and of each active bar's or pile's strength."""
     slope = parameters.slope
     rows = []
     for name, table in zip(slope.names("reinforcement"), slope.reinforcement, strict=True):
         if table.mode == "active":
             rows.append(parameters.row(f"{name}.strength"))
         rows.append(parameters.row(f"{name}.interaction"))
+    for name, piles in zip(slope.names("piles"), slope.piles, strict=True):
+        if piles.mode == "active":
+            rows += [
+                own.start for key, own in parameters.rows.items() if key.startswith(f"{name}.")
+            ]
     return rows

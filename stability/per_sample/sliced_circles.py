@@ -27,7 +27,7 @@ def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
     for section, circles in trials:
         # Each strip that a circle spans begins a slice, and a bar takes as much room as a slice.
         strips = np.diff(np.searchsorted(section.strips.x, circles[:, [X_EXIT, X_ENTRY]]))
-        stored += int((np.maximum(strips, section.slices) + len(section.ties.ends)).sum())
+        stored += int((np.maximum(strips, section.slices) + len(section.support_ends)).sum())
     load_rows = len(section.parameters.products)
     if stored * (_SIZE_WITHOUT_LOADS + load_rows) / (_SIZE_WITHOUT_LOADS + 1) > MOST_STORED_SLICES:
         raise InputError(

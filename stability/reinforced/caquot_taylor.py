@@ -98,6 +98,7 @@ def require_simple(slope: Slope) -> None:
         "softening": softens(soil),
         "water": has_groundwater(slope.water),
         "reinforcement": len(slope.reinforcement) > 1,
+        "piles": slope.piles,
         "surcharges": slope.surcharges,
         "line_loads": slope.line_loads,
         "seismic": slope.seismic,

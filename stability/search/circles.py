@@ -233,7 +233,7 @@ class CircleFamily:
 
     def _features(self) -> Floats:
         section = self.section
-        lines = [*self.tops, section.ties.ends]
+        lines = [*self.tops, section.ties.ends, section.piles.ends]
         if has_polygons(section.slope.layers):
             zones = outlines(section.strips, section.floor)
             lines.append(vertical_boundaries(*zones, section.tolerance))
@@ -293,7 +293,7 @@ def _limiting_lines(section: Section, greatest_depth: float, tops: list[Floats])
         segments(ground - [0.0, depth]) if 0.0 < depth < np.inf else np.empty((0, 2, 2))
         for depth in (section.slope.search.min_depth, greatest_depth)
     ]
-    bars = section.ties.ends[:, None]
+    bars = section.support_ends[:, None]  # a pile is touched at its head, and cleared at its tip
     lines = [segments(ground), segments(section.stratum), *depth_limits, *tops, *bars]
     return [_left_to_right(line) for line in lines]
 

@@ -51,7 +51,7 @@ def corner_positions(family: CircleFamily, pairs: Floats, most: int) -> tuple[Fl
 
 def _limit_depths(family: CircleFamily, pairs: Floats) -> tuple[Floats, int]:
     """The depths that clear each bar, then those of every other limit; and the number of bars."""
-    bars = len(family.section.ties.ends)
+    bars = len(family.section.support_ends)
     kinks = family.limits(pairs).all_kinks
     deepest = np.ones(len(pairs))
     return np.c_[kinks[:, -bars:], kinks[:, :-bars], deepest], bars

@@ -196,3 +196,26 @@ def noncircular_lower_when_weak(
         f"{method}, against {circle_factor:.3f} for the lowest circle. Circles may understate this "
         "slope's pf; search any shape, with noncircular."
     )
+
+
+@finding
+def fails_without_earthquake(factor: float) -> str:
+    return f"F is {factor:.3f} at kh = 0: the slope fails without an earthquake, so it yields at 0."
+
+
+@finding
+def no_yield_acceleration(greatest: float) -> str:
+    return f"F stays above 1 at every kh up to {greatest:g}, so there is no yield acceleration."
+
+
+@finding
+def yield_unsolved(kh: float) -> str:
+    return f"The surface has no F at kh = {kh:.3g}, so its yield acceleration was not found."
+
+
+@finding
+def noncircular_yield_lower(kh: float, method: str) -> str:
+    return (
+        f"A surface of another shape yields at kh = {kh:.3f} ({method}), sooner than any circle. "
+        "Go by that."
+    )

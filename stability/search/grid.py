@@ -13,6 +13,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats, Ints
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import has_support
 from slopecal.stability.search.circles import (
     ENDS,
     ENTRY,
@@ -87,11 +88,11 @@ def lay_grid(family: CircleFamily, count: int) -> Grid:
     size = len(draft.positions)
     smallest, largest = _ACCEPTED_SIZE
     if size and not smallest <= size / count < largest:
-        least_growth = _LEAST_GROWTH_WITH_BARS if family.section.slope.reinforcement else 0.0
+        least_growth = _LEAST_GROWTH_WITH_BARS if has_support(family.section.slope) else 0.0
         growth = min(max(math.sqrt(_AIMED_SIZE * count / size), least_growth), _MOST_GROWTH)
         draft = _draft(family, density, stations * growth, depths)
     grid = Grid(draft.positions, family.circles(draft.positions, draft.half_angles), draft.stations)
-    if family.section.slope.reinforcement and len(grid.positions):
+    if has_support(family.section.slope) and len(grid.positions):
         return _with_corners(family, grid, int(_CORNER_SHARE * count))
     return grid
 
@@ -182,7 +183,7 @@ def _check_size(family: CircleFamily, exits: Floats, entries: Floats) -> None:
     """Refuse a grid that is too large, before it takes any memory."""
     section = family.section
     pairs = int(np.searchsorted(exits, entries).sum())
-    lines = len(family.tops) + len(section.ties.ends) + len(section.strips.x) // _STRIPS_PER_LINE
+    lines = len(family.tops) + len(section.support_ends) + len(section.strips.x) // _STRIPS_PER_LINE
     trials = pairs * max(lines, 1)
     if trials > MOST_TRIALS:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Search a reinforced slope, whose F jumps each time a circle clears the end of another bar.
+"""Search a slope with bars or piles, whose F jumps each time a circle clears the end of one.
 
 There is a local minimum beside each jump, and they lie close together. So the search starts from
 circles that cut different sets of bars, and looks past the jumps around the minimum that it finds.
@@ -35,7 +35,8 @@ def best_of_each_cut(section: Section, circles: Floats, factor: Floats, most: in
     """The indices of up to `most` circles, lowest F first, no two of which cut the same bars."""
     candidates = min(np.isfinite(factor).sum(), _CANDIDATES_PER_START * most)
     lowest_first = np.argsort(factor, kind="stable")[:candidates]
-    is_cut = section.ties.on_arcs(circles[lowest_first])[0]
+    lowest = circles[lowest_first]
+    is_cut = np.c_[section.ties.on_arcs(lowest)[0], section.piles.passed_by(lowest)]
     _, first_of_each = np.unique(np.packbits(is_cut, axis=1), axis=0, return_index=True)
     return lowest_first[np.sort(first_of_each)[:most]]
 
@@ -45,6 +46,8 @@ def starts_of_each_kind(section: Section, circles: Floats, factor: Floats, most:
 
     They are chosen separately, or the kind with the lower F on the grid would take every start.
     """
+    if not section.slope.reinforcement:
+        return best_of_each_cut(section, circles, factor, most).tolist()
     composite = is_composite(section, circles)
     starts = []
     for of_kind in (composite, ~composite):

@@ -11,6 +11,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Flags, Floats, Ints
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.slope import has_support
 from slopecal.stability.search.circles import DEPTH, ENDS, ENTRY, EXIT, CircleFamily
 from slopecal.stability.search.grid import Grid, can_slide, lay_grid
 from slopecal.stability.search.jumps import refine_over_jumps, starts_of_each_kind
@@ -161,7 +162,7 @@ def refine_starts(
         return factors(family.section, circles, values, sample[start], admit)
 
     factor = objective(family.circles(positions), np.arange(len(positions)))
-    descend = refine_over_jumps if family.section.slope.reinforcement else refine
+    descend = refine_over_jumps if has_support(family.section.slope) else refine
     positions, factor = descend(family, positions, factor, objective, sample)
     return minima_at(family, positions, factor)
 
@@ -253,7 +254,7 @@ def _choose_starts(trials: Trials) -> list[int]:
             starts.append(circle)
 
     section = trials.family.section
-    if section.slope.reinforcement:
+    if has_support(section.slope):
         starts += starts_of_each_kind(section, trials.grid.circles, factor, _MOST_STARTS)
     return list(dict.fromkeys(starts))
 

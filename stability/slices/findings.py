@@ -74,3 +74,20 @@ def short_water_line(name: str, left: float, right: float, start: float, end: fl
 @finding
 def ru_replaces_field(layer: str) -> str:
     return f"Layer {layer} has ru, which governs in it; remove ru to use the pore pressure field."
+
+
+@finding
+def pile_at_limit_pressure(name: str, shear: float) -> str:
+    return (
+        f"F counts on {shear:.4g} from each pile of {name}, which is the most that the soil can "
+        "press on it. The pile's own strength and anchorage are not checked: if either gives less, "
+        "state that as its shear."
+    )
+
+
+@finding
+def pile_barely_anchored(name: str, length_below: float) -> str:
+    return (
+        f"The piles of {name} reach only {length_below:.3g} below the surface, under a third of "
+        "their length. F counts on their whole force, which they may not be anchored to carry."
+    )

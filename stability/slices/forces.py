@@ -38,7 +38,8 @@ class Solution:
         A column for each quantity, and a row for each slice from the exit to the entry.
         `docs/commands.md` defines the columns. Those that depend on F need it finite and positive.
     ties : list of (int, float)
-        The index of each bar that is cut, and its force.
+        The index of each bar that is cut, and its force. Rows of piles are numbered after the
+        bars, and one may have several entries.
     floating : int
         The number of slices whose pore pressure was limited to the weight above.
     stages : tuple of float

@@ -25,6 +25,7 @@ from slopecal.stability.slices.arrays import ENDS, unfilled_slices
 from slopecal.stability.slices.impenetrable import Impenetrable
 from slopecal.stability.slices.janbu import janbu_correction
 from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
+from slopecal.stability.slices.piles import PileTies, with_piles
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 from slopecal.stability.slices.ties import Ties
 from slopecal.stability.slices.water.groundwater import Groundwater, is_plain
@@ -113,6 +114,16 @@ class Section:
         return Ties(self.parameters, self.strips, self.side)
 
     @cached_property
+    def piles(self) -> PileTies:
+        """The rows of piles."""
+        return PileTies(self.parameters, self.strips, self.side, len(self.ties.ends))
+
+    @cached_property
+    def support_ends(self) -> Floats:
+        """The ends of each row of piles, and then of each bar. F jumps as a surface clears one."""
+        return np.concatenate([self.piles.leaning_ends(), self.ties.ends])
+
+    @cached_property
     def states(self) -> dict[str, "Section"]:
         """The same section in each of `other_states`."""
         return {
@@ -188,6 +199,8 @@ class Section:
     def fill(self, first: Ints, edges: Floats, circles: Floats) -> Slices:
         """The slices between given edges, each with its layer's own c and tan(phi)."""
         ties = self.ties.cut(first, edges, circles)
+        if self.slope.piles:
+            ties = with_piles(ties, self.piles.cut(first, edges, circles))
         slices = unfilled_slices(first, len(self.parameters.products), ties)
         half_sine = self.method == layout.MORGENSTERN_PRICE
         fill_slices(self.strips, edges, circles, self._has_water, half_sine, slices)

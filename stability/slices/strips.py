@@ -80,15 +80,20 @@ def _line_loads(parameters: Parameters, side: int) -> tuple[Floats, Floats]:
 
 
 def _weights(parameters: Parameters) -> Floats:
-    """For each kind of zone: gamma, kh gamma, the mean gamma, and gamma times each layer's ru."""
+    """For each kind of zone: gamma, kh gamma, the mean gamma, and gamma times each layer's ru.
+
+    kv adds to the weight alone: the horizontal force and ru's pore pressure go by the plain gamma.
+    """
+    with_kv = 1.0 + parameters.means.get("seismic.kv", 0.0)
     kinds = []
     for layer in parameters.layers:
         for wet in (False, True):
             gamma = parameters.weight_name(layer, wet)
+            weight = parameters.form(gamma) + parameters.form("seismic.kv", gamma)
             inertia = parameters.form("seismic.kh", gamma)
-            mean = parameters.form() * parameters.means[gamma]
+            mean = parameters.form() * parameters.means[gamma] * with_kv
             pore_pressures = [parameters.form(f"{base}.ru", gamma) for base in parameters.layers]
-            kinds.append([parameters.form(gamma), inertia, mean, *pore_pressures])
+            kinds.append([weight, inertia, mean, *pore_pressures])
     return np.array(kinds)
 
 

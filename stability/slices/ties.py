@@ -29,9 +29,12 @@ from slopecal.stability.slices.overburden import (
 )
 from slopecal.stability.slices.water.groundwater import Groundwater
 
-_TOUCHING = 1e-3  # of the section's tolerance: a surface this near a bar only touches it
+TOUCHING = 1e-3  # of the section's tolerance: a surface this near a bar only touches it
 _ON_EDGE = 3.0  # times the section's tolerance: a cut this near a slice's edge is on it
 _SOIL_COLUMNS = [layout.COHESION, layout.FRICTION]
+
+#: The `first_tie`, `ties`, `tie_rows` and `tie_stress` of `Slices`.
+TieArrays = tuple[Ints, Floats, Ints, Floats]
 
 
 class _Cuts(NamedTuple):
@@ -60,7 +63,7 @@ class Ties:
         run = end - self._start
         self._length = np.hypot(*run.T)
         self._direction = run / self._length[:, None]
-        self._tolerance = _TOUCHING * strips.constants[layout.TOLERANCE]
+        self._tolerance = TOUCHING * strips.constants[layout.TOLERANCE]
         self._on_edge = _ON_EDGE * strips.constants[layout.TOLERANCE]
         to_left = self._direction[:, ::-1] * [-1.0, 1.0]
         self._upward = np.where(self._direction[:, X, None] < 0.0, -to_left, to_left)
@@ -108,8 +111,8 @@ class Ties:
         self._rows[bar, _SOIL_COLUMNS] = strips.layer_rows[layer, _SOIL_COLUMNS]
         self._overburden[bar] = integral
 
-    def cut(self, first: Ints, edges: Floats, circles: Floats) -> tuple[Ints, Floats, Ints, Floats]:
-        """The `first_tie`, `ties`, `tie_rows` and `tie_stress` of `Slices`.
+    def cut(self, first: Ints, edges: Floats, circles: Floats) -> TieArrays:
+        """The ties of some surfaces.
 
         Parameters
         ----------
@@ -183,7 +186,7 @@ class Ties:
         surface, bar = np.nonzero(is_cut)
         distance = distance[is_cut]
         x = self._start[bar, X] + distance * self._direction[bar, X]
-        edge = _edge_before(edges[:, X], first_edge, surface, x)
+        edge = edge_before(edges[:, X], first_edge, surface, x)
         return _Cuts(edge, bar, distance, end_anchored[is_cut])
 
     def _cuts_by_polylines(self, first_edge: Ints, edges: Floats) -> _Cuts:
@@ -237,28 +240,33 @@ class Ties:
         tangent = base / np.hypot(*base.T)[:, None]
         axial = np.where(cuts.end_anchored[:, None], direction, -direction)
         pull = np.where(self._is_tangent[cuts.bar, None], tangent, axial)
+        return unit_forces(point, pull, cuts.edge, edges, circles)
 
-        vertical = -pull[:, Y]  # downward
-        horizontal = -pull[:, X]  # in the direction of sliding
-        base_middle = edges[cuts.edge] + 0.5 * base
-        dx, dy = (point - base_middle).T
-        x, y = point.T
-        moment = vertical * (x - circles[:, XC]) + horizontal * (circles[:, YC] - y)
 
-        ties = np.zeros((len(point), TIE_COLUMNS))
-        ties[:, layout.TIE_VERTICAL] = vertical
-        ties[:, layout.TIE_HORIZONTAL] = horizontal
-        ties[:, layout.COUPLE] = horizontal * dy - vertical * dx
-        ties[:, layout.MOMENT_DRIVE] = moment / circles[:, RADIUS]
-        ties[:, layout.FORCE_DRIVE] = vertical * tangent[:, Y] / tangent[:, X] + horizontal
-        return ties
+def unit_forces(point: Floats, pull: Floats, edge: Ints, edges: Floats, circles: Floats) -> Floats:
+    """Rows of `Slices.ties` for a unit `pull` at each `point`, on the base after its `edge`."""
+    base = edges[edge + 1] - edges[edge]
+    vertical = -pull[:, Y]  # downward
+    horizontal = -pull[:, X]  # in the direction of sliding
+    base_middle = edges[edge] + 0.5 * base
+    dx, dy = (point - base_middle).T
+    x, y = point.T
+    moment = vertical * (x - circles[:, XC]) + horizontal * (circles[:, YC] - y)
+
+    ties = np.zeros((len(point), TIE_COLUMNS))
+    ties[:, layout.TIE_VERTICAL] = vertical
+    ties[:, layout.TIE_HORIZONTAL] = horizontal
+    ties[:, layout.COUPLE] = horizontal * dy - vertical * dx
+    ties[:, layout.MOMENT_DRIVE] = moment / circles[:, RADIUS]
+    ties[:, layout.FORCE_DRIVE] = vertical * base[:, Y] / base[:, X] + horizontal
+    return ties
 
 
 def _anchored_length(length: Floats, distance: Floats, end_anchored: Flags) -> Floats:
     return np.where(end_anchored, length - distance, distance)
 
 
-def _edge_before(edge_x: Floats, first_edge: Ints, surface: Ints, x: Floats) -> Ints:
+def edge_before(edge_x: Floats, first_edge: Ints, surface: Ints, x: Floats) -> Ints:
     """The left edge of the slice that holds each `x` on its `surface`."""
     # Shifting each surface clear of the one before lets a single sorted search serve them all.
     shift = 2.0 * np.ptp(edge_x) if len(edge_x) else 0.0

@@ -16,6 +16,7 @@ QUICK_SEARCHES = (
     "vp009_acads_4",
     "vp039_tandjiria_sand",
     "vp082_water_table",
+    *(f"vp106_cai_ugai_piles_{diameters}d" for diameters in (2, 3, 4, 6)),
     "vp083_gradient",
     "vp010_acads_5",
 )

@@ -13,6 +13,7 @@ from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.analysis import analyze
 from slopecal.stability.model.bars import respaced
 from slopecal.stability.model.inputs import InputError
+from slopecal.stability.model.nominal import at_means
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.reinforced.caquot_taylor import require_simple
@@ -114,7 +115,7 @@ def caquot_taylor_study(slope: Slope, anchorage_length: float) -> CaquotTaylorSt
 
 def _study_circle(slope: Slope) -> tuple[float, float, float]:
     unreinforced = _with_soil(slope, *SOILS["cohesive"]).replace(reinforcement=(), correlations=())
-    critical = analyze(unreinforced, "bishop", circles_only=True).surface
+    critical = analyze(at_means(unreinforced), "bishop", circles_only=True).surface
     assert isinstance(critical, Circle)
     return critical.xc, critical.yc, critical.radius
 

@@ -102,7 +102,7 @@ def _stations(family: CircleFamily, bed: Floats) -> Floats:
     right = min(bed[-1, X], section.ground[-1, X]) - margin
     marks = np.r_[family.point(family.corners[1:-1])[0], family.load_x].clip(left, right)
     depth = np.maximum(highest_at(section.ground, marks) - level_at(bed, marks), 0.0)
-    bar_ends = section.ties.ends[:, :, X].max(axis=1)
+    bar_ends = section.support_ends[:, :, X].max(axis=1)
     likely = np.r_[
         (marks[:, None] + depth[:, None] * _OFFSETS).ravel(),
         bed[corners(bed, _MOST_FOLDS), X],

@@ -6,6 +6,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats, X, Y
 from slopecal.kernels.polylines.layout import Terrain
+from slopecal.stability.model.lines import lowest_at
 from slopecal.stability.search.circles import ENDS, CircleFamily
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.strips import outlines
@@ -13,6 +14,7 @@ from slopecal.stability.slices.strips import outlines
 _LIFT = 2.0  # times the section's tolerance: enough to put a bed in the soil above its line
 _LEAST_DEPTH = 1e-3  # share of the relief
 _LEAST_WIDTH = 0.01  # share of the relief
+_LEAST_COVER = 0.02  # share of a pile's length: under less soil, its head is at the ground
 _MOST_BARS = 6  # a stack's layers are much alike, so a few serve as beds for them all
 _STRAIGHT = 1e-9  # a smaller change of gradient is not a fold
 _TOP, _BOTTOM = [0, 1], [3, 2]  # a zone's corners, from left to right
@@ -24,7 +26,9 @@ def terrain_of(family: CircleFamily) -> Terrain:
     """The terrain of a family's section, within the same limits as its circles."""
     section = family.section
     lift = [0.0, _LIFT * section.tolerance]
-    beds = [bed + lift for bed in (*_layer_beds(section), *_bar_beds(section))]
+    beds = [
+        bed + lift for bed in (*_layer_beds(section), *_bar_beds(section), *_pile_beds(section))
+    ]
     return Terrain(
         ground=np.ascontiguousarray(section.ground, float),
         distance=family.distance,
@@ -117,4 +121,19 @@ def _bar_beds(section: Section) -> list[Floats]:
         run = right - left
         if run[X] > abs(run[Y]):
             beds.append(np.array([left - 0.5 * run, right + run]))
+    return beds
+
+
+def _pile_beds(section: Section) -> list[Floats]:
+    """A level line just under each pile's tip, and one over a buried head. F jumps at both."""
+    beds = []
+    left, right = section.ground[[0, -1], X]
+    under_the_tip = 2.0 * _LIFT * section.tolerance  # every bed is then lifted by half of this
+    for head, tip in section.piles.ends:
+        length = head[Y] - tip[Y]
+        for (x, y), below in ((head, 0.0), (tip, under_the_tip)):
+            is_buried = lowest_at(section.ground, x) - y > _LEAST_COVER * length
+            if is_buried and y - below > section.floor:
+                span = np.clip([x - length, x + length], left, right)
+                beds.append(np.c_[span, [y - below] * 2])
     return beds

@@ -174,7 +174,11 @@ def test_bad_input_gets_one_message_and_status_2(arguments, cause):
 @pytest.mark.parametrize("name", descriptions())
 def test_every_example_loads(name):
     path = slopecal.write_example(name)[0]
-    if path.suffix == ".csv":
+    if name == "river_dike_flood":
+        assert slopecal.load_hazard(path).values
+    elif name == "zoned_dam_heads":
+        assert path in slopecal.write_example("zoned_dam")
+    elif path.suffix == ".csv":
         assert slopecal.site_data(path).groups
     elif "[grid]" in path.read_text("utf-8"):
         assert slopecal.load_sweep(path).samples

@@ -106,7 +106,10 @@ def title(model):
 
 
 def names(slope):
-    return [slope.names(table) for table in ("layers", "surcharges", "line_loads", "reinforcement")]
+    return [
+        slope.names(table)
+        for table in ("layers", "surcharges", "line_loads", "reinforcement", "piles")
+    ]
 
 
 def psi(sweep):
@@ -278,6 +281,20 @@ SLOPE_ROWS |= {
     "drawdown.piezometric_line": (on_circle, LOWERED, [[-30, 4], [50, 4]]),
 }
 
+PILES = {"piles": [{"top": [8, 4], "bottom": [8, -6], "spacing": 2, "shear": 200}]}
+BORED = PILES | {"piles.shear": None, "piles.diameter": 0.6}
+SLOPE_ROWS |= {
+    "seismic.kv": (on_circle, {}, 0.1),
+    "piles.name": (names, PILES, "wall"),
+    "piles.top": (on_circle, BORED, [8, 2]),
+    "piles.bottom": (on_circle, PILES, [8, 0]),
+    "piles.spacing": (on_circle, PILES, 3),
+    "piles.shear": (on_circle, PILES, 100),
+    "piles.diameter": (on_circle, BORED, 0.4),
+    "piles.mode": (on_circle, PILES, "passive"),
+    "clay.cohesion.nominal": (on_circle, {}, 22),
+}
+
 LOADED = {"grid.surcharge": 40}
 FILES = {"grid.lambda_cphi": None, "slopes": {"a.toml": SLOPE}}
 SWEEP_ROWS = {
@@ -388,6 +405,9 @@ IDLE_IN_SLOPE = [
     (on_circle, {}, BAR | {"reinforcement.start": [2, -8]}, "reinforcement1"),
     (on_circle, BAR, STACK | {"reinforcement.count": 1}, "reinforcement1.spacing"),
     (on_circle, STACK, {"reinforcement.spacing": [1, 2]}, "reinforcement1.spacing"),
+    (on_circle, {}, PILES | {"piles.shear": 0}, "pile1"),
+    (on_circle, {}, PILES | {"piles.top": [8, -7], "piles.bottom": [8, -9]}, "pile1"),
+    (on_circle, {}, {"model_error": {"mean": 1, "sd": 0.1, "nominal": 0.9}}, "model_error.nom"),
     (sampled, CONSTANT, {"clay.cohesion.autocorrelation.vertical": 2}, "clay.cohesion.auto"),
     (sampled, {}, {"clay.cohesion.autocorrelation": {}}, "clay.cohesion.autocorrelation"),
     (sampled, {}, {"clay.cohesion.autocorrelation.longitudinal": 9}, "clay.cohesion.auto"),

@@ -22,6 +22,7 @@ MARGINALS = [
     RandomVariable(mean=0.3, sd=0.2, distribution="beta"),
     RandomVariable(mean=2, cov=0.8, distribution="gamma"),
     RandomVariable(mean=1, sd=1, min=0),
+    RandomVariable(mean=0, sd=0.5, distribution="gumbel"),
 ]
 
 

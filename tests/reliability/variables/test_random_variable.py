@@ -9,6 +9,7 @@ from slopecal.reliability.variables.random_variable import Autocorrelation, Rand
 from slopecal.stability.model.inputs import InputError
 
 Z = np.concatenate([np.linspace(-8, 8, 161), np.random.default_rng(0).normal(0, 2, 500)])
+GUMBEL = stats.gumbel_r(8 - np.euler_gamma * 4 * 6**0.5 / np.pi, 4 * 6**0.5 / np.pi)
 
 
 def lognormal(mean, cov):
@@ -37,6 +38,7 @@ def quantiles(reference, z):
         ({"mean": 0.5, "sd": 0.4, "distribution": "beta"}, stats.beta(0.28125, 0.28125)),
         ({"mean": 8, "cov": 0.5, "distribution": "gamma"}, stats.gamma(4, scale=2)),
         ({"mean": 9, "cov": 3, "distribution": "gamma"}, stats.gamma(1 / 9, scale=81)),
+        ({"mean": 8, "sd": 4, "distribution": "gumbel"}, GUMBEL),
         ({"mean": 5, "sd": 2, "min": 4, "max": 11}, stats.truncnorm(-0.5, 3, 5, 2)),
     ],
 )
@@ -53,6 +55,7 @@ def test_values_and_moments_match_scipy(keys, reference):
         ("normal", stats.norm(8, 4)),
         ("lognormal", lognormal(8, 0.5)),
         ("gamma", stats.gamma(4, 0, 2)),
+        ("gumbel", GUMBEL),
     ],
 )
 def test_truncation_cuts_the_stated_parent_and_keeps_the_open_tail(distribution, parent):
