@@ -18,8 +18,9 @@ from slopecal.stability.search.shapes import method_for_polylines, searches_any_
 #: The values of kh that are tried in turn, until the slope fails at one.
 _STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)
 _TOLERANCE = 1e-4  # in kh
-#: Other shapes matter where they lower the yield acceleration by more than this share.
-_NOTABLE_DROP = 0.03
+#: Other shapes matter where they lower the yield acceleration by more than this share, and by more
+#: than this much: near zero, the share alone is within the difference between two methods.
+_NOTABLE_SHARE, _NOTABLE_DROP = 0.03, 0.005
 _LEAST_FACTOR = 1e-3  # keeps 1 / F finite
 
 
@@ -38,7 +39,7 @@ class YieldAcceleration(WarnedResult):
         What to know before relying on it. `warning_codes` has the code of each.
     noncircular : YieldAcceleration or None
         After a search over circles, the result for surfaces of any shape, where that is more than
-        3 % lower. Go by that one.
+        3 % and 0.005 lower. Go by that one.
     """
 
     yield_acceleration: float | None
@@ -194,9 +195,9 @@ def _with_other_shapes(
     The test is on kh and not on F, since 3 % of F can be a large part of a low yield acceleration.
     """
     found = on_circles.yield_acceleration
-    if found == 0.0:
+    lower_kh = _STEPS[-1] if found is None else found - max(_NOTABLE_SHARE * found, _NOTABLE_DROP)
+    if lower_kh <= 0.0:
         return on_circles
-    lower_kh = _STEPS[-1] if found is None else (1.0 - _NOTABLE_DROP) * found
     factor = analysis_at(lower_kh).factor_of_safety
     if factor is None or factor >= 1.0:
         return on_circles

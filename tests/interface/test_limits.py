@@ -20,6 +20,7 @@ LIMITS = {
     "Points in a field of pore pressures": "stability.model.scattered.MOST_POINTS",
     "Named water lines": "stability.model.water.MOST_WATER_LINES",
     "Layers of reinforcement": "stability.model.reinforcement.MOST_BARS",
+    "Rows of piles": "stability.model.piles.MOST_PILES",
     "Slices to a surface": "stability.slices.section.MOST_SLICES",
     "Circles in a search": "stability.model.search.MOST_CIRCLES",
     "Pairs of entry and exit points, times the layer tops and bars": (

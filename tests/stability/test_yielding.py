@@ -1,12 +1,15 @@
 """kv and the yield acceleration."""
 
+import json
 import math
 
 import plain_solver
 import pytest
-from slopes import BUSY_CIRCLE, METHODS, busy, case, simple
+from slopes import BUSY_CIRCLE, CASES, METHODS, busy, case, simple
+from typer.testing import CliRunner
 
 from slopecal import InputError, Seismic, Slope, analyze, yield_acceleration
+from slopecal.cli import app
 
 PLANE = [(0, 0), (20, 10)]
 WEIGHT, LENGTH, SIN, COS = 1000, math.sqrt(500), 1 / math.sqrt(5), 2 / math.sqrt(5)
@@ -90,3 +93,11 @@ def test_a_weak_seam_yields_sooner_than_circles_show():
     assert found.noncircular_yield_acceleration < 0.95 * found.yield_acceleration
     assert found.warning_codes[0] == "noncircular_yield_lower"
     assert found.noncircular.analysis.factor_of_safety == pytest.approx(1, abs=0.01)
+
+
+def test_the_command_gives_it_beside_the_analysis_of_the_file():
+    path = str(CASES / "corpus" / "wedge_kv_sand_down.toml")
+    arguments = ["analyze", path, "--method", "janbu", "--polyline", "0,0 17.3205,10", "--json"]
+    record = json.loads(CliRunner().invoke(app, [*arguments, "--yield"]).stdout)
+    assert record["yield_acceleration"] == pytest.approx(1.05 * math.tan(math.radians(5)), abs=1e-4)
+    assert record["factor_of_safety"] == pytest.approx(0.9838, abs=1e-4)

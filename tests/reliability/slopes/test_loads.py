@@ -1,6 +1,7 @@
 """Reliability and design checks with kv, piles, a Gumbel load and nominal values."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,12 +9,14 @@ from scipy import stats
 from slopes import BUSY_CIRCLE, busy, simple
 
 from slopecal import (
+    Hazard,
     InputError,
     RandomVariable,
     Sweep,
     analyze,
     calibrate,
     check_design,
+    parametric_study,
     probability_of_failure,
     write_report,
 )
@@ -21,6 +24,7 @@ from slopecal.calibration.checks.reshape import reshaped
 from slopecal.calibration.psi.factoring import factored
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.reliability.slopes.study import _annual_failure
 from slopecal.reliability.slopes.varying import vary
 
 CIRCLE = (6.0, 20.0, 22.0)
@@ -191,3 +195,20 @@ def test_a_sweep_keeps_a_nominal_strength_under_its_own_cov():
 def test_a_nominal_value_is_checked_as_a_number_would_be():
     with pytest.raises(InputError, match=r"layers\[1\].friction_angle: with the nominal values"):
         with_nominal(nominal=95)
+
+
+def test_a_search_of_any_shape_for_every_sample_with_piles():
+    slope = held_by(diameter=0.5).replace(search={"circles": 200})
+    model = RandomSlope(slope)
+    search = SlopeSearch(model, model.sections("janbu", 20), any_shape=True)
+    values = model.at(np.random.default_rng(1).normal(size=(model.joint.dimension, 100)))
+    assert search(values)[0] == pytest.approx(search.lowest_factor.brute_force(values), rel=2e-4)
+
+
+def test_a_hazard_is_integrated_over_the_pf_of_any_shape():
+    (point,) = parametric_study(held_by(shear=0), "seismic.kh", [0], via="form", **ON_CIRCLE).points
+    on_circles = replace(point.reliability, pf=0.01)
+    result = replace(on_circles, noncircular=replace(on_circles, pf=0.2))
+    points = [replace(point, value=value, reliability=result) for value in (0.0, 0.1)]
+    hazard = Hazard(values=[0, 0.1], annual_exceedance=[1, 0.01])
+    assert _annual_failure(held_by(shear=0), "seismic.kh", hazard, points).pf == pytest.approx(0.2)
