@@ -1,9 +1,11 @@
 """One entry point to every estimator of the probability of failure."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.design_search import design_point
 from slopecal.reliability.estimators.direct import direct_sampling
 from slopecal.reliability.estimators.estimate import Estimate
@@ -15,6 +17,7 @@ from slopecal.reliability.estimators.multistart import find_design_points
 from slopecal.reliability.estimators.sampling import SAMPLERS
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.estimators.sorm import require_few_dimensions, sorm_estimate
+from slopecal.reliability.estimators.steps import SteppedLimitState
 from slopecal.reliability.estimators.subset import subset_simulation
 from slopecal.stability.model.inputs import InputError, choose
 
@@ -126,13 +129,18 @@ def estimate(
         return direct_sampling(limit_state, via, run)
     if via == "subset":
         return subset_simulation(limit_state, run)
-    if via == "fosm":
-        return taylor_series(limit_state)
-    if via == "pem":
-        return point_estimates(limit_state)
+    if via in ("fosm", "pem"):
+        return _by_moments(limit_state, via)
     points = find_design_points(limit_state, starts)
     if via == "form":
         return form_estimate(limit_state, points)
     if via == "sorm":
         return sorm_estimate(limit_state, points)
     return importance_sampling(limit_state, points, **vars(run))
+
+
+def _by_moments(limit_state: LimitState, via: str) -> Estimate:
+    result = taylor_series(limit_state) if via == "fosm" else point_estimates(limit_state)
+    if isinstance(limit_state, SteppedLimitState):
+        return replace(result, warnings=(*result.warnings, findings.moments_miss_a_jump(via)))
+    return result

@@ -125,6 +125,14 @@ def large_curvature_correction(correction: float) -> str:
 # Estimators that use moments
 
 
+@finding(starts_with_name=True)
+def moments_miss_a_jump(via: str) -> str:
+    return (
+        f"{via} sees only points near the means, and not the drop in F as the soil softens, so its "
+        "pf may be far too low; use form or sampling"
+    )
+
+
 @finding
 def negative_pem_weight() -> str:
     return "the correlations give some points a negative weight; check pem by sampling"

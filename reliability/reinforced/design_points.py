@@ -7,7 +7,7 @@ import numpy as np
 
 from slopecal.kernels.layout import Flags
 from slopecal.reliability.slopes.alternation import Alternation
-from slopecal.reliability.slopes.design_points import Mode, form_on_circle, form_on_surface
+from slopecal.reliability.slopes.design_points import Mode, form_on_surface, form_with_solver
 from slopecal.reliability.slopes.random_slope import BY_BISHOP, RandomSlope
 from slopecal.stability.reinforced.modes import ModeSearch, with_strengths
 from slopecal.stability.search.minima import Minimum
@@ -71,7 +71,7 @@ class _ModeAlternation(Alternation[Minimum, Mode]):
             return mode
         # FORM stalls on the jump where Bishop's method takes over, and failure is on that side.
         bishop = Section(section.parameters, section.side, "bishop", section.slices)
-        retried = form_on_circle(model, surface, model.on_surface(bishop, surface.shape), start)
+        retried = form_with_solver(model, surface, model.on_surface(bishop, surface.shape), start)
         return replace(retried, point=replace(retried.point, notes=mode.point.notes))
 
     def search(self, results: Mapping[int, Mode]) -> list[Minimum | None]:

@@ -21,7 +21,7 @@ def estimate_warnings(estimate: Estimate) -> list[str]:
 
 
 def about_model_edge(lowest_factor: LowestFactor, shares: Mapping[int, float]) -> list[str]:
-    """Warn if many failures end at the edge of the model. `shares` is by circle number."""
+    """Warn if many failures end at the edge of the model. `shares` is by surface number."""
     on_edge = sum(
         share for number, share in shares.items() if _ends_on_edge(lowest_factor.minimum(number))
     )
@@ -33,7 +33,7 @@ def _ends_on_edge(circle: Minimum) -> bool:
 
 
 def about_failure_surfaces(circles: Iterable[Minimum], at_means: Sequence[str]) -> list[str]:
-    """Warn of the limits that these circles lie on, unless a warning `at_means` says the same."""
+    """Warn of the limits that these surfaces lie on, unless a warning `at_means` says the same."""
     warnings = []
     for circle in circles:
         if_critical = about_position(circle)

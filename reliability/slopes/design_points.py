@@ -1,4 +1,4 @@
-"""The design point of each way that a slope can fail, each on its own circle of lowest beta."""
+"""The design point of each way that a slope can fail, each on its own surface of lowest beta."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from slopecal.reliability.estimators.margin import Margin
 from slopecal.reliability.estimators.multistart import explains
 from slopecal.reliability.estimators.rays import RAY_LENGTH, ray_crossings
 from slopecal.reliability.slopes.alternation import Alternation, FormResult
-from slopecal.reliability.slopes.failure_groups import FailureCircle, failure_circle
+from slopecal.reliability.slopes.failure_groups import FailureSurface, failure_surface
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.ways_to_fail import (
@@ -43,28 +43,28 @@ _SAME_MODE_COSINE = 0.99  # of the angle between two design points
 
 @dataclass(frozen=True)
 class Mode(FormResult):
-    """A design point, the circle that it lies on, and that circle's solver and limit state."""
+    """A design point, the surface that it lies on, and that surface's solver and limit state."""
 
     circle: Minimum
     solver: Solver
     limit_state: LimitState
 
 
-def form_on_circle(
+def form_with_solver(
     model: RandomSlope, circle: Minimum, solver: Solver, start: Floats | None
 ) -> Mode:
-    """FORM with the `solver` of one fixed circle, from the standard normals `start`."""
+    """FORM with the `solver` of one fixed surface, from the standard normals `start`."""
     limit_state = model.limit_state(solver)
     return Mode(design_point(limit_state, start), circle, solver, limit_state)
 
 
 def form_on_surface(model: RandomSlope, surface: Minimum, start: Floats | None = None) -> Mode:
     """FORM on one fixed surface, by its own section's method."""
-    return form_on_circle(model, surface, model.on_surface(surface.section, surface.shape), start)
+    return form_with_solver(model, surface, model.on_surface(surface.section, surface.shape), start)
 
 
 class _LocalAlternation(Alternation[Minimum, Mode]):
-    """Searches only near the current circle, so that each start keeps to its own mode."""
+    """Searches only near the current surface, so that each start keeps to its own mode."""
 
     def __init__(self, search: SlopeSearch, start: Floats | None) -> None:
         self._model = search.model
@@ -75,9 +75,9 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
         return form_on_surface(self._model, surface, previous.point.u if previous else self._start)
 
     def search(self, results: Mapping[int, Mode]) -> list[Minimum | None]:
-        return [self._lower_circle(mode) for mode in results.values()]
+        return [self._lower_surface(mode) for mode in results.values()]
 
-    def _lower_circle(self, mode: Mode) -> Minimum | None:
+    def _lower_surface(self, mode: Mode) -> Minimum | None:
         values = self._model.at(mode.point.u[:, None])
         (refined,) = self._lowest_factor.refined(values, [mode.circle])
         own_factor, _, _ = mode.solver(values)
@@ -86,7 +86,7 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
 
 
 def find_modes(search: SlopeSearch, places: float = 1.0) -> list[Mode]:
-    """The distinct modes: converged ones first, by rising beta. Their circles join the search.
+    """The distinct modes: converged ones first, by rising beta. Their surfaces join the search.
 
     `places` is how many times over a mode may count, as it does along an embankment.
     """
@@ -156,13 +156,13 @@ def _may_add_to_pf(trial: Mode, modes: Sequence[Mode], places: float) -> bool:
 
 
 def _with_missed_modes(search: SlopeSearch, modes: list[Mode]) -> list[Mode]:
-    """Start again from any circle that has already failed at the lowest design point.
+    """Start again from any surface that has already failed at the lowest design point.
 
     If that leads to no lower beta, the lowest mode is returned alone, as not converged.
     """
     for _ in range(_MOST_RESTARTS):
         lowest = min(modes, key=_rank)
-        failed = _failed_circle(search, lowest.point) if lowest.point.converged else None
+        failed = _failed_surface(search, lowest.point) if lowest.point.converged else None
         if failed is None:
             return modes
         missed = _follow(search, Start(failed, lowest.point.u))
@@ -172,8 +172,8 @@ def _with_missed_modes(search: SlopeSearch, modes: list[Mode]) -> list[Mode]:
     return [lowest.rejected("another circle has already failed at the design point")]
 
 
-def _failed_circle(search: SlopeSearch, point: DesignPoint) -> Minimum | None:
-    """The whole slope's critical circle at a design point, if its F is clearly below 1."""
+def _failed_surface(search: SlopeSearch, point: DesignPoint) -> Minimum | None:
+    """The whole slope's critical surface at a design point, if its F is clearly below 1."""
     inputs = search.model.joint.transform(point.u[:, None])
     response = search.model.respond(search, inputs)
     failed_below = min(_CLEARLY_FAILED, 1.0 - 3.0 * search.lowest_factor.least_gain)
@@ -194,7 +194,7 @@ def same_direction(first: DesignPoint, second: DesignPoint) -> bool:
 
 
 def _first_starts(search: SlopeSearch) -> list[Start]:
-    """The local minima of F at the means, then the critical circles of samples near failure."""
+    """The local minima of F at the means, then the critical surfaces of samples near failure."""
     minima = search.lowest_factor.minima_at_means[:_MOST_STARTS_AT_MEANS]
     too_strong = _TOO_STRONG * max(minima[0].factor, 1.0)
     starts = [Start(minimum, None) for minimum in minima if minimum.factor < too_strong]
@@ -205,18 +205,18 @@ def _first_starts(search: SlopeSearch) -> list[Start]:
 
 
 def _starts_near_failure(search: SlopeSearch, most: int) -> list[Start]:
-    """The critical circles of the pilot samples near failure: likeliest first, and no two alike."""
+    """The critical surfaces of the pilots near failure: likeliest first, and no two alike."""
     pilots = search.near_failure
     pilots = pilots[:, np.argsort((pilots**2).sum(axis=0))]
     _, _, numbers = search(search.model.at(pilots))
     starts: list[Start] = []
-    taken: list[FailureCircle] = []
+    taken: list[FailureSurface] = []
     for number, u in zip(numbers, pilots.T, strict=True):
         if len(starts) == most:
             break
-        if number < 0:  # no circle solves this sample
+        if number < 0:  # no surface solves this sample
             continue
-        candidate = failure_circle(search.lowest_factor, number)
+        candidate = failure_surface(search.lowest_factor, number)
         if not any(other.resembles(candidate, _SAME_START_OVERLAP) for other in taken):
             starts.append(Start(candidate.circle, u))
             taken.append(candidate)

@@ -1,4 +1,4 @@
-"""Where a slope fails: the critical circles of its failed samples, gathered into a few groups."""
+"""Where a slope fails: the critical surfaces of its failed samples, gathered into a few groups."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _SAME_GROUP_OVERLAP = 0.2
 
 @dataclass(frozen=True)
 class FailureGroup:
-    """Critical circles of failed samples that overlap and reach the same layer.
+    """Critical surfaces of failed samples that overlap and reach the same layer.
 
     Attributes
     ----------
@@ -21,7 +21,7 @@ class FailureGroup:
         Their share of all the failures, from 0 to 1.
     deepest_layer : str
         The name of the deepest layer that they reach.
-    surface : Circle
+    surface : Circle or Polyline
         The commonest of them.
     """
 
@@ -30,8 +30,8 @@ class FailureGroup:
     surface: Surface
 
 
-class FailureCircle(NamedTuple):
-    """A sample's critical circle, and the index of the deepest layer that it reaches."""
+class FailureSurface(NamedTuple):
+    """A sample's critical surface, and the index of the deepest layer that it reaches."""
 
     circle: Minimum
     layer: int
@@ -45,22 +45,22 @@ class FailureCircle(NamedTuple):
         )
 
 
-def failure_circle(lowest_factor: LowestFactor, number: int) -> FailureCircle:
-    """The search's circle of this number."""
-    return FailureCircle(lowest_factor.minimum(number), lowest_factor.deepest_layer(number))
+def failure_surface(lowest_factor: LowestFactor, number: int) -> FailureSurface:
+    """The search's surface of this number."""
+    return FailureSurface(lowest_factor.minimum(number), lowest_factor.deepest_layer(number))
 
 
 def group_failures(
     lowest_factor: LowestFactor, shares: Mapping[int, float]
 ) -> list[tuple[FailureGroup, Minimum]]:
-    """The groups, largest first, each with its commonest circle.
+    """The groups, largest first, each with its commonest surface.
 
-    `shares` gives each circle's share of the failures by the circle's number, largest first.
+    `shares` gives each surface's share of the failures by the surface's number, largest first.
     """
-    leaders: list[FailureCircle] = []
+    leaders: list[FailureSurface] = []
     totals: list[float] = []
     for number, share in shares.items():
-        candidate = failure_circle(lowest_factor, number)
+        candidate = failure_surface(lowest_factor, number)
         for k, leader in enumerate(leaders):
             if leader.resembles(candidate, _SAME_GROUP_OVERLAP):
                 totals[k] += share

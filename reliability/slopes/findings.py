@@ -19,8 +19,8 @@ def pf_of_one_section() -> str:
 
 
 @finding(starts_with_name=True)
-def moments_of_one_circle(via: str) -> str:
-    return f"{via} gives the pf of one circle, that of lowest beta; the slope's may be higher"
+def moments_of_one_surface(via: str) -> str:
+    return f"{via} gives the pf of one surface, that of lowest beta; the slope's may be higher"
 
 
 @finding

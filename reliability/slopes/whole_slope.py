@@ -1,4 +1,4 @@
-"""The probability that a slope fails on any circle, or on a surface of any shape."""
+"""The probability that a slope fails anywhere: on any circle, or on a surface of any shape."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,10 +28,10 @@ from slopecal.stability.slices.surfaces import to_user
 _BY_MOMENTS = ("fosm", "pem")
 _BY_DESIGN_POINTS = ("form", "sorm", "importance")
 _FORM_ALLOWANCE = 1.5  # FORM's own error may put its pf this many times too high
-_NOTABLE_GROUP = 0.1  # with this share of the failures, a group's circle is checked for warnings
+_NOTABLE_GROUP = 0.1  # with this share of the failures, a group's surface is checked for warnings
 
 #: An estimate, and the circles of its design points or of its beta.
-_EstimateAndCircles = tuple[Estimate, Sequence[Minimum]]
+_EstimateAndSurfaces = tuple[Estimate, Sequence[Minimum]]
 
 
 def whole_slope_reliability(
@@ -44,15 +44,15 @@ def whole_slope_reliability(
     at_means = describe(critical_surface, model.mean, method)
 
     log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
-    result, design_circles = _estimate(search, via, replace(run, observer=log))
+    result, design_minima = _estimate(search, via, replace(run, observer=log))
     shares = result.label_shares
     groups = group_failures(lowest_factor, shares)
 
-    common_circles = [circle for group, circle in groups if group.share > _NOTABLE_GROUP]
+    common_minima = [circle for group, circle in groups if group.share > _NOTABLE_GROUP]
     warnings = [
         *search.warnings(),
         *about_model_edge(lowest_factor, shares),
-        *about_failure_surfaces([*design_circles[:1], *common_circles], at_means.warnings),
+        *about_failure_surfaces([*design_minima[:1], *common_minima], at_means.warnings),
         *model.warnings,
     ]
     # A run that stopped at its precision is compared on the very same samples.
@@ -62,14 +62,14 @@ def whole_slope_reliability(
         critical_surface=estimate_on_surface(model, critical_surface, via, same_run),
         shapes=ANY_SHAPE if search.any_shape else CIRCLES_ONLY,
         search=search.report(),
-        design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design_circles),
+        design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design_minima),
         failure_groups=tuple(group for group, _ in groups),
         failure_circles=tuple((lowest_factor.surface(k), share) for k, share in shares.items()),
         digest=log.digest(result.samples),
     )
 
 
-def _estimate(search: SlopeSearch, via: str, run: Run) -> _EstimateAndCircles:
+def _estimate(search: SlopeSearch, via: str, run: Run) -> _EstimateAndSurfaces:
     if via in _BY_MOMENTS:
         return _by_moments(search, via)
     if via in _BY_DESIGN_POINTS:
@@ -95,10 +95,10 @@ def _by_subsets(search: SlopeSearch, run: Run) -> Estimate:
     return result
 
 
-def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndCircles:
-    """The estimate of lowest beta over the refined circles, each taken as a fixed surface.
+def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndSurfaces:
+    """The estimate of lowest beta over the refined surfaces, each taken as a fixed surface.
 
-    The lowest F has a kink wherever the critical circle changes, and moments taken across one
+    The lowest F has a kink wherever the critical surface changes, and moments taken across one
     can put the slope's pf below that of its own surfaces.
     """
     model = search.model
@@ -107,7 +107,7 @@ def _by_moments(search: SlopeSearch, via: str) -> _EstimateAndCircles:
         solver = model.on_surface(circle.section, circle.shape)
         candidates.append((estimate(model.limit_state(solver), via), circle))
     lowest, circle = min(candidates, key=lambda pair: _highest_pf_first(pair[0]))
-    warnings = (*lowest.warnings, findings.moments_of_one_circle(via))
+    warnings = (*lowest.warnings, findings.moments_of_one_surface(via))
     return replace(lowest, warnings=warnings), [circle]
 
 
@@ -116,15 +116,15 @@ def _highest_pf_first(result: Estimate) -> tuple[float, float]:
     return -(result.pf or 0.0), result.mean or 0.0
 
 
-def _by_design_points(search: SlopeSearch, via: str, run: Run) -> _EstimateAndCircles:
+def _by_design_points(search: SlopeSearch, via: str, run: Run) -> _EstimateAndSurfaces:
     modes = find_modes(search)
     points = [mode.point for mode in modes]
     whole_slope = search.model.limit_state(search)
     if via == "form":
         result = form_estimate(whole_slope, points)
-    elif via == "sorm":  # curvatures need the smooth F of one fixed circle
+    elif via == "sorm":  # curvatures need the smooth F of one fixed surface
         result = sorm_estimate(modes[0].limit_state, points)
     else:
         result = importance_sampling(whole_slope, points, **vars(run))
-    circle_of = {id(mode.point): mode.circle for mode in modes}
-    return result, [circle_of[id(point)] for point in result.design_points]
+    minimum_of = {id(mode.point): mode.circle for mode in modes}
+    return result, [minimum_of[id(point)] for point in result.design_points]

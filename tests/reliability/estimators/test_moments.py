@@ -5,6 +5,7 @@ from standard_normal import standard
 
 from slopecal.reliability.estimators.dispatch import estimate
 from slopecal.reliability.estimators.limit_state import LimitState
+from slopecal.reliability.estimators.steps import SteppedLimitState
 from slopecal.reliability.variables.fields import FieldGrid
 from slopecal.reliability.variables.joint import Joint
 from slopecal.reliability.variables.random_variable import RandomVariable
@@ -81,3 +82,11 @@ def test_fields_are_refused(via):
 def test_too_many_point_estimates_are_refused():
     with pytest.raises(InputError, match=r"2\^17 points"):
         estimate(standard(lambda u: u[0], 17), "pem")
+
+
+@pytest.mark.parametrize("via", ["fosm", "pem"])
+def test_moments_of_a_function_with_steps_carry_a_warning(via):
+    joint = Joint({"x": RandomVariable(mean=3, sd=1)})
+    smooth, stepped = (kind(lambda v: v["x"], joint) for kind in (LimitState, SteppedLimitState))
+    assert "moments_miss_a_jump" in estimate(stepped, via).warning_codes
+    assert "moments_miss_a_jump" not in estimate(smooth, via).warning_codes
