@@ -1,9 +1,9 @@
 """The factors that a check applies: given, from a preset, or calibrated on the slope itself.
 
-The fourth source, a sweep's table, is in `lookup.py`.
+A sweep's table is in `lookup.py`, and the design codes are in `code_basis.py`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from slopecal.calibration.checks import findings
@@ -38,6 +38,7 @@ class Basis:
     psi_interval: tuple[float, float] | None = None
     target_pf: float | None = None
     required_factor_of_safety: float | None = None
+    code_factors: Mapping[str, float] | None = None
     bias: float = 1.0
     status: str = OK
     warnings: tuple[str, ...] = ()

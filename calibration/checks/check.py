@@ -1,11 +1,13 @@
 """The LRFD check of a slope: factor the strengths, search again, and compare F with 1."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from slopecal.calibration.checks.achieved import is_random
 from slopecal.calibration.checks.basis import Basis, as_given, calibrated, from_preset
+from slopecal.calibration.checks.code_basis import from_code
+from slopecal.calibration.checks.codes import find_code
 from slopecal.calibration.checks.limit import find_limit
 from slopecal.calibration.checks.lookup import from_sweep
 from slopecal.calibration.checks.request import Request
@@ -33,6 +35,8 @@ def check_design(
     psi: float | None = None,
     preset: str | float | None = None,
     factors: Calibration | Path | str | None = None,
+    code_factors: Mapping[str, float] | None = None,
+    fractile: float | None = None,
     psi_cohesion: float | None = None,
     psi_reinforcement: float | None = None,
     separate: bool = False,
@@ -66,10 +70,17 @@ def check_design(
         The resistance factor, which multiplies c and tan(phi).
     preset : str or float, optional
         A case of allowable-stress design, such as "general", or any required F, such as 1.3 or
-        "F=1.3". psi is then 1 / F.
+        "F=1.3". psi is then 1 / F. Or a design code: "aashto", "aashto-structure", "ec7-da1-c2"
+        or "ec7-da3".
     factors : Calibration, Path or str, optional
         A sweep's result, or its folder, in which to look psi up. `pf` may be left out if the
         sweep has only one target.
+    code_factors : mapping of str to float, optional
+        Values in place of a design code's own. AASHTO has "psi". The Eurocode has "friction",
+        "cohesion" and "su", which divide. Both have "variable" and "permanent", for loads.
+    fractile : float, optional
+        With a Eurocode preset, the probability of a value worse than the characteristic one, for a
+        random input that has no `nominal` value. The default is 0.05.
     psi_cohesion : float, optional
         With `psi`, the factor on c. `psi` then multiplies tan(phi) alone.
     psi_reinforcement : float, optional
@@ -126,7 +137,8 @@ def check_design(
     Notes
     -----
     The design is acceptable if F(psi c, psi tan(phi)) >= 1 on the critical surface, which is
-    searched for with the factored strengths. The presets are table 4.1 of the reference.
+    searched for with the factored strengths. The presets of allowable-stress design are table 4.1
+    of the reference. The design codes' factors are second-hand: confirm them in the standard.
 
     References
     ----------
@@ -152,6 +164,8 @@ def check_design(
         psi=psi,
         preset=preset,
         factors=factors,
+        code_factors=code_factors,
+        fractile=fractile,
         psi_cohesion=psi_cohesion,
         psi_reinforcement=psi_reinforcement,
         separate=separate,
@@ -198,6 +212,8 @@ def _find_basis(slope: Slope, request: Request) -> Basis:
     """The slope's factors, from the source that the request names."""
     if request.factors is not None:
         return from_sweep(slope, request)
+    if code := find_code(request.preset):
+        return from_code(slope, request, code)
     if request.preset is not None:
         return from_preset(request)
     if request.pf is None:

@@ -60,6 +60,33 @@ def verdict_of_any_shape(weak: tuple[str, ...], method: str, method_asked: str) 
     )
 
 
+# A design code
+
+
+@finding
+def favourable_loads_left_out(loads: Sequence[str]) -> str:
+    return (
+        f"F is lower without {', '.join(loads)}, and a favourable variable load is left out; mark "
+        'one that is always there with action = "permanent".'
+    )
+
+
+@finding
+def load_combinations_not_all_tried(count: int) -> str:
+    return (
+        f"The {count} variable loads were left out one by one, and all together, but not in every "
+        "combination; another may give a lower F."
+    )
+
+
+@finding
+def code_factors_not_seismic() -> str:
+    return (
+        "These factors are for persistent and transient design situations; an earthquake has "
+        "others, which you can give in their place."
+    )
+
+
 # psi given, or calibrated on the slope
 
 

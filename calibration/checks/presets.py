@@ -69,9 +69,14 @@ PRESETS = (
 )
 
 
+def preset_word(name: object) -> str:
+    """A preset's name in lower case, with hyphens for its spaces."""
+    return re.sub(r"[\s_]+", "-", str(name).strip().lower())
+
+
 def find_preset(name: str | float) -> Preset:
     """The preset of this name, or one for any required F: a number, or text such as "F=1.3"."""
-    word = re.sub(r"[\s_]+", "-", str(name).strip().lower())
+    word = preset_word(name)
     number = _REQUIRED_F.fullmatch(word)
     if number:
         return _for_required_f(float(number[1]))

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from slopecal.calibration.checks.codes import find_code
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.psi.quantiles import samples_needed
 from slopecal.calibration.sweeps.grid import TargetPf
@@ -43,6 +44,8 @@ class Request(Input):
     preset: Any = None
     pf: TargetPf | None = None
     factors: Any = None
+    code_factors: dict[str, Number] | None = None
+    fractile: Annotated[Number, Field(ge=0.001, le=0.5)] | None = None
     psi_cohesion: _Psi = None
     psi_reinforcement: _Psi = None
     separate: bool = False
@@ -94,14 +97,24 @@ class Request(Input):
             raise InputError("give exactly one of pf, psi and preset, to say where psi comes from")
         self._check_options_suit_source()
         self._check_surface()
-        if self.preset is not None:
-            find_preset(self.preset)
+        self._check_preset()
         if self.pf and self.factors is None and self.sample_count < samples_needed(self.pf):
             raise InputError(
                 f"pf = {self.pf:g} needs at least {samples_needed(self.pf):,}; ask for more",
                 "samples",
             )
         return self
+
+    def _check_preset(self) -> None:
+        code = find_code(self.preset)
+        if self.preset is not None and code is None:
+            find_preset(self.preset)
+        if self.code_factors and code is None:
+            raise InputError("goes with a design code's preset, such as ec7-da3", "code_factors")
+        if self.fractile is not None and not (code and code.has_partial_factors):
+            raise InputError("goes with a Eurocode preset, such as ec7-da3", "fractile")
+        if code:
+            code.overridden(self.code_factors or {})
 
     def _check_surface(self) -> None:
         if sum([self.circle is not None, self.polyline is not None, self.noncircular]) > 1:

@@ -1,6 +1,6 @@
 """The result of a design check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from slopecal.calibration.psi.factoring import FactoredInput
@@ -95,6 +95,9 @@ class DesignCheck(WarnedResult):
     shapes : {"circles", "any"}
         The shapes of surface that the verdict, a calibrated psi and the pf achieved cover. A given
         polyline counts as "any".
+    code_factors : mapping of str to float, or None
+        Under a design code, its factors as they were applied. `psi` is then what multiplies
+        tan(phi'), or su if all the soil is undrained, and `psi_cohesion` what multiplies c'.
     """
 
     acceptable: bool
@@ -118,6 +121,7 @@ class DesignCheck(WarnedResult):
     achieved: SlopeReliability | None = field(repr=False)
     limit: DesignLimit | None = None
     shapes: str = CIRCLES_ONLY
+    code_factors: Mapping[str, float] | None = None
 
     @property
     def pf(self) -> float | None:

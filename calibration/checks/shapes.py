@@ -36,6 +36,7 @@ def altered_slopes(check: DesignCheck) -> Iterator[Slope]:
     """
     at_limit = check.limit.check if check.limit else None
     is_uniform = check.psi_cohesion == check.psi_friction and check.load_factor == 1.0
+    is_uniform &= check.code_factors is None
     if check.factored and (has_support(check.nominal.slope) or not is_uniform):
         yield at_nominal(check.factored.slope)
     if at_limit:

@@ -59,6 +59,7 @@ def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
         nominal=nominal,
         factored=factored,
         achieved=achieved,
+        code_factors=basis.code_factors and dict(basis.code_factors),
         shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY,
     )
     return replace(check, warnings=without_repeats(_warnings(check, basis)))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 def _list_presets(wanted: bool) -> None:
     if not wanted:
         return
+    from slopecal.calibration.checks.codes import CODES
     from slopecal.calibration.checks.presets import PRESETS
 
     rows = [
@@ -31,7 +32,21 @@ def _list_presets(wanted: bool) -> None:
     cases = ["case", *(preset.case for preset in PRESETS)]
     for line, case in zip(table_lines(["preset", "F", "psi"], rows), cases, strict=True):
         typer.echo(f"{line}  {case}")
+    typer.echo("\nDesign codes; confirm the factors in the edition that applies:")
+    for code in CODES:
+        typer.echo(f"{code.name}: {code.case}\n  {code.factors_text}")
     raise typer.Exit
+
+
+def _parse_code_factors(pairs: list[str] | None) -> dict[str, float] | None:
+    from slopecal.stability.model.inputs import InputError
+
+    if not pairs:
+        return None
+    try:
+        return {name.strip(): float(value) for name, value in (pair.split("=") for pair in pairs)}
+    except ValueError:
+        raise InputError("must be a name and a number, as in su=1.5", "--code-factor") from None
 
 
 def check(
@@ -41,7 +56,13 @@ def check(
     ] = None,
     psi: Annotated[float | None, option("X", "The factor on c and tan(phi).")] = None,
     preset: Annotated[
-        str | None, option("NAME", "psi = 1/F, for a case of --presets or any F, as in F=1.3.")
+        str | None, option("NAME", "A case or design code of --presets, or any F, as in F=1.3.")
+    ] = None,
+    code_factor: Annotated[
+        list[str] | None, option("NAME=X", "Override a design code's factor; may be repeated.")
+    ] = None,
+    fractile: Annotated[
+        float | None, option("P", "Of the Eurocode's characteristic values: 0.05 by default.")
     ] = None,
     factors: Annotated[
         Path | None, option("DIR", "Read psi for --pf from a sweep's folder or Parquet file.")
@@ -102,6 +123,8 @@ def check(
                 psi=psi,
                 preset=preset,
                 factors=calibration,
+                code_factors=_parse_code_factors(code_factor),
+                fractile=fractile,
                 psi_cohesion=psi_cohesion,
                 psi_reinforcement=psi_reinforcement,
                 separate=separate,
@@ -128,7 +151,7 @@ def _record(result: "DesignCheck") -> Record:
     nominal = result.nominal
     record = {
         **attributes(result, "psi", "factored_factor_of_safety", "acceptable", "status"),
-        **attributes(result, "source", "basis", "psi_interval", "shapes"),
+        **attributes(result, "source", "basis", "psi_interval", "shapes", "code_factors"),
         **attributes(result, "psi_cohesion", "psi_friction", "psi_reinforcement"),
         **attributes(result, "load_factor", "bias", "target_pf", "pf", "seed"),
         **attributes(result.achieved, "pf_interval", "beta", "via", "samples", "unsolved"),
@@ -160,7 +183,7 @@ def _lines(result: "DesignCheck") -> Iterator[str]:
     yield f"psi: {words.psi_text(result)}, {result.basis}"
     if result.factored:
         yield words.factors_text(result)
-        header = ["input", "stated", "factor", "factored"]
+        header = ["input", words.unfactored_heading(result), "factor", "factored"]
         for line in table_lines(header, map(words.factored_input_row, result.inputs)):
             yield f"  {line}"
         kind = "Critical" if result.factored.minima else "Given"

@@ -19,6 +19,11 @@ _METHOD = (
     "multiplied by their factors, the critical surface is searched for again, and the design is "
     "acceptable if this factored F is at least 1."
 )
+_CODE_METHOD = (
+    "The design code's factors are applied to the strengths and loads, the critical surface is "
+    "searched for again, and the design is acceptable if this factored F is at least 1. The "
+    "probability of failure is that of the unfactored slope, and has no part in the verdict."
+)
 _HOW_THE_SLOPE_IS_RESHAPED = (
     "The faces are stretched about the toe, and the layers, water and loads with them. Whatever "
     "lies below the toe keeps its depth, and bars and piles keep their number, length and strength."
@@ -63,7 +68,8 @@ def _summary(check: DesignCheck) -> Iterator[Fact]:
 
 def _factored_section(check: DesignCheck) -> Section:
     rows = [words.factored_input_row(entry) for entry in check.inputs]
-    table = Table("What each factor multiplies", ["Input", "Stated", "Factor", "Factored"], rows)
+    header = ["Input", words.unfactored_heading(check).capitalize(), "Factor", "Factored"]
+    table = Table("What each factor multiplies", header, rows)
     return Section(f"The {_state(check)} slope", tables=[table], pictures=[_search_picture(check)])
 
 
@@ -82,7 +88,7 @@ def _method_section(check: DesignCheck) -> Section:
     facts = list(solver_facts(check.factored or check.nominal))
     if check.achieved:
         facts += estimator_facts(check.achieved)
-    return Section("Method", [_METHOD], facts)
+    return Section("Method", [_CODE_METHOD if check.code_factors else _METHOD], facts)
 
 
 def _limit_section(at_limit: DesignCheck, heading: str) -> Section:

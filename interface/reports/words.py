@@ -133,6 +133,8 @@ def psi_text(check: "DesignCheck") -> str:
 
 def factors_text(check: "DesignCheck") -> str:
     """What each factor multiplies."""
+    if check.code_factors:
+        return _code_factors_text(check.code_factors, check)
     if check.psi_cohesion == check.psi_friction:
         soil = f"{check.psi_friction:.3f} multiplies c and tan(phi)"
     else:
@@ -140,12 +142,32 @@ def factors_text(check: "DesignCheck") -> str:
     soil += " of every layer"
     if check.nominal.slope.softening:
         soil += ", peak and residual"
-    clauses = [soil]
+    return _with_other_factors([soil], check)
+
+
+def _code_factors_text(factors: Mapping[str, float], check: "DesignCheck") -> str:
+    if "psi" in factors:
+        soil = f"{factors['psi']:g} multiplies every soil's strength"
+    else:
+        soil = (
+            f"Characteristic tan(phi') is divided by {factors['friction']:g}, c' by "
+            f"{factors['cohesion']:g} and su by {factors['su']:g}"
+        )
+    loads = f"{factors['variable']:g} multiplies variable loads, {factors['permanent']:g} permanent"
+    return _with_other_factors([soil, f"{loads} ones"], check)
+
+
+def _with_other_factors(clauses: list[str], check: "DesignCheck") -> str:
     if check.psi_reinforcement is not None:
         clauses.append(f"{check.psi_reinforcement:.3f} the rupture strength of reinforcement")
     if check.load_factor != 1.0:
         clauses.append(f"{check.load_factor:g} the soil's unit weights")
     return "; ".join(clauses) + ". Nothing else is factored."
+
+
+def unfactored_heading(check: "DesignCheck") -> str:
+    """What the values that the factors act on are called."""
+    return "characteristic" if "su" in (check.code_factors or {}) else "stated"
 
 
 def factored_input_row(entry: "FactoredInput") -> list[str]:

@@ -1,14 +1,16 @@
 """The tables of loads: ``[[surcharges]]``, ``[[line_loads]]`` and ``[seismic]``."""
 
-from typing import Annotated, Any, Self, SupportsFloat
+from typing import Annotated, Any, Literal, Self, SupportsFloat
 
 from pydantic import Field, PlainValidator, model_validator
 
 from slopecal.stability.model.geometry import Coordinate, Range
-from slopecal.stability.model.inputs import Input, InputError, Name, Number
+from slopecal.stability.model.inputs import AnyCase, Input, InputError, Name, Number
 from slopecal.stability.model.quantities import AS_IT_IS, Amount, Fraction, check_quantity, within
 
 MOST_LOADS = 100
+
+_Action = Annotated[Literal["variable", "permanent"], AnyCase]
 
 
 def _check_pressure(value: Any) -> Any:
@@ -34,12 +36,15 @@ class Surcharge(Input):
     consolidation : float or RandomVariable, optional
         The share of the pressure that the soil carries, from 0 to 1; the default is 1. The rest is
         pore pressure, straight under the load and below the piezometric line.
+    action : {"variable", "permanent"}, optional
+        Which factor a design code puts on it. If it is left out, the load is variable.
     """
 
     name: Name | None = None
     x: Range
     pressure: Annotated[Amount | tuple[Amount, Amount], PlainValidator(_check_pressure), AS_IT_IS]
     consolidation: Fraction | None = None
+    action: _Action | None = None
 
 
 class LineLoad(Input):
@@ -55,12 +60,15 @@ class LineLoad(Input):
         The force per unit width, in kN/m or lb/ft.
     angle : float, default 0
         Degrees from straight down, from -90 to 90. A positive angle pushes towards +x.
+    action : {"variable", "permanent"}, optional
+        Which factor a design code puts on it. If it is left out, the load is variable.
     """
 
     name: Name | None = None
     x: Coordinate
     force: Amount
     angle: Annotated[Number, Field(ge=-90, le=90)] = 0.0
+    action: _Action | None = None
 
 
 class Seismic(Input):

@@ -19,6 +19,7 @@ from slopecal import (
     Sweep,
     analyze,
     calibrate,
+    check_design,
     embankment_reliability,
     probability_of_failure,
 )
@@ -87,6 +88,11 @@ def classes_in(annotation):
 
 def on_circle(slope):
     return analyze(slope, "bishop", circle=CIRCLE).factor_of_safety
+
+
+def to_eurocode(slope):
+    quick = {"method": "bishop", "circle": CIRCLE, "via": "fosm"}
+    return check_design(slope, preset="ec7-da3", **quick).factored_factor_of_safety
 
 
 def searched(slope):
@@ -172,9 +178,11 @@ SLOPE_ROWS = {
     "water.unit_weight": (on_circle, WET, 10.2),
     "surcharges.name": (names, PRESSURE, "road"),
     "surcharges.x": (on_circle, PRESSURE, [20, 30]),
+    "surcharges.action": (to_eurocode, PRESSURE, "permanent"),
     "surcharges.pressure": (on_circle, PRESSURE, [20, 40]),
     "line_loads.name": (names, FORCE, "crane"),
     "line_loads.x": (on_circle, FORCE, 20),
+    "line_loads.action": (to_eurocode, FORCE, "permanent"),
     "line_loads.force": (on_circle, FORCE, 80),
     "line_loads.angle": (on_circle, FORCE, -20),
     "seismic.kh": (on_circle, {}, 0.1),
