@@ -20,10 +20,13 @@ from .calibration.sweeps.sweep import SweepSoil as SweepSoil
 from .examples import write_example as write_example
 from .files.factors import export_factors as export_factors
 from .files.hazard_file import load_hazard as load_hazard
+from .files.importing import ImportedModel as ImportedModel
+from .files.importing import import_model as import_model
 from .files.lab.layers import layers_text as layers_text
 from .files.lab.reader import site_data as site_data
 from .files.seepage.reader import load_pore_pressures as load_pore_pressures
 from .files.slope_file import load_slope as load_slope
+from .files.slope_writer import save_slope as save_slope
 from .files.sweep_file import load_sweep as load_sweep
 from .files.vtk import write_vtk as write_vtk
 from .plots.figures import draw as draw

@@ -23,6 +23,7 @@ from slopecal.cli import (
     embankment,
     example,
     export,
+    import_model,
     modes,
     reinforce,
     reliability,
@@ -51,6 +52,7 @@ app.command("site-data")(site_data.site_data)
 app.command("modes")(modes.modes)
 app.command("reinforce")(reinforce.reinforce)
 app.command("embankment")(embankment.embankment)
+app.command("import")(import_model.import_model)
 app.command("example")(example.example)
 
 

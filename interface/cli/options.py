@@ -34,7 +34,10 @@ Report = Annotated[
         metavar="FILE.html", callback=_require_html, help="Write a page to print and file."
     ),
 ]
-SlopeFile = Annotated[Path, typer.Argument(metavar="SLOPE", help="A slope file (TOML).")]
+SlopeFile = Annotated[
+    Path,
+    typer.Argument(metavar="SLOPE", help="A slope file (TOML), or a .slim, .sli or .stix file."),
+]
 SweepFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The result folder of a sweep.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of text.")]
 Method = Annotated[str, option("M", "spencer, bishop, ordinary, janbu or morgenstern-price.")]

@@ -1,11 +1,16 @@
 """Read slope files."""
 
+import warnings
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from slopecal.files.models import findings
+from slopecal.files.models.draft import Draft
+from slopecal.files.models.reader import is_model, read_model
 from slopecal.files.toml import check_headings, naming, read_toml
 from slopecal.reliability.variables.random_variable import RandomVariable
-from slopecal.stability.model.inputs import InputError
+from slopecal.stability.findings import reworded
+from slopecal.stability.model.inputs import InputError, InputWarning
 from slopecal.stability.model.slope import Slope
 
 #: A table with any of these keys describes a distribution.
@@ -20,7 +25,9 @@ def load_slope(path: Path | str) -> Slope:
     path : Path or str
         A TOML file whose keys are the arguments of `Slope`. A value written as
         ``{ mean = 9, cov = 0.2 }`` becomes a `RandomVariable`. A file of pore pressures is named
-        relative to this one, and the slope holds its points.
+        relative to this one, and the slope holds its points. A ``.slim``, ``.sli`` or ``.stix``
+        file is read as by `import_model`, and a choice may follow its name, as in
+        ``dike.stix#scenario=2#stage=1``.
 
     Returns
     -------
@@ -35,7 +42,8 @@ def load_slope(path: Path | str) -> Slope:
     Warns
     -----
     InputWarning
-        If the file is not Unicode, and was read as Windows-1252.
+        If the file is not Unicode, and was read as Windows-1252. For another program's model, one
+        for each thing that is not imported, guessed or adjusted.
 
     Examples
     --------
@@ -46,7 +54,10 @@ def load_slope(path: Path | str) -> Slope:
     ('us', 30.0)
     """
     with naming(path):
+        if is_model(Path(path)):
+            return _load_model(Path(path))
         tables = read_toml(Path(path))
+        _refuse_blank_layers(tables.get("layers"))
         if "grid" in tables:
             raise InputError("is a sweep file, for `slopecal calibrate`; give a slope file")
         check_headings(tables, {"": ("title", "units", "model_error")})
@@ -72,6 +83,40 @@ def _with_field_read(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(str(error), "water.pore_pressures") from None
     return tables | {"water": rest | {"pore_pressures": points}}
+
+
+def _load_model(path: Path) -> Slope:
+    draft = read_model(path)
+    if draft.unfinished_layers:
+        raise InputError(
+            f"gives no strength that slopecal can use to {', '.join(draft.unfinished_layers)}; "
+            "write a slope file with `slopecal import`, and fill in the strengths there"
+        )
+    slope = slope_from_draft(draft)
+    if draft.choices:
+        draft.warn(findings.import_chose(draft.source))
+    for warning in draft.warnings:
+        warnings.warn(reworded(warning, f"{path.name}: {warning}"), InputWarning, stacklevel=3)
+    return slope
+
+
+def slope_from_draft(draft: Draft) -> Slope:
+    """The slope of another program's model."""
+    try:
+        return slope_from_tables(draft.tables)
+    except InputError as error:
+        raise InputError(f"does not make a valid slope ({error})") from None
+
+
+def _refuse_blank_layers(layers: Any) -> None:
+    """An imported drawing gives its layers a place, and nothing else."""
+    for number, layer in enumerate(layers if isinstance(layers, list) else [], 1):
+        if isinstance(layer, dict) and layer.keys() == {"name", "polygon"}:
+            raise InputError(
+                f"{layer['name']!r} has no weight or strength yet; fill in unit_weight, cohesion "
+                "and friction_angle for each layer",
+                f"layers[{number}]",
+            )
 
 
 def slope_from_tables(tables: dict[str, Any]) -> Slope:

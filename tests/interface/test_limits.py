@@ -27,6 +27,11 @@ LIMITS = {
         "stability.search.grid.MOST_TRIALS"
     ),
     "Samples in a run": "reliability.slopes.failure.MOST_SAMPLES",
+    "Size of a Slide or D-Stability file, in MB": "files.models.archive.MOST_MEGABYTES",
+    "Size of its archive unpacked, in MB": "files.models.archive.MOST_UNPACKED_MEGABYTES",
+    "Files in its archive": "files.models.archive.MOST_MEMBERS",
+    "Size of a drawing, in MB": "files.models.dxf.strokes.MOST_MEGABYTES",
+    "Entities in a drawing, with those of its blocks": "files.models.dxf.strokes.MOST_ENTITIES",
     "Slices held for a search of every sample": (
         "stability.per_sample.sliced_circles.MOST_STORED_SLICES"
     ),

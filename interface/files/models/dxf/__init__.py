@@ -1,0 +1,1 @@
+"""Drawings, read through ezdxf. Start with `model.py`."""
