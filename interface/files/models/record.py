@@ -9,6 +9,7 @@ from slopecal.files.models.draft import one_line
 from slopecal.stability.model.inputs import InputError
 
 _LARGEST = 1e12
+_MOST_ENTRIES = 1000
 
 
 def damaged(problem: str) -> InputError:
@@ -65,15 +66,17 @@ class Record:
         """A table inside this one, which is empty if it is absent."""
         return self._record(self.values.get(key) if key in self else {}, key)
 
-    def parts(self, key: str) -> list["Record"]:
+    def parts(self, key: str, most: int = _MOST_ENTRIES) -> list["Record"]:
         """A list of tables inside this one."""
-        return [self._record(item, key) for item in self.items(key)]
+        return [self._record(item, key) for item in self.items(key, most)]
 
-    def items(self, key: str) -> list[Any]:
+    def items(self, key: str, most: int = _MOST_ENTRIES) -> list[Any]:
         """A list, which is empty if it is absent."""
         items = self.values[key] if key in self else []
         if not isinstance(items, list):
             raise damaged(f"{key} in {self.place} is not a list")
+        if len(items) > most:
+            raise InputError(f"has over the limit of {most:,} {key} in {one_line(self.place)}")
         return items
 
     def unknown_keys(self, known: str) -> Iterator[str]:

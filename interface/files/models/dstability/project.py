@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from slopecal.files.models.archive import Archive
 from slopecal.files.models.draft import Draft, Points, one_line
 from slopecal.files.models.record import Record, as_number, damaged
+from slopecal.stability.model.consistency import MOST_SECTION_VERTICES
 from slopecal.stability.model.inputs import InputError
 
 _NEWEST_VERSION = 2
 _MOST_STAGES = 100
+#: Tables and lists in one document. Each takes far more memory than its few bytes of text.
+_MOST_TABLES = 3_000_000
 #: Keys that any table may have, and that change no answer.
 _LABELS = "Id Label Notes ContentVersion"
 _KNOWN_MEMBERS = """
@@ -51,6 +54,8 @@ class Project:
 
     def _parse(self, name: str) -> Record:
         content = self._archive.read(name)
+        if content.count(b"{") + content.count(b"[") > _MOST_TABLES:
+            raise InputError(f"has too much in {one_line(name)}; use a coarser mesh")
         try:
             values = json.loads(content)
         except (ValueError, RecursionError):
@@ -81,7 +86,7 @@ def point_of(point: Record) -> tuple[float, float]:
 
 
 def points_of(owner: Record, key: str = "Points") -> Points:
-    return [point_of(point) for point in owner.parts(key)]
+    return [point_of(point) for point in owner.parts(key, MOST_SECTION_VERTICES)]
 
 
 def name_unknown_keys(table: Record, known: str, draft: Draft) -> None:

@@ -12,6 +12,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
 
+_MOST_ELEMENTS = 200_000
 #: How many verticals, and how many levels on each, trace u = 0 through a mesh.
 _TRACED = 400
 _TRACE_TOLERANCE = 0.005  # m
@@ -113,7 +114,7 @@ class WaterMesh:
         self.unit_weight = mesh.number("UnitWeightWater", 0) or WATER_UNIT_WEIGHT["si"]
         self._nodes = {
             rounded([point_of(node.part("Point"))])[0]: round(node.number("TotalPorePressure"), 3)
-            for element in mesh.parts("Elements")
+            for element in mesh.parts("Elements", _MOST_ELEMENTS)
             for node in element.parts("WaterMeshNodes")
         }
         try:

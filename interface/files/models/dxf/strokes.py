@@ -77,7 +77,8 @@ def _open(content: bytes, draft: Draft) -> Drawing:
         # The library would read what there is of a file that was cut short.
         if not content.rstrip(b" \t\r\n\0\x1a").endswith(b"EOF"):
             raise damaged("it does not end with EOF, as a DXF does")
-        drawing, auditor = recover.read(io.BytesIO(content))
+        tidy = b"\n".join(line.rstrip() for line in content.splitlines())
+        drawing, auditor = recover.read(io.BytesIO(tidy))
         if auditor.has_errors:
             raise damaged(auditor.errors[0].message)
         if auditor.has_fixes:

@@ -94,11 +94,9 @@ def _add_title_and_units(settings: Record, draft: Draft) -> None:
 
 def _zones(sections: Sections, draft: Draft) -> list[Zone]:
     """The triangles of each material, merged."""
-    if len(sections.of("cells")) > _MOST_CELLS:
-        raise InputError(f"has over the limit of {_MOST_CELLS:,} cells; simplify its boundaries")
-    vertices = sections.entries("vertices")
+    vertices = sections.entries("vertices", _MOST_CELLS)
     cells: dict[str, list[shapely.Polygon]] = defaultdict(list)
-    for cell in sections.entries("cells").values():
+    for cell in sections.entries("cells", _MOST_CELLS).values():
         cells[cell.text("material")] += areas_of(enclosed_by(points_of(cell, vertices)))
     merged = {material: shapely.union_all(shapes) for material, shapes in cells.items()}
     outside = sections.entries("exterior").values()
@@ -122,7 +120,7 @@ def _add_layers(sections: Sections, outline: Outline, draft: Draft) -> None:
 def _line(sections: Sections, name: str, draft: Draft) -> Points:
     """The line of a section such as "water table", or no points."""
     entries = list(sections.entries(name).values())
-    line = points_of(entries[0], sections.entries("vertices")) if entries else []
+    line = points_of(entries[0], sections.entries("vertices", _MOST_CELLS)) if entries else []
     if len(sections.of(name)) > 1 or (entries and not line):
         draft.leave_out(f"what stands under {name!r}, other than one list of vertices")
     line = left_to_right(line)

@@ -8,6 +8,7 @@ from slopecal.files.models.record import Record, damaged
 from slopecal.stability.model.inputs import InputError
 
 _MOST_LINES = 500_000
+_MOST_ENTRIES = 1000
 _LONGEST_LINE = 200_000
 _PAIR = re.compile(r"(?<!\S)(\w+): *(\[[^\[\]]*\]|\S+)")
 #: Slide writes these in every model, and the last of them near the end.
@@ -28,8 +29,10 @@ class Sections:
         pairs = (line.partition(":") for line in self.of(name))
         return Record({key.strip(): value.strip() for key, _, value in pairs}, name)
 
-    def entries(self, name: str) -> dict[str, Record]:
+    def entries(self, name: str, most: int = _MOST_ENTRIES) -> dict[str, Record]:
         """A section whose lines are a number or a name, and then ``key: value`` pairs."""
+        if len(self.of(name)) > most:
+            raise InputError(f"has over the limit of {most:,} entries under {name!r}")
         entries = {}
         for line in self.of(name):
             label = line.split()[0]

@@ -39,6 +39,7 @@ BAD = {
     "large.slim": (lambda: zipped({"a.sli": " " * 2_000_000}), "unpacks to over"),
     "newer.stix": (lambda: zipped(stix_members({"scenario ContentVersion": "3"})), "newer"),
     "bare.stix": (lambda: zipped(stix_members({"geometry Layers": []})), "nothing to import"),
+    "busy.stix": (lambda: zipped(stix_members({"loads Trees": [{}] * 1001})), "over the limit"),
     "deep.stix": (lambda: zipped({"scenarios/scenario.json": "[" * 100_000}), "not valid JSON"),
     "cut.dxf": (lambda: dxf_text()[:-2000].encode(), "cut short"),
     "model.gsz": (lambda: b"PK", "not a kind of model"),
