@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import COHESION, FRICTION, GRADIENT, Floats, Ints
+from slopecal.kernels.layout import COHESION, FRICTION, GRADIENT, Flags, Floats, Ints
 from slopecal.stability.continuum.extruded import Extruded
 from slopecal.stability.continuum.loads import nodal_loads
 from slopecal.stability.continuum.plane import POINTS, Plane
@@ -18,6 +18,8 @@ from slopecal.stability.model.lines import X, Y
 from slopecal.stability.slices.arrays import layer_of
 
 Space = Plane | Extruded
+
+_NEVER_YIELDS = 1e30  # the cohesion of an impenetrable layer, which moves only as a rigid body
 
 
 class Loading(NamedTuple):
@@ -36,13 +38,29 @@ class Body:
         self.region = region
         self.space = space
         section = space.section
-        kinds = np.repeat(section.mesh.kinds, POINTS)
-        layers = layer_of(kinds)
+        layers = layer_of(np.repeat(section.mesh.kinds, POINTS))
         self._rows = _strength_rows(region, section.points, layers)
         depth = region.strips.layer_datum[layers] - section.points[:, Y]
         self._depth = np.fmax(depth, 0.0)[:, None]  # a layer with no gradient has no datum
-        self._loads = nodal_loads(section, region)
-        self._pore_pressure = region.pore_pressure(section.points, kinds)
+        self._use_strengths_above_water(layers, is_dry=region.head(section.points) < 0.0)
+        hard_layers = [bool(layer.impenetrable) for layer in region.parameters.slope.layers]
+        self._is_hard = np.array(hard_layers)[layers, None]
+
+        def forms_in(level: Region) -> list[Floats]:
+            return [nodal_loads(section, level), level.suction(section.points, layers)]
+
+        self._loads, suction = forms_in(region)
+        if region.rising:
+            region.rising.complete([self._loads, suction], forms_in)
+        self._pore_pressure = region.pore_pressure(section.points) - suction
+
+    def _use_strengths_above_water(self, layers: Ints, is_dry: Flags) -> None:
+        parameters = self.region.parameters
+        for soil in parameters.soils[len(parameters.layers) :]:
+            here = is_dry & (layers == soil.layer)
+            self._rows[COHESION, here] = parameters.row(f"{soil.name}.cohesion")
+            self._rows[FRICTION, here] = parameters.row(f"{soil.name}.tan_phi")
+            self._depth[here] = 0.0  # a gradient is part of the layer's own strength
 
     def loading(self, values: Floats) -> Loading:
         """The strengths and loads of one sample."""
@@ -51,8 +69,9 @@ class Body:
         pore_pressure = (self._pore_pressure @ load_rows).ravel()
         identity = np.eye(self.space.dimensions)[..., None]
         push = self.space.forces(identity * pore_pressure)
+        cohesion = np.maximum(self._cohesion(values), 0.0)
         return Loading(
-            cohesion=np.maximum(self._cohesion(values), 0.0).ravel(),
+            cohesion=np.where(self._is_hard, _NEVER_YIELDS, cohesion).ravel(),
             tan_phi=values[self._rows[FRICTION]].ravel(),
             forces=self.space.spread(self._loads @ load_rows) + push,
         )

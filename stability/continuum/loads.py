@@ -7,7 +7,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.stability.continuum.plane import POINTS, Plane
 from slopecal.stability.continuum.region import Region
 from slopecal.stability.model.lines import X, Y
-from slopecal.stability.slices.arrays import strip_holding
+from slopecal.stability.slices.arrays import layer_of, strip_holding, zone_kind
 
 #: Two Gauss points along an edge, from 0 to 1: exact for a linear pressure.
 ALONG = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
@@ -15,9 +15,10 @@ ALONG = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3.0)
 
 def nodal_loads(plane: Plane, region: Region) -> Floats:
     """Weight, earthquake, pond and loads on the ground, with shape (2, free nodes, load rows)."""
-    weight = (
-        region.strips.weight[np.repeat(plane.mesh.kinds, POINTS)] * plane.volumes[:, None, None]
-    )
+    # The water may be at another level than the one that the mesh follows.
+    layers = layer_of(np.repeat(plane.mesh.kinds, POINTS))
+    kinds = np.vectorize(zone_kind)(layers, region.head(plane.points) > 0.0)
+    weight = region.strips.weight[kinds] * plane.volumes[:, None, None]
     body = [-(plane.values.T @ weight[:, entry]) for entry in (layout.INERTIA, layout.UNIT_WEIGHT)]
 
     on_ground = np.zeros((len(plane.mesh.nodes), 2, weight.shape[-1]))
@@ -34,7 +35,8 @@ def _force_on_edges(region: Region, points: Floats, run: Floats) -> Floats:
     """The force on each edge if its pressures were those at `points`: (edges, 2, load rows)."""
     inward = np.c_[-run[:, Y], run[:, X]]  # as long as the edge
     outside = points - region.tolerance * inward / np.hypot(*run.T)[:, None] * [1.0, 0.0]
-    force = inward[..., None] * region.water_pressure(outside)[:, None]
+    pond = np.maximum(region.head(outside), 0.0) * region.strips.constants[layout.WATER_WEIGHT]
+    force = (inward * pond[:, None])[..., None] * region.parameters.form()
     strip = strip_holding(region.strips, points[:, X])
     from_left = (points[:, X] - region.strips.x[strip])[:, None]
     line = region.strips.surcharge[strip]

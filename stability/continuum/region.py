@@ -1,15 +1,17 @@
-"""The soil of a section as a region of the plane: what lies at any point, and over it."""
+"""The soil of a section as a region of the plane: its zones and its water at any point."""
 
-from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from slopecal.kernels import layout
 from slopecal.kernels.layout import Flags, Floats, Ints
 from slopecal.stability.model.lines import X, Y, lowest_at, mirrored
 from slopecal.stability.model.parameters import Parameters
-from slopecal.stability.slices.arrays import layer_of, strip_holding, value_along
+from slopecal.stability.slices.arrays import strip_holding, value_along
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
+from slopecal.stability.slices.water.groundwater import Groundwater
+from slopecal.stability.slices.water.query import pore_pressure_at
+from slopecal.stability.slices.water.rising import RisingWater, has_random_level
 
 OUTSIDE = -1  # in place of a zone's kind
 
@@ -60,51 +62,51 @@ class Region:
             ranges.append((max(x - half, walls[after - 1]), min(x + half, walls[after])))
         return np.array(ranges).reshape(-1, 2)
 
-    def _zones_over(self, points: Floats) -> Iterator[tuple[Ints, Floats, Floats]]:
-        """From the ground down: a kind of zone for each point, and its top and bottom at that x.
-
-        A strip that has run out of zones gives one with no thickness.
-        """
-        strip = strip_holding(self.strips, points[:, X])
-        share = (points[:, X] - self.strips.x[strip]) / np.diff(self.strips.x)[strip]
+    def kind_at(self, points: Floats) -> Ints:
+        """The kind of zone at each point, or `OUTSIDE`."""
+        x, y = points.T
+        strip = strip_holding(self.strips, x)
+        share = (x - self.strips.x[strip]) / np.diff(self.strips.x)[strip]
         first, last = self.strips.first_zone[strip], self.strips.first_zone[strip + 1] - 1
-        for rank in range((last - first).max(initial=0) + 1):
+        kinds = np.full(len(points), OUTSIDE)
+        for rank in range((last - first).max() + 1):
             zone = np.minimum(first + rank, last)
             top_left, top_right, bottom_right, bottom_left = self.corners[zone, :, Y].T
             bottom = bottom_left + share * (bottom_right - bottom_left)
             top = top_left + share * (top_right - top_left)
-            yield self.strips.zone_kind[zone], np.where(first + rank > last, bottom, top), bottom
-
-    def kind_at(self, points: Floats) -> Ints:
-        """The kind of zone at each point, or `OUTSIDE`."""
-        x, y = points.T
-        kinds = np.full(len(points), OUTSIDE)
-        for kind, top, bottom in self._zones_over(points):
-            kinds = np.where((y > bottom) & (y <= top), kind, kinds)
+            kinds = np.where((y > bottom) & (y <= top), self.strips.zone_kind[zone], kinds)
         return np.where((x < self.strips.x[0]) | (x > self.strips.x[-1]), OUTSIDE, kinds)
 
-    def weight_over(self, points: Floats, entry: Ints | int = layout.UNIT_WEIGHT) -> Floats:
-        """The sum of thickness times an `entry` of `Strips.weight` over each point, as forms."""
-        total = np.zeros((len(points), self.strips.weight.shape[-1]))
-        for kind, top, bottom in self._zones_over(points):
-            thickness = np.maximum(top - np.maximum(bottom, points[:, Y]), 0.0)
-            total += thickness[:, None] * self.strips.weight[kind, entry]
-        return total
-
-    def water_pressure(self, points: Floats) -> Floats:
-        """The pressure of still water under the piezometric line, as forms."""
+    def head(self, points: Floats) -> Floats:
+        """The height of the piezometric line over each point. It is negative above the line."""
         strip = strip_holding(self.strips, points[:, X])
         level = value_along(self.strips.water[strip], points[:, X] - self.strips.x[strip])
-        head = np.maximum(level - points[:, Y], 0.0)
-        return np.outer(head * self.strips.constants[layout.WATER_WEIGHT], self.parameters.form())
+        return level - points[:, Y]
 
-    def pore_pressure(self, points: Floats, kinds: Ints) -> Floats:
-        """The pore pressure at points in these kinds of zone, as forms."""
-        layers = layer_of(kinds)
-        uses_line = self.strips.layer_rows[layers, layout.USES_WATER_LINE, None]
-        ground = np.c_[points[:, X], np.interp(points[:, X], *self.ground.T)]
-        by_ratio = self.weight_over(points, layout.RU_WEIGHT + layers) + self.water_pressure(ground)
-        return np.where(uses_line, self.water_pressure(points), by_ratio)
+    def pore_pressure(self, points: Floats) -> Floats:
+        """The pore pressure at each point, as linear forms. Suction counts as zero."""
+        return pore_pressure_at(self.parameters, points * [self.side, 1.0])
+
+    def suction(self, points: Floats, layers: Ints) -> Floats:
+        """The effective stress that would give the strength that suction does, as linear forms."""
+        parameters, means = self.parameters, self.parameters.means
+        stress = np.zeros((len(points), len(parameters.products)))
+        for number, name in enumerate(parameters.layers):
+            if f"{name}.suction_angle" in means:
+                here = layers == number
+                x, y = points[here].T
+                pressure = Groundwater(parameters).steady_pressure(self.side * x, y, layers[here])
+                row, chi = parameters.water.chi(name, means)
+                most = means.get(f"{name}.max_suction", np.inf)
+                stress[here, row] = chi * np.clip(-pressure, 0.0, most)
+        return stress
+
+    @cached_property
+    def rising(self) -> "RisingWater[Region] | None":
+        """The same region at each level of the water, if that is random."""
+        if not has_random_level(self.parameters):
+            return None
+        return RisingWater(self.parameters, lambda level: Region(level, self.side))
 
     def is_ground(self, start: Floats, end: Floats) -> Flags:
         """Which outer edges are free: not the base or a side. The soil is on each one's left."""
@@ -123,5 +125,6 @@ class Region:
 
 def regions(parameters: Parameters) -> list[Region]:
     """The section; and its mirror image if there is an earthquake, which may push either way."""
-    sides = (1, -1) if parameters.means.get("seismic.kh") else (1,)
+    shakes = parameters.means.get("seismic.kh") or "seismic.kh" in parameters.varying
+    sides = (1, -1) if shakes else (1,)
     return [Region(parameters, side) for side in sides]

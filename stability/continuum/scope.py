@@ -10,26 +10,33 @@ TAKEN = {
     "Slope": "title units geometry layers water surcharges line_loads seismic correlations "
     "model_error softening search embankment",
     "Geometry": "ground base height slope depth",
-    "Layer": "name top polygon unit_weight saturated_unit_weight cohesion friction_angle "
-    "tan_phi cohesion_gradient cohesion_datum ru residual_cohesion residual_friction_angle "
-    "residual_tan_phi residual_cohesion_gradient",
-    "Water": "piezometric_line unit_weight",
-    "Surcharge": "name x pressure",
+    "Layer": "name top polygon impenetrable unit_weight saturated_unit_weight cohesion "
+    "friction_angle tan_phi cohesion_gradient cohesion_datum above_water strength_factor ru water "
+    "suction_angle max_suction residual_cohesion residual_friction_angle residual_tan_phi "
+    "residual_cohesion_gradient",
+    "Strength": "cohesion friction_angle tan_phi",
+    "Water": "piezometric_line unit_weight phreatic rise pore_pressures lines",
+    "WaterLine": "name points rise phreatic at",
+    "Surcharge": "name x pressure consolidation",
     "LineLoad": "name x force angle",
     "Seismic": "kh kv",
+    "Softening": "residual_factor",
 }
+_BY_SLICES = "use a method of slices"
+_STRAIGHT = "fit a cohesion and a friction angle to it, or use a method of slices"
 #: The keys that are refused, with what to do about each.
 REFUSED = {
     "tension_crack": "a crack belongs to a slip surface; remove it, or use a method of slices",
-    "impenetrable": "give the layer a strength, or make bedrock the base",
-    "reinforcement": "use a method of slices",
+    "shansep": "give the strength as a cohesion with a gradient, or use a method of slices",
+    **dict.fromkeys(("envelope", "power_curve", "hoek_brown"), _STRAIGHT),
+    **dict.fromkeys(("reinforcement", "piles", "drawdown", "undrained_envelope"), _BY_SLICES),
 }
 
 
 def check_scope(slope: Slope) -> None:
     """Raise an `InputError` at the first key that a strength reduction would have to ignore."""
     for path, key in _keys_not_taken(slope, ""):
-        remedy = REFUSED.get(key, "use a method of slices")
+        remedy = REFUSED.get(key, _BY_SLICES)
         raise InputError(f"is not modelled by strength reduction: {remedy}", path)
     if is_progressive(slope):
         raise InputError(

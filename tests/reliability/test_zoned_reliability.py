@@ -65,12 +65,13 @@ def test_an_embankment_may_stand_on_rock_but_not_hold_any():
 
 def test_strength_reduction_takes_polygons_and_a_sloping_base():
     by_tops, by_polygons = twins()
-    with pytest.raises(InputError, match=r"layers\[2\].impenetrable: is not modelled"):
-        collapse(by_polygons)
     clay, _, fill = by_polygons.layers
     on_base = by_tops.replace(layers=[clay, fill])
     expected = collapse(by_tops, elements=1000).factor_of_safety
     assert collapse(on_base, elements=1000).factor_of_safety == pytest.approx(expected, rel=2e-3)
+    assert collapse(by_polygons, elements=1000).factor_of_safety == pytest.approx(
+        expected, rel=0.01
+    )
 
 
 def test_polygons_and_a_base_are_reshaped_as_tops_are():

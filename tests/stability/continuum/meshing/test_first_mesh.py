@@ -27,7 +27,7 @@ def generated(seed):
         x = np.sort(np.r_[np.unique(x), np.unique(x)[1:2], 61])
         return np.c_[x, rng.uniform(low, high, len(x)).round(seed % 3)]
 
-    tops = [line(4, -4, 10) for _ in range(3)]
+    tops = [line(4, -6, 10) for _ in range(3)]
     return drawn(line(7, 0, 12), -5, *tops, water={"piezometric_line": line(4, -2, 8)})
 
 
