@@ -151,6 +151,24 @@ def xslope_polyline_search(slope, start):
     return search
 
 
+def xslope_strength_reduction(slope, size):
+    """On quadratic triangles of this size, to 0.01 in F, and with no extra solve for a figure."""
+    model = _xslope_slope(slope)
+    pytest.importorskip("gmsh")
+    from xslope.fem import build_fem_data, solve_ssrm
+    from xslope.mesh import build_mesh_from_polygons, get_material_polygons
+
+    for material in model["materials"]:
+        material.update(E=1e5, nu=0.3)
+
+    def reduce():
+        mesh = build_mesh_from_polygons(get_material_polygons(model), size, "tri6")
+        data = build_fem_data(model, mesh)
+        return [solve_ssrm(data, F_min=0.7, F_max=1.34, capture_failure_state=False)["FS"]]
+
+    return reduce
+
+
 SAMPLERS = {"geotech-staff-engineer": staff_engineer_samples, "xslope": xslope_samples}
 SEARCHERS = {
     "geotech-staff-engineer": staff_engineer_search,

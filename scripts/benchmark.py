@@ -14,7 +14,7 @@ from _environment import Environment, prepare, say
 PEERS = {
     "geotech-staff-engineer": (),
     "pyslope": ("colour", "plotly", "tqdm"),
-    "xslope": ("lxml", "pandas", "python-docx", "shapely", "tabulate"),
+    "xslope": ("gmsh", "lxml", "pandas", "python-docx", "shapely", "tabulate"),
 }
 
 
