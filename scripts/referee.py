@@ -1,7 +1,7 @@
 """Check the searches against strength reduction, on every verification slope that it can take.
 
 Rewrites the table in docs/collapse.md, and draws its first figure. It fails, and writes nothing, if
-a difference of more than 5 % has no cause in `CAUSES`. It takes about five minutes.
+a difference of more than 5 % has no cause in `CAUSES`. It takes about two minutes.
 """
 
 import re
@@ -12,9 +12,18 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from scipy.spatial import KDTree
+
 import slopecal
 from slopecal.plots.collapse import collapse_figure
 from slopecal.plots.style import print_style
+from slopecal.stability.continuum.collapse import PLANE_COARSENESS
+from slopecal.stability.continuum.meshing.first_mesh import first_mesh
+from slopecal.stability.continuum.meshing.mesh import refine
+from slopecal.stability.continuum.refinement import stages
+from slopecal.stability.continuum.region import regions
+from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.results import shown
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -23,7 +32,18 @@ FOLDERS = (CASES, CASES / "corpus", CASES / "any_shape")
 ELEMENTS = 4000
 NOTABLE = 0.05
 #: What was found where the search over any shape and strength reduction differ notably.
-CAUSES: dict[str, str] = {}
+CAUSES = {
+    name: cause
+    for cause, names in {
+        "Shear within": "james_bay two_modes vp025_prandtl_slope vp079_sand_on_clay vp083_uniform "
+        "vp103_guo_griffiths_84 strip_load rs059_budapest",
+        "Tension": "cho_2010_undrained vp009_acads_4 vp029_lash folded_seam",
+        "Unbalanced": "acads_1c vp078_cohesive low_1989_gradient sliver",
+        "No limit": "congress_street vp077_thick_core_field vp107_gabion_battered",
+    }.items()
+    for name in names.split()
+}
+_ALONG_SURFACE = 90  # elements, when the mesh is laid along a search's surface
 
 
 class Row(NamedTuple):
@@ -31,6 +51,7 @@ class Row(NamedTuple):
     circles: float
     any_shape: float
     collapse: slopecal.Collapse
+    along_surface: float | None = None
 
     @property
     def difference(self) -> float | None:
@@ -46,15 +67,41 @@ class Row(NamedTuple):
         factors = map(shown, (self.circles, self.any_shape, self.collapse.factor_of_safety))
         shares = shown(self.collapse.mesh_error, ".1%"), shown(self.difference, "+z.1%")
         cause = CAUSES.get(self.name, "") if self.is_notable else ""
+        if self.along_surface:
+            cause += f" ({self.along_surface:.3f})"
         return f"| `{self.name}` | {' | '.join([*factors, *shares, cause])} |".replace("%", " %")
 
 
 def judge(name: str, slope: slopecal.Slope) -> Row:
     found = slopecal.collapse(slope, elements=ELEMENTS)
     circles = slopecal.analyze(slope, circles_only=True).factor_of_safety
-    any_shape = slopecal.analyze(slope, noncircular=True).factor_of_safety
-    assert circles is not None and any_shape is not None
-    return Row(name, circles, any_shape, found)
+    any_shape = slopecal.analyze(slope, noncircular=True)
+    assert circles is not None and any_shape.factor_of_safety is not None
+    row = Row(name, circles, any_shape.factor_of_safety, found)
+    if row.is_notable and CAUSES.get(name) != "No limit":
+        return row._replace(along_surface=on_mesh_along(slope, any_shape.surface.points))
+    return row
+
+
+def on_mesh_along(slope: slopecal.Slope, surface: np.ndarray) -> float | None:
+    """F on a mesh that is refined along a slip surface: would the elements have missed it?"""
+    along = np.r_[0.0, np.hypot(*np.diff(surface, axis=0).T).cumsum()]
+    steps = np.linspace(0.0, along[-1], 10 * _ALONG_SURFACE)
+    points = np.transpose([np.interp(steps, along, coordinate) for coordinate in surface.T])
+    parameters = Parameters(slope)
+    factors = []
+    for region in regions(parameters):
+        tree = KDTree(points * [region.side, 1.0])
+        mesh = first_mesh(region, PLANE_COARSENESS)
+        while True:
+            size = np.sqrt(mesh.areas)
+            distance, _ = tree.query(mesh.vertices[mesh.triangles].mean(axis=1))
+            marked = (distance < 1.2 * size) & (size > along[-1] / _ALONG_SURFACE)
+            if not marked.any():
+                break
+            mesh, _ = refine(mesh, marked)
+        factors.append(next(stages(region, mesh, lambda _: parameters.values(), 0)).factor)
+    return min(filter(None, factors), default=None)
 
 
 def judge_all() -> tuple[list[Row], Counter[str]]:
@@ -65,7 +112,7 @@ def judge_all() -> tuple[list[Row], Counter[str]]:
     for path in (path for folder in FOLDERS for path in sorted(folder.glob("*.toml"))):
         # Strength reduction has no limits on where a slide may be, so the searches get none.
         slope = slopecal.load_slope(path).replace(search={}, title="")
-        if slope in seen:
+        if slope in seen or any(row.name == path.stem for row in rows):
             continue
         seen.append(slope)
         try:

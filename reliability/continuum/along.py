@@ -110,6 +110,8 @@ def search_along(embankment: RandomEmbankment, plane: Mode) -> tuple[SearchAlong
     width = min(region.height + 1.5 * math.sqrt(region.height * embankment.distance), length)
     search = SearchAlong(embankment, width)
     mode = search.form(search.first_tangent(plane.tangent), None)
+    if plane.beta < 0.0:
+        return search, mode.rejected("the cross-section fails at the medians, all along the length")
     has_width = False
     for _ in range(_MOST_WIDTHS + 1):
         if not mode.point.converged:

@@ -28,6 +28,8 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 
+_WHOLE_LENGTH = 0.7  # a slide from end to end has 90 % of its dissipation in a little more
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EmbankmentCollapse(WarnedResult):
@@ -192,7 +194,7 @@ def _about_search(searches: _Searches, width: float | None) -> Iterator[str]:
         yield findings.whole_length_first_order()
     else:
         yield embankment_findings.no_longitudinal_variation()
-    if width > 0.8 * model.embankment.length:
+    if width > _WHOLE_LENGTH * model.embankment.length:
         yield embankment_findings.mass_takes_whole_length()
     if not model.is_dense_enough(search.spacing):
         yield embankment_findings.sparse_control_points(search.spacing, model.distance)

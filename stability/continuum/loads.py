@@ -18,10 +18,12 @@ def nodal_loads(plane: Plane, region: Region) -> Floats:
     # The water may be at another level than the one that the mesh follows.
     layers = layer_of(np.repeat(plane.mesh.kinds, POINTS))
     kinds = np.vectorize(zone_kind)(layers, region.head(plane.points) > 0.0)
-    weight = region.strips.weight[kinds] * plane.volumes[:, None, None]
-    body = [-(plane.values.T @ weight[:, entry]) for entry in (layout.INERTIA, layout.UNIT_WEIGHT)]
+    body = [
+        -(plane.values.T @ (region.strips.weight[kinds, entry] * plane.volumes[:, None]))
+        for entry in (layout.INERTIA, layout.UNIT_WEIGHT)
+    ]
 
-    on_ground = np.zeros((len(plane.mesh.nodes), 2, weight.shape[-1]))
+    on_ground = np.zeros((len(plane.mesh.nodes), 2, len(region.parameters.products)))
     start, _, end = plane.mesh.nodes[plane.ground.T]
     for share in ALONG:
         force = _force_on_edges(region, start + share * (end - start), end - start)

@@ -16,6 +16,8 @@ LIMITS = {
     "Points in one line": "stability.model.geometry.MOST_VERTICES",
     "Points in all the lines of a section": "stability.model.consistency.MOST_SECTION_VERTICES",
     "Layers": "stability.model.layer.MOST_LAYERS",
+    "Triangles in a strength reduction": "stability.continuum.limits.MOST_TRIANGLES",
+    "Wedges in a strength reduction with a width": "stability.continuum.limits.MOST_WEDGES",
     "Surcharges, and likewise line loads": "stability.model.loads.MOST_LOADS",
     "Points in a field of pore pressures": "stability.model.scattered.MOST_POINTS",
     "Named water lines": "stability.model.water.MOST_WATER_LINES",

@@ -15,10 +15,13 @@ from slopecal.stability.continuum.meshing.spacing import Spacing, divide_lines, 
 from slopecal.stability.continuum.meshing.triangulation import triangulate
 from slopecal.stability.continuum.region import OUTSIDE, Region
 from slopecal.stability.model.lines import X, Y, corners, highest_at
+from slopecal.stability.slices.arrays import layer_of
 
 _MOST_FACES = 40  # of the ground, that get their own spacing
 _ACROSS_FACE = 5.0  # elements in the height of a face, or under a load
 _ALONG_GROUND = 60.0  # a long, flat face gets no more elements along it than this
+_ACROSS_OUTCROP = 3
+_FINEST = 0.02  # of the usual spacing
 _LEVEL = 0.02  # ground that is flatter than this starts no slide of its own
 
 
@@ -50,14 +53,10 @@ def _on_ground(region: Region, x: Floats) -> Floats:
 
 
 def _foci(region: Region) -> tuple[Floats, Floats]:
-    """Points on the ground's faces and at the edges of its loads, and the spacing at each."""
+    """Points on the ground's faces, outcrops and edges of loads, and the spacing at each."""
     ground = region.ground[corners(region.ground, _MOST_FACES)]
     relief = float(np.ptp(ground[:, Y]))
-    faces = [
-        (start, end)
-        for start, end in pairwise(ground)
-        if abs(end[Y] - start[Y]) > _LEVEL * (end[X] - start[X])
-    ]
+    faces = [face for face in pairwise(ground) if _slopes(*face)]
     foci, sizes = [], []
     if faces:
         usual = max(relief / _ACROSS_FACE, sum(math.dist(*face) for face in faces) / _ALONG_GROUND)
@@ -73,7 +72,33 @@ def _foci(region: Region) -> tuple[Floats, Floats]:
     for left, right in region.load_ranges:
         foci.append(_on_ground(region, np.array([left, right])))
         sizes.append(np.full(2, np.clip((right - left) / _ACROSS_FACE, 0.1 * usual, usual)))
+    for start, end in _outcrops(region, shorter_than=_ACROSS_OUTCROP * usual):
+        foci.append(np.linspace(start, end, _ACROSS_OUTCROP + 1))
+        size = max(math.dist(start, end) / _ACROSS_OUTCROP, _FINEST * usual)
+        sizes.append(np.full(_ACROSS_OUTCROP + 1, size))
     return np.concatenate(foci), np.concatenate(sizes)
+
+
+def _outcrops(region: Region, shorter_than: float) -> list[tuple[Floats, Floats]]:
+    """The two ends of each short stretch of sloping ground that is in one layer.
+
+    A weak seam can fail on its own where it meets the face, and larger elements would not show it.
+    """
+    top_zones = region.strips.first_zone[:-1]
+    left, right = region.corners[top_zones, 0], region.corners[top_zones, 1]
+    layers = layer_of(region.strips.zone_kind[top_zones])
+    first = np.flatnonzero(np.diff(layers, prepend=-1))
+    last = np.r_[first[1:], len(layers)] - 1
+    short = [
+        (start, end)
+        for start, end in zip(left[first], right[last], strict=True)
+        if math.dist(start, end) < shorter_than and _slopes(start, end)
+    ]
+    return short[:_MOST_FACES]
+
+
+def _slopes(start: Floats, end: Floats) -> bool:
+    return bool(abs(end[Y] - start[Y]) > _LEVEL * (end[X] - start[X]))
 
 
 def _kinds(region: Region, mesh: Mesh, walls: Ints) -> Ints:

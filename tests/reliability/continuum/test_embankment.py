@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from slopecal import write_example
+from slopecal import embankment_reliability, write_example
 from slopecal.cli import app
+from embankments import along, clay
 
 pytestmark = pytest.mark.usefixtures("coarse_meshes")
 
@@ -29,3 +30,10 @@ def test_ji_and_chans_embankment(tmp_path):
     assert distance == pytest.approx(found["beta"], rel=1e-3)
     assert z[strength.argmin()] == 0
     assert {"mechanism.png", "profile.png"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_an_embankment_that_fails_at_the_means_has_no_likeliest_slide():
+    found = embankment_reliability(clay(soil={"cohesion": along(14, 0.25)}), method="collapse")
+    assert (found.beta, found.pf, found.critical_width) == (None, None, None)
+    assert found.plane_strain_beta < 0
+    assert "no_critical_width" in found.warning_codes

@@ -108,6 +108,13 @@ def test_friction_in_three_dimensions_tends_to_plane_strain():
     assert factor(slope, 1000, width=2000) == pytest.approx(factor(slope, 400), rel=0.015)
 
 
+def test_a_thin_seam_fails_where_it_meets_the_face():
+    result = collapse(case("any_shape/slick_8_6"), elements=100)
+    infinite_slope = math.tan(math.radians(8)) / 0.5
+    assert infinite_slope < result.factor_of_safety < 1.2 * infinite_slope
+    assert "shallow_mechanism" in result.warning_codes
+
+
 def test_a_run_that_does_not_converge_gives_no_f(monkeypatch):
     monkeypatch.setattr(reduction, "MOST_STEPS", 40)
     result = collapse(simple(depth=2, cohesion=25), elements=100)

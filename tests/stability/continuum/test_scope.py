@@ -49,6 +49,7 @@ MODELLED = {
     ),
     "named line": zoned({**FILL, "water": "deep"}, water={"lines": [{**HEAD, "points": LINE}]}),
     "rise": zoned(FILL, water={"piezometric_line": np.subtract(LINE, [0, 3]).tolist(), "rise": 3}),
+    "kv": zoned(CLAY, base=-2, seismic={"kv": 0.2}),
     "sloping base": zoned(CLAY, base=[[-30, -1], [0, -1], [60, 8]]),
 }
 
