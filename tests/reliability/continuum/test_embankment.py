@@ -2,11 +2,11 @@ import json
 
 import numpy as np
 import pytest
+from embankments import along, clay
 from typer.testing import CliRunner
 
 from slopecal import embankment_reliability, write_example
 from slopecal.cli import app
-from embankments import along, clay
 
 pytestmark = pytest.mark.usefixtures("coarse_meshes")
 

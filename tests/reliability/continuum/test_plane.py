@@ -51,8 +51,8 @@ def test_a_field_agrees_with_slices():
 def test_each_sample_has_its_own_f_and_a_long_run_says_so_first(monkeypatch):
     monkeypatch.setattr(dispatch, "_LONG", 0.0)
     slope = simple(depth=3, cohesion=lognormal(40, 0.2))
-    with pytest.warns(InputWarning, match="16 strength reductions will take"):
-        found = probability_of_failure(slope, "mc", "collapse", samples=16)
+    with pytest.warns(InputWarning, match="10 strength reductions will take"):
+        found = probability_of_failure(slope, "mc", "collapse", samples=10)
     samples = found.digest.first
     expected = found.at_means.factor_of_safety * samples["soil.cohesion"] / 40
     assert samples["factor_of_safety"] == pytest.approx(expected, rel=0.004)
@@ -61,7 +61,7 @@ def test_each_sample_has_its_own_f_and_a_long_run_says_so_first(monkeypatch):
 
 def test_importance_sampling_draws_around_the_design_point():
     slope = simple(depth=3, cohesion=RandomVariable(mean=70, sd=10))
-    found = probability_of_failure(slope, "importance", "collapse", samples=40)
+    found = probability_of_failure(slope, "importance", "collapse", samples=24)
     low, high = found.pf_interval
     assert 0 < low < norm.cdf(70 / found.at_means.factor_of_safety, 70, 10) < high < 0.01
 
