@@ -17,8 +17,8 @@ TAKEN = {
     "Strength": "cohesion friction_angle tan_phi",
     "Water": "piezometric_line unit_weight phreatic rise pore_pressures lines",
     "WaterLine": "name points rise phreatic at",
-    "Surcharge": "name x pressure consolidation",
-    "LineLoad": "name x force angle",
+    "Surcharge": "name x pressure consolidation action",
+    "LineLoad": "name x force angle action",
     "Seismic": "kh kv",
     "Softening": "residual_factor",
 }
