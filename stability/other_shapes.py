@@ -69,7 +69,8 @@ def look_at_other_shapes(
     if is_one_uniform_soil(slope):
         return None
     method = method_for_polylines(method)
-    slope = slope.replace(search=slope.search.replace(circles=None))
+    # The copy is not checked: a slope whose strengths were factored may be outside the limits.
+    slope = slope.model_copy(update={"search": slope.search.replace(circles=None)})
     weak_value = {name: value for own in weak_inputs(slope).values() for name, value in own.items()}
     parameters = Parameters(slope, weak_value, only_at=weak_value)
     grids = lay_grids(both_sides(parameters, method, slices), _CIRCLES)

@@ -21,6 +21,7 @@ from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.piles import Piles
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.soils import soils_of
 from slopecal.stability.model.strata import has_polygons
 
 Point = tuple[float, float]
@@ -34,12 +35,7 @@ _AT_END = 1e-9
 
 def reshaped(slope: Slope, *, angle: float | None = None, height: float | None = None) -> Slope:
     """The slope with another `Face.angle` (degrees), or another `Face.height`."""
-    if slope.water.pore_pressures:
-        raise InputError(
-            "holds only for the slope as it is drawn, so no other angle or height can be tried; "
-            "use a piezometric line for that",
-            "water.pore_pressures",
-        )
+    _refuse_scattered_points(slope)
     face = Face.of(slope)
     angle = angle or face.angle
     height = height or face.height
@@ -59,6 +55,17 @@ def reshaped(slope: Slope, *, angle: float | None = None, height: float | None =
         stretch = _Stretch(face, face.widths * flattening * height_ratio, height_ratio)
         geometry = _stretched_geometry(slope, stretch)
     return _redrawn(slope, stretch, geometry)
+
+
+def _refuse_scattered_points(slope: Slope) -> None:
+    """Pore pressures and past stresses at points come from the slope's own shape."""
+    problem = "holds only for the slope as it is drawn, so no other angle or height can be tried"
+    if slope.water.pore_pressures:
+        raise InputError(f"{problem}; use a piezometric line for that", "water.pore_pressures")
+    for soil in soils_of(slope):
+        if soil.strength.shansep and soil.strength.shansep.past_stress:
+            table = f"layers[{soil.layer + 1}]{soil.name.removeprefix(soil.layer_name)}"
+            raise InputError(f"{problem}; use pop or ocr for that", f"{table}.shansep.past_stress")
 
 
 class _Stretch:

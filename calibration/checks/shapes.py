@@ -6,7 +6,7 @@ from slopecal.calibration.checks import findings
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
 from slopecal.stability.model.nominal import at_nominal
-from slopecal.stability.model.slope import Slope, has_support
+from slopecal.stability.model.slope import Slope, has_support, is_progressive
 from slopecal.stability.other_shapes import OtherShapes, look_at_other_shapes
 from slopecal.stability.search.shapes import require_method_for_polylines, searches_any_shape
 
@@ -32,12 +32,15 @@ def lower_shapes(slopes: Iterable[Slope], request: Request) -> OtherShapes | Non
 def altered_slopes(check: DesignCheck) -> Iterator[Slope]:
     """The slopes behind a verdict that may fail on another shape than the slope as it stands.
 
-    One factor on all the soil's strength, and on nothing else, does not move the surface.
+    One factor on all the soil's strength, and on nothing else, does not move the surface,
+    except in a drawdown or with progressive softening.
     """
     at_limit = check.limit.check if check.limit else None
     is_uniform = check.psi_cohesion == check.psi_friction and check.load_factor == 1.0
     is_uniform &= check.code_factors is None
-    if check.factored and (has_support(check.nominal.slope) or not is_uniform):
+    slope = check.nominal.slope
+    depends_on_level = has_support(slope) or slope.drawdown or is_progressive(slope)
+    if check.factored and (depends_on_level or not is_uniform):
         yield at_nominal(check.factored.slope)
     if at_limit:
         yield at_nominal((at_limit.factored or at_limit.nominal).slope)

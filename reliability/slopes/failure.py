@@ -176,9 +176,14 @@ def _with_other_shapes(on_circles: SlopeReliability, job: _Job) -> SlopeReliabil
     if at_means.other_shapes is None:
         return on_circles
     method = at_means.other_shapes.method
-    any_shape = _solve(replace(job, method=method, scope="search", any_shape=True, on_samples=None))
-
     warnings = list(at_means.other_shapes.warnings)
+    whole_slope = replace(job, method=method, scope="search", any_shape=True, on_samples=None)
+    try:
+        any_shape = _solve(whole_slope)
+    except InputError as error:  # a limit of that search must not cost the user the circles' pf
+        warnings = [findings.no_noncircular_pf(str(error)), *warnings, *on_circles.warnings]
+        return replace(on_circles, at_means=at_means, warnings=tuple(warnings))
+
     if any_shape.pf is not None and any_shape.pf > (on_circles.pf or 0.0):
         warnings.insert(0, findings.noncircular_pf_higher(any_shape.pf, on_circles.pf or 0.0))
     own = [w for w in any_shape.warnings if w not in (*warnings, *on_circles.warnings)]

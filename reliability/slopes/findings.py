@@ -64,6 +64,14 @@ def noncircular_pf_higher(pf: float, circles_pf: float) -> str:
 
 
 @finding
+def no_noncircular_pf(reason: str) -> str:
+    return (
+        "This pf is that of circles, and may be far too low. Other shapes matter here, but their "
+        f"pf could not be found ({reason})."
+    )
+
+
+@finding
 def screening_overstated_f(missed: int, samples: int, worst: float) -> str:
     return (
         f"Screening the circles overstated F in {missed} of {samples} audited samples, by up to "

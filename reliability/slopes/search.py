@@ -19,6 +19,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.soils import depends_on_stress
 from slopecal.stability.per_sample.any_shape import LowestOfAnyShape
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
+from slopecal.stability.progressive.search import first_stage_minima
 from slopecal.stability.search.minima import CircleFilter, Minimum
 from slopecal.stability.slices.section import Section
 
@@ -135,6 +136,9 @@ class SlopeSearch:
         )
         if known:
             self.lowest_factor.add(known)
+        if model.slope.drawdown and admit is None:
+            # A circle that is safe after the drawdown may still fail before it in a weak sample.
+            self.lowest_factor.add(first_stage_minima(self.lowest_factor.at_means, model.mean))
         self._rng = generator(0, PILOT_STREAM)
         has_no_screen = depends_on_stress(model.slope) and not model.joint.grids
         if has_no_screen:

@@ -134,4 +134,7 @@ def _changed(old: Any, part: str, value: float) -> Any:
 
 
 def _is_line(given: object) -> bool:
-    return isinstance(given, tuple) and all(isinstance(point, tuple) for point in given)
+    """Whether it is (x, y) points. A field's points have a third number."""
+    if not isinstance(given, tuple):
+        return False
+    return all(isinstance(point, tuple) and len(point) == 2 for point in given)

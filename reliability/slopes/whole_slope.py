@@ -20,6 +20,7 @@ from slopecal.reliability.slopes.samples import SampleLog, SampleSink
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.analysis import describe
 from slopecal.stability.findings import as_clause
+from slopecal.stability.progressive.search import with_first_stage
 from slopecal.stability.search.locating import critical
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY
@@ -41,6 +42,8 @@ def whole_slope_reliability(
     model = search.model
     lowest_factor = search.lowest_factor
     critical_surface = critical(lowest_factor.at_means, lowest_factor.minima_at_means)
+    if model.slope.drawdown:
+        critical_surface = with_first_stage(critical_surface, model.mean)
     at_means = describe(critical_surface, model.mean, method)
 
     log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)

@@ -59,6 +59,14 @@ def fails_before_drawdown(factor: float) -> str:
 
 
 @finding
+def less_safe_before_drawdown(factor: float) -> str:
+    return (
+        f"The slope is less safe before the drawdown, when its lowest circle has F = {factor:.3f}. "
+        "Analyse it without [drawdown] too: FORM and moments do not see that way to fail."
+    )
+
+
+@finding
 def no_strength_on_surface() -> str:
     return "F is 0: the soil on this surface has no strength left to stand on."
 

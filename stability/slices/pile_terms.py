@@ -134,9 +134,10 @@ def _boundaries(strips: Strips, head: Floats, tip: Floats) -> Floats:
     run = tip - head
     strip = owner_of_each(strips.first_zone)
     left, right = strips.x[strip], strips.x[strip + 1]
-    above_top = head[Y] - value_along(strips.zone_top, head[X] - left)
+    tops = strips.zone_top[: len(strip)]  # the rest are those of a sloping hard stratum
+    above_top = head[Y] - value_along(tops, head[X] - left)
     with np.errstate(divide="ignore", invalid="ignore"):
-        at_tops = above_top / (strips.zone_top[:, layout.LINE_SLOPE] * run[X] - run[Y])
+        at_tops = above_top / (tops[:, layout.LINE_SLOPE] * run[X] - run[Y])
         x = head[X] + at_tops * run[X]
         at_sides = (strips.x - head[X]) / run[X]
     at_datums = (strips.layer_datum - head[Y]) / run[Y]
