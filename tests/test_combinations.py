@@ -62,7 +62,7 @@ def test_a_search_finds_what_fails_before_a_drawdown():
 def test_samples_that_fail_before_a_drawdown_are_counted():
     before, both = (
         probability_of_failure(slope, "sobol", "bishop", circles_only=True, samples=2048, jobs=1)
-        for slope in welling_up(0.0, RandomVariable(mean=3, cov=0.2))
+        for slope in welling_up(0.1, RandomVariable(mean=3, cov=0.05))
     )
     assert before.pf > 0.01
     assert both.pf == pytest.approx(before.pf, rel=0.1)

@@ -17,6 +17,7 @@ from slopecal.reliability.estimators.sampling import generator
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.soils import depends_on_stress
+from slopecal.stability.model.weak_cases import weak_cases
 from slopecal.stability.per_sample.any_shape import LowestOfAnyShape
 from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
 from slopecal.stability.progressive.search import first_stage_minima
@@ -138,7 +139,10 @@ class SlopeSearch:
             self.lowest_factor.add(known)
         if model.slope.drawdown and admit is None:
             # A circle that is safe after the drawdown may still fail before it in a weak sample.
-            self.lowest_factor.add(first_stage_minima(self.lowest_factor.at_means, model.mean))
+            _, all_weak = weak_cases(model.parameters, 1)
+            for values in np.c_[model.mean, all_weak].T:
+                minima = first_stage_minima(self.lowest_factor.at_means, values[:, None])
+                self.lowest_factor.add(minima)
         self._rng = generator(0, PILOT_STREAM)
         has_no_screen = depends_on_stress(model.slope) and not model.joint.grids
         if has_no_screen:

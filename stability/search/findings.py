@@ -62,7 +62,7 @@ def fails_before_drawdown(factor: float) -> str:
 def less_safe_before_drawdown(factor: float) -> str:
     return (
         f"The slope is less safe before the drawdown, when its lowest circle has F = {factor:.3f}. "
-        "Analyse it without [drawdown] too: FORM and moments do not see that way to fail."
+        "Analyse it without [drawdown] too: a pf with it may leave out that way to fail."
     )
 
 
