@@ -163,7 +163,8 @@ START_FACTOR = 2  # the F from which the solvers start
 START_RATIO = 3  # the lambda from which they start
 CEILING = 4  # a search has no use for an F above this, so it need not be solved with care
 LEAST_RATIO = 5  # a solution with a lower lambda is taken as none
-SURFACE_COLUMNS = 6
+IS_TRIAL = 6  # 1 for a polyline of a search, on which Janbu's F must be a fair stand-in
+SURFACE_COLUMNS = 7
 
 # Columns of Slices.ties. The first three are COUPLE, MOMENT_DRIVE and FORCE_DRIVE of a unit force.
 TIE_VERTICAL = 3  # V of a unit force

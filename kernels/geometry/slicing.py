@@ -29,6 +29,7 @@ from slopecal.kernels.layout import (
     GRID_Y0,
     HORIZONTAL,
     IS_CIRCLE,
+    IS_TRIAL,
     JANBU_F0,
     LAYER,
     LEAST_RATIO,
@@ -130,6 +131,7 @@ def _set_totals(slices: Slices, surface: int, load_rows: int, circle: Floats) ->
     per_surface[JANBU_F0] = 1.0
     per_surface[CEILING] = math.inf
     per_surface[LEAST_RATIO] = -math.inf
+    per_surface[IS_TRIAL] = 0.0
     per_surface[START_FACTOR] = _TYPICAL_FACTOR
     per_surface[START_RATIO] = _RATIO_PER_SLOPE * rise / run if run > 0.0 else 0.0
 

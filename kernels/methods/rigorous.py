@@ -16,6 +16,7 @@ from slopecal.kernels.layout import (
     DETERMINATE,
     FRICTION,
     IS_CIRCLE,
+    IS_TRIAL,
     LEAST_RATIO,
     NO_ROOT,
     PASSIVE,
@@ -155,7 +156,7 @@ def fall_back_to_simplified(slices: Slices, surface: int, work: Work, n_lanes: i
 
     Leaving such surfaces out would overstate a search's F, by a tenth and more. So the F of
     horizontal interslice forces stands in, under its own status: Bishop's on a circle, and Janbu's
-    on a polyline. That is close to where the root was lost, which is near lambda = 0.
+    on a polyline.
     """
     lanes = work.lanes[0]
     is_circle = slices.per_surface[surface, IS_CIRCLE] != 0.0
@@ -202,6 +203,28 @@ def _reject_low_ratios(least: float, lanes: Lanes, n_lanes: int) -> int:
 
 
 @inner
+def _reject_unfair_stand_ins(
+    slices: Slices, surface: int, half_sine: bool, work: Work, n_lanes: int
+) -> None:
+    """Take Janbu's F back from the lanes whose moments call for a positive lambda.
+
+    On a slick seam the root is lost near lambda = 0, and Janbu's F is close to that of the surfaces
+    around. But a steep exit hides a root at a high lambda behind a pole of m-alpha. Janbu's F is
+    then up to a tenth too low, and a search would steepen its exit to get it.
+    """
+    lanes = work.lanes[0]
+    for j in range(n_lanes):
+        lanes.ratio[j] = 0.0 if lanes.status[j] == BY_JANBU else lanes.ratio[j]
+    residuals(slices, surface, half_sine, work, 0, n_lanes)
+    for j in range(n_lanes):
+        if lanes.status[j] == BY_JANBU:
+            lanes.ratio[j] = math.nan
+            if lanes.moment[j] > 0.0:
+                lanes.status[j] = NO_ROOT
+                lanes.factor[j] = math.nan
+
+
+@inner
 def solve_rigorous(
     slices: Slices, surface: int, half_sine: bool, need_ratio: bool, work: Work, n_lanes: int
 ) -> None:
@@ -231,3 +254,5 @@ def solve_rigorous(
         pending += _reject_low_ratios(slices.per_surface[surface, LEAST_RATIO], lanes, n_lanes)
     if pending:
         fall_back_to_simplified(slices, surface, work, n_lanes)
+        if slices.per_surface[surface, IS_TRIAL]:
+            _reject_unfair_stand_ins(slices, surface, half_sine, work, n_lanes)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
-from slopecal.kernels.layout import LANES, LEAST_RATIO, Floats, Ints, Slices, X
+from slopecal.kernels.layout import IS_TRIAL, LANES, LEAST_RATIO, Floats, Ints, Slices, X
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.polylines.choosing import LEAST_SOUND_RATIO
 from slopecal.kernels.screening.pruning import Best
@@ -105,6 +105,7 @@ class LowestOfAnyShape(LowestFactor):
                 warm_start(slices, self._mean, self.method)
                 # As in the search. A polyline near this one would have lambda = 0, and Janbu's F.
                 slices.per_surface[:, LEAST_RATIO] = LEAST_SOUND_RATIO
+                slices.per_surface[:, IS_TRIAL] = 1.0
                 self.polylines.append(minimum)
                 self.pool.append(minimum)
                 self._polyline_slices.append(slices)

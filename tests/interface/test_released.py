@@ -41,7 +41,8 @@ RUNS = (
 
 def arguments(name, function):
     for place, given in enumerate(inspect.signature(function).parameters.values()):
-        where = "keyword" if given.kind is given.KEYWORD_ONLY else f"position {place}"
+        by_keyword = given.kind in (given.KEYWORD_ONLY, given.VAR_KEYWORD)
+        where = "keyword" if by_keyword else f"position {place}"
         has_plain_default = isinstance(given.default, str | int | float | tuple | None)
         default = f" = {given.default!r}" if has_plain_default else ""
         yield f"python {name}({given.name}{default}), {where}"

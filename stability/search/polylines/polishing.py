@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.kernels.layout import CEILING, Floats, Ints
+from slopecal.kernels.layout import CEILING, IS_TRIAL, Floats, Ints
 from slopecal.kernels.polylines.admissible import trace_surfaces
 from slopecal.kernels.polylines.building import add_vertices
 from slopecal.kernels.polylines.choosing import keep_best_moves, reject_unsound
@@ -70,6 +70,7 @@ def sound_factors(
         some = admitted[batch]
         slices = section.cut(surfaces[some])
         slices.per_surface[:, CEILING] = ceiling[some]
+        slices.per_surface[:, IS_TRIAL] = 1.0
         solved = section.solve(slices, values, sample[some], need_ratio=True)
         factor = solved.factor.ravel()
         reject_unsound(slices, values, sample[some], solved, factor)

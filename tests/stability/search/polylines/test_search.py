@@ -99,6 +99,13 @@ def test_a_polyline_with_no_spencer_root_gets_janbus_uncorrected_f():
     assert found.factor_of_safety == pytest.approx(janbu.factor_of_safety / janbu.janbu_f0)
 
 
+def test_the_search_does_not_hide_its_root_behind_a_steep_exit():
+    """Janbu's F on such a surface is 1.25. Strength reduction gives 1.356, and circles 1.372."""
+    found = any_shape(case("acads_1c"))
+    assert found.solved_by == "spencer"
+    assert 1.33 < found.factor_of_safety < 1.372
+
+
 @pytest.mark.parametrize(
     "line",
     [
