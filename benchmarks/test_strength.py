@@ -72,6 +72,6 @@ def test_the_cost_of_a_sample(name, method, our_time, best_time, record):
     what = f"{method.title()}'s time with {name}, over one dry soil's"
     ours, dry = (on_the_circle(case, method, KERNEL_SAMPLES) for case in (slope, SIMPLE))
     in_kernel = best_time(lambda: solve(*ours)) / best_time(lambda: solve(*dry))
-    record("kernels", f"{what}: the kernel alone", in_kernel, "times")
+    record("ground", f"{what}: the kernel alone", in_kernel, "times")
     ratio = our_time(lambda: run(slope)) / best_time(lambda: run(SIMPLE))
-    record("kernels", f"{what}: a whole sample", ratio, "times", most=most)
+    record("ground", f"{what}: a whole sample", ratio, "times", most=most)

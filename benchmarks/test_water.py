@@ -35,7 +35,7 @@ def test_a_sample_on_one_surface(what, method, our_time, best_time, record):
 
     ratio = our_time(lambda: run(wet)) / best_time(lambda: run(SIMPLE))
     record(
-        "kernels",
+        "ground",
         f"{what} against a dry slope, {method.title()}",
         ratio,
         "times as long",

@@ -38,7 +38,7 @@ CAUSES = {
         "Shear within": "james_bay two_modes vp025_prandtl_slope vp079_sand_on_clay vp083_uniform "
         "vp103_guo_griffiths_84 strip_load",
         "Tension": "cho_2010_undrained vp009_acads_4 vp029_lash folded_seam",
-        "Unbalanced": "acads_1c vp078_cohesive low_1989_gradient sliver",
+        "Unbalanced": "vp078_cohesive low_1989_gradient sliver",
         "No limit": "congress_street vp077_thick_core_field vp107_gabion_battered",
     }.items()
     for name in names.split()
