@@ -42,10 +42,10 @@ def test_nataf_reproduces_the_correlation(a, b, rho):
 def test_a_whole_matrix_is_reproduced_and_unlisted_pairs_are_independent():
     asked = {("0", "1"): 0.5, ("1", "3"): -0.3, ("2", "3"): 0.6, ("0", "5"): -0.4}
     joint = Joint({str(i): v for i, v in enumerate(MARGINALS)}, asked)
-    expected = np.eye(6)
+    expected = np.eye(len(MARGINALS))
     for (i, j), rho in asked.items():
         expected[int(i), int(j)] = expected[int(j), int(i)] = rho
-    x = joint.transform(np.random.default_rng(0).standard_normal((6, 300_000)))
+    x = joint.transform(np.random.default_rng(0).standard_normal((len(MARGINALS), 300_000)))
     np.testing.assert_allclose(np.corrcoef(list(x.values())), expected, atol=0.01)
     np.testing.assert_allclose(joint.correlation, expected, atol=1e-12)
 
