@@ -9,7 +9,13 @@ from slopecal.kernels.jit import kernel
 from slopecal.kernels.layout import LANES, Floats, Ints, Laws, Slices
 from slopecal.kernels.methods.binding import bind, load_block
 from slopecal.kernels.methods.block import rigorous_flag, solve_block
-from slopecal.kernels.methods.stages.scratch import Details, Scratch, own_row_count, scratch_space
+from slopecal.kernels.methods.stages.scratch import (
+    Details,
+    Scratch,
+    aligned,
+    own_row_count,
+    scratch_space,
+)
 from slopecal.kernels.methods.stages.sequence import solve_in_stages
 from slopecal.kernels.methods.workspace import Work, workspace
 from slopecal.kernels.strength.columns import DRAWDOWN, ENVELOPE, LAW
@@ -140,6 +146,9 @@ def _run_jobs(
         needs_stresses = laws.procedure == DRAWDOWN or laws.soils[:, LAW].max() >= ENVELOPE
         flag = rigorous_flag(method, need_ratio or bool(needs_stresses))
     work = workspace(slices, rows, columns)
+    if staging and columns > LANES:  # one block would not repay it
+        work, scratch = aligned(work, staging.scratch)
+        staging = staging._replace(scratch=scratch)
     _solve_jobs(slices, staging, values, jobs, method, flag, work, factor, status, ratio)
     return Solutions(factor, status, ratio if has_ratio else None, details)
 

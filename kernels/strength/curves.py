@@ -9,7 +9,7 @@ import math
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import Floats
 from slopecal.kernels.strength.columns import FROM_STRESS, SEGMENT_COHESION, SEGMENT_FRICTION
-from slopecal.kernels.strength.power import power, rough_power
+from slopecal.kernels.strength.power import exp2, log2, power, rough_power
 
 AT_ORIGIN = 1e-9  # a stress this near the origin is on it; the slope there may be infinite
 
@@ -20,10 +20,24 @@ _ROUGH_STEPS = 2
 @inlined
 def power_curve(stress: float, origin: float, a: float, b: float, c: float) -> tuple[float, float]:
     """tau = c + a (stress + d)^b, where the origin is -d."""
-    x = stress - origin
-    has_begun = x > AT_ORIGIN
-    secant = a * power(x if has_begun else 1.0, b - 1.0)
-    return c + (secant * x if has_begun else 0.0), b * secant if has_begun else 0.0
+    log_secant = power_curve_log_secant(stress - origin, b)
+    return power_curve_tangent(stress - origin, log_secant, a, b, c)
+
+
+@inlined
+def power_curve_log_secant(stress: float, b: float) -> float:
+    """log2 of stress^(b - 1), for a stress from the origin."""
+    return (b - 1.0) * log2(stress if stress > AT_ORIGIN else 1.0)
+
+
+@inlined
+def power_curve_tangent(
+    stress: float, log_secant: float, a: float, b: float, c: float
+) -> tuple[float, float]:
+    """The tangent at a stress from the origin, given its `power_curve_log_secant`."""
+    secant = a * exp2(log_secant)
+    has_begun = stress > AT_ORIGIN
+    return c + (secant * stress if has_begun else 0.0), b * secant if has_begun else 0.0
 
 
 @inlined
@@ -35,36 +49,51 @@ def hoek_brown(
     With B = mb sigma3 / ucs + s, failure is at sigma1 = sigma3 + ucs B^a, a curve of slope
     q = 1 + a mb B^(a - 1) (Hoek, Carranza-Torres & Corkum 2002, equations 8 to 10).
     """
-    b = hoek_brown_minor(stress, origin, ucs, a, mb)
-    return hoek_brown_tangent(stress - origin, b * ucs / mb, mb * power(b, a - 1.0), a)
+    x = hoek_brown_scaled(stress - origin, ucs, mb)
+    share = hoek_brown_share(hoek_brown_first_gain(x, a, mb), a)
+    return hoek_brown_tangent(stress - origin, share, mb * power(share * x, a - 1.0), a)
 
 
 @inlined
-def hoek_brown_minor(stress: float, origin: float, ucs: float, a: float, mb: float) -> float:
-    """B of the Mohr circle that touches the envelope at this stress, by substitution in
+def hoek_brown_scaled(stress: float, ucs: float, mb: float) -> float:
+    """x = mb stress / ucs, for a stress from the origin."""
+    x = mb * stress / ucs
+    return x if stress > AT_ORIGIN else 1.0
 
-        x = mb (stress - origin) / ucs = B (1 + gain / (2 + a gain)),    gain = mb B^(a - 1).
+
+@inlined
+def hoek_brown_first_gain(x: float, a: float, mb: float) -> float:
+    """The *gain*, mb B^(a - 1), at a guess of B."""
+    return mb * rough_power(_TYPICAL_SHARE * x, a - 1.0)
+
+
+@inlined
+def hoek_brown_share(first_gain: float, a: float) -> float:
+    """B / x of the Mohr circle that touches the envelope at x, by substitution in
+
+        B / x = (2 + a gain) / (2 + (a + 1) gain).
 
     It has about 3 digits. The tangent of a circle so near gives tau to about 7.
     """
-    x = mb * (stress - origin) / ucs if stress - origin > AT_ORIGIN else 1.0
-    first_b = _TYPICAL_SHARE * x
-    first_gain = mb * rough_power(first_b, a - 1.0)
-    b = x * (2.0 + a * first_gain) / (2.0 + (a + 1.0) * first_gain)
+    # The share is part / whole and the gain is top / bottom, so that one division does for all.
+    part = 2.0 + a * first_gain
+    whole = part + first_gain
     for _ in range(_ROUGH_STEPS):
-        # The gain is top / bottom, by Pade's approximation to (B / first_b)^(a - 1).
-        top = first_gain * (a * b + (2.0 - a) * first_b)
-        bottom = (2.0 - a) * b + a * first_b
-        b = x * (2.0 * bottom + a * top) / (2.0 * bottom + (a + 1.0) * top)
-    return b
+        # Pade's approximation to (share / _TYPICAL_SHARE)^(a - 1).
+        typical = _TYPICAL_SHARE * whole
+        top = first_gain * (a * part + (2.0 - a) * typical)
+        bottom = (2.0 - a) * part + a * typical
+        part = 2.0 * bottom + a * top
+        whole = part + top
+    return part / whole
 
 
 @inlined
-def hoek_brown_tangent(stress: float, minor: float, gain: float, a: float) -> tuple[float, float]:
-    """The tangent at the circle of this sigma3 and gain. Both stresses are from the origin."""
+def hoek_brown_tangent(stress: float, share: float, gain: float, a: float) -> tuple[float, float]:
+    """The tangent at a stress from the origin, to the circle whose sigma3 is this share of it."""
     per_two_roots = 0.5 / math.sqrt(1.0 + a * gain)
     slope = a * gain * per_two_roots
-    tau = (1.0 - a) * gain * minor * per_two_roots + slope * stress
+    tau = ((1.0 - a) * gain * share * per_two_roots + slope) * stress
     has_begun = stress > AT_ORIGIN
     return tau if has_begun else 0.0, slope if has_begun else 0.0
 

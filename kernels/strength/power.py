@@ -1,4 +1,8 @@
-"""A power that vectorises. The library's is a call, which takes one lane at a time."""
+"""A power that vectorises. The library's is a call, which takes one lane at a time.
+
+A power is a long chain of steps, each of which waits for the last. So over many lanes it is quicker
+to take `log2` in one loop and `exp2` in another: the processor then overlaps more lanes.
+"""
 
 import math
 
@@ -20,17 +24,29 @@ _ROUGH_EXP_SERIES = _EXP_SERIES[-4:]
 @inlined
 def power(x: float, exponent: float) -> float:
     """x to a power from -1 to 1, to 10 digits. x must be from 1e-300 to 1e300."""
+    return exp2(exponent * log2(x))
+
+
+@inlined
+def log2(x: float) -> float:
+    """The logarithm to base 2, for x from 1e-300 to 1e300."""
     twos, m = _split(x)
     z = (m - 1.0) / (m + 1.0)  # ln(m) = 2 (z + z^3 / 3 + ...)
-    return _two_to(exponent * (twos + z * _polynomial(_LOG_SERIES, z * z)), _EXP_SERIES)
+    return twos + z * _polynomial(_LOG_SERIES, z * z)
+
+
+@inlined
+def exp2(exponent: float) -> float:
+    """2 to a power from -1000 to 1000."""
+    return _two_to(exponent, _EXP_SERIES)
 
 
 @inlined
 def rough_power(x: float, exponent: float) -> float:
     """As `power`, to 0.2 %, in half the time."""
     twos, m = _split(x)
-    log2 = twos + (m - 1.0) * _polynomial(_ROUGH_LOG_SERIES, m - 1.0)
-    return _two_to(exponent * log2, _ROUGH_EXP_SERIES)
+    logarithm = twos + (m - 1.0) * _polynomial(_ROUGH_LOG_SERIES, m - 1.0)
+    return _two_to(exponent * logarithm, _ROUGH_EXP_SERIES)
 
 
 @inlined

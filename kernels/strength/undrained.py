@@ -3,7 +3,7 @@
 import math
 
 from slopecal.kernels.jit import inlined
-from slopecal.kernels.strength.power import power
+from slopecal.kernels.strength.power import exp2, log2
 
 _LEAST_STRESS = 1e-30  # in place of zero, as a divisor
 
@@ -17,9 +17,25 @@ def shansep_per_ratio(
     The yield stress is ocr times the past stress, plus pop, and at least sv'. A past stress of NaN
     stands for sv' itself.
     """
+    log_gain = shansep_log_gain(vertical_stress, past_stress, exponent, pop, ocr)
+    return shansep_from_gain(vertical_stress, log_gain)
+
+
+@inlined
+def shansep_log_gain(
+    vertical_stress: float, past_stress: float, exponent: float, pop: float, ocr: float
+) -> float:
+    """log2 of what overconsolidation multiplies su by: the first half of `shansep_per_ratio`."""
     stress = vertical_stress if vertical_stress > _LEAST_STRESS else _LEAST_STRESS
     yield_stress = ocr * (stress if math.isnan(past_stress) else past_stress) + pop
-    return stress * power(max(yield_stress / stress, 1.0), exponent)
+    return exponent * log2(max(yield_stress / stress, 1.0))
+
+
+@inlined
+def shansep_from_gain(vertical_stress: float, log_gain: float) -> float:
+    """The second half of `shansep_per_ratio`."""
+    stress = vertical_stress if vertical_stress > _LEAST_STRESS else _LEAST_STRESS
+    return stress * exp2(log_gain)
 
 
 @inlined
@@ -34,13 +50,12 @@ def strength_after_drawdown(
     """
     isotropic = intercept + stress * tan_psi
     drained = c + stress * tan_phi
-    shear = drained / max(factor, 1.0)
     sec = math.sqrt(1.0 + tan_phi * tan_phi)
-    # Both ratios are kept as fractions, less 1: (sigma1 - sigma3) / sigma3.
-    minor = stress + shear * (tan_phi - sec)
+    # K - 1 is (sigma1 - sigma3) / sigma3, and the deviator at failure is F times that at
+    # consolidation. So (K1 - 1) / (Kf - 1) is sigma3 at failure, over F times sigma3.
+    minor_times_factor = stress * max(factor, 1.0) + drained * (tan_phi - sec)
     minor_at_failure = (stress * sec - c) * (sec - tan_phi)
-    deviator_at_failure = 2.0 * sec * drained
-    share = 2.0 * shear * sec * minor_at_failure / (minor * deviator_at_failure)
-    is_defined = (minor > 0.0) & (minor_at_failure > 0.0) & (drained > 0.0)
+    share = minor_at_failure / minor_times_factor
+    is_defined = (minor_times_factor > 0.0) & (minor_at_failure > 0.0) & (drained > 0.0)
     interpolated = isotropic + share * (drained - isotropic)
     return max(interpolated if is_defined else min(isotropic, drained), 0.0)

@@ -9,7 +9,7 @@
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import COHESION, DEPTH, FRICTION, GRADIENT, NO_ROOT, Laws, Slices
 from slopecal.kernels.methods.binding import clear
-from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row, store
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
 from slopecal.kernels.methods.workspace import Lanes, Work
 from slopecal.kernels.strength.columns import (
     CONSOLIDATION_STRESS,
@@ -48,15 +48,15 @@ def set_undrained(
         intercept = work.values[soil[FIRST_ROW] + INTERCEPT]
         tan_psi = work.values[soil[FIRST_ROW] + TAN_PSI]
         stress = work.values[own_row(scratch, i, STRESS)]
+        su = work.values[own_row(scratch, i, COHESION)]
         for j in range(n_lanes):
-            state.tau[j] = strength_after_drawdown(
+            su[j] = strength_after_drawdown(
                 stress[j], state.factor[j], state.tau[j], state.slope[j], intercept[j], tan_psi[j]
             )
-        store(state.tau, i, COHESION, work, scratch, n_lanes)
         clear(work.values[own_row(scratch, i, FRICTION)], n_lanes)
         if len(scratch.details.bases):
             scratch.details.bases[first + i, CONSOLIDATION_STRESS] = stress[0]
-            scratch.details.bases[first + i, UNDRAINED_STRENGTH] = state.tau[0]
+            scratch.details.bases[first + i, UNDRAINED_STRENGTH] = su[0]
     for j in range(n_lanes):
         work.lanes[0].wanted[j] = state.status[j] != NO_ROOT
 
@@ -75,14 +75,14 @@ def drain_where_weaker(
             continue
         _load_drained(slices, first + i, work, state, n_lanes)
         stress = work.values[own_row(scratch, i, STRESS)]
-        fixed = work.values[own_row(scratch, i, COHESION)]
+        c = work.values[own_row(scratch, i, COHESION)]  # it holds the undrained strength
+        tan_phi = work.values[own_row(scratch, i, FRICTION)]
         for j in range(n_lanes):
-            excess = fixed[j] - (state.tau[j] + stress[j] * state.slope[j])
+            drained_c, drained_tan_phi = state.tau[j], state.slope[j]
+            excess = c[j] - (drained_c + stress[j] * drained_tan_phi)
             is_weaker = excess > 0.0
             state.misfit[j] += excess if is_weaker else 0.0
-            state.tau[j] = state.tau[j] if is_weaker else fixed[j]
-            state.slope[j] = state.slope[j] if is_weaker else 0.0
-        store(state.tau, i, COHESION, work, scratch, n_lanes)
-        store(state.slope, i, FRICTION, work, scratch, n_lanes)
+            c[j] = drained_c if is_weaker else c[j]
+            tan_phi[j] = drained_tan_phi if is_weaker else 0.0
     for j in range(n_lanes):
         work.lanes[0].wanted[j] = state.misfit[j] > 0.0

@@ -31,9 +31,10 @@ _FLOAT_FIELDS = (
     "resistance",  # the strength of the whole surface, as a force
     # `tangents`.
     "point",  # the stress at which the current base's curve is evaluated
-    "tau",  # the curve there
+    "logarithm",  # to base 2, of a power that is half worked out; `shansep` uses it too
+    "share",  # Hoek-Brown's sigma3 over that stress, both from the origin
+    "tau",  # the curve at the point
     "slope",  # and its slope
-    "cohesion",  # c of the line that has that slope
     "misfit",  # how far the bases' lines were from their curves, as a force
     # `softening`.
     "softened",  # the residual factor R
@@ -46,6 +47,7 @@ _INTEGER_FIELDS = (
     "is_close",  # 1 if the misfit was so small that the next solution needs no check
 )
 _RECORD = lane_record(_FLOAT_FIELDS, _INTEGER_FIELDS)
+_CACHE_LINE = 64  # bytes
 
 
 class Details(NamedTuple):
@@ -93,18 +95,23 @@ def scratch_space(slices: Slices, rows: int, with_details: bool) -> Scratch:
     return Scratch(rows, np.zeros(1, _RECORD), Details(bases, stages))
 
 
+def aligned(work: Work, scratch: Scratch) -> tuple[Work, Scratch]:
+    """Fresh scratch space like these, whose rows begin on the processor's cache lines.
+
+    Stages make many short passes over the rows, and a vector that straddles two lines is slow to
+    read and write. NumPy does not align its arrays so far.
+    """
+    work = work._replace(values=_aligned_zeros(work.values), lanes=_aligned_zeros(work.lanes))
+    return work, scratch._replace(lanes=_aligned_zeros(scratch.lanes))
+
+
+def _aligned_zeros(like: np.ndarray) -> np.ndarray:
+    room = np.zeros(like.nbytes + _CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % _CACHE_LINE
+    return room[start : start + like.nbytes].view(like.dtype).reshape(like.shape)
+
+
 @inlined
 def own_row(scratch: Scratch, i: int, quantity: int) -> int:
     """The row of `Work.values` for COHESION, FRICTION, STRESS or OVERSTRESSED of slice i."""
     return scratch.first_row + OWN_ROWS * i + quantity
-
-
-@inlined
-def store(field: Floats, i: int, quantity: int, work: Work, scratch: Scratch, n_lanes: int) -> None:
-    """Copy a field of the lanes to one of slice i's own rows.
-
-    A loop that both works out and writes several rows would not vectorise: they might overlap.
-    """
-    row = work.values[own_row(scratch, i, quantity)]
-    for j in range(n_lanes):
-        row[j] = field[j]

@@ -14,7 +14,11 @@ from slopecal.kernels.strength.columns import (
     POP,
     SAME_SHAPE,
 )
-from slopecal.kernels.strength.undrained import shansep_per_ratio
+from slopecal.kernels.strength.undrained import (
+    shansep_from_gain,
+    shansep_log_gain,
+    shansep_per_ratio,
+)
 
 
 @inner
@@ -34,17 +38,20 @@ def set_shansep(
         work.scale[i, COHESION] *= per_ratio
         return
 
+    ratio, least = values[slices.rows[index, COHESION]], values[row + MINIMUM]
+    su = values[own_row(scratch, i, COHESION)]
+    log_gain = state.logarithm
     if len(form) == 1:  # with one stress for all lanes, they share the division by it
         stress = form[FIXED_LOADS]
         for j in range(n_lanes):
-            state.tau[j] = shansep_per_ratio(stress, past, exponent[j], pop[j], ocr[j])
+            log_gain[j] = shansep_log_gain(stress, past, exponent[j], pop[j], ocr[j])
+        for j in range(n_lanes):
+            su[j] = max(ratio[j] * shansep_from_gain(stress, log_gain[j]), least[j])
     else:
         clear(state.stress, n_lanes)
         add_form(state.stress, form, 1.0, values, n_lanes)
         for j in range(n_lanes):
-            state.tau[j] = shansep_per_ratio(state.stress[j], past, exponent[j], pop[j], ocr[j])
-    ratio, least = values[slices.rows[index, COHESION]], values[row + MINIMUM]
-    su = work.values[own_row(scratch, i, COHESION)]
-    for j in range(n_lanes):
-        su[j] = max(ratio[j] * state.tau[j], least[j])
+            log_gain[j] = shansep_log_gain(state.stress[j], past, exponent[j], pop[j], ocr[j])
+        for j in range(n_lanes):
+            su[j] = max(ratio[j] * shansep_from_gain(state.stress[j], log_gain[j]), least[j])
     work.row_of[i, COHESION] = own_row(scratch, i, COHESION)

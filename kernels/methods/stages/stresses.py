@@ -25,7 +25,7 @@ from slopecal.kernels.layout import (
     Slices,
 )
 from slopecal.kernels.methods.binding import tie_force_row
-from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, store
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
 from slopecal.kernels.methods.stages.tangents import move_tangent
 from slopecal.kernels.methods.workspace import BASE_NORMAL, BASE_SHEAR, Lanes, Work
 from slopecal.kernels.strength.columns import ENVELOPE, LAW
@@ -68,7 +68,9 @@ def find_stresses(
                 state.tie_normal[j] = state.tie_shear[j] = 0.0
         if laws.soils[laws.soil[first + i], LAW] >= ENVELOPE:
             move_tangent(slices, laws, first + i, i, solutions, work, scratch, n_lanes)
-        store(state.stress, i, STRESS, work, scratch, n_lanes)
+        stress = work.values[own_row(scratch, i, STRESS)]
+        for j in range(n_lanes):
+            stress[j] = state.stress[j]
 
 
 @inlined

@@ -9,7 +9,7 @@ import math
 
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import COHESION, COS, FRICTION, LENGTH, TAN, Floats, Ints, Laws, Slices
-from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row, store
+from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
 from slopecal.kernels.methods.workspace import BASE_EFFECTIVE, Lanes, Work
 from slopecal.kernels.strength.columns import (
     COEFFICIENT,
@@ -34,12 +34,15 @@ from slopecal.kernels.strength.columns import (
 )
 from slopecal.kernels.strength.curves import (
     AT_ORIGIN,
-    hoek_brown_minor,
+    hoek_brown_first_gain,
+    hoek_brown_scaled,
+    hoek_brown_share,
     hoek_brown_tangent,
-    power_curve,
+    power_curve_log_secant,
+    power_curve_tangent,
     segment_holding,
 )
-from slopecal.kernels.strength.power import power
+from slopecal.kernels.strength.power import exp2, log2
 
 _STEEPEST = 60.0  # tan(phi) of a line; a curve may be vertical at its origin
 # On a steep base, a tangent taken too far along the curve puts the next stress below the origin,
@@ -78,26 +81,63 @@ def _evaluate_envelope(segments: Floats, state: Lanes, n_lanes: int) -> None:
             break
 
 
+@inlined
+def _are_alike(row: Floats, n_lanes: int) -> bool:
+    others = 0
+    for j in range(n_lanes):
+        others += row[j] != row[0]
+    return others == 0
+
+
+@inlined
+def _evaluate_power_curve(rows: Floats, has_one_point: bool, state: Lanes, n_lanes: int) -> None:
+    """`curves.power_curve` in short loops, for the reason that `strength.power` gives."""
+    origin, a, b, c = rows[ORIGIN], rows[COEFFICIENT], rows[EXPONENT], rows[LEAST_STRENGTH]
+    if has_one_point and _are_alike(origin, n_lanes):  # the lanes share the logarithm
+        along = state.point[0] - origin[0]
+        for j in range(n_lanes):
+            state.logarithm[j] = power_curve_log_secant(along, b[j])
+    else:
+        for j in range(n_lanes):
+            state.logarithm[j] = power_curve_log_secant(state.point[j] - origin[j], b[j])
+    for j in range(n_lanes):
+        state.tau[j], state.slope[j] = power_curve_tangent(
+            state.point[j] - origin[j], state.logarithm[j], a[j], b[j], c[j]
+        )
+
+
+@inlined
+def _evaluate_hoek_brown(rows: Floats, state: Lanes, n_lanes: int) -> None:
+    """`curves.hoek_brown` in short loops. Until the last, `tau` holds x and `slope` the gain."""
+    origin, ucs, a, mb = rows[ORIGIN], rows[UCS], rows[ROCK_EXPONENT], rows[MB]
+    for j in range(n_lanes):
+        state.tau[j] = hoek_brown_scaled(state.point[j] - origin[j], ucs[j], mb[j])
+    for j in range(n_lanes):
+        state.slope[j] = hoek_brown_first_gain(state.tau[j], a[j], mb[j])
+    for j in range(n_lanes):
+        state.share[j] = hoek_brown_share(state.slope[j], a[j])
+    for j in range(n_lanes):
+        state.logarithm[j] = (a[j] - 1.0) * log2(state.share[j] * state.tau[j])
+    for j in range(n_lanes):
+        state.slope[j] = mb[j] * exp2(state.logarithm[j])
+    for j in range(n_lanes):
+        state.tau[j], state.slope[j] = hoek_brown_tangent(
+            state.point[j] - origin[j], state.share[j], state.slope[j], a[j]
+        )
+
+
 @inner
-def _evaluate(soil: Ints, segments: Floats, values: Floats, state: Lanes, n_lanes: int) -> None:
-    """Set each lane's `tau` and `slope` at its `point`, before any strength factor."""
-    row = soil[FIRST_ROW]
-    origin = values[row + ORIGIN]
+def _evaluate(
+    soil: Ints, segments: Floats, values: Floats, has_one_point: bool, state: Lanes, n_lanes: int
+) -> None:
+    """Set each lane's `tau` and `slope` at its `point`, before any strength factor.
+
+    `has_one_point` says that the point is the same in every lane.
+    """
     if soil[LAW] == POWER_CURVE:
-        a, b, c = values[row + COEFFICIENT], values[row + EXPONENT], values[row + LEAST_STRENGTH]
-        for j in range(n_lanes):
-            state.tau[j], state.slope[j] = power_curve(state.point[j], origin[j], a[j], b[j], c[j])
+        _evaluate_power_curve(values[soil[FIRST_ROW] :], has_one_point, state, n_lanes)
     elif soil[LAW] == HOEK_BROWN:
-        ucs, a, mb = values[row + UCS], values[row + ROCK_EXPONENT], values[row + MB]
-        # In one loop, the processor would spend most of its time waiting on a long chain of steps.
-        for j in range(n_lanes):
-            state.tau[j] = hoek_brown_minor(state.point[j], origin[j], ucs[j], a[j], mb[j])
-        for j in range(n_lanes):
-            state.slope[j] = mb[j] * power(state.tau[j], a[j] - 1.0)
-        for j in range(n_lanes):
-            state.tau[j], state.slope[j] = hoek_brown_tangent(
-                state.point[j] - origin[j], state.tau[j] * ucs[j] / mb[j], state.slope[j], a[j]
-            )
+        _evaluate_hoek_brown(values[soil[FIRST_ROW] :], state, n_lanes)
     else:
         _evaluate_envelope(segments[soil[FIRST_SEGMENT] : soil[END_SEGMENT]], state, n_lanes)
 
@@ -120,7 +160,7 @@ def set_first_tangent(
         state.point[j] = start if is_known else per_load * effective[j]
 
     all_alike = is_known and soil[SAME_SHAPE] != 0
-    _evaluate(soil, laws.segments, work.values, state, 1 if all_alike else n_lanes)
+    _evaluate(soil, laws.segments, work.values, is_known, state, 1 if all_alike else n_lanes)
     if all_alike:
         tau, slope = state.tau[0], state.slope[0]
         for j in range(n_lanes):
@@ -129,11 +169,12 @@ def set_first_tangent(
     _apply_multiplier(slices, index, work, state, n_lanes)
     if soil[LAW] == ENVELOPE:
         _keep_strength_positive(slices, index, i, work, state, n_lanes)
+    c = work.values[own_row(scratch, i, COHESION)]
+    tan_phi = work.values[own_row(scratch, i, FRICTION)]
+    stress = work.values[own_row(scratch, i, STRESS)]
     for j in range(n_lanes):
-        state.cohesion[j] = state.tau[j] - state.slope[j] * state.point[j]
-    store(state.cohesion, i, COHESION, work, scratch, n_lanes)
-    store(state.slope, i, FRICTION, work, scratch, n_lanes)
-    store(state.point, i, STRESS, work, scratch, n_lanes)
+        point, slope = state.point[j], state.slope[j]
+        c[j], tan_phi[j], stress[j] = state.tau[j] - slope * point, slope, point
 
 
 @inner
@@ -160,7 +201,7 @@ def move_tangent(
         along = state.stress[j] - origin[j]
         has_left_origin = (before[j] - origin[j] <= AT_ORIGIN) & (kept * along > AT_ORIGIN)
         state.point[j] = origin[j] + kept * along if has_left_origin else state.stress[j]
-    _evaluate(soil, laws.segments, work.values, state, n_lanes)
+    _evaluate(soil, laws.segments, work.values, False, state, n_lanes)
 
     _apply_multiplier(slices, index, work, state, n_lanes)
 
@@ -176,11 +217,11 @@ def move_tangent(
         _keep_strength_positive(slices, index, i, work, state, n_lanes)
     length = slices.table[index, LENGTH]
     for j in range(n_lanes):
-        state.cohesion[j] = state.tau[j] - state.slope[j] * state.point[j]
-        gap = state.cohesion[j] - c[j] + (state.slope[j] - tan_phi[j]) * state.stress[j]
+        slope = state.slope[j]
+        cohesion = state.tau[j] - slope * state.point[j]
+        gap = cohesion - c[j] + (slope - tan_phi[j]) * state.stress[j]
         state.misfit[j] += length * abs(gap)
-    store(state.cohesion, i, COHESION, work, scratch, n_lanes)
-    store(state.slope, i, FRICTION, work, scratch, n_lanes)
+        c[j], tan_phi[j] = cohesion, slope
 
 
 @inlined
