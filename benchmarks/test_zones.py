@@ -23,6 +23,4 @@ ZONED = SIMPLE.replace(
 def test_polygons_against_one_soil(method, our_time, best_time, record):
     plain, zoned = (on_the_circle(slope, method, SAMPLES) for slope in (SIMPLE, ZONED))
     ratio = our_time(lambda: solve(*zoned), REPEATS) / best_time(lambda: solve(*plain), REPEATS)
-    record(
-        "ground", f"{method.title()} among polygons, against one soil", ratio, "times", most=1.5
-    )
+    record("ground", f"{method.title()} among polygons, against one soil", ratio, "times", most=1.5)
