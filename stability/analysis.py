@@ -162,7 +162,7 @@ class Analysis(WarnedResult):
             total = sum(bar.force for bar in self.reinforcement)
             yield "Reinforcement", f"{len(self.reinforcement)} cut, total force {total:.5g}"
         if self.slope.piles:
-            yield "Piles", piles_text(self.piles)
+            yield "Piles", piles_text(self.piles, self.slope.units)
         if self.nominal_values:
             yield NOMINAL_LABEL, nominal_text(self.nominal_values)
         if self.residual_factor is not None:

@@ -72,10 +72,11 @@ def about_piles(slope: Slope, forces: Sequence[PileForce]) -> Iterator[str]:
             yield findings.pile_barely_anchored(cut.name, float(cut.level - tip))
 
 
-def piles_text(forces: Sequence[PileForce]) -> str:
+def piles_text(forces: Sequence[PileForce], units: str) -> str:
     """The rows that are cut, in a few words."""
+    unit = "kN" if units == "si" else "lb"
     rows = [
-        f"{cut.name} ({cut.mode}) cut at y = {cut.level:z.2f}, {cut.shear:.5g} on each pile"
+        f"{cut.name} ({cut.mode}) cut at y = {cut.level:z.2f}, {cut.shear:.4g} {unit} on each pile"
         for cut in forces
     ]
     return "; ".join(rows) or "none cut"

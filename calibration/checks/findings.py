@@ -97,7 +97,7 @@ def psi_above_one(psi: float) -> str:
 
 def in_the_calibration(note: str) -> Finding:
     """A note on the calibrated factor, as a sentence. It keeps its code."""
-    return reworded(note, f"In the calibration, {note}.")
+    return reworded(note, f"In the calibration: {note}.")
 
 
 @finding

@@ -140,12 +140,7 @@ def _other_shapes_record(result: "Analysis") -> Record | None:
 def _lines(result: "Analysis") -> Iterator[str]:
     if result.slope.title:
         yield result.slope.title
-    solver = f"{result.solved_by}, {len(result.slices['slice'])} slices"
-    yield f"Factor of safety: {shown(result.factor_of_safety)} ({solver})"
-    yield f"{'Critical' if result.minima else 'Given'} surface: {surface_text(result.surface)}"
-    if other := result.other_shapes:
-        yield f"On a surface of any shape: F = {other.factor_of_safety:.3f} ({other.method})"
-        yield f"{other_surface_label(other)}: {surface_text(other.surface)}"
+    yield from _factor_lines(result)
     if result.interslice_ratio is not None:
         yield f"Interslice ratio lambda: {result.interslice_ratio:z.3f}"
     if result.janbu_f0 is not None:
@@ -160,6 +155,24 @@ def _lines(result: "Analysis") -> Iterator[str]:
     yield from (f"{label}: {text}" for label, text in pile_and_nominal_facts(result))
     yield from _softening_lines(result)
     yield from _search_lines(result)
+
+
+def _factor_lines(result: "Analysis") -> list[str]:
+    """F and its surface. Where other shapes matter, the lower F comes first."""
+    solver = f"{result.solved_by}, {len(result.slices['slice'])} slices"
+    factor = f"{shown(result.factor_of_safety)} ({solver})"
+    surface = surface_text(result.surface)
+    other = result.other_shapes
+    if other is None:
+        kind = "Critical" if result.minima else "Given"
+        return [f"Factor of safety: {factor}", f"{kind} surface: {surface}"]
+    circles = [f"Factor of safety on circles: {factor}", f"Lowest of them: {surface}"]
+    any_shape = [
+        f"Factor of safety on any shape: {other.factor_of_safety:.3f} ({other.method})",
+        f"{other_surface_label(other)}: {surface_text(other.surface)}",
+    ]
+    is_lower = other.factor_of_safety < (result.factor_of_safety or 0.0)
+    return any_shape + circles if is_lower else circles + any_shape
 
 
 def _softening_lines(result: "Analysis") -> Iterator[str]:

@@ -47,11 +47,12 @@ def _critical(slope: Slope) -> list[tuple[str, Surface]]:
         analysis = analyze(slope)
     except InputError:  # the search finds nothing to slide, which does not spoil the mechanism
         return []
-    label = f"Limit equilibrium in plane strain, F = {shown(analysis.factor_of_safety)}"
+    scope = "on circles" if analysis.other_shapes else "in plane strain"
+    label = f"Limit equilibrium {scope}, F = {shown(analysis.factor_of_safety)}"
     surfaces = [(label, analysis.surface)]
     if (other := analysis.other_shapes) and not other.weak:
         surfaces.append(
-            (f"The same of any shape, F = {shown(other.factor_of_safety)}", other.surface)
+            (f"Limit equilibrium on any shape, F = {shown(other.factor_of_safety)}", other.surface)
         )
     return surfaces
 

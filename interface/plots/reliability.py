@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
 from slopecal.plots.distribution import draw_fitted_densities, draw_histogram, draw_lower_tail
 from slopecal.plots.section import (
@@ -44,12 +44,13 @@ _SCOPE_WORDS = {
 def reliability_figures(result: SlopeReliability) -> dict[str, Figure]:
     """The figures that the estimator gives numbers for, by name.
 
-    Where other shapes matter, "failure_surfaces" shows theirs, and "failure_circles" the circles'.
+    Where other shapes matter, the figures are theirs, and "failure_circles" is the circles'.
     """
+    leading = result.noncircular or result
     with print_style():
         figures = {
-            **estimate_figures(result),
-            "failure_surfaces": _surfaces_figure(result.noncircular or result),
+            **estimate_figures(leading),
+            "failure_surfaces": _surfaces_figure(leading),
             "failure_circles": _surfaces_figure(result) if result.noncircular else None,
         }
     return {name: figure for name, figure in figures.items() if figure is not None}
@@ -185,7 +186,10 @@ def _draw_failure_circles(axes: Axes, result: SlopeReliability) -> None:
     lowest = np.clip(percent.min(), 1e-4 * highest, 0.1 * highest)
     label = "Share of the failures (%)"
     scale = LogNorm(lowest, highest)
-    draw_coloured_lines(axes, lines, percent, scale, label, high_is_dark=True, lw=1.0)
+    bar = draw_coloured_lines(axes, lines, percent, scale, label, high_is_dark=True, lw=1.0)
+    bar.ax.yaxis.set_major_locator(LogLocator(subs=(1.0, 3.0)))
+    bar.ax.yaxis.set_major_formatter("{x:g}")
+    bar.ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _label_failure_groups(axes: Axes, result: SlopeReliability) -> None:

@@ -52,7 +52,7 @@ def analysis_figure(analysis: Analysis) -> Figure:
         for minimum, dashes in zip(other_minima, _MINIMUM_DASHES, strict=False):
             label = f"Local minimum, F = {minimum.factor_of_safety:.3f}"
             draw_surface(axes, slope, minimum.surface, label, "k", ls=dashes, lw=1.2, zorder=5)
-        label = "Critical surface" if analysis.minima else "Given surface"
+        label = _surface_label(analysis)
         draw_surface(axes, slope, analysis.surface, label, CRITICAL, lw=2.2, zorder=6)
         _draw_other_shape(axes, analysis)
         draw_softened(axes, analysis)
@@ -60,6 +60,12 @@ def analysis_figure(analysis: Analysis) -> Figure:
             _draw_slices(axes, analysis)
         add_key(axes)
     return figure
+
+
+def _surface_label(analysis: Analysis) -> str:
+    if analysis.other_shapes:
+        return f"Lowest circle, F = {analysis.factor_of_safety:.3f}"
+    return "Critical surface" if analysis.minima else "Given surface"
 
 
 def _heading(analysis: Analysis) -> str:

@@ -214,7 +214,8 @@ def pile_and_nominal_facts(
     from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
     from slopecal.stability.pile_forces import piles_text
 
-    facts = [("Piles", piles_text(analysis.piles))] if analysis.slope.piles else []
+    slope = analysis.slope
+    facts = [("Piles", piles_text(analysis.piles, slope.units))] if slope.piles else []
     if values := (unfactored or analysis).nominal_values:
         facts.append((NOMINAL_LABEL, nominal_text(values)))
     return facts

@@ -187,7 +187,10 @@ def _with_other_shapes(on_circles: SlopeReliability, job: _Job) -> SlopeReliabil
     if any_shape.pf is not None and any_shape.pf > (on_circles.pf or 0.0):
         warnings.insert(0, findings.noncircular_pf_higher(any_shape.pf, on_circles.pf or 0.0))
     own = [w for w in any_shape.warnings if w not in (*warnings, *on_circles.warnings)]
-    warnings += [*map(findings.of_any_shape, own), *on_circles.warnings]
+    warnings += map(findings.of_any_shape, own)
+    for warning in on_circles.warnings:
+        is_shared = warning in any_shape.warnings
+        warnings.append(warning if is_shared else findings.of_circles_alone(warning))
     return replace(on_circles, at_means=at_means, noncircular=any_shape, warnings=tuple(warnings))
 
 

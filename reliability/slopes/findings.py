@@ -118,6 +118,11 @@ def of_any_shape(warning: str) -> Finding:
     return reworded(warning, f"Over any shape: {warning}")
 
 
+def of_circles_alone(warning: str) -> Finding:
+    """A warning that belongs to the circles' result, and not to that over any shape."""
+    return reworded(warning, f"On circles alone: {warning}")
+
+
 def at_study_values(warning: str, values: Sequence[float]) -> Finding:
     """The warning from the first of a study's `values`, with the others that gave one like it."""
     first, *others = (f"{value:g}" for value in values)

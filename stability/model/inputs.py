@@ -9,6 +9,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 _LONGEST_QUOTE = 60  # characters of a bad value that an error repeats
 #: Our words for the faults that pydantic describes in Python's terms, by its type of error.
 _REQUIREMENTS = {"tuple_type": "must be a list", "model_type": "must be a table of keys"}
+#: The keys for the usual symbols. By spelling alone, an angle `phi` would be sent to `tan_phi`.
+_KEYS_OF_SYMBOLS = {
+    "phi": "friction_angle",
+    "c": "cohesion",
+    "su": "cohesion",
+    "cu": "cohesion",
+    "gamma": "unit_weight",
+}
 
 
 class InputError(ValueError):
@@ -101,9 +109,15 @@ def _first_fault(error: ValidationError, model: type[BaseModel]) -> InputError:
     if isinstance(cause, InputError):
         return cause.within(key)
     if unknown_keys:
-        return InputError(f"unknown key; {suggest(key, model.model_fields)}", key)
+        meant = _KEYS_OF_SYMBOLS.get(key.lower(), key)
+        word = meant if meant in model.model_fields else key
+        return InputError(f"unknown key; {suggest(word, model.model_fields)}", key)
     if fault["type"] == "missing":
         return InputError("is missing; add it", key)
+    if fault["type"] == "tuple_type" and isinstance(fault["input"], dict):
+        return InputError(
+            "must be a list; in a file, head a list of tables with [[ ]], not [ ]", key
+        )
     requirement = _REQUIREMENTS.get(fault["type"]) or _as_requirement(fault["msg"])
     return InputError(f"{requirement}; got {_quoted(fault['input'])}", key)
 

@@ -45,7 +45,9 @@ def test_analyze_gives_and_draws_both_surfaces(seams):
     _, labels = (
         analysis_figure(analyze(load_slope(seams), "bishop")).axes[0].get_legend_handles_labels()
     )
-    assert {"Critical surface", "Non-circular surface"} <= {text.split(",")[0] for text in labels}
+    assert {"Lowest circle", "Non-circular surface"} <= {text.split(",")[0] for text in labels}
+    _, lead, *_ = run("analyze", seams, "--method", "bishop").splitlines()
+    assert f"any shape: {found['noncircular_factor_of_safety']:.3f}" in lead
 
 
 def test_reliability_leads_with_the_pf_of_any_shape(seams, tmp_path):
@@ -60,6 +62,9 @@ def test_reliability_leads_with_the_pf_of_any_shape(seams, tmp_path):
     lead = f"of the slope, on surfaces of any shape: {any_shape['pf']:.3g}"
     assert lead in text.splitlines()[1]
     assert lead in page.read_text("utf-8")
+    assert any(text.startswith("On circles alone: No sample") for text in stored["warnings"])
+    for plot in ("distribution", "convergence", "sensitivity"):
+        assert "any shape" in (out / f"{plot}.svg").read_text("utf-8")
 
 
 def test_a_study_shows_the_pf_of_any_shape(seams, tmp_path):
