@@ -189,8 +189,8 @@ def no_polyline_as_low() -> str:
 def noncircular_lower(factor: float, circle_factor: float, method: str) -> str:
     return (
         f"A non-circular surface has F = {factor:.3f} by {method}, against {circle_factor:.3f} for "
-        "the lowest circle. Circles overstate this slope's safety; search any shape, with "
-        "noncircular."
+        "the lowest circle. Circles overstate this slope's safety; to search any shape, set "
+        "noncircular = true in [search]."
     )
 
 
@@ -202,7 +202,7 @@ def noncircular_lower_when_weak(
     return (
         f"With {' and '.join(states)}, a non-circular surface has F = {factor:.3f} by "
         f"{method}, against {circle_factor:.3f} for the lowest circle. Circles may understate this "
-        "slope's pf; search any shape, with noncircular."
+        "slope's pf; to search any shape, set noncircular = true in [search]."
     )
 
 
