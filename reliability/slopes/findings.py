@@ -34,8 +34,8 @@ def coarse_circle_grid(excess: float) -> str:
 @finding
 def polyline_pool_incomplete(excess: float) -> str:
     return (
-        f"A search of its own would lower each sample's F by about {100 * excess:.1f} % more than "
-        "the polylines held for all of them do, so pf is somewhat low."
+        f"A search of its own would lower each sample's F by up to {100 * excess:.1f} % more than "
+        "the polylines that serve them all do, so take pf as a lower bound."
     )
 
 
