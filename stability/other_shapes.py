@@ -11,10 +11,11 @@ import numpy as np
 
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope, has_support
 from slopecal.stability.model.soils import strength_inputs
 from slopecal.stability.model.water import reference_lines
-from slopecal.stability.model.weak_cases import is_uncertain, weak_cases, weak_inputs
+from slopecal.stability.model.weak_cases import weak_cases, weak_inputs
 from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_polyline
 from slopecal.stability.search.minima import Minimum, lay_grids, search_circles

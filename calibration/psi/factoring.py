@@ -18,7 +18,7 @@ from slopecal.stability.model.inputs import Input
 from slopecal.stability.model.layer import has_plain_strength
 from slopecal.stability.model.nominal import at_nominal
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs
-from slopecal.stability.model.quantities import STEEPEST_FRICTION
+from slopecal.stability.model.quantities import STEEPEST_FRICTION, is_uncertain
 from slopecal.stability.model.slope import Layer, Slope
 from slopecal.stability.model.soils import STRENGTH_FACTOR, owner_of
 
@@ -62,7 +62,7 @@ def is_bar_strength(name: str) -> bool:
 
 def has_random_bars(slope: Slope) -> bool:
     """Whether the strength of any reinforcement or piles is uncertain."""
-    return any(getattr(value, "spread", 0.0) for value in support_strengths(slope))
+    return any(map(is_uncertain, support_strengths(slope)))
 
 
 def support_strengths(slope: Slope) -> list[Any]:

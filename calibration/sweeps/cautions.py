@@ -18,6 +18,7 @@ from slopecal.calibration.sweeps.sweep import Sweep, SweepSoil
 from slopecal.stability.findings import reworded, without_repeats
 from slopecal.stability.model.inputs import InputError, InputWarning
 from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices.cautions import input_cautions
 
@@ -143,4 +144,4 @@ def _has(layer: Layer, name: str) -> bool:
 
 
 def _is_random(layer: Layer, name: str) -> bool:
-    return any(getattr(getattr(layer, key), "spread", 0.0) for key in KEYS[name])
+    return any(is_uncertain(getattr(layer, key)) for key in KEYS[name])

@@ -17,6 +17,7 @@ from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.correlation import Correlation
 from slopecal.stability.model.layer import Layer
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 
 #: Correlation coefficients, by the names of their two inputs.
@@ -132,4 +133,4 @@ def _positive_keys(layer: Layer, keys: _Property) -> list[str]:
 
 def _random_keys(layer: Layer, keys: _Property) -> list[str]:
     positive = _positive_keys(layer, keys)
-    return [key for key in positive if getattr(getattr(layer, key), "spread", 0.0)]
+    return [key for key in positive if is_uncertain(getattr(layer, key))]

@@ -1,7 +1,7 @@
 """The types of the inputs that may be random.
 
 This package knows nothing of distributions. It takes a number, or any object whose ``float()`` is
-its mean, and checks only that mean.
+its mean, and checks only that mean. An input is uncertain if it has a `spread`.
 """
 
 import math
@@ -19,6 +19,11 @@ _HUGE = 1e12  # beyond any physical value, in either system of units
 
 #: Put on a field to dump its value by what it is, not by how the field is declared.
 AS_IT_IS = PlainSerializer(lambda value: value, return_type=Any)
+
+
+def is_uncertain(value: object) -> bool:
+    """Whether an input is a random variable with some spread."""
+    return bool(getattr(value, "spread", 0.0))
 
 
 def check_quantity(value: Any, low: float = 0.0, high: float = _HUGE) -> Any:

@@ -12,6 +12,7 @@ from slopecal.stability.model.layer import Layer, has_plain_strength, mean_stren
 from slopecal.stability.model.lines import X, Y, lowest_at
 from slopecal.stability.model.nominal import nominal_of
 from slopecal.stability.model.parameters import named_inputs
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import has_polygons
@@ -56,7 +57,7 @@ def _has_friction(layer: Layer) -> bool:
     if not has_plain_strength(layer):
         return True
     _, tan_phi, _ = mean_strength(layer)
-    return tan_phi > 0.0 or _is_random(layer.tan_phi) or _is_random(layer.friction_angle)
+    return tan_phi > 0.0 or is_uncertain(layer.tan_phi) or is_uncertain(layer.friction_angle)
 
 
 def _of_water_and_loads(slope: Slope) -> Iterator[_Unused]:
@@ -94,7 +95,7 @@ def _is_below(ends: Floats, line: Floats) -> bool:
 def _of_stack(name: str, entry: Reinforcement) -> Iterator[_Unused]:
     for key in ("strength", "interaction"):
         value = getattr(entry, key)
-        if value is not None and not float(value) and not _is_random(value):
+        if value is not None and not float(value) and not is_uncertain(value):
             yield name, f"its {key} is 0, so it carries no force"
     if entry.count == 1 and entry.spacing is not None:
         yield f"{name}.spacing", "count is 1"
@@ -104,7 +105,7 @@ def _of_stack(name: str, entry: Reinforcement) -> Iterator[_Unused]:
 
 def _of_piles(slope: Slope) -> Iterator[_Unused]:
     for name, piles in zip(slope.names("piles"), slope.piles, strict=True):
-        if piles.shear is not None and not float(piles.shear) and not _is_random(piles.shear):
+        if piles.shear is not None and not float(piles.shear) and not is_uncertain(piles.shear):
             yield name, "its shear is 0, so it carries no force"
         if piles.top[Y] <= slope.geometry.floor:
             yield name, "it lies below the hard stratum, where no surface passes"
@@ -118,17 +119,13 @@ def _of_random_inputs(slope: Slope) -> Iterator[_Unused]:
         spatial = getattr(value, "autocorrelation", None)
         if spatial is None:
             continue
-        if not _is_random(value):
+        if not is_uncertain(value):
             yield f"{name}.autocorrelation", "the input has no spread"
         elif not (spatial.horizontal or spatial.vertical or spatial.longitudinal):
             yield f"{name}.autocorrelation", "it has no finite distance"
         elif spatial.longitudinal and slope.embankment is None:
             yield f"{name}.autocorrelation.longitudinal", "there is no [embankment]"
     for number, entry in enumerate(slope.correlations, 1):
-        constants = [name for name in entry.between if not _is_random(inputs.get(name))]
+        constants = [name for name in entry.between if not is_uncertain(inputs.get(name))]
         if constants and entry.rho:
             yield f"correlations[{number}]", f"{constants[0]} is not random"
-
-
-def _is_random(value: object) -> bool:
-    return bool(getattr(value, "spread", 0.0))

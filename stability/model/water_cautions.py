@@ -8,12 +8,12 @@ from slopecal.stability.model import findings
 from slopecal.stability.model.geometry import x_range
 from slopecal.stability.model.layer import Layer, mean_strength
 from slopecal.stability.model.lines import X, Y, level_at
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.scattered import PLACE, VALUE, ScatteredPoints, triangulated
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import DRY, reference_lines, rises
 from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.model.water_levels import even_step, fine_step
-from slopecal.stability.model.weak_cases import is_uncertain
 
 #: The gain in a field's u for a unit of depth, over that in still water, that is to be expected.
 _USUAL_GRADIENTS = (0.2, 4.0)

@@ -7,6 +7,7 @@ import numpy as np
 from slopecal.stability.model.geometry import Geometry, x_range
 from slopecal.stability.model.inputs import InputError, suggest
 from slopecal.stability.model.layer import Layer, mean_strength
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.water import DRY, Water, rises
 
 
@@ -33,14 +34,14 @@ def check_water_with_strengths(
                 "cannot go with [drawdown], whose stages are for saturated soil; remove it",
                 f"layers[{number}].suction_angle",
             )
-        if layer.above_water and _is_random(water.rise):
+        if layer.above_water and is_uncertain(water.rise):
             raise InputError(
                 "cannot go with a random water.rise; give the layer one strength, or vary a fixed "
                 "rise in a study",
                 f"layers[{number}].above_water",
             )
     for name, rise in rises(water).items():
-        if is_progressive and _is_random(rise):
+        if is_progressive and is_uncertain(rise):
             raise InputError(
                 'cannot be random with residual_factor = "progressive"; give that as a number, or '
                 "vary a fixed rise in a study",
@@ -100,14 +101,10 @@ def _check_suction(layer: Layer, water: Water) -> None:
                 f"cannot go with a random field of {key}; remove its autocorrelation",
                 "suction_angle",
             )
-    if _is_random(layer.max_suction) and any(map(_is_random, rises(water).values())):
+    if is_uncertain(layer.max_suction) and any(map(is_uncertain, rises(water).values())):
         raise InputError("cannot be random together with a rise; fix one of them", "max_suction")
 
 
 def has_ru(layer: Layer) -> bool:
     """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the water."""
-    return bool(float(layer.ru or 0.0)) or _is_random(layer.ru)
-
-
-def _is_random(value: object) -> bool:
-    return bool(getattr(value, "spread", 0.0))
+    return bool(float(layer.ru or 0.0)) or is_uncertain(layer.ru)

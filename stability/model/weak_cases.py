@@ -16,6 +16,7 @@ from slopecal.stability.model.parameters import (
     key_of,
     named_inputs,
 )
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.soils import owner_of
 
@@ -29,9 +30,6 @@ _WEAKER_ROCK_WHEN_HIGH = (".hoek_brown.disturbance", ".hoek_brown.a")
 @runtime_checkable
 class _Uncertain(Protocol):
     """All that is needed here of a random variable."""
-
-    @property
-    def spread(self) -> float: ...
 
     def from_normal(self, z: Floats) -> Floats: ...
 
@@ -48,11 +46,6 @@ def weak_inputs(slope: Slope) -> dict[str, dict[str, float]]:
             owner = name if key_of(name) == "rise" else owner_of(name)
             weak.setdefault(owner, {})[name] = float(value.from_normal(np.array([score]))[0])
     return weak
-
-
-def is_uncertain(value: object) -> bool:
-    """Whether an input is a random variable with some spread."""
-    return isinstance(value, _Uncertain) and value.spread > 0.0
 
 
 def weak_cases(parameters: Parameters, most: int) -> tuple[list[list[str]], Floats]:

@@ -198,10 +198,17 @@ def batches(section: Section, count: int) -> list[slice]:
 
 
 def distinct(minima: Sequence[Minimum]) -> list[Minimum]:
-    """The minima with a finite F, lowest first, without repeats."""
+    """The circles with a finite F, lowest first, without repeats."""
+    return lowest_of_each(minima, _same)
+
+
+def lowest_of_each(
+    minima: Sequence[Minimum], same: Callable[[Minimum, Minimum], bool]
+) -> list[Minimum]:
+    """The minima with a finite F, lowest first, less any that is the `same` as a lower one."""
     kept: list[Minimum] = []
     for minimum in sorted(minima, key=lambda minimum: minimum.factor):
-        if np.isfinite(minimum.factor) and not any(_same(lower, minimum) for lower in kept):
+        if np.isfinite(minimum.factor) and not any(same(lower, minimum) for lower in kept):
             kept.append(minimum)
     return kept
 

@@ -11,9 +11,9 @@ from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.lines import Y, level_at
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import find_strata, has_polygons
-from slopecal.stability.model.weak_cases import is_uncertain
 from slopecal.stability.slices.arrays import zone_kind
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 from slopecal.stability.slices.water.cautions import about_reach
@@ -117,8 +117,8 @@ def _about_weights(name: str, layer: Layer, is_wet: np.ndarray) -> Iterator[str]
     if not is_wet.any():
         yield findings.saturated_weight_unused(name)
     # Every layer must have a unit_weight, so an idle one misleads only if it holds the scatter.
-    has_scatter = getattr(layer.unit_weight, "spread", 0.0)
-    if is_wet.all() and has_scatter and not getattr(layer.saturated_unit_weight, "spread", 0.0):
+    has_scatter = is_uncertain(layer.unit_weight)
+    if is_wet.all() and has_scatter and not is_uncertain(layer.saturated_unit_weight):
         yield findings.random_weight_unused(name)
 
 

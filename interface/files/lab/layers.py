@@ -11,6 +11,7 @@ from slopecal.files.lab.vocabulary import CONSOLIDATED_TESTS, SHEAR_BOX, is_remo
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose
+from slopecal.stability.results import printable
 
 #: A name is cut to this length, which leaves room for a number to tell it from another.
 _LONGEST_NAME = 190
@@ -242,7 +243,7 @@ def _attainable(rho: float, c: Group, phi: Group) -> float:
 
 def _unused_name(stratum: str, taken: set[str]) -> str:
     """The stratum's name, with a number after it if it is taken or reserved."""
-    stem = _one_line(stratum)[:_LONGEST_NAME]
+    stem = printable(stratum)[:_LONGEST_NAME]
     name = stem
     number = 1
     while name in taken or name in _RESERVED_NAMES:
@@ -251,13 +252,9 @@ def _unused_name(stratum: str, taken: set[str]) -> str:
     return name
 
 
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)  # of printable text, this is a TOML string too
 
 
 def _comment(text: str) -> str:
-    return f"# {_one_line(text)}"
+    return f"# {printable(text)}"

@@ -13,7 +13,7 @@ from slopecal.kernels.layout import Floats, X, Y
 from slopecal.kernels.polylines.layout import FREE, Trials
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.search.circles import CircleFamily
-from slopecal.stability.search.minima import Minimum, overlap
+from slopecal.stability.search.minima import Minimum, lowest_of_each, overlap
 from slopecal.stability.search.polylines.polishing import as_minima, polish, sound_factors
 from slopecal.stability.search.polylines.seeds import seeds_by_kind
 from slopecal.stability.search.polylines.terrain import beds_of, terrain_of
@@ -148,11 +148,7 @@ def _run_stage(
 
 def distinct_polylines(minima: Sequence[Minimum]) -> list[Minimum]:
     """The polylines with a finite F, lowest first, without repeats."""
-    kept: list[Minimum] = []
-    for minimum in sorted(minima, key=lambda minimum: minimum.factor):
-        if np.isfinite(minimum.factor) and not any(_same(lower, minimum) for lower in kept):
-            kept.append(minimum)
-    return kept
+    return lowest_of_each(minima, _same)
 
 
 def _same(a: Minimum, b: Minimum) -> bool:
