@@ -1,4 +1,4 @@
-"""Ji & Chan's study by strength reduction: a table and a figure of docs/collapse.md."""
+"""Ji & Chan's study by strength reduction: rows and a figure of docs/embankments.md."""
 
 import tempfile
 from pathlib import Path
