@@ -6,35 +6,40 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.bars import lay_bars
-from slopecal.stability.model.nominal import NOMINAL_LABEL, at_nominal, nominal_text
+from slopecal.stability.model.fixed_inputs import as_analysed
+from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
 from slopecal.stability.model.parameters import Parameters, nominal_values
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.other_shapes import OtherShapes, look_at_other_shapes
-from slopecal.stability.pile_forces import PileForce, about_piles, pile_forces, piles_text
 from slopecal.stability.progressive.report import (
     ProgressiveFailure,
     blended_section,
     progressive_failure,
     strength_columns,
 )
-from slopecal.stability.progressive.search import locate_with_softening
+from slopecal.stability.progressive.search import locate_with_first_stage
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 from slopecal.stability.search import findings
 from slopecal.stability.search.cautions import about_polyline, about_solution
 from slopecal.stability.search.locating import ChosenSurface
-from slopecal.stability.search.minima import CircleSearch
 from slopecal.stability.search.shapes import searches_any_shape
+from slopecal.stability.search.trials import count_trials, trial_table
 from slopecal.stability.slices.cautions import input_cautions
 from slopecal.stability.slices.findings import soil_outside_field
 from slopecal.stability.slices.forces import Solution, solve_surface
-from slopecal.stability.slices.pore_pressure import about_pore_pressure
 from slopecal.stability.slices.section import both_sides, method_name
-from slopecal.stability.slices.surfaces import Circle, Surface, mirror_circles, to_user
-from slopecal.stability.slices.water.cautions import about_surface_in_field
+from slopecal.stability.slices.surfaces import Surface, in_brief, to_user
+from slopecal.stability.slices.water.cautions import about_pore_pressure, about_surface_in_field
+from slopecal.stability.support_forces import (
+    BarForce,
+    PileForce,
+    about_piles,
+    bar_forces,
+    pile_forces,
+    piles_text,
+)
 
 _STAND_INS = {layout.BY_BISHOP: "bishop", layout.BY_JANBU: "janbu"}
 
@@ -45,29 +50,6 @@ class LocalMinimum:
 
     factor_of_safety: float
     surface: Surface
-
-
-@dataclass(frozen=True)
-class BarForce:
-    """A layer of reinforcement that the surface cuts.
-
-    Attributes
-    ----------
-    name : str
-        The name of its [[reinforcement]] table.
-    level : float
-        The y of its middle, in m or ft.
-    force : float
-        Its force for a unit width, in kN/m or lb/ft. A passive force is before division by F.
-    mode, direction : str
-        As in its table.
-    """
-
-    name: str
-    level: float
-    force: float
-    mode: str
-    direction: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,7 +139,7 @@ class Analysis(WarnedResult):
         if self.other_shapes:
             yield "On a surface of any shape", shown(self.noncircular_factor_of_safety)
         yield "Method", f"{self.solved_by}, {len(self.slices['slice'])} slices"
-        yield "Critical surface" if self.minima else "Given surface", _in_brief(self.surface)
+        yield "Critical surface" if self.minima else "Given surface", in_brief(self.surface)
         if self.slope.reinforcement:
             total = sum(bar.force for bar in self.reinforcement)
             yield "Reinforcement", f"{len(self.reinforcement)} cut, total force {total:.5g}"
@@ -239,27 +221,14 @@ def analyze(
     """
     is_given = circle is not None or polyline is not None
     any_shape = searches_any_shape(require_slope(slope), noncircular, circles_only, is_given)
-    parameters = Parameters(_as_analysed(slope))
+    parameters = Parameters(as_analysed(slope))
     values = parameters.values()
     sections = both_sides(parameters, method, slices)
-    chosen = locate_with_softening(sections, values, circle, polyline, any_shape)
+    chosen = locate_with_first_stage(sections, values, circle, polyline, any_shape)
     analysis = describe(chosen, values, method)
     if not (is_given or any_shape or circles_only):
         analysis = with_other_shapes(analysis, slices)
     return replace(analysis, slope=slope, nominal_values=nominal_values(slope))
-
-
-def _as_analysed(slope: Slope) -> Slope:
-    """The slope at its nominal values. A correlation of those is then idle through no fault."""
-    fixed = nominal_values(slope)
-    if not fixed:
-        return slope
-    correlations = tuple(
-        pair.replace(rho=0.0) if fixed.keys() & pair.between else pair
-        for pair in slope.correlations
-    )
-    update = {"correlations": correlations, "model_error": slope.model_error}
-    return at_nominal(slope).model_copy(update=update)
 
 
 def with_other_shapes(analysis: Analysis, slices: int | None) -> Analysis:
@@ -278,17 +247,10 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         return _describe_progressive(section.slope, chosen, method)
     solution = solve_surface(section, chosen.shape, values)
     is_solved = solution.status != layout.NO_ROOT
-    trial_counts = _count_trials(chosen.search)
-
-    warnings = [*input_cautions(section.slope), *about_pore_pressure(section.slope, section.strips)]
-    warnings += [*chosen.notes, *about_solution(section, solution)]
-    warnings += about_surface_in_field(section.parameters, solution.table)
-    if not chosen.minima:  # soil that a given surface does not reach is of no account
-        warnings = [warning for warning in warnings if not soil_outside_field.matches(warning)]
-    if chosen.minima and chosen.minima[0].is_polyline:
-        warnings += about_polyline(solution, section)
+    trial_counts = count_trials(chosen.search)
     piles = pile_forces(section, chosen.shape, solution)
-    warnings += about_piles(section.slope, piles)
+
+    warnings = [*_about_surface(chosen, solution), *about_piles(section.slope, piles)]
     if not is_solved:
         warnings.append(findings.surface_unsolved(method))
     if trial_counts.get("unsolved"):
@@ -307,15 +269,30 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
         warnings=tuple(warnings),
         interslice_ratio=solution.ratio,
         janbu_f0=solution.janbu_f0 if section.method == layout.JANBU else None,
-        reinforcement=_bar_forces(section.slope, solution),
+        reinforcement=bar_forces(section.slope, solution),
         minima=minima,
         trial_counts=trial_counts,
         slices=solution.table | strength_columns(section, chosen.shape),
-        trials=_trial_table(chosen.search),
+        trials=trial_table(chosen.search),
         residual_factor=section.parameters.means.get(RESIDUAL_FACTOR),
         drawdown_stages=_drawdown_stages(solution),
         piles=piles,
     )
+
+
+def _about_surface(chosen: ChosenSurface, solution: Solution) -> list[str]:
+    """The warnings about the inputs, the choice of the surface, and the forces on it."""
+    section = chosen.section
+    warnings = input_cautions(section.slope, section.strips)
+    if not chosen.minima:  # soil that a given surface does not reach is of no account
+        warnings = [warning for warning in warnings if not soil_outside_field.matches(warning)]
+    warnings += about_pore_pressure(section.slope, section.strips)
+    warnings += chosen.notes
+    warnings += about_solution(section, solution)
+    warnings += about_surface_in_field(section.parameters, solution.table)
+    if chosen.minima and chosen.minima[0].is_polyline:
+        warnings += about_polyline(solution, section)
+    return warnings
 
 
 def _describe_progressive(slope: Slope, chosen: ChosenSurface, method: str) -> Analysis:
@@ -339,49 +316,3 @@ def _describe_progressive(slope: Slope, chosen: ChosenSurface, method: str) -> A
 
 def _drawdown_stages(solution: Solution) -> tuple[float | None, ...] | None:
     return tuple(factor if np.isfinite(factor) else None for factor in solution.stages) or None
-
-
-def _count_trials(search: CircleSearch | None) -> dict[str, int]:
-    if search is None:
-        return {}
-    status = np.concatenate([trials.status for trials in search.trials])
-    count = np.bincount(status, minlength=layout.NO_ROOT + 1).tolist()
-    return {
-        "solved": count[layout.SOLVED] + count[layout.DETERMINATE],
-        "solved_by_bishop": count[layout.BY_BISHOP],
-        "not_driven": count[layout.NO_DRIVE],
-        "unsolved": count[layout.NO_ROOT],
-    }
-
-
-def _trial_table(search: CircleSearch | None) -> Floats:
-    """The grids' circles in the user's frame, each followed by its F."""
-    if search is None:
-        return np.empty((0, CIRCLE_COLUMNS + 1))
-    tables = [
-        np.c_[mirror_circles(trials.grid.circles, trials.family.section.side), trials.factor]
-        for trials in search.trials
-    ]
-    return np.concatenate(tables)
-
-
-def _bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
-    bars = lay_bars(slope)
-    names = slope.names("reinforcement")
-    forces = []
-    for number, force in solution.ties:
-        if number >= len(bars):  # a row of piles
-            continue
-        bar = bars[number]
-        table = slope.reinforcement[bar.entry]
-        level = float(bar.ends[:, 1].mean())
-        forces.append(BarForce(names[bar.entry], level, force, table.mode, table.direction))
-    return tuple(forces)
-
-
-def _in_brief(surface: Surface) -> str:
-    ends = f"from x = {surface.exit[0]:z.2f} to {surface.entry[0]:z.2f}"
-    if isinstance(surface, Circle):
-        centre = f"({surface.xc:z.2f}, {surface.yc:z.2f})"
-        return f"circle {ends}, centre {centre}, radius {surface.radius:.2f}"
-    return f"polyline {ends}, {len(surface.vertices)} vertices"

@@ -103,7 +103,6 @@ def is_one_uniform_soil(slope: Slope) -> bool:
     A slide there is close to a circle. Polylines can give a lower F, but they owe it to tension
     between the slices, and it is below the true collapse load.
     """
-    soils = [layer.model_dump(exclude={"name", "top", "polygon"}) for layer in slope.layers]
     first = slope.layers[0]
     if has_support(slope) or first.cohesion_gradient or first.residual_cohesion_gradient:
         return False
@@ -113,10 +112,13 @@ def is_one_uniform_soil(slope: Slope) -> bool:
         return False
     if first.shansep or first.above_water:
         return False
+    if len(slope.layers) == 1:
+        return True
     # Two uncertain layers with the same statistics still differ in every sample.
     inputs = dict(first) | strength_inputs("", first)
     is_fixed = not any(map(is_uncertain, inputs.values()))
-    return len(soils) == 1 or (is_fixed and all(soil == soils[0] for soil in soils))
+    soils = [layer.model_dump(exclude={"name", "top", "polygon"}) for layer in slope.layers]
+    return is_fixed and all(soil == soils[0] for soil in soils)
 
 
 def _lowest(minima: Sequence[Minimum]) -> float:

@@ -6,11 +6,12 @@ from functools import cache
 
 from slopecal.stability.analysis import Analysis, analyze
 from slopecal.stability.findings import without_repeats
+from slopecal.stability.model.fixed_inputs import uncorrelated
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.loads import Seismic
 from slopecal.stability.model.nominal import NOMINAL_LABEL, at_nominal, nominal_text
 from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.other_shapes import is_one_uniform_soil
+from slopecal.stability.other_shapes import NOTABLE_DROP, is_one_uniform_soil
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 from slopecal.stability.search import findings
 from slopecal.stability.search.shapes import method_for_polylines, searches_any_shape
@@ -18,9 +19,9 @@ from slopecal.stability.search.shapes import method_for_polylines, searches_any_
 #: The values of kh that are tried in turn, until the slope fails at one.
 _STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)
 _TOLERANCE = 1e-4  # in kh
-#: Other shapes matter where they lower the yield acceleration by more than this share, and by more
-#: than this much: near zero, the share alone is within the difference between two methods.
-_NOTABLE_SHARE, _NOTABLE_DROP = 0.03, 0.005
+#: Other shapes matter where they lower the yield acceleration by more than `NOTABLE_DROP`, and by
+#: more than this in kh: near zero, that share is within the difference between two methods.
+_LEAST_DROP = 0.005
 _LEAST_FACTOR = 1e-3  # keeps 1 / F finite
 
 
@@ -141,11 +142,7 @@ def yield_acceleration(
 def _shaken(slope: Slope, kh: float) -> Slope:
     """The slope with this kh, and without any correlation of the kh that it had."""
     seismic = Seismic(kh=kh, kv=slope.seismic.kv if slope.seismic else None)
-    pairs = tuple(
-        pair.replace(rho=0.0) if "seismic.kh" in pair.between else pair
-        for pair in slope.correlations
-    )
-    return slope.model_copy(update={"seismic": seismic, "correlations": pairs})
+    return uncorrelated(slope, ["seismic.kh"]).model_copy(update={"seismic": seismic})
 
 
 class _UnsolvedError(Exception):
@@ -195,7 +192,7 @@ def _with_other_shapes(
     The test is on kh and not on F, since 3 % of F can be a large part of a low yield acceleration.
     """
     found = on_circles.yield_acceleration
-    lower_kh = _STEPS[-1] if found is None else found - max(_NOTABLE_SHARE * found, _NOTABLE_DROP)
+    lower_kh = _STEPS[-1] if found is None else found - max(NOTABLE_DROP * found, _LEAST_DROP)
     if lower_kh <= 0.0:
         return on_circles
     factor = analysis_at(lower_kh).factor_of_safety

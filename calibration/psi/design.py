@@ -24,7 +24,7 @@ from slopecal.stability.analysis import analyze
 from slopecal.stability.findings import as_clause
 from slopecal.stability.model.parameters import named_inputs, nominal_values
 from slopecal.stability.model.slope import Slope, is_progressive
-from slopecal.stability.progressive.search import locate_with_softening
+from slopecal.stability.progressive.search import locate_with_first_stage
 
 #: A psi at or below this stands for zero: the sample fails however strong the means are.
 NEGLIGIBLE_PSI = 1e-9
@@ -234,7 +234,7 @@ def design_for(
         notes += [as_clause(warning) for warning in (*slope_search.warnings(), *model.warnings)]
         solver = slope_search
     else:
-        critical = locate_with_softening(sections, model.mean, circle, polyline, any_shape)
+        critical = locate_with_first_stage(sections, model.mean, circle, polyline, any_shape)
         solver = model.on_surface(critical.section, critical.shape)
     return Design(model, solver, search, load_factor, warnings=notes)
 

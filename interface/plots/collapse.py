@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 
+from slopecal.kernels.layout import X, Y
 from slopecal.plots.section import CRITICAL, add_key, draw_surface, section_figure
 from slopecal.plots.style import print_style
 from slopecal.plots.units import UNITS
@@ -16,7 +17,7 @@ from slopecal.stability.analysis import analyze
 from slopecal.stability.continuum.collapse import Collapse
 from slopecal.stability.continuum.mechanism import Mechanism
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X, Y, highest_at
+from slopecal.stability.model.lines import highest_at
 from slopecal.stability.model.nominal import at_nominal
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.results import shown

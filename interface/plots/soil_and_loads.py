@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from slopecal.kernels.layout import X
 from slopecal.plots.strength_labels import further_strength_labels, strength_label
 from slopecal.plots.style import plain
 from slopecal.plots.units import UNITS, Units
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer, mean_strength, softens
-from slopecal.stability.model.lines import X, highest_at
+from slopecal.stability.model.lines import highest_at
 from slopecal.stability.model.piles import lay_piles
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import has_polygons

@@ -11,7 +11,7 @@ from slopecal.plots.units import UNITS
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.scattered import ScatteredPoints, triangulated
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.water import WaterLine
+from slopecal.stability.model.water import WaterLine, lifted_line, lifted_points
 
 _LINE_COLOUR = "#1f6fb5"
 _POND_COLOUR = "#cfe5f7"
@@ -24,16 +24,17 @@ _MOST_CONTOURS = 8
 def highest_water(slope: Slope) -> float:
     """The y of the highest point of any line, or of the ground if that is higher."""
     water = slope.water
-    lines = [slope.geometry.profile, water.lifted_line or ()]
-    lines += [line.lifted_line for line in water.lines or ()]
+    lines = [slope.geometry.profile, lifted_line(water) or ()]
+    lines += [lifted_points(line) for line in water.lines or ()]
     return max(y for line in lines for _, y in line)
 
 
 def draw_water(axes: Axes, slope: Slope) -> None:
     """Every line at its mean rise, any pond, and any field."""
     water = slope.water
-    if water.lifted_line:
-        x, y = np.array(water.lifted_line).T
+    piezometric_line = lifted_line(water)
+    if piezometric_line:
+        x, y = np.array(piezometric_line).T
         label = "Phreatic line" if water.phreatic else "Piezometric line"
         label += _rise_label(slope, water.rise)
         axes.plot(x, y, color=_LINE_COLOUR, lw=1.1, ls=(0, (6, 2)), zorder=4, label=label)
@@ -58,7 +59,7 @@ def _draw_named_line(axes: Axes, slope: Slope, line: WaterLine, number: int) -> 
     name = plain(line.name[:_LONGEST_NAME])
     in_key = number < _MOST_LINES_IN_KEY
     label = f"Head of {name}{_rise_label(slope, line.rise)}" if in_key else None
-    x, y = np.array(line.lifted_line).T
+    x, y = np.array(lifted_points(line)).T
     axes.plot(x, y, color=colour, lw=1.0, ls=(0, (6, 2, 1, 2)), zorder=4, label=label)
     if line.at:
         label = f"Reference line of {name}" if in_key else None

@@ -212,7 +212,7 @@ def pile_and_nominal_facts(
 ) -> list[tuple[str, str]]:
     """The piles that an analysis cuts, and the nominal values that it took, before any factor."""
     from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
-    from slopecal.stability.pile_forces import piles_text
+    from slopecal.stability.support_forces import piles_text
 
     slope = analysis.slope
     facts = [("Piles", piles_text(analysis.piles, slope.units))] if slope.piles else []

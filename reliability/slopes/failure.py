@@ -16,7 +16,7 @@ from slopecal.reliability.slopes.whole_slope import whole_slope_reliability
 from slopecal.stability.analysis import with_other_shapes
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
-from slopecal.stability.progressive.search import locate_with_softening
+from slopecal.stability.progressive.search import locate_with_first_stage
 from slopecal.stability.search.shapes import (
     ANY_SHAPE,
     CIRCLES_ONLY,
@@ -164,7 +164,7 @@ def _solve(job: _Job) -> SlopeReliability:
     if job.scope == "search":
         search = SlopeSearch(model, sections, any_shape=job.any_shape)
         return whole_slope_reliability(search, job.via, job.method, job.run, job.on_samples)
-    chosen = locate_with_softening(sections, model.mean, job.circle, job.polyline, job.any_shape)
+    chosen = locate_with_first_stage(sections, model.mean, job.circle, job.polyline, job.any_shape)
     result = one_surface_reliability(model, chosen, job.scope, job.via, job.run, job.on_samples)
     is_any_shape = job.any_shape or job.polyline is not None
     return replace(result, shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY)

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import COHESION, FRICTION, GRADIENT, Flags, Floats, Ints
+from slopecal.kernels.layout import COHESION, FRICTION, GRADIENT, Flags, Floats, Ints, X, Y
 from slopecal.stability.continuum.extruded import Extruded
 from slopecal.stability.continuum.loads import nodal_loads
 from slopecal.stability.continuum.plane import POINTS, Plane
 from slopecal.stability.continuum.region import Region
-from slopecal.stability.model.lines import X, Y
 from slopecal.stability.slices.arrays import layer_of
 
 Space = Plane | Extruded

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from slopecal.kernels.layout import X, Y
 from slopecal.stability.continuum import findings
 from slopecal.stability.continuum.mechanism import Mechanism
 from slopecal.stability.continuum.reduction import LOWEST_FACTOR
 from slopecal.stability.continuum.region import LINE_LOAD_WIDTH, Region
-from slopecal.stability.model.cautions import cautions
-from slopecal.stability.model.lines import X, Y
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.slices.cautions import input_cautions
+from slopecal.stability.slices.water.cautions import about_pore_pressure
 
 _COARSE = 0.03  # of F
 _AT_SIDE = 0.005  # of the dissipation, in the triangles that touch a side
@@ -20,7 +21,8 @@ _SHALLOW = 0.1  # of the ground's relief
 def about_input(region: Region) -> Iterator[str]:
     """Warnings about the slope itself, and about how it is modelled."""
     slope = region.parameters.slope
-    yield from cautions(slope)
+    yield from input_cautions(slope, region.strips)
+    yield from about_pore_pressure(slope, region.strips)
     limits = [key for key in ("entry", "exit", "min_depth") if getattr(slope.search, key)]
     if limits:
         yield findings.search_limits_unused(" or ".join(f"search.{key}" for key in limits))

@@ -17,8 +17,9 @@ from slopecal.stability.continuum.reduction import HIGHEST_FACTOR, Outcome
 from slopecal.stability.continuum.refinement import Meshes, Stage, Stations, mesh_error, stages
 from slopecal.stability.continuum.region import Region, regions
 from slopecal.stability.continuum.scope import check_scope
+from slopecal.stability.model.fixed_inputs import as_analysed
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.nominal import NOMINAL_LABEL, at_nominal, nominal_text
+from slopecal.stability.model.nominal import NOMINAL_LABEL, nominal_text
 from slopecal.stability.model.parameters import Parameters, nominal_values
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
@@ -89,7 +90,7 @@ def collapse(
     """Find a slope's factor of safety by finite-element strength reduction.
 
     No slip surface is assumed. The section is meshed, and the mesh is refined where the soil
-    shears. Every random input is taken at its mean.
+    shears. Every random input is taken at its nominal value, or else at its mean.
 
     Parameters
     ----------
@@ -136,7 +137,7 @@ def collapse(
     if elements is None:
         elements = TRIANGLES if width is None else WEDGES
     check_elements(elements, is_solid=width is not None)
-    parameters = Parameters(at_nominal(slope))
+    parameters = Parameters(as_analysed(slope))
     with threadpool_limits(1):  # the dense products are too small to gain from threads
         last, meshes = weakest_way(
             regions(parameters), parameters.values(), elements, width, progress

@@ -3,10 +3,9 @@
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.continuum.plane import POINTS, Plane
 from slopecal.stability.continuum.region import Region
-from slopecal.stability.model.lines import X, Y
 from slopecal.stability.slices.arrays import layer_of, strip_holding, zone_kind
 
 #: Two Gauss points along an edge, from 0 to 1: exact for a linear pressure.

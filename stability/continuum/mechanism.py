@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Floats, Ints, X, Y
 from slopecal.stability.continuum.extruded import Extruded
 from slopecal.stability.continuum.plane import POINTS
 from slopecal.stability.continuum.refinement import Stage
-from slopecal.stability.model.lines import X, Y, highest_at
+from slopecal.stability.model.lines import highest_at
 from slopecal.stability.slices.arrays import layer_of
 
 _TURNED_OVER = [0, 2, 1, 5, 4, 3]  # the nodes of a mirrored triangle, anticlockwise again

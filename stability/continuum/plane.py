@@ -10,10 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.continuum.meshing.mesh import SIDES, Mesh
 from slopecal.stability.continuum.region import Region
-from slopecal.stability.model.lines import X, Y
 
 POINTS = 3  # in a triangle
 #: The area coordinates of the Gauss points. The rule is exact for quadratics.

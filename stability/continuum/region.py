@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from slopecal.kernels.layout import Flags, Floats, Ints
-from slopecal.stability.model.lines import X, Y, lowest_at, mirrored
+from slopecal.kernels.layout import Flags, Floats, Ints, X, Y
+from slopecal.stability.model.lines import lowest_at, mirrored
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.slices.arrays import strip_holding, value_along
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
@@ -89,17 +89,13 @@ class Region:
 
     def suction(self, points: Floats, layers: Ints) -> Floats:
         """The effective stress that would give the strength that suction does, as linear forms."""
-        parameters, means = self.parameters, self.parameters.means
-        stress = np.zeros((len(points), len(parameters.products)))
-        for number, name in enumerate(parameters.layers):
-            if f"{name}.suction_angle" in means:
-                here = layers == number
-                x, y = points[here].T
-                pressure = Groundwater(parameters).steady_pressure(self.side * x, y, layers[here])
-                row, chi = parameters.water.chi(name, means)
-                most = means.get(f"{name}.max_suction", np.inf)
-                stress[here, row] = chi * np.clip(-pressure, 0.0, most)
-        return stress
+        water = Groundwater(self.parameters)
+        x, y = points.T
+        pressure = water.steady_pressure(self.side * x, y, layers)
+        forms = np.zeros((len(points), len(self.parameters.products)))
+        for here, row, stress in water.suction_stresses(pressure, layers):
+            forms[here, row] = stress
+        return forms
 
     @cached_property
     def rising(self) -> "RisingWater[Region] | None":

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
-from slopecal.stability.model.lines import X, Y, highest_at
+from slopecal.kernels.layout import Floats, X, Y
+from slopecal.stability.model.lines import highest_at
 from slopecal.stability.model.reinforcement import Reinforcement
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.stacks import Bar, lay_stacks

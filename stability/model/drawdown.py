@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from slopecal.stability.model.geometry import Geometry, Line, x_range
+from slopecal.stability.model.geometry import Geometry, Line, beyond_the_ground, x_range
 from slopecal.stability.model.inputs import AnyCase, Input, InputError
 from slopecal.stability.model.quantities import Amount, Angle
 from slopecal.stability.model.softening import PROGRESSIVE, Softening
@@ -56,10 +56,7 @@ def check_drawdown(
     left, right = x_range(geometry.profile)
     start, end = x_range(drawdown.piezometric_line)
     if end < left or start > right:
-        raise InputError(
-            f"lies outside the ground, which runs from {left:g} to {right:g}",
-            "drawdown.piezometric_line",
-        )
+        raise beyond_the_ground(geometry, "drawdown.piezometric_line")
     if softening and softening.residual_factor == PROGRESSIVE:
         raise InputError(
             'cannot go with residual_factor = "progressive"; give that as a number', "drawdown"

@@ -2,7 +2,7 @@
 
 from slopecal.stability.findings import finding
 
-# Input that is allowed but unlikely: `cautions.py` decides when these apply.
+# Input that is allowed but unlikely: `cautions/` decides when these apply.
 
 
 @finding
@@ -78,7 +78,7 @@ def unusual_model_error(mean: float) -> str:
     )
 
 
-# Water that is allowed but unlikely: `water_cautions.py` decides when these apply.
+# Water that is allowed but unlikely: `cautions/water.py` decides when these apply.
 
 
 @finding
@@ -126,7 +126,7 @@ def suction_unlimited(layer: str) -> str:
     )
 
 
-# Input that has no effect: `unused.py` and `slices/cautions.py` decide when these apply.
+# Input that has no effect: `cautions/` and `slices/cautions.py` decide when these apply.
 
 
 @finding

@@ -16,9 +16,9 @@ from pydantic import (
     model_validator,
 )
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.model.inputs import Input, InputError, Number, not_bool
-from slopecal.stability.model.lines import X, Y, level_at, level_line
+from slopecal.stability.model.lines import level_at, level_line
 from slopecal.stability.model.quantities import AS_IT_IS
 
 MOST_VERTICES = 5000
@@ -31,7 +31,7 @@ _FLATTEST_SLOPE = 0.5  # degrees
 _THINNEST_SECTION = 1e-6  # of its longer side: a thinner one is lost in rounding error
 _RATIO_TERM = r"\s*(\d+\.?\d*|\.\d+)\s*([HV])\s*"  # such as "2.5H"
 
-_Points = tuple[tuple[float, float], ...]
+Points = tuple[tuple[float, float], ...]
 
 
 def _check_pair(value: Any) -> Any:
@@ -40,7 +40,7 @@ def _check_pair(value: Any) -> Any:
     return tuple(value)
 
 
-def _check_line(points: _Points) -> _Points:
+def _check_line(points: Points) -> Points:
     """Check that a line runs from left to right, and drop its repeated points."""
     if len(points) > MOST_VERTICES:
         raise InputError(f"has {len(points):,} points; thin it to at most {MOST_VERTICES:,}")
@@ -85,7 +85,7 @@ LevelOrLine = Annotated[float | Line, PlainValidator(_check_level_or_line), AS_I
 Range = Annotated[Point, AfterValidator(_check_range)]
 
 
-def x_range(line: _Points) -> tuple[float, float]:
+def x_range(line: Points) -> tuple[float, float]:
     """The x of a line's left and right ends."""
     left, _ = line[0]
     right, _ = line[-1]
@@ -197,7 +197,7 @@ class Geometry(Input):
         return self.base if self.base is not None else -(self.depth or 0.0)
 
     @property
-    def profile(self) -> tuple[tuple[float, float], ...]:
+    def profile(self) -> Points:
         """The ground's points. A simple slope gets level ground wide enough for any circle."""
         if self.ground is not None:
             return self.ground
@@ -205,6 +205,12 @@ class Geometry(Input):
         run = 0.0 if self.slope == 90 else self.height / math.tan(math.radians(self.slope))
         margin = 3.0 * (self.height - self.floor) + 0.5 * run
         return (-margin, 0.0), (0.0, 0.0), (run, self.height), (run + margin, self.height)
+
+
+def beyond_the_ground(geometry: Geometry, key: str) -> InputError:
+    """The error for something, at `key`, that lies wholly to one side of the section."""
+    left, right = x_range(geometry.profile)
+    return InputError(f"lies outside the ground, which runs from {left:g} to {right:g}", key)
 
 
 def rounding(geometry: Geometry) -> float:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -113,13 +113,21 @@ def _first_fault(error: ValidationError, model: type[BaseModel]) -> InputError:
         word = meant if meant in model.model_fields else key
         return InputError(f"unknown key; {suggest(word, model.model_fields)}", key)
     if fault["type"] == "missing":
-        return InputError("is missing; add it", key)
+        return InputError(f"is missing; {_how_to_add(model, key)}", key)
     if fault["type"] == "tuple_type" and isinstance(fault["input"], dict):
         return InputError(
             "must be a list; in a file, head a list of tables with [[ ]], not [ ]", key
         )
     requirement = _REQUIREMENTS.get(fault["type"]) or _as_requirement(fault["msg"])
     return InputError(f"{requirement}; got {_quoted(fault['input'])}", key)
+
+
+def _how_to_add(model: type[BaseModel], key: str) -> str:
+    """The remedy for a missing key. One that takes certain words has them listed."""
+    field = model.model_fields.get(key)
+    if field is None or get_origin(field.annotation) is not Literal:
+        return "add it"
+    return "add it, as " + " or ".join(f'"{word}"' for word in get_args(field.annotation))
 
 
 def _key_at(location: Iterable[int | str]) -> str:

@@ -16,6 +16,7 @@ from slopecal.stability.model.quantities import (
     Signed,
     Tangent,
     UnitWeight,
+    is_uncertain,
 )
 from slopecal.stability.model.strength import (
     LAW_KEYS,
@@ -180,6 +181,11 @@ class Layer(Input):
 def softens(layer: Layer) -> bool:
     """Whether the layer has any residual strength."""
     return any(getattr(layer, key) is not None for key in RESIDUAL_KEYS)
+
+
+def has_ru(layer: Layer) -> bool:
+    """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the water."""
+    return bool(float(layer.ru or 0.0)) or is_uncertain(layer.ru)
 
 
 def has_plain_strength(layer: Layer) -> bool:

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
-
-X, Y = range(2)  # the columns of an array of points
+from slopecal.kernels.layout import Floats, X, Y
 
 _STRAIGHT = 1e-6  # of a line's size: a vertex this near to a chord is not a corner
 
@@ -15,9 +13,9 @@ def level_at(line: Floats, x: Floats | float, side: str = "right") -> Floats:
     At a vertical step, `side` chooses the level just to the "left" or just to the "right".
     """
     x = np.asarray(x, float)
-    not_vertical = np.flatnonzero(np.diff(line[:, X]) > 0)
-    index = np.searchsorted(line[not_vertical, X], x, "right" if side == "right" else "left") - 1
-    segment = not_vertical[np.clip(index, 0, None)]
+    (not_vertical,) = (line[1:, X] > line[:-1, X]).nonzero()
+    index = line[not_vertical, X].searchsorted(x, "right" if side == "right" else "left") - 1
+    segment = not_vertical[np.maximum(index, 0)]
     start = line[segment]
     run = line[segment + 1] - start
     y = start[..., Y] + run[..., Y] * (x - start[..., X]) / run[..., X]

@@ -6,10 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.model.geometry import Geometry, Point, PositiveLength
 from slopecal.stability.model.inputs import AnyCase, Input, InputError, Name
-from slopecal.stability.model.lines import X, Y
 from slopecal.stability.model.quantities import Amount
 from slopecal.stability.model.stacks import cover, trimmed
 

@@ -8,15 +8,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import AfterValidator
 
-from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.model.geometry import HAIRLINE, MOST_VERTICES, Point
+from slopecal.kernels.layout import Floats, Ints, X, Y
+from slopecal.stability.model.geometry import HAIRLINE, MOST_VERTICES, Point, Points
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X, Y, segments
+from slopecal.stability.model.lines import segments
 
 _ROUNDING = 1e-9  # of a polygon's size
 _NOTABLE_LOOP = 0.01  # share of a polygon's area
-
-_Points = tuple[tuple[float, float], ...]
 
 
 class SortedStrip(NamedTuple):
@@ -38,7 +36,7 @@ class SortedStrip(NamedTuple):
     levels: Floats
 
 
-def polygon_edges(polygon: _Points) -> Floats:
+def polygon_edges(polygon: Points) -> Floats:
     """The edges all round a polygon, with shape (edges, 2 ends, 2 coordinates)."""
     return segments(np.array([*polygon, polygon[0]]))
 
@@ -84,7 +82,7 @@ def _crossing_shares(levels: Floats, tolerance: float) -> Floats:
 
 
 @functools.lru_cache(maxsize=256)
-def _check_polygon(points: _Points) -> _Points:
+def _check_polygon(points: Points) -> Points:
     """Check that a polygon has an inside, and drop its repeated points and its closing one."""
     if len(points) > MOST_VERTICES:
         raise InputError(f"has {len(points):,} points; thin it to at most {MOST_VERTICES:,}")

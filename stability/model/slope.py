@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from slopecal.stability.model.consistency import (
+from slopecal.stability.model.consistency.tables import (
     check_depths,
     check_layers,
     check_names,
@@ -12,6 +12,7 @@ from slopecal.stability.model.consistency import (
     check_size,
     check_softening,
 )
+from slopecal.stability.model.consistency.water import check_water, check_water_with_strengths
 from slopecal.stability.model.correlation import Correlation
 from slopecal.stability.model.drawdown import Drawdown, check_drawdown
 from slopecal.stability.model.embankment import Embankment
@@ -29,7 +30,6 @@ from slopecal.stability.model.stacks import lay_stacks
 from slopecal.stability.model.tension_crack import TensionCrack
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT, Units
 from slopecal.stability.model.water import Water
-from slopecal.stability.model.water_checks import check_water, check_water_with_strengths
 
 #: The tables whose entries have names.
 NAMED_TABLES = ("layers", "surcharges", "line_loads", "reinforcement", "piles")

@@ -16,6 +16,7 @@ from slopecal.kernels.layout import Floats
 from slopecal.kernels.random.tangent import tangent
 from slopecal.kernels.strength.columns import LAW_ROWS, UNDRAINED_ROWS
 from slopecal.stability.model.drawdown import UndrainedEnvelope
+from slopecal.stability.model.geometry import Points
 from slopecal.stability.model.inputs import Input, InputError
 from slopecal.stability.model.layer import FURTHER_STRENGTH_KEYS, Layer, has_plain_strength
 from slopecal.stability.model.slope import Slope, is_progressive
@@ -183,7 +184,7 @@ def _inner_inputs(name: str, outer: Input) -> dict[str, SupportsFloat]:
     return inputs
 
 
-def envelope_origin(points: tuple[tuple[float, float], ...]) -> float:
+def envelope_origin(points: Points) -> float:
     """The stress at which an envelope's first line reaches no strength; -inf if it is level."""
     (stress, strength), (next_stress, next_strength) = points[:2]
     if next_strength == strength:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.model.geometry import Geometry
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X, Y, cross, crossings, highest_at
+from slopecal.stability.model.lines import cross, crossings, highest_at
 from slopecal.stability.model.reinforcement import MOST_BARS, Reinforcement
 
 _NEAR = 1e-3  # of a bar's length: the rounding of a point that was meant to be on the face

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.model.geometry import Geometry, hairline, rounding, stratum_line
+from slopecal.kernels.layout import Floats, Ints, X
+from slopecal.stability.model.geometry import Geometry, Points, hairline, rounding, stratum_line
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer
-from slopecal.stability.model.lines import X, level_line, segments
+from slopecal.stability.model.lines import level_line, segments
 from slopecal.stability.model.polygons import SortedStrip, polygon_edges, sorted_strips
 
 NO_LAYER = -1
@@ -26,9 +26,8 @@ _GROUND, _STRATUM = -2, -3  # these own edges, as the layers do
 _WIDEST_GAP = 2.0  # hairlines: a steep gap is cut into several narrow strips
 _STRAIGHT = 1e-3  # of the rounding error: a smaller bend is none
 
-_Points = tuple[tuple[float, float], ...]
 #: A layer's `top` and its `polygon`.
-_Place = tuple[float | _Points | None, _Points | None]
+_Place = tuple[float | Points | None, Points | None]
 
 
 class Strata(NamedTuple):

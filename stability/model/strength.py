@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self, SupportsFloat
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from slopecal.stability.model.geometry import Coordinate
+from slopecal.stability.model.geometry import Coordinate, Points
 from slopecal.stability.model.inputs import Input, InputError, Number
 from slopecal.stability.model.quantities import (
     AS_IT_IS,
@@ -49,10 +49,9 @@ _LEAST_POSITIVE = 1e-9
 
 _Positive = Annotated[SupportsFloat, within(_LEAST_POSITIVE), AS_IT_IS]
 _Stress = Annotated[Number, Field(ge=0, le=1e12)]
-_Points = tuple[tuple[float, float], ...]
 
 
-def _check_envelope(points: _Points) -> _Points:
+def _check_envelope(points: Points) -> Points:
     for number, (before, point) in enumerate(pairwise(points), 2):
         if point[0] <= before[0]:
             raise InputError(f"the normal stress must rise, and at point {number} it does not")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self, SupportsFloat
 
 from pydantic import Field, PlainValidator, StrictBool, model_validator
 
-from slopecal.stability.model.geometry import Line
+from slopecal.stability.model.geometry import Line, Points
 from slopecal.stability.model.inputs import Input, InputError, Name, Number
 from slopecal.stability.model.quantities import AS_IT_IS, Signed
 from slopecal.stability.model.scattered import ScatteredPoints, check_scattered
@@ -15,8 +15,6 @@ DRY = "none"
 RISE = "water.rise"
 MOST_WATER_LINES = 100
 
-_Points = tuple[tuple[float, float], ...]
-
 
 def _check_field(value: Any) -> ScatteredPoints:
     if isinstance(value, str) or hasattr(value, "__fspath__"):
@@ -26,7 +24,7 @@ def _check_field(value: Any) -> ScatteredPoints:
     return check_scattered(value, "u")
 
 
-def _lifted(line: _Points, rise: SupportsFloat | None) -> _Points:
+def _lifted(line: Points, rise: SupportsFloat | None) -> Points:
     if rise is None:
         return line
     lift = float(rise)
@@ -68,11 +66,6 @@ class WaterLine(Input):
     rise: Signed | None = None
     phreatic: StrictBool | None = None
     at: Line | None = None
-
-    @property
-    def lifted_line(self) -> _Points:
-        """`points`, lifted by `rise`."""
-        return _lifted(self.points, self.rise)
 
 
 class Water(Input):
@@ -120,10 +113,15 @@ class Water(Input):
             taken.add(line.name)
         return self
 
-    @property
-    def lifted_line(self) -> _Points | None:
-        """The piezometric line, lifted by `rise`."""
-        return self.piezometric_line and _lifted(self.piezometric_line, self.rise)
+
+def lifted_line(water: Water) -> Points | None:
+    """The piezometric line, lifted by its `rise`."""
+    return water.piezometric_line and _lifted(water.piezometric_line, water.rise)
+
+
+def lifted_points(line: WaterLine) -> Points:
+    """A named line's `points`, lifted by its `rise`."""
+    return _lifted(line.points, line.rise)
 
 
 def rises(water: Water) -> dict[str, SupportsFloat]:

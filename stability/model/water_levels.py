@@ -16,8 +16,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
-from slopecal.stability.model.lines import X, Y, level_at
+from slopecal.kernels.layout import Floats, X, Y
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import RISE
 

@@ -9,7 +9,7 @@ from slopecal.stability.model.slope import Slope, is_progressive, with_residual_
 from slopecal.stability.model.softening import RESIDUAL
 from slopecal.stability.progressive import findings
 from slopecal.stability.progressive.report import progressive_failure
-from slopecal.stability.progressive.search import locate_with_softening
+from slopecal.stability.progressive.search import locate_with_first_stage
 from slopecal.stability.slices.section import both_sides
 
 
@@ -46,7 +46,7 @@ def fix_residual_factor(
         return FixedResidualFactor(slope)
     parameters = Parameters(slope)
     sections = both_sides(parameters, method, slices)
-    chosen = locate_with_softening(sections, parameters.values(), circle)
+    chosen = locate_with_first_stage(sections, parameters.values(), circle)
     if not chosen.minima:
         failure, _ = progressive_failure(chosen.section, chosen.shape)
         return _fixed_at(slope, failure.residual_factor, method, "given")

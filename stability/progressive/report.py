@@ -87,7 +87,7 @@ def progressive_failure(
     softened = details.bases[:, IS_SOFTENED] == 1.0
     length = slices.table[:, layout.LENGTH]
     failure = ProgressiveFailure(
-        softened=_x_ranges(softened, section.side * edges[:, 0]),
+        softened=_x_ranges(softened, section.side * edges[:, layout.X]),
         softened_length=float(length[softened].sum()),
         softening_length=float(length[can_soften].sum()),
         peak_factor_of_safety=_factor_of_safety(section, shape, PEAK),

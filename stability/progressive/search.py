@@ -1,6 +1,7 @@
-"""Search for the critical surface, where F jumps with a first solution on each trial.
+"""Search for the critical surface, where each trial is solved in stages.
 
-It does with progressive softening, and in a drawdown.
+That is so with progressive softening, and in a rapid drawdown. The *first stage* is the solution
+with each slice at its own strength, or that before the drawdown. F jumps where it falls below 1.
 """
 
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ class _FirstStageSection(Section):
         return solved._replace(factor=solved.details.stages[:, [stage]])
 
 
-def locate_with_softening(
+def locate_with_first_stage(
     sections: Sequence[Section],
     values: Floats,
     circle: Sequence[float] | None = None,

@@ -6,13 +6,13 @@ Their wording is in `findings.py`.
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.kernels.polylines.choosing import LEAST_M_ALPHA
 from slopecal.stability.model.lines import highest_at, level_at, mirrored
 from slopecal.stability.search import findings
 from slopecal.stability.search.circles import ENTRY, EXIT
 from slopecal.stability.search.minima import Minimum
-from slopecal.stability.slices.clearance import height_over_stratum
+from slopecal.stability.slices.fitting.clearance import height_over_stratum
 from slopecal.stability.slices.forces import Solution, thrust_heights
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_points, to_user
@@ -117,7 +117,7 @@ def about_position(minimum: Minimum, subject: str = "The critical surface") -> l
         (EXIT, "exit", limits.exit, surface.exit),
         (ENTRY, "entry", limits.entry, surface.entry),
     ):
-        x = float(point[0])
+        x = float(point[X])
         if on_model_edge(minimum, end):
             warnings.append(findings.end_on_model_edge(subject, name, x))
         elif limit and _on_bound(minimum, end):
@@ -182,7 +182,7 @@ def _about_depth(minimum: Minimum, points: Floats, subject: str) -> list[str]:
 
 def _about_contact(section: Section, points: Floats, near: float, subject: str) -> list[str]:
     """Warn if a surface, in the section's frame, touches an impenetrable zone or the stratum."""
-    x = np.union1d(points[:, 0], section.stratum[:, 0].clip(*points[[0, -1], 0]))
+    x = np.union1d(points[:, X], section.stratum[:, X].clip(*points[[0, -1], X]))
     points = np.c_[x, np.interp(x, *points.T)]
     if section.impenetrable:
         above_and_below = points + np.array([[[0.0, near]], [[0.0, -near]]])
@@ -193,9 +193,9 @@ def _about_contact(section: Section, points: Floats, near: float, subject: str) 
     height = height_over_stratum(section, points)
     nearest = height.argmin()
     # A level stratum at the toe is plain to see, and is the default of a simple slope.
-    at_toe = not np.ptp(section.stratum[:, 1]) and section.floor >= section.ground[:, 1].min()
+    at_toe = not np.ptp(section.stratum[:, Y]) and section.floor >= section.ground[:, Y].min()
     if height[nearest] < near and not at_toe:
-        level = highest_at(section.stratum, x[nearest].clip(*section.stratum[[0, -1], 0]))
+        level = highest_at(section.stratum, x[nearest].clip(*section.stratum[[0, -1], X]))
         return [findings.on_hard_stratum(subject, float(level))]
     return []
 
@@ -209,6 +209,6 @@ def _has_cohesion(minimum: Minimum) -> bool:
 
 def greatest_depth(ground: Floats, points: Floats) -> float:
     """The greatest vertical distance from the ground down to a surface: at a vertex of either."""
-    x = np.r_[points[:, 0], ground[:, 0]]
-    ground_level = np.r_[level_at(ground, points[:, 0]), ground[:, 1]]
+    x = np.r_[points[:, X], ground[:, X]]
+    ground_level = np.r_[level_at(ground, points[:, X]), ground[:, Y]]
     return float(np.nanmax(ground_level - level_at(points, x)))

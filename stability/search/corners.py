@@ -7,7 +7,7 @@ which a grid steps over. So for each exit, the entry at which the two limits mee
 import numpy as np
 
 from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.search.circles import ENTRY, CircleFamily
+from slopecal.stability.search.circles import ENTRY, EXIT, POSITION_COLUMNS, CircleFamily
 
 _HALVINGS = 12  # of the distance between two entries
 _MOST_COMPARISONS = 4_000_000  # pairs of ends, times pairs of limits
@@ -19,7 +19,7 @@ def corner_positions(family: CircleFamily, pairs: Floats, most: int) -> tuple[Fl
     `pairs` are (exit, entry), with the entries of each exit together and rising.
     """
     depths, bars = _limit_depths(family, pairs)
-    has_next = (np.diff(pairs[:, 0]) == 0.0) & (np.diff(pairs[:, ENTRY]) > 0.0)
+    has_next = (np.diff(pairs[:, EXIT]) == 0.0) & (np.diff(pairs[:, ENTRY]) > 0.0)
     steps = _thinned(np.flatnonzero(has_next), _MOST_COMPARISONS // (bars * depths.shape[1]))
     before, after = depths[steps], depths[steps + 1]
 
@@ -32,7 +32,7 @@ def corner_positions(family: CircleFamily, pairs: Floats, most: int) -> tuple[Fl
     step, bar, other = _thinned(np.argwhere(meets), most // 2).T
     pair = steps[step]
     if not len(pair):
-        return np.empty((0, 3)), pair
+        return np.empty((0, POSITION_COLUMNS)), pair
 
     # Bisect. Only one side of the meeting point is clear of both bars, so both sides are kept.
     sides = pairs[[pair, pair + 1]]

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X
 from slopecal.stability.search.cautions import greatest_depth
 from slopecal.stability.search.refine import nan_as_inf
 from slopecal.stability.slices import findings
-from slopecal.stability.slices.boundaries import on_weaker_sides, rounding_of
 from slopecal.stability.slices.fitting import fit_circle, fit_polyline
+from slopecal.stability.slices.fitting.boundaries import on_weaker_sides, rounding_of
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import to_user
 

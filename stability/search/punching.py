@@ -8,8 +8,8 @@ must be heavy beside it, or else must take a good part of the slope's height wit
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats
-from slopecal.stability.model.lines import X, Y, level_at
+from slopecal.kernels.layout import Floats, X, Y
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.slices.arrays import strip_holding
 from slopecal.stability.slices.section import Section
 
@@ -65,9 +65,8 @@ class Punching:
         """
         x, y = lines[..., X], lines[..., Y]
         x_exit, x_entry = x[:, 0], x[:, -1]
-        carried = (x_exit[:, None] + self._margin < self._x) & (
-            self._x < x_entry[:, None] + self._margin
-        )
+        carried = x_exit[:, None] + self._margin < self._x
+        carried &= self._x < x_entry[:, None] + self._margin
         drop = np.interp(x_entry, *self._ground.T) - y[:, 0]
         punching = carried & (drop[:, None] < self._drop)
         least = np.minimum(_WEIGHT_PER_LOAD * (punching @ self._area), self._largest_area)

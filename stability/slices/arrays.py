@@ -7,7 +7,7 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
-from slopecal.kernels.layout import LINE_SLOPE, LINE_START, Floats, Ints, Slices, Strips
+from slopecal.kernels.layout import LINE_SLOPE, LINE_START, Flags, Floats, Ints, Slices, Strips
 
 # Groups of a circle's columns.
 CENTRE = slice(XC, YC + 1)
@@ -43,6 +43,11 @@ def zone_kind(layer: int, wet: bool) -> int:
 def layer_of(kind: Ints) -> Ints:
     """The layer of each kind of zone."""
     return kind // 2
+
+
+def is_wet_kind(kind: Ints) -> Flags:
+    """Whether each kind of zone is below the piezometric line."""
+    return kind % 2 == 1
 
 
 def unfilled_slices(first: Ints, load_rows: int, ties: tuple[Ints, Floats, Ints, Floats]) -> Slices:

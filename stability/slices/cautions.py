@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import TOLERANCE, Floats, Strips, X, Y
 from slopecal.stability.model import findings
-from slopecal.stability.model.cautions import cautions
+from slopecal.stability.model.cautions.tables import cautions
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.layer import Layer
-from slopecal.stability.model.lines import Y, level_at
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import find_strata, has_polygons
-from slopecal.stability.slices.arrays import zone_kind
-from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
+from slopecal.stability.slices.arrays import is_wet_kind
+from slopecal.stability.slices.strips import cut_strips, outlines_for_user
 from slopecal.stability.slices.water.cautions import about_reach
 
 #: A later top that is the higher over this share of a layer's length is taken for a slip. Over
@@ -23,21 +23,27 @@ from slopecal.stability.slices.water.cautions import about_reach
 _MOSTLY = 0.75
 
 
-def input_cautions(slope: Slope) -> list[str]:
-    """Every warning about a slope's inputs, led by those about soil that is not where it seems."""
-    strips = cut_strips(Parameters(slope), 1)
-    corners, layer_of_zone = outlines(strips, slope.geometry.floor)
-    is_wet = np.isin(strips.zone_kind, [zone_kind(n, wet=True) for n in range(len(slope.layers))])
+def input_cautions(slope: Slope, strips: Strips | None = None) -> list[str]:
+    """Every warning about a slope's inputs, led by those about soil that is not where it seems.
+
+    Pass its `strips`, for either side, if they have been cut already.
+    """
+    if strips is None:
+        strips = cut_strips(Parameters(slope), 1)
+    corners, layer_of_zone = outlines_for_user(strips, slope.geometry.floor)
+    is_wet = is_wet_kind(strips.zone_kind)
     is_level_fixed = not is_uncertain(slope.water.rise)  # or else any soil may be wet or dry
-    tops = _Tops(slope, strips.x)
+    least_length = strips.constants[TOLERANCE]
+    tops = _Tops(slope, np.unique(corners[..., X]), least_length)
 
     warnings: list[str] = []
     for number, (name, layer) in enumerate(zip(slope.names("layers"), slope.layers, strict=True)):
         zones = layer_of_zone == number
         if zones.any():
             warnings += _about_polygon(slope, number) if layer.polygon else tops.about_order(number)
-            warnings += _about_weights(name, layer, is_wet[zones]) if is_level_fixed else []
-            warnings += _about_datum(name, layer, corners[zones, :, Y].min() + tolerance(slope))
+            if is_level_fixed:
+                warnings += _about_weights(name, layer, is_wet[zones])
+            warnings += _about_datum(name, layer, corners[zones, :, Y].min() + least_length)
         elif has_polygons(slope.layers):
             warnings.append(_about_no_area_among_polygons(slope, number))
         else:
@@ -71,10 +77,10 @@ def _about_no_area_among_polygons(slope: Slope, number: int) -> str:
 class _Tops:
     """The layers' tops at the middle of each strip, cut off by the ground. NaN is absent."""
 
-    def __init__(self, slope: Slope, sides: Floats) -> None:
+    def __init__(self, slope: Slope, sides: Floats, tolerance: float) -> None:
         self._names = slope.names("layers")
         self._widths = np.diff(sides)
-        self._tolerance = tolerance(slope)
+        self._tolerance = tolerance
         middles = 0.5 * (sides[:-1] + sides[1:])
         ground = level_at(np.array(slope.geometry.profile), middles)
         tops = [_top_at(layer, middles) for layer in slope.layers[1:]]

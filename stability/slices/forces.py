@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats, Slices
+from slopecal.kernels.layout import Floats, Slices, X
 from slopecal.kernels.methods.batch import solve, tie_forces
 from slopecal.kernels.strength.columns import BEFORE
-from slopecal.stability.model.lines import X, level_at
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.slices.found import columns_of_laws, drawdown_stages, found_strengths
 from slopecal.stability.slices.laws import AFTER_DRAWDOWN
 from slopecal.stability.slices.section import Section, as_circles
@@ -40,7 +40,7 @@ class Solution:
     ties : list of (int, float)
         The index of each bar that is cut, and its force. Rows of piles are numbered after the
         bars, and one may have several entries.
-    floating : int
+    uplifted_slices : int
         The number of slices whose pore pressure was limited to the weight above.
     stages : tuple of float
         F in each stage of a drawdown, as far as they went. Empty without one.

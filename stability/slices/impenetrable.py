@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels.geometry.arcs import STAYS_ABOVE, STAYS_BELOW, touch_angles
-from slopecal.kernels.layout import Flags, Floats, Ints
-from slopecal.stability.model.lines import X, Y
+from slopecal.kernels.layout import Flags, Floats, Ints, X, Y
+from slopecal.stability.slices.strips import BOTTOM_CORNERS, TOP_CORNERS
 
 _CLEARANCE = 1e-9  # share of a half-angle
 # In units of the section's tolerance:
@@ -171,7 +171,7 @@ def _inset(segments: Floats, by: float) -> Floats:
 
 def _bodies(corners: Floats, layer: Ints, tolerance: float) -> list[Body]:
     """Chain zones, which are in order of x, wherever one adjoins another of its layer."""
-    tops, bottoms = corners[:, [0, 1]], corners[:, [3, 2]]
+    tops, bottoms = corners[:, TOP_CORNERS], corners[:, BOTTOM_CORNERS]
 
     def adjoins(left: int, right: int) -> bool:
         if layer[left] != layer[right] or tops[left, 1, X] != tops[right, 0, X]:

@@ -8,6 +8,7 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.layout import Flags, Floats, Ints, Laws, Slices, Strips
 from slopecal.kernels.strength import columns
+from slopecal.stability.model.geometry import Points
 from slopecal.stability.model.layer import softens
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.scattered import triangulated
@@ -80,27 +81,18 @@ class SoilAssigner:
         soil = self._choose_soils(slices)
         if not self._has_laws:
             return slices
-        loads_after, totals_after = slices.loads[:0], slices.totals[:0]
-        tie_stress_after = slices.tie_stress[:0]
-        if AFTER_DRAWDOWN in self._states:
-            after = fill_in_state(AFTER_DRAWDOWN)
-            loads_after, totals_after, tie_stress_after = (
-                after.loads,
-                after.totals,
-                after.tie_stress,
-            )
+        at_rest = fill_in_state(AT_REST) if AT_REST in self._states else slices
+        after = fill_in_state(AFTER_DRAWDOWN) if AFTER_DRAWDOWN in self._states else None
         laws = Laws(
             procedure=self._procedure,
             soils=self._soil_table,
             segments=self._segments,
             soil=soil,
             table=self._law_table(slices, soil),
-            vertical_stress=self._vertical_stress(
-                fill_in_state(AT_REST) if AT_REST in self._states else slices
-            ),
-            loads_after=loads_after,
-            totals_after=totals_after,
-            tie_stress_after=tie_stress_after,
+            vertical_stress=self._vertical_stress(at_rest),
+            loads_after=after.loads if after else slices.loads[:0],
+            totals_after=after.totals if after else slices.totals[:0],
+            tie_stress_after=after.tie_stress if after else slices.tie_stress[:0],
         )
         return slices._replace(laws=laws)
 
@@ -161,7 +153,7 @@ def kinds_of_strength(laws: Laws, cohesive: Flags, frictional: Flags) -> tuple[F
     return cohesive, frictional
 
 
-def envelope_segments(points: tuple[tuple[float, float], ...]) -> Floats:
+def envelope_segments(points: Points) -> Floats:
     """An envelope's rows of `Laws.segments`. The first is level, at the least strength."""
     stress, strength = np.array(points).T
     friction = np.diff(strength) / np.diff(stress)

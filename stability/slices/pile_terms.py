@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips
+from slopecal.kernels.layout import TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips, X, Y
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import softens
-from slopecal.stability.model.lines import X, Y
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.pile_pressure import COHESIVE, PER_DEPTH, PER_STRESS, PER_WIDTH
 from slopecal.stability.model.slope import is_progressive

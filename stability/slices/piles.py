@@ -12,8 +12,8 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS
-from slopecal.kernels.layout import TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips
-from slopecal.stability.model.lines import X, cross
+from slopecal.kernels.layout import TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips, X
+from slopecal.stability.model.lines import cross
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.piles import lay_piles
 from slopecal.stability.slices.arrays import first_edges

@@ -12,12 +12,12 @@ import numpy as np
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, circle_edges, polyline_edges
 from slopecal.kernels.geometry.slicing import fill_slices
-from slopecal.kernels.layout import Floats, Ints, Slices, Strips
+from slopecal.kernels.layout import Floats, Ints, Slices, Strips, X
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
 from slopecal.kernels.strength.columns import FINAL_STRESS, START_STRESS
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.inputs import InputError, choose
-from slopecal.stability.model.lines import X, mirrored
+from slopecal.stability.model.lines import mirrored
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.soils import depends_on_stress
 from slopecal.stability.model.strata import has_polygons

@@ -6,6 +6,7 @@ from slopecal.kernels import layout
 from slopecal.kernels.layout import Floats, Ints, Slices, Strips
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.water import has_groundwater
+from slopecal.stability.slices.arrays import strip_holding, value_along
 from slopecal.stability.slices.water.groundwater import Groundwater, is_plain
 
 _STEPS = 32  # up each side, for the midpoint rule
@@ -55,10 +56,9 @@ def _thrust(water: Groundwater, sides: Floats, layer: Ints) -> Floats:
 def _water_and_ground_levels(strips: Strips, x: Floats) -> tuple[Floats, Floats]:
     """The y of the piezometric line and of the ground at each x; at a step, the lower one."""
     either_side = x + np.array([[-1.0], [1.0]]) * strips.constants[layout.TOLERANCE]
-    strip = (np.searchsorted(strips.x, either_side) - 1).clip(0, len(strips.water) - 1)
+    strip = strip_holding(strips, either_side)
 
     def lower_level(lines: Floats) -> Floats:
-        at_left, gradient = np.moveaxis(lines, -1, 0)
-        return (at_left + gradient * (x - strips.x[strip])).min(axis=0)
+        return value_along(lines, x - strips.x[strip]).min(axis=0)
 
     return lower_level(strips.water[strip]), lower_level(strips.zone_top[strips.first_zone[strip]])

@@ -8,16 +8,29 @@ import math
 
 import numpy as np
 
-from slopecal.kernels.layout import LINE_SLOPE, LINE_START, USES_WATER_LINE, Floats, Ints, Strips
+from slopecal.kernels.layout import (
+    LINE_SLOPE,
+    LINE_START,
+    SIDE,
+    USES_WATER_LINE,
+    Floats,
+    Ints,
+    Strips,
+    X,
+    Y,
+)
 from slopecal.stability.model.geometry import rounding
-from slopecal.stability.model.lines import X, Y, highest_at
+from slopecal.stability.model.layer import has_ru
+from slopecal.stability.model.lines import highest_at
 from slopecal.stability.model.parameters import SOIL_ROW_KEYS, Grid, Parameters
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.slices.arrays import layer_of, owner_of_each, value_along
 from slopecal.stability.slices.zones import find_zones
 
 _TOP_LEFT, _TOP_RIGHT, _BOTTOM_RIGHT, _BOTTOM_LEFT = range(4)  # the corners of a zone's outline
+#: The two corners of a zone's top, and those of its bottom, from left to right.
+TOP_CORNERS = [_TOP_LEFT, _TOP_RIGHT]
+BOTTOM_CORNERS = [_BOTTOM_LEFT, _BOTTOM_RIGHT]
 
 
 def tolerance(slope: Slope) -> float:
@@ -139,8 +152,16 @@ def outlines(strips: Strips, floor: float) -> tuple[Floats, Ints]:
     return corners, layer_of(strips.zone_kind)
 
 
+def outlines_for_user(strips: Strips, floor: float) -> tuple[Floats, Ints]:
+    """`outlines` in the user's frame, from the strips of either side."""
+    corners, layer = outlines(strips, floor)
+    if strips.constants[SIDE] < 0:
+        corners = corners[:, [_TOP_RIGHT, _TOP_LEFT, _BOTTOM_LEFT, _BOTTOM_RIGHT]] * [-1.0, 1.0]
+    return corners + 0.0, layer  # adding zero turns a mirrored -0.0 into 0.0
+
+
 def zone_outlines(slope: Slope) -> tuple[Floats, Ints]:
-    """`outlines` in the user's frame."""
+    """`outlines` of a slope, in the user's frame and from left to right."""
     return outlines(cut_strips(Parameters(slope), 1), slope.geometry.floor)
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopecal.kernels.geometry.edges import RADIUS, XC, YC
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X
 from slopecal.stability.slices.arrays import CENTRE, CENTRE_AND_RADIUS, ENDS
 
 _MOST_VERTICES_SHOWN = 30
@@ -80,6 +80,15 @@ class Polyline:
 
 
 Surface = Circle | Polyline
+
+
+def in_brief(surface: Surface) -> str:
+    """A surface in a few words."""
+    ends = f"from x = {surface.exit[X]:z.2f} to {surface.entry[X]:z.2f}"
+    if isinstance(surface, Circle):
+        centre = f"({surface.xc:z.2f}, {surface.yc:z.2f})"
+        return f"circle {ends}, centre {centre}, radius {surface.radius:.2f}"
+    return f"polyline {ends}, {len(surface.vertices)} vertices"
 
 
 def arc_level(circle: Floats, x: Floats) -> Floats:

@@ -15,10 +15,10 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, XC, YC
-from slopecal.kernels.layout import TIE_COLUMNS, TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips
+from slopecal.kernels.layout import TIE_COLUMNS, TIE_ROW_COLUMNS, Flags, Floats, Ints, Strips, X, Y
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X, Y, cross
+from slopecal.stability.model.lines import cross
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.strength import law_key
 from slopecal.stability.slices.arrays import first_edges, owner_of_each
@@ -89,7 +89,8 @@ class Ties:
 
     def _prepare_bond(self, bar: int, strips: Strips, parameters: Parameters, key: str) -> None:
         """Store what the pull-out law needs: the stress along a bar, and the rows of its soil."""
-        slope, water = parameters.slope, Groundwater(parameters)
+        slope = parameters.slope
+        water = Groundwater(parameters)
         integral, layers = integrate_overburden(strips, water, self.ends[bar], self._length[bar])
         layer = max(layers, default=0)
         is_field = strips.grids[layer].any()
@@ -100,9 +101,9 @@ class Ties:
                 "anchorage_length instead",
                 key,
             )
-        if other := law_key(slope.layers[layer]) or (
-            slope.layers[layer].above_water and "above_water"
-        ):
+        soil = slope.layers[layer]
+        other = law_key(soil) or ("above_water" if soil.above_water else None)
+        if other:
             raise InputError(
                 f"needs a soil of one cohesion and friction, and this bar's has {other}; use "
                 "anchorage_length instead",

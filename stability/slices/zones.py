@@ -15,12 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Floats, Ints, X
 from slopecal.stability.model.geometry import stratum_line
-from slopecal.stability.model.lines import X, level_at, level_line, mirrored
+from slopecal.stability.model.lines import level_at, level_line, mirrored
 from slopecal.stability.model.polygons import distinct_x
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.strata import find_strata, has_polygons
+from slopecal.stability.model.water import lifted_line
 from slopecal.stability.slices.arrays import owner_of_each, zone_kind
 
 _GROUND = 0
@@ -78,7 +79,7 @@ def _boundaries(slope: Slope) -> list[Floats]:
     if has_polygons(slope.layers):
         lines += find_strata(slope.geometry, slope.layers).lines()
         tops = []
-    for given in [*tops, slope.water.lifted_line]:
+    for given in [*tops, lifted_line(slope.water)]:
         if isinstance(given, tuple):
             lines.append(np.array(given))
         else:

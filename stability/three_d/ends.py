@@ -9,8 +9,8 @@ import numpy as np
 
 from slopecal.kernels import layout
 from slopecal.kernels.geometry.edges import RADIUS, X_ENTRY, X_EXIT, XC, YC
-from slopecal.kernels.layout import Floats, Ints, Slices, Strips
-from slopecal.stability.model.lines import X, level_at, segments
+from slopecal.kernels.layout import Floats, Ints, Slices, Strips, X
+from slopecal.stability.model.lines import level_at, segments
 from slopecal.stability.slices.arrays import (
     CENTRE,
     CENTRE_AND_RADIUS,

@@ -14,7 +14,9 @@ from slopecal.files.slope_file import slope_from_tables
 LIMITS = {
     "Size of a slope or sweep file, in MB": "files.toml.MOST_MEGABYTES",
     "Points in one line": "stability.model.geometry.MOST_VERTICES",
-    "Points in all the lines of a section": "stability.model.consistency.MOST_SECTION_VERTICES",
+    "Points in all the lines of a section": (
+        "stability.model.consistency.tables.MOST_SECTION_VERTICES"
+    ),
     "Layers": "stability.model.layer.MOST_LAYERS",
     "Triangles in a strength reduction": "stability.continuum.limits.MOST_TRIANGLES",
     "Wedges in a strength reduction with a width": "stability.continuum.limits.MOST_WEDGES",

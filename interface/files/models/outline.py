@@ -10,7 +10,7 @@ import shapely
 from shapely import LineString, Point, Polygon
 
 from slopecal.files.models.draft import Draft, Points, Table
-from slopecal.stability.model.consistency import MOST_SECTION_VERTICES
+from slopecal.stability.model.consistency.tables import MOST_SECTION_VERTICES
 from slopecal.stability.model.geometry import HAIRLINE
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import MOST_LAYERS

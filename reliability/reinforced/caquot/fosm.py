@@ -13,7 +13,7 @@ from slopecal.reliability.reinforced.caquot import findings
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.analysis import Analysis, describe
-from slopecal.stability.model.cautions import cautions
+from slopecal.stability.model.cautions.tables import cautions
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope, require_slope

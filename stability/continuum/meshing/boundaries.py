@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.model.lines import X, Y
+from slopecal.kernels.layout import Floats, Ints, X, Y
 
 Point = tuple[float, float]
 #: A straight piece of boundary, from left to right or upward.

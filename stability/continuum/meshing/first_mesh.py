@@ -7,15 +7,16 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Floats, Ints, X, Y
 from slopecal.stability.continuum.limits import check_triangles
 from slopecal.stability.continuum.meshing.boundaries import boundaries
 from slopecal.stability.continuum.meshing.mesh import Mesh
 from slopecal.stability.continuum.meshing.spacing import Spacing, divide_lines, inner_points
 from slopecal.stability.continuum.meshing.triangulation import triangulate
 from slopecal.stability.continuum.region import OUTSIDE, Region
-from slopecal.stability.model.lines import X, Y, corners, highest_at
+from slopecal.stability.model.lines import corners, highest_at
 from slopecal.stability.slices.arrays import layer_of
+from slopecal.stability.slices.strips import TOP_CORNERS
 
 _MOST_FACES = 40  # of the ground, that get their own spacing
 _ACROSS_FACE = 5.0  # elements in the height of a face, or under a load
@@ -85,7 +86,7 @@ def _outcrops(region: Region, shorter_than: float) -> list[tuple[Floats, Floats]
     A weak seam can fail on its own where it meets the face, and larger elements would not show it.
     """
     top_zones = region.strips.first_zone[:-1]
-    left, right = region.corners[top_zones, 0], region.corners[top_zones, 1]
+    left, right = (region.corners[top_zones, corner] for corner in TOP_CORNERS)
     layers = layer_of(region.strips.zone_kind[top_zones])
     first = np.flatnonzero(np.diff(layers, prepend=-1))
     last = np.r_[first[1:], len(layers)] - 1

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from slopecal.kernels.layout import Floats, Ints
-from slopecal.stability.model.lines import X, Y
+from slopecal.kernels.layout import Floats, Ints, X, Y
 
 _GROWTH = 0.3  # the gain in spacing for a unit of distance from the nearest focus
 _CLEARANCE = 0.4  # of the spacing: a point nearer than this to a line would make a sliver

@@ -4,11 +4,11 @@ Each *poll* proposes some moves of every trial, slices and solves them all, and 
 best. Python only passes the arrays from one kernel to the next.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from slopecal.kernels.layout import CEILING, IS_TRIAL, Floats, Ints
+from slopecal.kernels.layout import CEILING, IS_TRIAL, Floats, Ints, Slices, X
 from slopecal.kernels.polylines.admissible import trace_surfaces
 from slopecal.kernels.polylines.building import add_vertices
 from slopecal.kernels.polylines.choosing import keep_best_moves, reject_unsound
@@ -18,6 +18,7 @@ from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import Minimum, batches
 from slopecal.stability.search.polylines.seeds import as_trials
 from slopecal.stability.search.polylines.terrain import terrain_of
+from slopecal.stability.slices.section import Section
 
 _MOVES = 20  # of each trial, in a poll
 _LAST_STEP = 3e-4  # share of the distance between the ends
@@ -57,6 +58,28 @@ def sound_factors(
 
     An F above a trial's `ceiling` is of no interest, so it may be a rough one.
     """
+    factors = np.full(len(trials.counts), np.inf)
+    for some, slices in _sliced(family, trials):
+        slices.per_surface[:, CEILING] = ceiling[some]
+        factors[some] = _solve_soundly(family.section, slices, values, sample[some])
+    return factors
+
+
+def rough_factors(family: CircleFamily, trials: Trials, values: Floats) -> Floats:
+    """As `sound_factors`, for every sample and with a ceiling of zero: (samples, trials).
+
+    No time then goes on trials whose Spencer root is hard to find.
+    """
+    factors = np.full((values.shape[1], len(trials.counts)), np.inf)
+    for some, slices in _sliced(family, trials):
+        slices.per_surface[:, CEILING] = 0.0
+        for sample, own in enumerate(factors):
+            own[some] = _solve_soundly(family.section, slices, values, np.full(len(some), sample))
+    return factors
+
+
+def _sliced(family: CircleFamily, trials: Trials) -> Iterator[tuple[Ints, Slices]]:
+    """The numbers of the admissible trials, and their slices, a batch at a time."""
     section = family.section
     surfaces, admitted = _trace(terrain_of(family), trials)
     if family.punching:
@@ -65,17 +88,17 @@ def sound_factors(
         blocked = section.impenetrable.cut_by_polylines(surfaces[admitted])
         blocked |= section.impenetrable.cut_by_cracks(surfaces[admitted, -1])
         admitted = admitted[~blocked.any(axis=1)]
-    factors = np.full(len(surfaces), np.inf)
     for batch in batches(section, len(admitted)):
-        some = admitted[batch]
-        slices = section.cut(surfaces[some])
-        slices.per_surface[:, CEILING] = ceiling[some]
+        slices = section.cut(surfaces[admitted[batch]])
         slices.per_surface[:, IS_TRIAL] = 1.0
-        solved = section.solve(slices, values, sample[some], need_ratio=True)
-        factor = solved.factor.ravel()
-        reject_unsound(slices, values, sample[some], solved, factor)
-        factors[some] = factor
-    return factors
+        yield admitted[batch], slices
+
+
+def _solve_soundly(section: Section, slices: Slices, values: Floats, sample: Ints) -> Floats:
+    solved = section.solve(slices, values, sample, need_ratio=True)
+    factor = solved.factor.ravel()
+    reject_unsound(slices, values, sample, solved, factor)
+    return factor
 
 
 def as_minima(family: CircleFamily, trials: Trials, factors: Floats) -> list[Minimum]:
@@ -83,7 +106,7 @@ def as_minima(family: CircleFamily, trials: Trials, factors: Floats) -> list[Min
     surfaces, _ = _trace(terrain_of(family), trials)
     minima = []
     for vertices, count, surface, factor in zip(*trials, surfaces, factors.tolist(), strict=True):
-        is_new_point = np.r_[True, np.diff(surface[:, 0]) != 0.0]
+        is_new_point = np.r_[True, np.diff(surface[:, X]) != 0.0]
         position = np.array([vertices[0, ALONG], vertices[count - 1, ALONG], np.nan])
         minima.append(
             Minimum(factor, surface[is_new_point], family, position, vertices[:count].copy())
@@ -126,6 +149,10 @@ def _descend(
         parent = live.repeat(_MOVES)
         moved_factors = sound_factors(family, moved, values, sample[parent], factors[parent])
         keep_best_moves(trials, factors, live, steps, memory, moved, moved_factors)
-    # Tracing settles a trial once more, which can shift it. F must be that of the shifted surface.
+    # `as_minima` settles each trial once more. That seldom shifts one, but F must then follow it.
+    settled = Trials(trials.vertices.copy(), trials.counts)
+    _trace(terrain, settled)
+    if np.array_equal(settled.vertices, trials.vertices):
+        return factors
     final = Trials(trials.vertices.copy(), trials.counts)
     return sound_factors(family, final, values, sample, np.full(count, np.inf))

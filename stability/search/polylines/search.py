@@ -14,7 +14,11 @@ from slopecal.kernels.polylines.layout import FREE, Trials
 from slopecal.stability.model.lines import level_at
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import Minimum, lowest_of_each, overlap
-from slopecal.stability.search.polylines.polishing import as_minima, polish, sound_factors
+from slopecal.stability.search.polylines.polishing import (
+    as_minima,
+    polish,
+    rough_factors,
+)
 from slopecal.stability.search.polylines.seeds import seeds_by_kind
 from slopecal.stability.search.polylines.terrain import beds_of, terrain_of
 
@@ -96,11 +100,8 @@ def search_polylines(
 
 def _best_seeds(family: CircleFamily, trials: Trials, values: Floats) -> list[list[Minimum]]:
     """For each sample, the lowest of these seeds, and the lowest that lie apart from it."""
-    count = len(trials.counts)
     best = []
-    for sample in range(values.shape[1]):
-        # With a ceiling of zero, no time goes on seeds whose Spencer root is hard to find.
-        factors = sound_factors(family, trials, values, np.full(count, sample), np.zeros(count))
+    for factors in rough_factors(family, trials, values):
         chosen = _lowest_apart(trials, factors)
         some = Trials(trials.vertices[chosen], trials.counts[chosen])
         best.append(as_minima(family, some, factors[chosen]) if chosen else [])

@@ -4,6 +4,7 @@ They are blocks that slide along each bed, between a passive wedge and an active
 failure under each surcharge; and the minima of the search over circles.
 """
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -40,6 +41,12 @@ _ARC_VERTICES = 6
 
 def seeds_by_kind(family: CircleFamily) -> list[Trials]:
     """The blocks on each bed, and then the bearing failures. Many will not be admissible."""
+    # Copies, since a trial is settled in place when it is solved.
+    return [Trials(seeds.vertices.copy(), seeds.counts) for seeds in _laid_seeds(family)]
+
+
+@functools.lru_cache(maxsize=8)
+def _laid_seeds(family: CircleFamily) -> list[Trials]:
     terrain = terrain_of(family)
     kinds = [_blocks(family, terrain, number, bed) for number, bed in enumerate(beds_of(terrain))]
     kinds.append(_bearing_failures(family, terrain))

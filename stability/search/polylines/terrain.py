@@ -9,7 +9,7 @@ from slopecal.kernels.polylines.layout import Terrain
 from slopecal.stability.model.lines import lowest_at
 from slopecal.stability.search.circles import ENDS, CircleFamily
 from slopecal.stability.slices.section import Section
-from slopecal.stability.slices.strips import outlines
+from slopecal.stability.slices.strips import BOTTOM_CORNERS, TOP_CORNERS, outlines
 
 _LIFT = 2.0  # times the section's tolerance: enough to put a bed in the soil above its line
 _LEAST_DEPTH = 1e-3  # share of the relief
@@ -17,7 +17,6 @@ _LEAST_WIDTH = 0.01  # share of the relief
 _LEAST_COVER = 0.02  # share of a pile's length: under less soil, its head is at the ground
 _MOST_BARS = 6  # a stack's layers are much alike, so a few serve as beds for them all
 _STRAIGHT = 1e-9  # a smaller change of gradient is not a fold
-_TOP, _BOTTOM = [0, 1], [3, 2]  # a zone's corners, from left to right
 _JOINED = 10.0  # times the section's tolerance: two ends that are this near are one point
 
 
@@ -57,14 +56,14 @@ def _layer_beds(section: Section) -> list[Floats]:
     corners, layer = outlines(section.strips, section.floor)
     first_zone = section.strips.first_zone
     is_hard = np.array([bool(own.impenetrable) for own in section.slope.layers])[layer]
-    bottoms = corners[:, _BOTTOM]
+    bottoms = corners[:, BOTTOM_CORNERS]
     # A slide passes just under an impenetrable zone, so that bed is lowered and not lifted.
     bottoms[is_hard, :, Y] -= 2.0 * _LIFT * section.tolerance
 
     zone = np.arange(len(layer))
     deepest_soil = np.maximum.reduceat(np.where(is_hard, -1, zone), first_zone[:-1])
     has_soil = (deepest_soil >= 0)[:, None, None]
-    stratum = np.where(has_soil, bottoms[deepest_soil], corners[first_zone[:-1]][:, _TOP])
+    stratum = np.where(has_soil, bottoms[deepest_soil], corners[first_zone[:-1]][:, TOP_CORNERS])
     layer_below = np.roll(layer, -1)
     is_boundary = (zone < deepest_soil.repeat(np.diff(first_zone))) & (layer_below != layer)
     is_boundary &= ~(is_hard & np.roll(is_hard, -1))

@@ -1,20 +1,34 @@
-"""Warnings about soil, or a surface, that a field or a named line does not reach."""
+"""Warnings about what sets the pore pressure, and about soil that its field or line leaves out."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Floats, Ints, Strips, X, Y
 from slopecal.stability.model.geometry import x_range
-from slopecal.stability.model.lines import X, Y
+from slopecal.stability.model.layer import has_ru
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices import findings
+from slopecal.stability.slices.arrays import zone_kind
 from slopecal.stability.slices.strips import tolerance
 from slopecal.stability.slices.water.groundwater import Groundwater
 
 _SAMPLES_ACROSS_ZONE = 12
 _NOTABLE_SHARE = 0.05  # of the soil
+
+
+def about_pore_pressure(slope: Slope, strips: Strips) -> list[str]:
+    """Say which governs, for each layer that is given an ru and lies under the piezometric line."""
+    warnings: list[str] = []
+    for number, (name, layer) in enumerate(zip(slope.names("layers"), slope.layers, strict=True)):
+        if slope.water.pore_pressures or layer.water:
+            if has_ru(layer):
+                warnings.append(findings.ru_replaces_field(name))
+        elif layer.ru is not None and zone_kind(number, wet=True) in strips.zone_kind:
+            warn = findings.ru_replaces_line if has_ru(layer) else findings.zero_ru_ignored
+            warnings.append(warn(name))
+    return warnings
 
 
 def about_reach(slope: Slope, corners: Floats, layer_of_zone: Ints) -> Iterator[str]:
@@ -32,9 +46,10 @@ def about_reach(slope: Slope, corners: Floats, layer_of_zone: Ints) -> Iterator[
 
 def about_surface_in_field(parameters: Parameters, table: Mapping[str, np.ndarray]) -> list[str]:
     """Warn if some bases in a slice table lie outside the field that they take u from."""
-    water = Groundwater(parameters)
-    if water.field is None:
+    if not parameters.slope.water.pore_pressures:
         return []
+    water = Groundwater(parameters)
+    assert water.field
     in_field = np.isin(table["layer"], np.array(parameters.layers)[water.in_field])
     x, y = table["x"][in_field], table["y_base"][in_field]
     outside = x[water.field.is_outside(x, y)]

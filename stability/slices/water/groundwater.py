@@ -1,15 +1,15 @@
 """The pore pressure in each layer at one water level, and what it does to slices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import FIXED_LOADS, Floats, Ints, Slices
+from slopecal.kernels.layout import FIXED_LOADS, Flags, Floats, Ints, Slices
+from slopecal.stability.model.layer import has_ru
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.water import DRY, reference_lines
-from slopecal.stability.model.water_checks import has_ru
+from slopecal.stability.model.water import DRY, lifted_line, lifted_points, reference_lines
 from slopecal.stability.model.water_rows import PRESSURE_KEYS
 from slopecal.stability.slices.water.heads import FieldHead, InterpolatedHead, LineHead
 
@@ -47,7 +47,8 @@ class Groundwater:
         self._parameters = parameters
         slope = parameters.slope
         water = slope.water
-        line, points = water.lifted_line, water.pore_pressures
+        line = lifted_line(water)
+        points = water.pore_pressures
         self._water_table = LineHead(line, water.phreatic) if line else None
         self.field = FieldHead(points, slope.water_unit_weight) if points else None
         self.has_ru = np.array([has_ru(layer) for layer in slope.layers])
@@ -60,7 +61,7 @@ class Groundwater:
         if reference_lines(water):
             default = InterpolatedHead(slope, self._water_table)
         self._heads: list[tuple[_Head, np.ndarray]] = [
-            (LineHead(named.lifted_line, named.phreatic), layers_with(named.name))
+            (LineHead(lifted_points(named), named.phreatic), layers_with(named.name))
             for named in water.lines or ()
             if layers_with(named.name).any()
         ]
@@ -115,13 +116,24 @@ class Groundwater:
         if any(load.consolidation is not None for load in self._parameters.slope.surcharges):
             effective -= self.excess_pressure(x, y, layer) * width[:, None]
 
+        for here, row, stress in self.suction_stresses(pressure, layer):
+            effective[here, row] += stress * width[here]
+
+    def suction_stresses(
+        self, pressure: Floats, layer: Ints
+    ) -> Iterator[tuple[Flags, int, Floats]]:
+        """The effective stress that would give the strength that suction does: chi times it.
+
+        `pressure` is `steady_pressure` at some points. For each layer that has a suction_angle,
+        this yields which points are in it, and the load row and coefficient of their stress.
+        """
         means = self._parameters.means
         for number, name in enumerate(self._parameters.layers):
             if f"{name}.suction_angle" in means:
                 here = layer == number
                 suction = np.clip(-pressure[here], 0.0, means.get(f"{name}.max_suction", np.inf))
                 row, chi = self._parameters.water.chi(name, means)
-                effective[here, row] += chi * suction * width[here]
+                yield here, row, chi * suction
 
 
 def with_suction_as_cohesion(slope: Slope, table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -5,11 +5,11 @@ A head is negative above the water, where there is suction, and NaN where nothin
 
 import numpy as np
 
-from slopecal.kernels.layout import Flags, Floats
-from slopecal.stability.model.lines import X, Y
+from slopecal.kernels.layout import Flags, Floats, X, Y
+from slopecal.stability.model.geometry import Points
 from slopecal.stability.model.scattered import PLACE, VALUE, ScatteredPoints, triangulated
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.water import reference_lines
+from slopecal.stability.model.water import lifted_points, reference_lines
 
 _ON_OUTLINE = 1e-3  # of a field's extent: its points' coordinates may be rounded by this much
 
@@ -24,7 +24,7 @@ class LineHead:
     With flow along the line the equipotentials are normal to it, which gives that correction.
     """
 
-    def __init__(self, points: tuple[tuple[float, float], ...], phreatic: bool | None) -> None:
+    def __init__(self, points: Points, phreatic: bool | None) -> None:
         self.line = np.array(points)
         self._phreatic = phreatic
         dx, dy = np.diff(self.line, axis=0).T
@@ -50,7 +50,7 @@ class InterpolatedHead:
         self._ground = np.array(slope.geometry.profile)
         self._water_table = water_table
         self._references = [
-            (np.array(line.at), LineHead(line.lifted_line, line.phreatic))
+            (np.array(line.at), LineHead(lifted_points(line), line.phreatic))
             for line in reference_lines(slope.water)
         ]
 

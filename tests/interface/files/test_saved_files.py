@@ -106,7 +106,7 @@ def test_slips_in_a_sweep_file(read, old, new, message):
         ("mean", "maen", "did you mean 'mean'"),
         ("[[layers]]", "[[layer]]", "did you mean 'layers'"),
         ("= 19", "= 19\nmodel_error = 1", "is misplaced"),
-        ('units = "si"', "", "units: is missing"),
+        ('units = "si"', "", 'units: is missing; add it, as "si" or "us"'),
     ],
 )
 def test_slips_in_a_slope_file(read, old, new, message):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from slopes import busy, case, simple
 
-from slopecal import InputError, Slope, analyze, collapse
+from slopecal import InputError, RandomVariable, Slope, analyze, collapse
 from slopecal.stability.continuum import reduction
 
 CLAY = simple(depth=2, height=5, cohesion=25)  # Ji & Chan's
@@ -151,3 +151,14 @@ def test_a_section_that_is_too_short_and_a_limited_search_are_warned_of():
 def test_refusals(slope, options, message):
     with pytest.raises(InputError, match=message):
         collapse(slope, **options)
+
+
+def test_a_correlation_of_a_nominal_value_is_not_called_idle():
+    soil = {
+        "cohesion": {"mean": 10, "cov": 0.2, "nominal": 8},
+        "tan_phi": {"mean": 0.4, "cov": 0.1},
+    }
+    inputs = {key: RandomVariable(**value) for key, value in soil.items()}
+    pair = {"between": ("soil.cohesion", "soil.tan_phi"), "rho": -0.3}
+    result = collapse(simple(**inputs).replace(correlations=[pair]), elements=100)
+    assert "key_unused" not in result.warning_codes

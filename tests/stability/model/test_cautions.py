@@ -5,7 +5,7 @@ import pytest
 from slopes import simple
 
 from slopecal.stability.findings import codes_of
-from slopecal.stability.model.cautions import cautions
+from slopecal.stability.model.cautions.tables import cautions
 from slopecal.stability.model.parameters import Parameters, clip
 
 SOIL = {"name": "soil", "unit_weight": 20, "cohesion": 10, "friction_angle": 25}

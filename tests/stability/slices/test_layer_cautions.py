@@ -10,12 +10,15 @@ from slopecal import (
     analyze,
     calibrate,
     check_design,
+    collapse,
     embankment_reliability,
     failure_modes,
     probability_of_failure,
 )
 from slopecal.stability.findings import codes_of
+from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.slices.cautions import input_cautions
+from slopecal.stability.slices.strips import cut_strips
 
 GEOMETRY = {"ground": [[-30, 0], [0, 0], [16, 8], [50, 8]], "base": -9}
 
@@ -93,3 +96,17 @@ def test_the_warnings_reach_a_sweep_and_its_stored_rows():
     found = codes_of(warning.message.args[0] for warning in raised)
     assert found == ("layer_hidden", "unusual_model_error")
     assert "mud has no area" in row["note"]
+
+
+def test_the_warnings_reach_a_strength_reduction():
+    assert "layer_hidden" in collapse(layered(-2, 0), elements=100).warning_codes
+
+
+def test_the_strips_of_either_side_give_the_same_warnings():
+    short = {"lines": [{"name": "aquifer", "points": [[0, 2], [20, 2]]}]}
+    slope = layered(-2, [[-30, 0], [45, 0]])
+    *upper, gravel = slope.layers
+    slope = slope.replace(layers=[*upper, gravel.replace(water="aquifer")], water=short)
+    expected = input_cautions(slope)
+    assert {"layers_out_of_order", "short_water_line"} <= set(codes_of(expected))
+    assert input_cautions(slope, cut_strips(Parameters(slope), -1)) == expected

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from slopecal.files.models.archive import Archive
 from slopecal.files.models.draft import Draft, Points, one_line
 from slopecal.files.models.record import Record, as_number, damaged
-from slopecal.stability.model.consistency import MOST_SECTION_VERTICES
+from slopecal.stability.model.consistency.tables import MOST_SECTION_VERTICES
 from slopecal.stability.model.inputs import InputError
 
 _NEWEST_VERSION = 2

@@ -13,6 +13,7 @@ from slopecal import Embankment, InputError, analyze, check_design
 from slopecal.calibration.checks.reshape import reshaped
 from slopecal.calibration.psi.factoring import factored
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.model.water import lifted_line
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import both_sides
 from slopecal.stability.slices.water.query import pore_pressure_at
@@ -205,7 +206,7 @@ def test_a_resistance_factor_multiplies_the_strength_from_suction_too():
 
 def test_a_steeper_slope_takes_its_lines_along_but_cannot_take_a_field():
     steeper = reshaped(wet({"lines": [AQUIFER | {"at": TABLE}]}), angle=45)
-    assert steeper.water.lines[0].at == steeper.water.piezometric_line != wet().water.lifted_line
+    assert steeper.water.lines[0].at == steeper.water.piezometric_line != lifted_line(wet().water)
     lowered = reshaped(wet(drawdown={"piezometric_line": TABLE}), angle=45)
     assert lowered.drawdown.piezometric_line == steeper.water.piezometric_line
     slope = wet(**FORMS["field"], search={"circles": 200})

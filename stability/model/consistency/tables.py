@@ -1,16 +1,14 @@
-"""Checks of one table of a slope against another. Each raises an `InputError` for its first fault.
-
-`Slope` runs them as it is made, so they take its tables and not the slope itself.
-"""
+"""Check the layers, loads and limits of a slope against its ground, and against each other."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from slopecal.stability.model.geometry import Geometry, thickest_soil, x_range
+from slopecal.kernels.layout import X
+from slopecal.stability.model.geometry import Geometry, beyond_the_ground, thickest_soil, x_range
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.layer import Layer, softens
-from slopecal.stability.model.lines import X, level_at, level_line
+from slopecal.stability.model.lines import level_at, level_line
 from slopecal.stability.model.loads import LineLoad, Surcharge
 from slopecal.stability.model.search import Search
 from slopecal.stability.model.softening import RESIDUAL_FACTOR, Softening
@@ -112,7 +110,7 @@ def check_ranges(
     left, right = x_range(geometry.profile)
     for key, (start, end) in ranges.items():
         if end < left or start > right:
-            raise InputError(f"lies outside the ground, which runs from {left:g} to {right:g}", key)
+            raise beyond_the_ground(geometry, key)
 
 
 def check_softening(

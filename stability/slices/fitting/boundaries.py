@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
-from slopecal.stability.model.lines import X, Y, level_at
+from slopecal.kernels.layout import Floats, X, Y
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.slices.arrays import layer_of, strip_holding, value_along
 from slopecal.stability.slices.forces import solve_surface
 from slopecal.stability.slices.section import Section

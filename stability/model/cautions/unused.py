@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X, Y
 from slopecal.stability.model import findings
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.geometry import stratum_line, x_range
 from slopecal.stability.model.layer import Layer, has_plain_strength, mean_strength
-from slopecal.stability.model.lines import X, Y, lowest_at
+from slopecal.stability.model.lines import lowest_at
 from slopecal.stability.model.nominal import nominal_of
 from slopecal.stability.model.parameters import named_inputs
 from slopecal.stability.model.quantities import is_uncertain

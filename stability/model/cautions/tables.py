@@ -1,15 +1,15 @@
-"""Warnings about input that is allowed, but is more often a mistake."""
+"""All the warnings about a slope's tables, and those about numbers of an unusual size."""
 
 from collections.abc import Iterator
 
 from slopecal.stability.model import findings
+from slopecal.stability.model.cautions.strength import strength_cautions
+from slopecal.stability.model.cautions.unused import unused_keys
+from slopecal.stability.model.cautions.water import water_cautions
 from slopecal.stability.model.geometry import x_range
 from slopecal.stability.model.layer import Layer, softens
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.model.strength_cautions import strength_cautions
 from slopecal.stability.model.units import WATER_UNIT_WEIGHT
-from slopecal.stability.model.unused import unused_keys
-from slopecal.stability.model.water_cautions import water_cautions
 
 _HEAVIEST_USUAL_SI = 35.0  # kN/m3
 _SOIL_WEIGHTS_SI = (9.0, 30.0)  # a unit weight of this many pcf was probably meant in kN/m3

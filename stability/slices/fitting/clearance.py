@@ -7,9 +7,9 @@ frame, and `key` is the argument that an error names.
 import numpy as np
 
 from slopecal.kernels.geometry.edges import RADIUS, XC
-from slopecal.kernels.layout import Flags, Floats
+from slopecal.kernels.layout import Flags, Floats, X, Y
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.lines import X, Y, highest_at, level_at
+from slopecal.stability.model.lines import highest_at, level_at
 from slopecal.stability.slices.arrays import ENDS
 from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import arc_level

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slopecal.stability.model.geometry import Geometry, x_range
+from slopecal.stability.model.geometry import Geometry, beyond_the_ground, x_range
 from slopecal.stability.model.inputs import InputError, suggest
-from slopecal.stability.model.layer import Layer, mean_strength
+from slopecal.stability.model.layer import Layer, has_ru, mean_strength
 from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.water import DRY, Water, rises
 
@@ -69,7 +69,7 @@ def _check_places(geometry: Geometry, water: Water) -> None:
             )
     for key, (start, end) in ranges.items():
         if end <= left or start >= right:
-            raise InputError(f"lies outside the ground, which runs from {left:g} to {right:g}", key)
+            raise beyond_the_ground(geometry, key)
 
 
 def _check_source(layer: Layer, names: Sequence[str]) -> None:
@@ -103,8 +103,3 @@ def _check_suction(layer: Layer, water: Water) -> None:
             )
     if is_uncertain(layer.max_suction) and any(map(is_uncertain, rises(water).values())):
         raise InputError("cannot be random together with a rise; fix one of them", "max_suction")
-
-
-def has_ru(layer: Layer) -> bool:
-    """Whether ru sets the pore pressure. A constant 0 is no ru, and leaves that to the water."""
-    return bool(float(layer.ru or 0.0)) or is_uncertain(layer.ru)

@@ -1,11 +1,11 @@
-"""The forces in the rows of piles that a surface cuts, and what to know before relying on them."""
+"""The forces in the bars and piles that a surface cuts, and what to know before relying on them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from slopecal.kernels import layout
-from slopecal.kernels.layout import Floats
-from slopecal.stability.model.lines import Y
+from slopecal.kernels.layout import Floats, Y
+from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.piles import lay_piles
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.slices import findings
@@ -14,6 +14,29 @@ from slopecal.stability.slices.section import Section
 
 #: A pile with less than this share of its length below the surface may be carried along.
 _LEAST_SHARE_BELOW = 1 / 3
+
+
+@dataclass(frozen=True)
+class BarForce:
+    """A layer of reinforcement that the surface cuts.
+
+    Attributes
+    ----------
+    name : str
+        The name of its [[reinforcement]] table.
+    level : float
+        The y of its middle, in m or ft.
+    force : float
+        Its force for a unit width, in kN/m or lb/ft. A passive force is before division by F.
+    mode, direction : str
+        As in its table.
+    """
+
+    name: str
+    level: float
+    force: float
+    mode: str
+    direction: str
 
 
 @dataclass(frozen=True)
@@ -39,6 +62,21 @@ class PileForce:
     force: float
     shear: float
     mode: str
+
+
+def bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
+    """The bars that a solved surface cuts."""
+    bars = lay_bars(slope)
+    names = slope.names("reinforcement")
+    forces = []
+    for number, force in solution.ties:
+        if number >= len(bars):  # a row of piles
+            continue
+        bar = bars[number]
+        table = slope.reinforcement[bar.entry]
+        level = float(bar.ends[:, Y].mean())
+        forces.append(BarForce(names[bar.entry], level, force, table.mode, table.direction))
+    return tuple(forces)
 
 
 def pile_forces(section: Section, shape: Floats, solution: Solution) -> tuple[PileForce, ...]:

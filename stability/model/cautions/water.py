@@ -4,21 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from slopecal.kernels.layout import X, Y
 from slopecal.stability.model import findings
 from slopecal.stability.model.geometry import x_range
-from slopecal.stability.model.layer import Layer, mean_strength
-from slopecal.stability.model.lines import X, Y, level_at
+from slopecal.stability.model.layer import Layer, has_ru, mean_strength
+from slopecal.stability.model.lines import level_at
 from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.scattered import PLACE, VALUE, ScatteredPoints, triangulated
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.water import DRY, reference_lines, rises
-from slopecal.stability.model.water_checks import has_ru
 from slopecal.stability.model.water_levels import even_step, fine_step
 
 #: The gain in a field's u for a unit of depth, over that in still water, that is to be expected.
 _USUAL_GRADIENTS = (0.2, 4.0)
 _POND_MISMATCH = 0.1  # of the slope's height, as a head of water
 _GROUND_SAMPLES = 101
+_JUST_BELOW = 1e-4  # of the section's width: the field's outline may be rounded
+_ROUNDING = 1e-9
 _COARSE = 2.0  # times the step that is wanted between levels
 
 
@@ -89,7 +91,7 @@ def _about_suction(slope: Slope, name: str, layer: Layer) -> Iterator[str]:
     if layer.suction_angle is None:
         return
     _, tan_phi, _ = mean_strength(layer)
-    if np.tan(np.radians(float(layer.suction_angle))) > tan_phi + 1e-9:
+    if np.tan(np.radians(float(layer.suction_angle))) > tan_phi + _ROUNDING:
         yield findings.unusual_suction_angle(name)
     water = slope.water
     by_default = layer.water is None and not has_ru(layer) and not water.pore_pressures
@@ -118,7 +120,7 @@ def _about_pond(slope: Slope, given: ScatteredPoints) -> Iterator[str]:
     ground = np.array(slope.geometry.profile)
     x = np.linspace(*x_range(slope.geometry.profile), _GROUND_SAMPLES)[1:-1]
     y = level_at(ground, x)
-    just_below = y - 1e-4 * np.ptp(ground[:, X])
+    just_below = y - _JUST_BELOW * np.ptp(ground[:, X])
     head = triangulated(given).within(np.c_[x, just_below]) / slope.water_unit_weight
     head = np.maximum(head - (y - just_below), 0.0)
     line = slope.water.piezometric_line
