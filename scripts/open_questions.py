@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 import slopecal
 from slopecal import Calibration, RandomVariable, Slope, check_design
 from slopecal.calibration.checks.basis import calibrated
-from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.checks.lookup.factors import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.psi.factoring import factored
 from slopecal.calibration.sweeps.inputs import cell_slope

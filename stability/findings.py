@@ -9,6 +9,7 @@ every code.
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any, Generic, ParamSpec, Protocol, Self, overload
 
 Values = ParamSpec("Values")
@@ -113,3 +114,17 @@ def as_sentence(clause: str) -> Finding:
 def without_repeats(warnings: Iterable[str]) -> tuple[str, ...]:
     """The warnings in order, each once."""
     return tuple(dict.fromkeys(warnings))
+
+
+def topic_of(warning: str) -> tuple[str, ...]:
+    """What a warning is about: its code, and those of its values that are not numbers."""
+    if not isinstance(warning, Finding) or warning.code == OTHER:
+        return OTHER, str(warning)
+    words = [value for value in warning.values.values() if not isinstance(value, Real)]
+    return warning.code, *map(str, words)
+
+
+def not_yet_said(warnings: Iterable[str], said: Iterable[str]) -> list[str]:
+    """The warnings, less those that differ only in their numbers from one that was `said`."""
+    topics = set(map(topic_of, said))
+    return [warning for warning in warnings if topic_of(warning) not in topics]

@@ -74,8 +74,7 @@ def bar_forces(slope: Slope, solution: Solution) -> tuple[BarForce, ...]:
             continue
         bar = bars[number]
         table = slope.reinforcement[bar.entry]
-        level = float(bar.ends[:, Y].mean())
-        forces.append(BarForce(names[bar.entry], level, force, table.mode, table.direction))
+        forces.append(BarForce(names[bar.entry], bar.level, force, table.mode, table.direction))
     return tuple(forces)
 
 

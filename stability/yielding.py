@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from slopecal.stability.analysis import Analysis, analyze
-from slopecal.stability.findings import without_repeats
+from slopecal.stability.findings import not_yet_said
 from slopecal.stability.model.fixed_inputs import uncorrelated
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.loads import Seismic
@@ -202,5 +202,5 @@ def _with_other_shapes(
     if other.yield_acceleration is None:
         return on_circles
     warning = findings.noncircular_yield_lower(other.yield_acceleration, other.analysis.method)
-    warnings = without_repeats([warning, *on_circles.warnings, *other.warnings])
+    warnings = (warning, *on_circles.warnings, *not_yet_said(other.warnings, on_circles.warnings))
     return replace(on_circles, noncircular=other, warnings=warnings)

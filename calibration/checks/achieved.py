@@ -6,6 +6,7 @@ from slopecal.calibration.checks.request import Request
 from slopecal.calibration.psi.factoring import factored
 from slopecal.reliability.slopes.failure import SlopeReliability, probability_of_failure
 from slopecal.reliability.slopes.random_slope import random_inputs
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 
 #: With fewer failures than this, plain sampling gives too rough a pf.
@@ -15,7 +16,7 @@ _MOST_IMPORTANCE_SAMPLES = 20_000
 
 def is_random(slope: Slope) -> bool:
     """Whether any input of the slope scatters."""
-    return any(variable.spread for variable in random_inputs(slope).values())
+    return any(map(is_uncertain, random_inputs(slope).values()))
 
 
 def achieved_reliability(slope: Slope, request: Request, bias: float) -> SlopeReliability | None:

@@ -1,6 +1,6 @@
 """The factors that a check applies: given, from a preset, or calibrated on the slope itself.
 
-A sweep's table is in `lookup.py`, and the design codes are in `code_basis.py`.
+A sweep's table is in `lookup/`, and the design codes are in `code_basis.py`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from slopecal.calibration.psi.design import Design, design_for
 from slopecal.calibration.psi.factoring import Factors, has_random_bars
 from slopecal.calibration.psi.factors import OK, Factor, sample_factors
 from slopecal.calibration.psi.separate import split_factor
-from slopecal.stability.findings import reworded
+from slopecal.stability.findings import as_sentence
 from slopecal.stability.model.slope import Slope
 
 #: The sources of psi.
@@ -153,5 +153,4 @@ def _calibration_warnings(factor: Factor, design: Design) -> Iterator[str]:
     yield from map(findings.in_the_calibration, factor.notes)
     if factor.unsolved and factor.status == OK:
         yield findings.check_calibration_unsolved(factor.unsolved)
-    for clause in design.warnings:
-        yield reworded(clause, f"{clause[0].upper()}{clause[1:]}.")
+    yield from map(as_sentence, design.warnings)

@@ -7,9 +7,9 @@ from pathlib import Path
 from slopecal.calibration.checks.achieved import is_random
 from slopecal.calibration.checks.basis import Basis, as_given, calibrated, from_preset
 from slopecal.calibration.checks.code_basis import from_code
-from slopecal.calibration.checks.codes import find_code
+from slopecal.calibration.checks.codes.standards import find_code
 from slopecal.calibration.checks.limit import find_limit
-from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.checks.lookup.factors import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.checks.shapes import (

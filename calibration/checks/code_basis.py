@@ -7,9 +7,9 @@ from itertools import combinations
 from slopecal.calibration.checks import findings
 from slopecal.calibration.checks.achieved import is_random
 from slopecal.calibration.checks.basis import PRESET, Basis
-from slopecal.calibration.checks.characteristic import DEFAULT_FRACTILE
-from slopecal.calibration.checks.code_factors import CodeFactors, is_undrained, variable_loads
-from slopecal.calibration.checks.codes import Code
+from slopecal.calibration.checks.codes.characteristic import DEFAULT_FRACTILE
+from slopecal.calibration.checks.codes.factors import CodeFactors, is_undrained, variable_loads
+from slopecal.calibration.checks.codes.standards import Code
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.verdict import search
 from slopecal.stability.model.slope import Slope

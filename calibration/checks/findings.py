@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from slopecal.stability.findings import Finding, finding, reworded
+from slopecal.stability.findings import Finding, as_clause, finding, reworded
 
 # The verdict
 
@@ -98,6 +98,13 @@ def psi_above_one(psi: float) -> str:
 def in_the_calibration(note: str) -> Finding:
     """A note on the calibrated factor, as a sentence. It keeps its code."""
     return reworded(note, f"In the calibration: {note}.")
+
+
+def also_in_the_calibration(warning: str, samples: int) -> Finding:
+    """A count of the samples behind the pf achieved, with that of the calibration after it."""
+    return reworded(
+        warning, f"{as_clause(warning)}, and in {samples:,} samples of the calibration."
+    )
 
 
 @finding

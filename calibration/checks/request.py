@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slopecal.calibration.checks.codes import find_code
+from slopecal.calibration.checks.codes.standards import find_code
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.psi.quantiles import samples_needed
 from slopecal.calibration.sweeps.grid import TargetPf

@@ -2,8 +2,8 @@
 
 The faces are stretched about the toe, and the whole drawing with them: layers, water, loads and
 search limits. What lies below the toe keeps its depth; benches, the crest and the ground behind it
-keep their width. Reinforcement keeps its number, length and strength. An
-impenetrable polygon, such as a wall, may move but not change its shape.
+keep their width. Reinforcement keeps its number, length and strength. An impenetrable polygon, such
+as a wall, may move but not change its shape.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 
 from slopecal.calibration.checks.face import Face
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.geometry import Geometry, hairline
+from slopecal.stability.model.geometry import Geometry, Points, hairline, x_range
 from slopecal.stability.model.inputs import Input, InputError
 from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.piles import Piles
@@ -25,7 +25,6 @@ from slopecal.stability.model.soils import soils_of
 from slopecal.stability.model.strata import has_polygons
 
 Point = tuple[float, float]
-Points = tuple[Point, ...]
 
 #: Coordinates are rounded, so that points that coincided still do.
 _DECIMALS = 9
@@ -131,9 +130,8 @@ def _stretched_geometry(slope: Slope, stretch: _Stretch) -> Geometry:
 
 def _stretched_polygons(slope: Slope, stretch: _Stretch) -> Iterator[Layer]:
     """The layers, with any polygons stretched."""
-    for number, (name, layer) in enumerate(
-        zip(slope.names("layers"), slope.layers, strict=True), 1
-    ):
+    named_layers = zip(slope.names("layers"), slope.layers, strict=True)
+    for number, (name, layer) in enumerate(named_layers, 1):
         if layer.polygon is None:
             yield layer
             continue
@@ -149,8 +147,8 @@ def _stretched_polygons(slope: Slope, stretch: _Stretch) -> Iterator[Layer]:
 
 def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
     """The slope on its new `geometry`, with everything else that has a position moved to suit."""
-    old_left, old_right = _x_range(slope.geometry.profile)
-    new_left, new_right = _x_range(geometry.profile)
+    old_left, old_right = x_range(slope.geometry.profile)
+    new_left, new_right = x_range(geometry.profile)
 
     def move_span(span: tuple[float, ...]) -> tuple[float, ...]:
         """A range of x. If it reached an end of the ground, it still does."""
@@ -166,7 +164,7 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
         if not isinstance(line, tuple):
             return stretch.y(line)
         moved = stretch.line(line)
-        left, right = move_span(_x_range(line))
+        left, right = move_span(x_range(line))
         _, left_y = moved[0]
         _, right_y = moved[-1]
         return ((left, left_y), *moved, (right, right_y))
@@ -189,12 +187,6 @@ def _redrawn(slope: Slope, stretch: _Stretch, geometry: Geometry) -> Slope:
         reinforcement=[_moved_bar(bar, slope, stretch) for bar in slope.reinforcement],
         piles=[_moved_piles(piles, stretch) for piles in slope.piles],
     )
-
-
-def _x_range(points: Points) -> tuple[float, float]:
-    left, _ = points[0]
-    right, _ = points[-1]
-    return left, right
 
 
 def _moved(table: Input, move: Callable[[Any], Any], *keys: str) -> Input:

@@ -98,6 +98,8 @@ class DesignCheck(WarnedResult):
     code_factors : mapping of str to float, or None
         Under a design code, its factors as they were applied. `psi` is then what multiplies
         tan(phi'), or su if all the soil is undrained, and `psi_cohesion` what multiplies c'.
+    characteristic_factor_of_safety : float or None
+        Under the Eurocode, F at the characteristic values, before any factor. Otherwise None.
     """
 
     acceptable: bool
@@ -122,6 +124,7 @@ class DesignCheck(WarnedResult):
     limit: DesignLimit | None = None
     shapes: str = CIRCLES_ONLY
     code_factors: Mapping[str, float] | None = None
+    characteristic_factor_of_safety: float | None = None
 
     @property
     def pf(self) -> float | None:
@@ -141,6 +144,8 @@ class DesignCheck(WarnedResult):
         yield "Verdict", "acceptable" if self.acceptable else "NOT acceptable"
         yield "psi", f"{shown(self.psi)} ({self.source})"
         yield "Factored F", shown(self.factored_factor_of_safety)
+        if self.characteristic_factor_of_safety is not None:
+            yield "F at the characteristic values", shown(self.characteristic_factor_of_safety)
         yield "Unfactored F", shown(self.nominal.factor_of_safety)
         if self.target_pf is not None:
             yield "Target pf", f"{self.target_pf:g}"

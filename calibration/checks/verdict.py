@@ -1,18 +1,21 @@
 """Apply a set of factors to a slope, and give the verdict with its warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from slopecal.calibration.checks import findings
-from slopecal.calibration.checks.achieved import achieved_reliability
+from slopecal.calibration.checks.achieved import achieved_reliability, is_random
 from slopecal.calibration.checks.basis import CALIBRATED, Basis
+from slopecal.calibration.checks.codes.characteristic import characteristic
+from slopecal.calibration.checks.codes.factors import CodeFactors
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.checks.result import DesignCheck
-from slopecal.calibration.psi.factoring import is_bar_strength, support_strengths
+from slopecal.calibration.psi.factoring import Factors, is_bar_strength, support_strengths
 from slopecal.calibration.psi.factors import NO_FACTOR_NEEDED
+from slopecal.calibration.psi.findings import COUNT
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.stability.analysis import Analysis, analyze
-from slopecal.stability.findings import without_repeats
+from slopecal.stability.findings import Finding, not_yet_said, topic_of, without_repeats
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.search.findings import tension
 from slopecal.stability.search.shapes import ANY_SHAPE, CIRCLES_ONLY
@@ -60,9 +63,21 @@ def give_verdict(slope: Slope, request: Request, basis: Basis) -> DesignCheck:
         factored=factored,
         achieved=achieved,
         code_factors=basis.code_factors and dict(basis.code_factors),
+        characteristic_factor_of_safety=_characteristic_factor(nominal, request, factors),
         shapes=ANY_SHAPE if is_any_shape else CIRCLES_ONLY,
     )
     return replace(check, warnings=without_repeats(_warnings(check, basis)))
+
+
+def _characteristic_factor(
+    nominal: Analysis, request: Request, factors: Factors | None
+) -> float | None:
+    """F at the values that the Eurocode's factors act on. None under any other factors."""
+    if not isinstance(factors, CodeFactors) or factors.fractile is None:
+        return None
+    if not is_random(nominal.slope):
+        return nominal.factor_of_safety
+    return search(characteristic(nominal.slope, factors.fractile), request).factor_of_safety
 
 
 def _is_acceptable(
@@ -79,11 +94,32 @@ def _warnings(check: DesignCheck, basis: Basis) -> Iterator[str]:
         yield findings.no_resistance_factor(check.status)
     yield from _contradictions(check, basis)
     yield from _omissions(check)
-    yield from basis.warnings
+    # The search for the verdict reports any slices in tension.
+    sampled = check.achieved.warnings if check.achieved else ()
+    of_pf = [warning for warning in sampled if not tension.matches(warning)]
+    of_basis, of_pf = _with_counts_joined(basis.warnings, of_pf)
+    yield from of_basis
     yield from (check.factored or check.nominal).warnings
-    if check.achieved:
-        # The search above has already reported any slices in tension.
-        yield from (warning for warning in check.achieved.warnings if not tension.matches(warning))
+    yield from of_pf
+
+
+def _with_counts_joined(
+    of_basis: Sequence[str], of_pf: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """Where the calibration and the pf achieved count samples of one kind, say so only once."""
+    counts = {
+        topic_of(warning): warning.values[COUNT]
+        for warning in of_basis
+        if isinstance(warning, Finding) and COUNT in warning.values
+    }
+    joined = [
+        findings.also_in_the_calibration(warning, counts[topic_of(warning)])
+        if topic_of(warning) in counts
+        else warning
+        for warning in of_pf
+    ]
+    said = [warning for warning in of_pf if topic_of(warning) in counts]
+    return not_yet_said(of_basis, said), joined
 
 
 def _contradictions(check: DesignCheck, basis: Basis) -> Iterator[str]:

@@ -2,5 +2,6 @@
 
 Start with `design.py`, which explains the method, and then `factors.py`, which samples it.
 `factoring.py` applies factors to a slope, and `separate.py` splits psi among the strengths.
-`curve.py` and `quadrature.py` are short cuts for a homogeneous slope.
+`curve.py` and `quadrature.py` are short cuts for a homogeneous slope. `notes.py` stores a
+factor's notes with their codes.
 """

@@ -5,6 +5,9 @@ Each is a clause with no full stop, because a row's `note` joins several with se
 
 from slopecal.stability.findings import Finding, finding, reworded
 
+#: The key, among a note's values, of the number of samples that it applies to.
+COUNT = "sample_count"
+
 
 @finding
 def stands_without_strength() -> str:
@@ -66,7 +69,9 @@ def reinforcement_factor_not_governing() -> str:
 
 def with_sample_count(note: str, count: int) -> Finding:
     """A limit state's note, with the number of samples that it applies to. It keeps its code."""
-    return reworded(note, f"{note} in {count:,} samples")
+    counted = reworded(note, f"{note} in {count:,} samples")
+    counted.values = {**counted.values, COUNT: count}
+    return counted
 
 
 @finding(starts_with_name=True)

@@ -17,6 +17,7 @@ from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.reinforced.failure_modes import SAMPLES, FailureModes, failure_modes
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars, longest, strongest
+from slopecal.stability.model.geometry import x_range
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.other_shapes import look_at_other_shapes
@@ -227,8 +228,7 @@ def _require_aims_reached(sizing: Sizing, size: Size, aims: Aims, adjust: str) -
 
 
 def _require_within_section(slope: Slope) -> None:
-    left, _ = slope.geometry.profile[0]
-    right, _ = slope.geometry.profile[-1]
+    left, right = x_range(slope.geometry.profile)
     if any(not left <= x <= right for bar in lay_bars(slope) for x, _ in bar.ends):
         raise InputError(
             f"is too narrow to show what length reaches this beta: at {longest(slope):g} the "

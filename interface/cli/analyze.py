@@ -12,8 +12,8 @@ from slopecal.cli.options import option
 from slopecal.cli.output import command
 from slopecal.cli.records import Record, attributes, surface_record
 from slopecal.plots.units import UNITS
-from slopecal.reports.words import other_surface_label, pile_and_nominal_facts, surface_text
-from slopecal.stability.findings import reworded
+from slopecal.reports.words import other_surface_label, pile_and_nominal_facts, short_surface_text
+from slopecal.stability.findings import not_yet_said, reworded
 from slopecal.stability.results import shown
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ def analyze(
 ) -> None:
     """Find the factor of safety of a slope, at the means or nominal values of its inputs."""
     with command(as_json) as reply:
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
         from slopecal.stability import analysis
         from slopecal.stability.yielding import yield_acceleration
 
@@ -80,19 +80,19 @@ def _yield_lines(at_yield: "YieldAcceleration | None") -> Iterator[str]:
             yield f"{label}: none"
         elif own:
             yield f"{label}: kh = {own.yield_acceleration:.3f} ({own.analysis.solved_by})"
-            yield f"  There: {surface_text(own.analysis.surface)}"
+            yield f"  There: {short_surface_text(own.analysis.surface)}"
 
 
 def _yield_warnings(at_yield: "YieldAcceleration | None", result: "Analysis") -> Iterator[str]:
-    """Its own warnings. Those of the analysis at that kh say where they belong."""
+    """Its own warnings. Those of the analysis at that kh say where they belong, if they are new."""
     if at_yield is None:
         return
     analyses = [own.analysis for own in (at_yield, at_yield.noncircular) if own]
-    for warning in at_yield.warnings:
-        if not any(warning in analysis.warnings for analysis in analyses):
-            yield warning
-        elif warning not in result.warnings:
+    for warning in not_yet_said(at_yield.warnings, result.warnings):
+        if any(warning in analysis.warnings for analysis in analyses):
             yield reworded(warning, f"At the yield acceleration: {warning}")
+        else:
+            yield warning
 
 
 def _write_files(result: "Analysis", plot: Path | None, table: Path | None) -> Iterator[Path]:
@@ -161,7 +161,7 @@ def _factor_lines(result: "Analysis") -> list[str]:
     """F and its surface. Where other shapes matter, the lower F comes first."""
     solver = f"{result.solved_by}, {len(result.slices['slice'])} slices"
     factor = f"{shown(result.factor_of_safety)} ({solver})"
-    surface = surface_text(result.surface)
+    surface = short_surface_text(result.surface)
     other = result.other_shapes
     if other is None:
         kind = "Critical" if result.minima else "Given"
@@ -169,7 +169,7 @@ def _factor_lines(result: "Analysis") -> list[str]:
     circles = [f"Factor of safety on circles: {factor}", f"Lowest of them: {surface}"]
     any_shape = [
         f"Factor of safety on any shape: {other.factor_of_safety:.3f} ({other.method})",
-        f"{other_surface_label(other)}: {surface_text(other.surface)}",
+        f"{other_surface_label(other)}: {short_surface_text(other.surface)}",
     ]
     is_lower = other.factor_of_safety < (result.factor_of_safety or 0.0)
     return any_shape + circles if is_lower else circles + any_shape
@@ -197,7 +197,8 @@ def _softening_lines(result: "Analysis") -> Iterator[str]:
 
 def _search_lines(result: "Analysis") -> Iterator[str]:
     for minimum in result.minima[1 : 1 + _MOST_OTHER_MINIMA]:
-        yield f"Local minimum: F = {minimum.factor_of_safety:.3f}, {surface_text(minimum.surface)}"
+        surface = short_surface_text(minimum.surface)
+        yield f"Local minimum: F = {minimum.factor_of_safety:.3f}, {surface}"
     if result.trial_counts:
         outcomes = [
             f"{count:,} {outcome.replace('_', ' ')}"

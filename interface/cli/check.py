@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def _list_presets(wanted: bool) -> None:
     if not wanted:
         return
-    from slopecal.calibration.checks.codes import CODES
+    from slopecal.calibration.checks.codes.standards import CODES
     from slopecal.calibration.checks.presets import PRESETS
 
     rows = [
@@ -110,8 +110,8 @@ def check(
     with command(as_json) as reply:
         from slopecal.calibration.checks.check import check_design
         from slopecal.calibration.results.reading import load_factors
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
 
         model = load_slope(slope)
         vertices = options.parse_polyline(polyline)
@@ -154,6 +154,7 @@ def _record(result: "DesignCheck") -> Record:
         **attributes(result, "source", "basis", "psi_interval", "shapes", "code_factors"),
         **attributes(result, "psi_cohesion", "psi_friction", "psi_reinforcement"),
         **attributes(result, "load_factor", "bias", "target_pf", "pf", "seed"),
+        "characteristic_factor_of_safety": result.characteristic_factor_of_safety,
         **attributes(result.achieved, "pf_interval", "beta", "via", "samples", "unsolved"),
         **attributes(nominal, "factor_of_safety", "method", "nominal_values"),
         "surface": surface_record((result.factored or nominal).surface),
@@ -187,10 +188,11 @@ def _lines(result: "DesignCheck") -> Iterator[str]:
         for line in table_lines(header, map(words.factored_input_row, result.inputs)):
             yield f"  {line}"
         kind = "Critical" if result.factored.minima else "Given"
-        yield f"{kind} surface, factored: {words.surface_text(result.factored.surface)}"
+        yield f"{kind} surface, factored: {words.short_surface_text(result.factored.surface)}"
     if slope.reinforcement:
         yield f"Reinforcement: {slope.reinforcement_convention}"
     facts = words.pile_and_nominal_facts(result.factored or result.nominal, result.nominal)
+    facts += words.characteristic_facts(result)
     yield from (f"{label}: {text}" for label, text in facts)
     yield f"Unfactored F: {shown(result.nominal.factor_of_safety)} ({result.nominal.solved_by})"
     yield f"pf achieved: {words.achieved_text(result)}"

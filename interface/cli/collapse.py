@@ -34,9 +34,8 @@ def collapse(
 ) -> None:
     """Find the factor of safety by strength reduction, which assumes no slip surface."""
     with command(as_json) as reply:
+        from slopecal.files.paths import check_suffix, naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.tables import check_suffix
-        from slopecal.files.toml import naming
         from slopecal.files.vtk import SUFFIXES
         from slopecal.stability.continuum import collapse as reduction
 

@@ -44,8 +44,8 @@ def embankment(
 ) -> None:
     """Find the critical width of a slide, and the pf of a long embankment."""
     with command(as_json) as reply:
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
         from slopecal.reliability.continuum.dispatch import embankment_reliability
         from slopecal.reliability.continuum.embankment import EmbankmentCollapse
 

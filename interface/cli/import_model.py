@@ -55,11 +55,14 @@ def _record(model: "ImportedModel") -> Record:
 
 
 def _lines(model: "ImportedModel") -> Iterator[str]:
+    from slopecal.files.models.draft import comparison_text
+
     yield f"Read: {model.source}"
     if model.choices:
         yield "The file has:"
         yield from (f"  {choice}" for choice in model.choices)
     if model.stored_results:
         yield "Its results, and ours on the same surfaces:"
-        yield from (f"  {result.label}: {result.comparison}" for result in model.stored_results)
+        for result in model.stored_results:
+            yield f"  {result.label}: {comparison_text(result)}"
     yield from (f"Wrote {path}" for path in model.files)

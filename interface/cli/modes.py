@@ -44,8 +44,8 @@ def modes(
 ) -> None:
     """Find each failure mode of a reinforced slope, and the system's pf."""
     with command(as_json) as reply:
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
         from slopecal.reliability.reinforced.failure_modes import failure_modes
 
         model = load_slope(slope)

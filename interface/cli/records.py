@@ -81,7 +81,7 @@ def write_result(
     whether this run wrote each. The rest are deleted: an earlier run's would pass for new.
     """
     from slopecal.calibration.results.store import versions
-    from slopecal.files.tables import writing
+    from slopecal.files.paths import writing
     from slopecal.plots.figures import draw
     from slopecal.plots.style import figure_paths
 

@@ -34,8 +34,8 @@ def reinforce(
     """Size reinforcement for a target beta, and confirm it by sampling."""
     with command(as_json) as reply:
         from slopecal.calibration.reinforcement.design import design_reinforcement
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
 
         model = load_slope(slope)
         with naming(slope):

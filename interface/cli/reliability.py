@@ -19,7 +19,7 @@ from slopecal.reports.words import (
     polyline_audit_text,
     scope_text,
     searched_text,
-    surface_text,
+    short_surface_text,
 )
 from slopecal.stability.results import is_collapse, shown
 
@@ -68,8 +68,8 @@ def reliability(
 ) -> None:
     """Find the probability that a slope fails."""
     with command(as_json) as reply:
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
         from slopecal.reliability.slopes.failure import probability_of_failure
 
         model = load_slope(slope)
@@ -182,7 +182,8 @@ def _estimate_lines(result: "SlopeReliability") -> Iterator[str]:
     if result.critical_surface:
         yield f"pf of the critical surface alone: {pf_text(result.critical_surface)}"
     yield from moment_lines(result)
-    yield f"At the means: F = {shown(at_means.factor_of_safety)}, {surface_text(at_means.surface)}"
+    surface = short_surface_text(at_means.surface)
+    yield f"At the means: F = {shown(at_means.factor_of_safety)}, {surface}"
     if at_means.slope.reinforcement:
         yield f"Reinforcement: {at_means.slope.reinforcement_convention}"
     yield from _failure_lines(result)
@@ -192,7 +193,7 @@ def _estimate_lines(result: "SlopeReliability") -> Iterator[str]:
 def _failure_lines(result: "SlopeReliability") -> Iterator[str]:
     """Where the slope fails, and which inputs make it fail."""
     for group in result.failure_groups[:_MOST_SURFACES]:
-        commonest = surface_text(group.surface)
+        commonest = short_surface_text(group.surface)
         yield f"{group.share:.1%} of failures reach {group.deepest_layer}: {commonest}"
     design_points = zip(result.design_points, result.design_surfaces, strict=False)
     for point, surface in islice(design_points, _MOST_SURFACES):
@@ -203,7 +204,7 @@ def _failure_lines(result: "SlopeReliability") -> Iterator[str]:
             if isinstance(value, float)
         ]
         values = ", ".join(scalars) or "a field"
-        yield f"Design point, beta {point.beta:.3f}: {values}; {surface_text(surface)}"
+        yield f"Design point, beta {point.beta:.3f}: {values}; {short_surface_text(surface)}"
     if result.importance:
         ranked = sorted(result.importance.items(), key=lambda item: -item[1])
         yield "Importance: " + ", ".join(f"{name} {share:.0%}" for name, share in ranked)

@@ -169,7 +169,8 @@ def _envelope_lines(site: "SiteData") -> Iterator[str]:
 def _write_files(site: "SiteData", layers: str, out: Path, lab_file: Path) -> list[Path]:
     import pyarrow as pa
 
-    from slopecal.files.tables import write_table, writing
+    from slopecal.files.paths import writing
+    from slopecal.files.tables import write_table
     from slopecal.plots.histograms import histograms
     from slopecal.plots.style import save
     from slopecal.stability.model.inputs import InputError

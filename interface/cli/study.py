@@ -40,8 +40,8 @@ def study(
     """Vary one input, and tabulate F, beta and pf."""
     with command(as_json) as reply:
         from slopecal.files.hazard_file import load_hazard
+        from slopecal.files.paths import naming
         from slopecal.files.slope_file import load_slope
-        from slopecal.files.toml import naming
         from slopecal.reliability.slopes.study import parametric_study
 
         model = load_slope(slope)

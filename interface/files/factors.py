@@ -7,7 +7,8 @@ from typing import Any
 
 from slopecal.calibration.results.reading import load_factors
 from slopecal.calibration.results.store import Calibration
-from slopecal.files.tables import check_suffix, write_table
+from slopecal.files.paths import check_suffix
+from slopecal.files.tables import write_table
 
 
 def export_factors(factors: Calibration | Path | str, path: Path | str) -> Path:

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from slopecal.files.paths import naming
 from slopecal.files.sheets.numbers import Notation
 from slopecal.files.sheets.reader import MOST_MEGABYTES, read_sheets
 from slopecal.files.sheets.sheet import Row, Sheet
 from slopecal.files.text import read_bytes
-from slopecal.files.toml import naming
 from slopecal.reliability.hazards.hazard import Hazard
 from slopecal.stability.model.inputs import InputError
 

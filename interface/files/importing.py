@@ -6,12 +6,11 @@ from itertools import count
 from pathlib import Path
 
 from slopecal.files.models import findings
-from slopecal.files.models.draft import Draft, StoredResult
+from slopecal.files.models.draft import Draft, StoredResult, comparison_text
 from slopecal.files.models.reader import read_model
+from slopecal.files.paths import check_suffix, naming, writing
 from slopecal.files.slope_file import slope_from_draft
 from slopecal.files.slope_writer import plain_tables, toml_text, write_text
-from slopecal.files.tables import check_suffix, writing
-from slopecal.files.toml import naming
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.results import SummaryRow, WarnedResult
@@ -38,7 +37,8 @@ class ImportedModel(WarnedResult):
         What the model holds that changes the answer, and the slope does not.
     stored_results : tuple of StoredResult
         Each has a `label`, a `quantity` ("factor_of_safety" or "beta"), a `method`, a `circle` or a
-        `polyline`, the `stored` value, `ours` on the same surface or None, and a `note`.
+        `polyline`, the `stored` value, `ours` on the same surface or None, and a `note`. Where
+        `is_comparable` is false it is not solved here, and the note says why.
     files : tuple of Path
         The slope file, if one was written.
     warnings : tuple of str
@@ -56,7 +56,7 @@ class ImportedModel(WarnedResult):
     def _summary(self) -> Iterator[SummaryRow]:
         yield "Source", self.source
         for result in self.stored_results:
-            yield result.label, result.comparison
+            yield result.label, comparison_text(result)
 
 
 def import_model(
@@ -161,7 +161,7 @@ def _comments(
     if warnings:
         yield from ("", *warnings)
     if results:
-        yield from ("", *(f"{result.label}: {result.comparison}" for result in results))
+        yield from ("", *(f"{result.label}: {comparison_text(result)}" for result in results))
 
 
 def _keep_earlier(path: Path, text: str) -> list[str]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.files import findings
-from slopecal.files.tables import writing
+from slopecal.files.paths import writing
 from slopecal.reliability.slopes.samples import SampleSink
 from slopecal.stability.model.inputs import InputWarning
 

@@ -7,7 +7,8 @@ from typing import Any
 from slopecal.files.models import findings
 from slopecal.files.models.draft import Draft
 from slopecal.files.models.reader import is_model, read_model
-from slopecal.files.toml import check_headings, naming, read_toml
+from slopecal.files.paths import naming
+from slopecal.files.toml import check_headings, read_toml
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.findings import reworded
 from slopecal.stability.model.inputs import InputError, InputWarning

@@ -10,7 +10,7 @@ from textwrap import wrap
 from typing import Any
 
 from slopecal.calibration.results.parts import write_atomically
-from slopecal.files.tables import check_suffix, writing
+from slopecal.files.paths import check_suffix, writing
 from slopecal.files.toml import MOST_MEGABYTES
 from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import Input, InputError
@@ -21,6 +21,7 @@ _WIDTH = 100
 _INDENT = "  "
 #: Below this, a float with no fraction is written as a whole number.
 _LARGEST_WHOLE = 1e15
+_VARIABLE_KEYS = RandomVariable.model_fields.keys()
 
 
 def save_slope(slope: Slope, path: Path | str) -> Path:
@@ -118,9 +119,6 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, dict) and not (value and value.keys() <= _VARIABLE_KEYS)
 
 
-_VARIABLE_KEYS = RandomVariable.model_fields.keys()
-
-
 def _key_lines(key: str, value: Any) -> list[str]:
     line = f"{key} = {_inline(value)}"
     if len(line) <= _WIDTH or not isinstance(value, list):
@@ -143,9 +141,8 @@ def _inline(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_inline, value)) + "]"
     number = float(value)
-    return (
-        str(int(number)) if number.is_integer() and abs(number) < _LARGEST_WHOLE else repr(number)
-    )
+    is_whole = number.is_integer() and abs(number) < _LARGEST_WHOLE
+    return str(int(number)) if is_whole else repr(number)
 
 
 def _escaped(letter: str) -> str:

@@ -5,8 +5,9 @@ from typing import Any
 
 from slopecal.calibration.sweeps.cautions import warn_about
 from slopecal.calibration.sweeps.sweep import Sweep, SweepGrid, SweepSoil
+from slopecal.files.paths import naming
 from slopecal.files.slope_file import load_slope
-from slopecal.files.toml import check_headings, naming, read_toml
+from slopecal.files.toml import check_headings, read_toml
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.slope import Slope
 

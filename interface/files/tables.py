@@ -4,7 +4,6 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from slopecal.calibration.results.parts import write_atomically
+from slopecal.files.paths import check_suffix, writing
 from slopecal.stability.model.inputs import InputError
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".xlsx")
@@ -24,27 +24,6 @@ _LEAST_COLUMN_WIDTH = 11
 _ABOUT_KEY_WIDTH = 28
 #: A spreadsheet runs text that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Make the folder of `path`, and turn a failure to write inside into one clear error."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield
-    except OSError as error:
-        remedy = "close it if it is open, or choose another folder"
-        raise InputError(
-            f"cannot be written ({error.strerror or error}); {remedy}", str(path)
-        ) from None
-
-
-def check_suffix(path: Path, suffixes: tuple[str, ...]) -> str:
-    """The path's suffix in lower case, if it is one of `suffixes`."""
-    suffix = path.suffix.lower()
-    if suffix not in suffixes:
-        raise InputError(f"must end in {' or '.join(suffixes)}", str(path))
-    return suffix
 
 
 def write_table(

@@ -3,12 +3,11 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from slopecal.files.slips import explain_syntax_error, refuse_decimal_commas
 from slopecal.files.text import decode, is_unicode, read_bytes
+from slopecal.files.typos import explain_syntax_error, refuse_decimal_commas
 from slopecal.stability.model.inputs import InputError
 
 MOST_MEGABYTES = 5
@@ -31,17 +30,6 @@ _PASTED = str.maketrans(
         "\N{MINUS SIGN}": "-",
     }
 )
-
-
-@contextmanager
-def naming(path: Path | str) -> Iterator[None]:
-    """Put a file's name in front of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        if error.key == str(path):
-            raise
-        raise InputError(str(error), str(path)) from None
 
 
 def read_toml(path: Path) -> dict[str, Any]:

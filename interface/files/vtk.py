@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.calibration.results.parts import write_atomically
-from slopecal.files.tables import check_suffix, writing
+from slopecal.files.paths import check_suffix, writing
 from slopecal.stability.continuum.collapse import Collapse
 from slopecal.stability.continuum.mechanism import Mechanism
 from slopecal.stability.model.inputs import InputError

@@ -15,7 +15,7 @@ from slopecal.plots.style import print_style
 from slopecal.plots.units import UNITS
 from slopecal.stability.analysis import analyze
 from slopecal.stability.continuum.collapse import Collapse
-from slopecal.stability.continuum.mechanism import Mechanism
+from slopecal.stability.continuum.mechanism import Mechanism, slide_width
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.lines import highest_at
 from slopecal.stability.model.nominal import at_nominal
@@ -141,7 +141,7 @@ def _draw_plan(section: Axes, slope: Slope, mechanism: Mechanism) -> None:
         x[top], z, np.r_[speed[:0:-1], speed] / speed.max(), np.linspace(0, 1, 11), cmap="Oranges"
     )
     axes.vlines(ground[1:-1, X][:: len(ground) // 10 + 1], z[0], z[-1], color="0.3", lw=0.5)
-    reach = min(z[-1], 1.5 * mechanism.width)
+    reach = min(z[-1], 1.5 * slide_width(mechanism))
     unit = UNITS[slope.units].length
     axes.set(xlim=section.get_xlim(), ylim=(-reach, reach), ylabel=f"Along the slope, z ({unit})")
     axes.set_title(section.get_title("left"), loc="left")

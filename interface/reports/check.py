@@ -62,6 +62,7 @@ def _summary(check: DesignCheck) -> Iterator[Fact]:
         yield "Factors", words.factors_text(check)
         yield "Factored F", analysis_text(check.factored)
     yield from words.pile_and_nominal_facts(check.factored or check.nominal, check.nominal)
+    yield from words.characteristic_facts(check)
     yield "Unfactored F", analysis_text(check.nominal)
     yield "Probability of failure achieved", words.achieved_text(check)
 

@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from slopecal.calibration.checks.result import DesignCheck
 from slopecal.calibration.results.store import Calibration, versions
-from slopecal.files.tables import check_suffix, writing
+from slopecal.files.paths import check_suffix, writing
 from slopecal.reliability.continuum.plane import CollapseReliability
 from slopecal.reliability.slopes.failure import SlopeReliability
 from slopecal.reports.calibration import calibration_page

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from slopecal.stability.other_shapes import OtherShapes
     from slopecal.stability.slices.surfaces import Surface
 
+_MOST_VERTICES_PRINTED = 6
 #: Explains the mark in a table of factors.
 OTHER_SHAPES_KEY = "* psi is that of circles, and may be too high: a non-circular surface is lower."
 #: What a pf belongs to, by the `scope` of a `SlopeReliability`.
@@ -45,6 +46,21 @@ def surface_text(surface: "Surface") -> str:
     return (
         f"circle at ({surface.xc:z.3f}, {surface.yc:z.3f}), radius {surface.radius:.3f}, "
         f"from x = {exit_x:z.2f} to {entry_x:z.2f}"
+    )
+
+
+def short_surface_text(surface: "Surface") -> str:
+    """As `surface_text`, for a terminal. A polyline of many vertices is only outlined."""
+    from slopecal.stability.slices.surfaces import Polyline
+
+    if not isinstance(surface, Polyline) or len(surface.vertices) <= _MOST_VERTICES_PRINTED:
+        return surface_text(surface)
+    exit_x, _ = surface.exit
+    entry_x, _ = surface.entry
+    lowest = min(y for _, y in surface.vertices)
+    return (
+        f"polyline from x = {exit_x:z.2f} to {entry_x:z.2f}, down to y = {lowest:z.2f} "
+        f"(--json lists its {len(surface.vertices)} vertices)"
     )
 
 
@@ -163,6 +179,12 @@ def _with_other_factors(clauses: list[str], check: "DesignCheck") -> str:
     if check.load_factor != 1.0:
         clauses.append(f"{check.load_factor:g} the soil's unit weights")
     return "; ".join(clauses) + ". Nothing else is factored."
+
+
+def characteristic_facts(check: "DesignCheck") -> list[tuple[str, str]]:
+    """F at the characteristic values, if the check has any."""
+    factor = check.characteristic_factor_of_safety
+    return [] if factor is None else [("F at the characteristic values", f"{factor:.3f}")]
 
 
 def unfactored_heading(check: "DesignCheck") -> str:

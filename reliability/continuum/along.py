@@ -16,16 +16,23 @@ from slopecal.reliability.estimators.estimate import pf_from_beta
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.continuum.body import Space
 from slopecal.stability.continuum.extruded import Extruded, towards_fixed_end
-from slopecal.stability.continuum.mechanism import mechanism_of
+from slopecal.stability.continuum.mechanism import mechanism_of, slide_width
 
 WEDGES = 20_000
 
-_TRIAL_COARSENESS, _TRIAL_WEDGES = 1.5, 100  # while the width is sought: the fewest meshes
+# While the width is sought, each mesh is as coarse as it can be.
+_TRIAL_COARSENESS = 1.5
+_TRIAL_WEDGES = 100
 _MOST_WIDTHS = 6
 _SAME_WIDTH = 1.2  # a mesh suits a slide whose width is within this factor of the one it was for
 #: The slabs' ends over the slide's width: even out to its edge, and then growing.
-_STATIONS = np.r_[np.linspace(0.0, 0.7, 10), 0.85, 1.1, 1.5]
-_POINTS_PER_DISTANCE, _POINTS_PER_WIDTH = 8, 24
+_EDGE = 0.7
+_STATIONS = np.r_[np.linspace(0.0, _EDGE, 10), 0.85, 1.1, 1.5]
+# As shares of the embankment's length, from its middle. Its own end is at 0.5.
+_NEAR_END = 0.45  # a slide whose edge is beyond this meets that end
+_LAST_STATION = 0.47  # any further would leave a sliver of a slab
+_POINTS_PER_DISTANCE = 8
+_POINTS_PER_WIDTH = 24
 _MOST_POINTS_EACH_SIDE = 150
 _DISTANCES_BEYOND = 2.0  # past the mesh, to show the fields' recovery
 _STEPS_IN_PLANE = 16  # at which a field is averaged over the width that a plane stands for
@@ -40,10 +47,10 @@ class SearchAlong(MechanismSearch):
         self.width = width
         length = embankment.embankment.length
         ends = width * _STATIONS
-        if ends[-4] > 0.45 * length:  # the slide meets the embankment's own ends
+        if width * _EDGE > _NEAR_END * length:
             ends = towards_fixed_end(0.5 * length, len(ends) - 1)
         elif ends[-1] > 0.5 * length:
-            ends = np.r_[ends[ends < 0.47 * length], 0.5 * length]
+            ends = np.r_[ends[ends < _LAST_STATION * length], 0.5 * length]
         self.ends = ends
         self.stations = lambda _: ends
 
@@ -124,6 +131,6 @@ def search_along(embankment: RandomEmbankment, plane: Mode) -> tuple[SearchAlong
         mode = search.settle(tangent)
         if has_width:
             return search, mode
-        width = mechanism_of(mode.tangent.stage).width
+        width = slide_width(mechanism_of(mode.tangent.stage))
         has_width = 1.0 / _SAME_WIDTH < width / search.width < _SAME_WIDTH
     return search, mode.rejected("the width of the slide did not settle")

@@ -1,5 +1,6 @@
 """The likeliest slide of a long embankment, by FORM on a three-dimensional strength reduction."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from slopecal.reliability.embankments.reporting import inputs_at
 from slopecal.reliability.embankments.result import DistancePoint
 from slopecal.reliability.estimators.estimate import pf_from_beta
 from slopecal.stability.continuum.collapse import TRIANGLES, Collapse, describe, weakest_way
-from slopecal.stability.continuum.mechanism import mechanism_of
+from slopecal.stability.continuum.mechanism import mechanism_of, slide_width
 from slopecal.stability.continuum.region import regions
 from slopecal.stability.continuum.scope import check_scope
 from slopecal.stability.findings import as_sentence, without_repeats
@@ -103,11 +104,12 @@ def embankment_collapse(
     check_scope(require_slope(slope))
     model = RandomEmbankment(slope, None, None)
     distances = study_distances(model, () if distances is None else distances)
-    done = iter(range(1, len(distances) + 3))
+    total = len(distances) + 2
+    done = itertools.count(1)
 
     def count() -> None:
         if progress:
-            progress(next(done), len(distances) + 2)
+            progress(next(done), total)
 
     with threadpool_limits(1):
         plane = describe(*weakest_way(regions(model.plane.parameters), model.plane.mean, TRIANGLES))
@@ -120,9 +122,8 @@ def embankment_collapse(
         study = []
         for distance in distances:
             is_own = len(model.fields) == 1 and distance == model.distance
-            _, mode = (searches if is_own else _search_each(model.with_distance(distance), modes))[
-                0
-            ]
+            at_distance = searches if is_own else _search_each(model.with_distance(distance), modes)
+            _, mode = at_distance[0]
             beta = mode.beta if mode.point.converged else None
             study.append(DistancePoint(distance, _width(mode), beta, ()))
             count()
@@ -171,7 +172,7 @@ def _search_each(model: RandomEmbankment, modes: Sequence[Mode]) -> _Searches:
 
 
 def _width(mode: Mode) -> float | None:
-    return mechanism_of(mode.tangent.stage).width if mode.point.converged else None
+    return slide_width(mechanism_of(mode.tangent.stage)) if mode.point.converged else None
 
 
 def _whole_length_pf(searches: _Searches) -> float | None:

@@ -28,7 +28,7 @@ from slopecal.stability.continuum.collapse import (
 )
 from slopecal.stability.continuum.region import Region, regions
 from slopecal.stability.continuum.scope import check_scope
-from slopecal.stability.findings import without_repeats
+from slopecal.stability.findings import not_yet_said, without_repeats
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.slope import Slope, require_slope
 from slopecal.stability.results import SummaryRow, shown
@@ -184,7 +184,5 @@ def describe_mode(mode: Mode, width: float | None = None) -> Collapse:
 
 def about_design_point(at_design_point: Collapse, at_means: Collapse) -> list[str]:
     """The warnings of a design point that are not also those of the means."""
-    own = zip(at_design_point.warnings, at_design_point.warning_codes, strict=True)
-    return [
-        findings.at_design_point(text) for text, code in own if code not in at_means.warning_codes
-    ]
+    own = not_yet_said(at_design_point.warnings, at_means.warnings)
+    return [findings.at_design_point(warning) for warning in own]

@@ -1,5 +1,6 @@
 """F of many samples on one mesh, which is refined wherever they tend to fail."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 
@@ -92,7 +93,8 @@ class SharedMesh:
             factors[sample] = self.correction * self._factor(values[:, [sample]])
             self._done += 1
             if self._progress:  # subset simulation draws `samples` again at each level
-                self._progress(self._done, self._total * -(-self._done // self._total))
+                levels = math.ceil(self._done / self._total)
+                self._progress(self._done, levels * self._total)
         return factors, np.where(np.isnan(factors), layout.NO_ROOT, layout.SOLVED), None
 
     def warnings(self) -> list[str]:

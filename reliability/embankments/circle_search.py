@@ -12,8 +12,8 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.stability.search.circles import DEPTH, CircleFamily
 from slopecal.stability.search.grid import Grid
-from slopecal.stability.search.minima import Minimum, batches, overlap
-from slopecal.stability.search.refine import refine
+from slopecal.stability.search.minima import Minimum, batches, minima_at, overlap
+from slopecal.stability.search.refine import nan_as_inf, refine
 from slopecal.stability.slices.section import Section
 
 #: A coarse grid of trial circles for each side that the embankment may slide to.
@@ -42,8 +42,7 @@ def refined_circles(model: RandomEmbankment, mass: Mass, values: Floats) -> list
 
     starts = np.tile(mass.circle.position, (len(samples), 1))
     positions, factors = refine(family, starts, model.factor(mass, values), objective, samples)
-    refined = zip(factors.tolist(), family.circles(positions), positions, strict=True)
-    return [Minimum(factor, shape, family, position) for factor, shape, position in refined]
+    return minima_at(family, positions, factors)
 
 
 def lowest_on_grids(
@@ -54,7 +53,7 @@ def lowest_on_grids(
     for family, grid in grids:
         sample = np.zeros(len(grid.circles), np.int64)
         factors = _factors(model, mass, family.section, grid.circles, values, sample)
-        k = int(np.fmin(factors, np.inf).argmin())  # fmin puts NaN last
+        k = int(nan_as_inf(factors).argmin())
         factor = float(factors[k])
         if math.isfinite(factor):
             candidates.append(Minimum(factor, grid.circles[k], family, grid.positions[k]))

@@ -119,7 +119,8 @@ class _Integral:
 
 def _about_range(integral: _Integral, hazard: Hazard) -> Iterator[str]:
     """Warn of the years beyond either end, and of a fragility that does not rise."""
-    (low, high), (pf_low, pf_high) = integral.values[[0, -1]], integral.pf[[0, -1]]
+    low, high = integral.values[[0, -1]]
+    pf_low, pf_high = integral.pf[[0, -1]]
     notable = _NOTABLE * integral.annual_pf
     below = float(pf_low * (1.0 - integral.exceedance[0]))
     if below > notable:

@@ -136,7 +136,7 @@ def _over_any_shape(
 def _describe_modes(
     model: RandomSlope, at_means: Sequence[Minimum | None], designs: Sequence[Mode | None]
 ) -> tuple[FailureMode, ...]:
-    layer_levels = [float(bar.ends[:, 1].mean()) for bar in lay_bars(model.slope)]
+    layer_levels = [bar.level for bar in lay_bars(model.slope)]
     levels = [None, *layer_levels]  # the composite mode has no layer
     modes = []
     for number, (circle, design) in enumerate(zip(at_means, designs, strict=True)):

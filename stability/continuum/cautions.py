@@ -6,7 +6,7 @@ import numpy as np
 
 from slopecal.kernels.layout import X, Y
 from slopecal.stability.continuum import findings
-from slopecal.stability.continuum.mechanism import Mechanism
+from slopecal.stability.continuum.mechanism import Mechanism, centroids, slide_depth
 from slopecal.stability.continuum.reduction import LOWEST_FACTOR
 from slopecal.stability.continuum.region import LINE_LOAD_WIDTH, Region
 from slopecal.stability.model.slope import Slope
@@ -16,6 +16,7 @@ from slopecal.stability.slices.water.cautions import about_pore_pressure
 _COARSE = 0.03  # of F
 _AT_SIDE = 0.005  # of the dissipation, in the triangles that touch a side
 _SHALLOW = 0.1  # of the ground's relief
+_ROUNDING = 1e-7  # of the section's width
 
 
 def about_input(region: Region) -> Iterator[str]:
@@ -40,12 +41,12 @@ def about_mechanism(slope: Slope, mechanism: Mechanism) -> Iterator[str]:
     """Warnings about where a mechanism lies."""
     ground = np.array(slope.geometry.profile)
     shares = mechanism.dissipation.sum(axis=0)
+    nodes = mechanism.nodes[mechanism.triangles]
     for x, y in ground[[0, -1]]:
-        nodes = mechanism.nodes[mechanism.triangles]
-        on_side = (abs(nodes[..., X] - x) < 1e-7 * np.ptp(ground[:, X])) & (nodes[..., Y] < y)
+        on_side = (abs(nodes[..., X] - x) < _ROUNDING * np.ptp(ground[:, X])) & (nodes[..., Y] < y)
         if shares[on_side.sum(axis=1) > 1].sum() > _AT_SIDE:
             yield findings.mechanism_at_side(x)
-    depth = mechanism.depth(ground)
+    depth = slide_depth(mechanism, ground)
     if depth < _SHALLOW * np.ptp(ground[:, Y]):
         layer, x, _ = _centre(slope, mechanism, shares)
         yield findings.shallow_mechanism(layer, depth, x)
@@ -61,5 +62,5 @@ def about_fall(slope: Slope, mechanism: Mechanism) -> str:
 def _centre(slope: Slope, mechanism: Mechanism, weights: np.ndarray) -> tuple[str, float, float]:
     """The layer, x and y of the triangle with the greatest weight."""
     triangle = weights.argmax()
-    x, y = mechanism.centres[triangle].tolist()
+    x, y = centroids(mechanism)[triangle].tolist()
     return slope.names("layers")[mechanism.layers[triangle]], x, y

@@ -48,25 +48,26 @@ class Mechanism:
     shear: Floats
     dissipation: Floats
 
-    @property
-    def centres(self) -> Floats:
-        """The x and y of each triangle's centroid."""
-        return self.nodes[self.triangles[:, :3]].mean(axis=1)
 
-    def depth(self, ground: Floats) -> float:
-        """The depth below the `ground` within which 90 % of the work is dissipated."""
-        x, y = self.centres.T
-        shares = self.dissipation.sum(axis=0)
-        if not shares.any():
-            return 0.0
-        depths = highest_at(ground, x) - y
-        return float(np.quantile(depths, _MAIN_PART, weights=shares, method="inverted_cdf"))
+def centroids(mechanism: Mechanism) -> Floats:
+    """The x and y of each triangle's centroid."""
+    return mechanism.nodes[mechanism.triangles[:, :3]].mean(axis=1)
 
-    @property
-    def width(self) -> float:
-        """The width about z = 0 that holds 90 % of the dissipation, in three dimensions."""
-        within = np.r_[0.0, self.dissipation.sum(axis=1).cumsum()]
-        return 2.0 * float(np.interp(_MAIN_PART, within, self.stations))
+
+def slide_depth(mechanism: Mechanism, ground: Floats) -> float:
+    """The depth below the `ground` within which 90 % of the work is dissipated."""
+    x, y = centroids(mechanism).T
+    shares = mechanism.dissipation.sum(axis=0)
+    if not shares.any():
+        return 0.0
+    depths = highest_at(ground, x) - y
+    return float(np.quantile(depths, _MAIN_PART, weights=shares, method="inverted_cdf"))
+
+
+def slide_width(mechanism: Mechanism) -> float:
+    """The width about z = 0 that holds 90 % of the dissipation, in three dimensions."""
+    within = np.r_[0.0, mechanism.dissipation.sum(axis=1).cumsum()]
+    return 2.0 * float(np.interp(_MAIN_PART, within, mechanism.stations))
 
 
 def mechanism_of(stage: Stage) -> Mechanism:

@@ -26,6 +26,11 @@ class Bar:
     ends: Floats
     entry: int
 
+    @property
+    def level(self) -> float:
+        """The y of its middle."""
+        return float(self.ends[:, Y].mean())
+
 
 def lay_stacks(entries: Sequence[Reinforcement], geometry: Geometry) -> list[Bar]:
     """The bars of all the entries, from the lowest up, each trimmed to the ground."""
@@ -38,7 +43,7 @@ def lay_stacks(entries: Sequence[Reinforcement], geometry: Geometry) -> list[Bar
             bars += [Bar(ends, index) for ends in _lay_stack(entry, ground)]
         except InputError as error:
             raise error.within(f"reinforcement[{index + 1}]") from None
-    return sorted(bars, key=lambda bar: bar.ends[:, Y].mean())
+    return sorted(bars, key=lambda bar: bar.level)
 
 
 def _lay_stack(entry: Reinforcement, ground: Floats) -> list[Floats]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from slopecal.calibration.site.groups import Group, SiteData, StrengthCorrelation
 from slopecal.calibration.site.properties import dimension
 from slopecal.files.lab.vocabulary import CONSOLIDATED_TESTS, SHEAR_BOX, is_remoulded_test
+from slopecal.files.names import unused_name
 from slopecal.reliability.variables.nataf import nataf
 from slopecal.reliability.variables.random_variable import LARGEST_COV, RandomVariable
 from slopecal.stability.model.inputs import choose
@@ -15,8 +16,6 @@ from slopecal.stability.results import printable
 
 #: A name is cut to this length, which leaves room for a number to tell it from another.
 _LONGEST_NAME = 190
-#: A slope file has tables of these names, so a layer cannot have them.
-_RESERVED_NAMES = ("seismic", "softening")
 #: Above this COV, over 0.6 % of a normal distribution is negative, which is worth a comment.
 _WIDE_NORMAL_COV = 0.4
 #: rho is written with two decimals, and must still be attainable after that rounding.
@@ -74,7 +73,7 @@ def write_layers(data: SiteData, strength: str) -> Layers:
             lines += ["", _Request(request)]
             lines += map(_also_measured, groups)
             continue
-        name = _unused_name(stratum, names)
+        name = unused_name(printable(stratum)[:_LONGEST_NAME], names)
         lines += ["", "[[layers]]", f"name = {_quoted(name)}"]
         if names:  # the first layer's top is the ground
             lines.append(_Request("# SUPPLY top = a level or a polyline"))
@@ -239,17 +238,6 @@ def _attainable(rho: float, c: Group, phi: Group) -> float:
 
 
 # Users' text, made safe for TOML
-
-
-def _unused_name(stratum: str, taken: set[str]) -> str:
-    """The stratum's name, with a number after it if it is taken or reserved."""
-    stem = printable(stratum)[:_LONGEST_NAME]
-    name = stem
-    number = 1
-    while name in taken or name in _RESERVED_NAMES:
-        number += 1
-        name = f"{stem} {number}"
-    return name
 
 
 def _quoted(text: str) -> str:

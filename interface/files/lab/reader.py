@@ -13,11 +13,11 @@ from slopecal.files.lab.ledger import Ledger
 from slopecal.files.lab.records import is_ags
 from slopecal.files.lab.spreadsheet import read_tables
 from slopecal.files.lab.tables import count_headings
+from slopecal.files.paths import naming
 from slopecal.files.sheets.delimited import csv_sheet
 from slopecal.files.sheets.reader import MOST_MEGABYTES
 from slopecal.files.sheets.workbook import is_workbook, workbook_sheets
 from slopecal.files.text import decode, read_bytes
-from slopecal.files.toml import naming
 from slopecal.stability.model.inputs import InputError, choose
 
 #: How many warnings are quoted to explain why a file gave nothing.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from slopecal.files.models import findings
+from slopecal.files.names import unused_name
 from slopecal.stability.model.strength import LAW_KEYS
 from slopecal.stability.results import printable, shown
 
@@ -13,7 +14,6 @@ Points = list[tuple[float, float]]
 
 _LONGEST_NAME = 100
 _LONGEST_REMARK = 500
-_RESERVED_NAMES = ("seismic", "softening", "water", "none", "model_error")
 _STRENGTH_KEYS = ("cohesion", "impenetrable", *LAW_KEYS)
 
 
@@ -34,12 +34,12 @@ class StoredResult:
     is_comparable: bool = True
     note: str = ""
 
-    @property
-    def comparison(self) -> str:
-        """The two values, in words."""
-        symbol = "beta" if self.quantity == "beta" else "F"
-        text = f"stored {symbol} {self.stored:.3f}, ours {shown(self.ours)}"
-        return f"{text} ({self.note})" if self.note else text
+
+def comparison_text(result: StoredResult) -> str:
+    """The stored value and ours, in words."""
+    symbol = "beta" if result.quantity == "beta" else "F"
+    text = f"stored {symbol} {result.stored:.3f}, ours {shown(result.ours)}"
+    return f"{text} ({result.note})" if result.note else text
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Draft:
     stored_results: list[StoredResult] = field(default_factory=list)
     _warnings: dict[str, None] = field(default_factory=dict)
     _left_out: dict[str, None] = field(default_factory=dict)
-    _names: set[str] = field(default_factory=lambda: set(_RESERVED_NAMES))
+    _names: set[str] = field(default_factory=set)
 
     @property
     def not_imported(self) -> list[str]:
@@ -90,10 +90,7 @@ class Draft:
     def new_name(self, wanted: str, fallback: str) -> str:
         """A name that no other entry has. A dot would read as the start of a key."""
         stem = one_line(wanted, _LONGEST_NAME).replace(".", "_") or fallback
-        name, number = stem, 1
-        while name in self._names:
-            number += 1
-            name = f"{stem} {number}"
+        name = unused_name(stem, self._names)
         self._names.add(name)
         return name
 

@@ -10,6 +10,7 @@ import shapely
 from shapely import LineString, Point, Polygon
 
 from slopecal.files.models.draft import Draft, Points, Table
+from slopecal.kernels.layout import X, Y
 from slopecal.stability.model.consistency.tables import MOST_SECTION_VERTICES
 from slopecal.stability.model.geometry import HAIRLINE
 from slopecal.stability.model.inputs import InputError
@@ -50,7 +51,7 @@ class Outline:
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.ground[0][0], self.ground[-1][0]
+        return self.ground[0][X], self.ground[-1][X]
 
     def is_on_ground(self, point: tuple[float, float]) -> bool:
         return bool(LineString(self.ground).distance(Point(point)) <= HAIRLINE)
@@ -69,8 +70,8 @@ class Outline:
     def to_both_edges(self, line: Points) -> Points:
         """A line from left to right, run on level to the sides of the section."""
         left, right = self.span
-        before = [(left, line[0][1])] if line[0][0] > left else []
-        after = [(right, line[-1][1])] if line[-1][0] < right else []
+        before = [(left, line[0][Y])] if line[0][X] > left else []
+        after = [(right, line[-1][Y])] if line[-1][X] < right else []
         return [*before, *line, *after]
 
 
@@ -81,7 +82,7 @@ def rounded(points: Any) -> Points:
 
 
 def left_to_right(line: Points) -> Points:
-    return rounded(line if not line or line[0][0] <= line[-1][0] else line[::-1])
+    return rounded(line if not line or line[0][X] <= line[-1][X] else line[::-1])
 
 
 def areas_of(shape: Any) -> list[Polygon]:
@@ -121,7 +122,7 @@ def outline_of(zones: Sequence[Zone], draft: Draft) -> Outline:
 def _top_and_bottom(zones: Sequence[Zone]) -> tuple[Points, Points]:
     pieces = areas_of(shapely.union_all([zone.shape for zone in zones]))
     edges = np.concatenate([polygon_edges(tuple(piece.exterior.coords[:-1])) for piece in pieces])
-    x = edges[..., 0]
+    x = edges[..., X]
     top: Points = []
     bottom: Points = []
     for strip in sorted_strips(edges, x.min(), x.max(), _ROUNDING):
@@ -165,14 +166,15 @@ def _without_sides(ground: Points, draft: Draft) -> Points:
     while last - first > 1 and _is_side(ground[last], ground[last - 1]):
         last -= 1
     kept = ground[first : last + 1]
-    if kept[0][0] - ground[0][0] + ground[-1][0] - kept[-1][0] > HAIRLINE:
+    if kept[0][X] - ground[0][X] + ground[-1][X] - kept[-1][X] > HAIRLINE:
         draft.adjust(
             f"the steep edge of the model is not taken for ground, which runs from "
-            f"x = {kept[0][0]:g} to {kept[-1][0]:g}"
+            f"x = {kept[0][X]:g} to {kept[-1][X]:g}"
         )
     return kept
 
 
 def _is_side(outer: tuple[float, float], inner: tuple[float, float]) -> bool:
-    rise, run = inner[1] - outer[1], abs(inner[0] - outer[0])
+    rise = inner[Y] - outer[Y]
+    run = abs(inner[X] - outer[X])
     return math.degrees(math.atan2(rise, run)) > _STEEPEST_GROUND_AT_SIDE

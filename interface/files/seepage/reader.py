@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slopecal.files.paths import naming
 from slopecal.files.seepage.headings import (
     PRESSURE,
     QUANTITIES,
@@ -20,7 +21,6 @@ from slopecal.files.sheets.numbers import Notation, is_absent, split_number
 from slopecal.files.sheets.reader import MOST_MEGABYTES, read_sheets
 from slopecal.files.sheets.sheet import SURE_HEADER, Row, Sheet
 from slopecal.files.text import read_bytes
-from slopecal.files.toml import naming
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.scattered import ScatteredPoints, check_scattered

@@ -1,6 +1,7 @@
 """Checks and sweeps on surfaces of any shape, and checks of a given surface."""
 
 import functools
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ from slopes import case, simple
 from small_sweeps import small
 
 from slopecal import InputError, RandomVariable, Sweep, analyze, calibrate, check_design
-from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.checks.lookup.factors import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.cli.factor_summary import factor_lines, factor_warnings
 from slopecal.plots.charts.cases import read_cases
@@ -107,5 +108,12 @@ def test_a_slope_with_no_cov_is_refused_by_a_table_that_names_no_cov_axis():
 def test_a_calibrations_notes_keep_their_codes():
     slope = simple(cohesion=5, tan_phi=RandomVariable(mean=0.6, cov=0.4))
     check = check_design(slope, pf=0.1, method="bishop", circle=(5, 20, 20), **QUICK)
-    notes = [warning for warning in check.warnings if warning.startswith("In the calibration")]
+    notes = [warning for warning in check.warnings if "the calibration" in warning]
     assert codes_of(notes) == ("raised_to_zero",)
+
+
+def test_samples_that_both_the_calibration_and_the_pf_count_get_one_warning():
+    soil = {"cohesion": RandomVariable(mean=10, cov=0.6), "friction_angle": 25}
+    check = check_design(simple(**soil), pf=0.1, method="bishop", circle=(7, 16, 16), samples=2000)
+    (warning,) = [text for text in check.warnings if text.code == "raised_to_zero"]
+    assert re.search(r"in \d+ of 2,000 samples, and in \d+ samples of the calibration\.$", warning)

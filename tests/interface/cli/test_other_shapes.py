@@ -81,3 +81,9 @@ def test_the_stored_result_has_the_warnings_about_its_input(seams, tmp_path):
     stored = json.loads((tmp_path / "result.json").read_bytes())
     assert stored["warning_codes"][0] == "file_not_utf8"
     assert stored["warning_codes"] == shown["warning_codes"]
+
+
+def test_the_text_outlines_a_long_polyline_and_says_each_warning_once(seams):
+    text = run("analyze", seams, "--method", "bishop", "--yield")
+    assert text.count("polyline from x = ") == text.count("vertices)") == 2
+    assert text.count("Tension acts on") == 1

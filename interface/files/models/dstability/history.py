@@ -7,7 +7,12 @@ import numpy as np
 
 from slopecal.files.models.draft import Draft, Table
 from slopecal.files.models.dstability.states import StageStates, State, yield_stress
-from slopecal.files.models.dstability.variables import Quantity, Variables, lognormal, nominal_of
+from slopecal.files.models.dstability.variables import (
+    Quantity,
+    Variables,
+    deterministic_value,
+    lognormal,
+)
 from slopecal.files.models.outline import Zone
 from slopecal.kernels.layout import Floats
 
@@ -38,8 +43,10 @@ def history_keys(
     quantity = _one_pop(giver, given_zone, least, name, draft)
     if quantity != 0:
         keys["pop"] = variables.place(least.source, f"{name}.pop", quantity)
-    pop = nominal_of(quantity)
-    if is_present and all(nominal_of(state.pop) == pop and state.ocr == 1 for state in states):
+    pop = deterministic_value(quantity)
+    if is_present and all(
+        deterministic_value(state.pop) == pop and state.ocr == 1 for state in states
+    ):
         return keys
     if is_present:
         draft.adjust(f"the POP of {name} varies, so its yield stress is fixed at this stage's")
@@ -48,7 +55,7 @@ def history_keys(
 
 
 def _lowest_then_random(state: State) -> tuple[float, bool]:
-    return nominal_of(state.pop), not isinstance(state.pop, dict)
+    return deterministic_value(state.pop), not isinstance(state.pop, dict)
 
 
 def _latest_states(history: Sequence[StageStates], zone: int) -> tuple[StageStates, int]:
@@ -58,7 +65,8 @@ def _latest_states(history: Sequence[StageStates], zone: int) -> tuple[StageStat
     """
     last = history[-1]
     for earlier in [] if last.of(zone) else reversed(history[:-1]):
-        rest, areas = _own_area(last, last.stage.zones[zone]), {}
+        rest = _own_area(last, last.stage.zones[zone])
+        areas = {}
         for number, other in reversed(list(enumerate(earlier.stage.zones))):
             areas[number] = rest.intersection(other.shape).area
             rest = rest.difference(other.shape)
@@ -85,17 +93,15 @@ def _one_pop(giver: StageStates, zone: int, kept: State, name: str, draft: Draft
     if any(isinstance(state.pop, dict) for state in others):
         draft.leave_out(f"the separate scatter of each POP in {name}, which changes pf but not F")
     elif others and isinstance(kept.pop, dict):
-        share, nominal = giver.mean_share(zone, kept), nominal_of(kept.pop)
+        share, nominal = giver.mean_share(zone, kept), deterministic_value(kept.pop)
         draft.leave_out(
             f"how the scatter of POP in {name} fades away from its state, which changes pf but "
             f"not F; {100 * share:.0f} % of it, the layer's average, acts everywhere"
         )
+        if not share:
+            return nominal
         mean = share * kept.pop["mean"] + (1.0 - share) * nominal
-        return (
-            lognormal(round(mean, 6), round(share * kept.pop["sd"], 6), nominal)
-            if share
-            else nominal
-        )
+        return lognormal(round(mean, 6), round(share * kept.pop["sd"], 6), nominal)
     return kept.pop
 
 

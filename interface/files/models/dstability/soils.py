@@ -1,12 +1,12 @@
 """A zone's weights and strengths, above and below the phreatic line."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from slopecal.files.models.draft import Draft, Table
+from slopecal.files.models.dstability.dilatancy import reduced_for_dilatancy
 from slopecal.files.models.dstability.history import history_keys, sampled
 from slopecal.files.models.dstability.project import Project, name_unknown_keys
 from slopecal.files.models.dstability.stage import WEIGHT_ABOVE, WEIGHT_BELOW
@@ -14,16 +14,17 @@ from slopecal.files.models.dstability.states import StageStates, yield_stress
 from slopecal.files.models.dstability.variables import (
     Quantity,
     Variables,
-    lognormal,
-    lognormal_value,
-    nominal_of,
+    deterministic_value,
 )
 from slopecal.files.models.outline import enclosed_by
 from slopecal.files.models.record import Record
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X
 from slopecal.stability.model.inputs import InputError
 
-_PARAMETERS = ("Cohesion", "FrictionAngle", "ShearStrengthRatio", "StrengthIncreaseExponent")
+_C_AND_PHI = ("Cohesion", "FrictionAngle")
+_S_AND_M = ("ShearStrengthRatio", "StrengthIncreaseExponent")
+_PARAMETERS = (*_C_AND_PHI, *_S_AND_M)
+_MOHR_COULOMB_MODELS = ("MohrCoulombClassic", "MohrCoulombAdvanced", "CPhi")
 _C_WITH_PHI = "CohesionAndFrictionAngleCorrelated"
 _S_WITH_M = "ShearStrengthRatioAndShearStrengthExponentCorrelated"
 _MODEL_KEYS = " ".join(
@@ -67,8 +68,9 @@ def _sides_of_water(states: StageStates, zone: int) -> tuple[bool, bool]:
     line, shape = states.stage.water.phreatic, states.stage.zones[zone].shape
     if not line:
         return False, True
-    bottom = min(shape.bounds[1], *(y for _, y in line)) - 1.0
-    wet = enclosed_by([*line, (line[-1][0], bottom), (line[0][0], bottom)])
+    _, lowest, _, _ = shape.bounds
+    bottom = min(lowest, *(y for _, y in line)) - 1.0
+    wet = enclosed_by([*line, (line[-1][X], bottom), (line[0][X], bottom)])
     wet_share = shape.intersection(wet).area / shape.area
     soil = states.stage.zones[zone].owner.soil
     below = soil.text("ShearStrengthModelTypeBelowPhreaticLevel")
@@ -84,9 +86,7 @@ def _model_table(soil: Record, model: str) -> Record:
 
 def _has_values(soil: Record, model: str) -> bool:
     """Whether a model is one that can be stated exactly, with its parameters filled in."""
-    keys = {"Su": _PARAMETERS[2:]} | dict.fromkeys(
-        ("CPhi", "MohrCoulombClassic", "MohrCoulombAdvanced"), _PARAMETERS[:2]
-    )
+    keys = {"Su": _S_AND_M} | dict.fromkeys(_MOHR_COULOMB_MODELS, _C_AND_PHI)
     return model in keys and all(map(_model_table(soil, model).has_number, keys[model]))
 
 
@@ -107,7 +107,7 @@ class _Strengths:
         table = _model_table(self.soil, model)
         if table is not self.soil:
             name_unknown_keys(table, _MODEL_KEYS, self.draft)
-        if model in ("MohrCoulombClassic", "MohrCoulombAdvanced", "CPhi"):
+        if model in _MOHR_COULOMB_MODELS:
             return self._mohr_coulomb(table, model, name)
         if model == "Su":
             return self._shansep(table, f"{name}.shansep")
@@ -130,28 +130,30 @@ class _Strengths:
         return keys
 
     def _mohr_coulomb(self, table: Record, model: str, name: str) -> Table:
-        cohesion, friction = self._pair(table, _PARAMETERS[:2], _C_WITH_PHI)
+        cohesion, friction = self._pair(table, _C_AND_PHI, _C_WITH_PHI)
         if model != "MohrCoulombClassic":
             dilatancy = self.variables.quantity(
                 table, "Dilatancy", self.soil.flag("IsProbabilistic")
             )
             if isinstance(dilatancy, dict):
                 self.draft.leave_out(f"the scatter of the dilatancy of {self.soil.place}")
-            if nominal_of(dilatancy):
+            if deterministic_value(dilatancy):
                 self.draft.guess("a dilatancy above 0 reduces c and tan(phi) by Davis's factor")
             if isinstance(friction, dict):
                 self.draft.adjust(
                     f"the friction angle of {self.soil.place}, reduced for dilatancy, is a "
                     "lognormal with the same mean and sd; its cohesion is reduced at the mean angle"
                 )
-            cohesion, friction = _reduced(cohesion, friction, nominal_of(dilatancy))
+            cohesion, friction = reduced_for_dilatancy(
+                cohesion, friction, deterministic_value(dilatancy)
+            )
         keys = {"cohesion": cohesion, "friction_angle": friction}
-        return self._placed(name, keys, _PARAMETERS[:2])
+        return self._placed(name, keys, _C_AND_PHI)
 
     def _shansep(self, table: Record, name: str) -> Table:
-        ratio, exponent = self._pair(table, _PARAMETERS[2:], _S_WITH_M)
+        ratio, exponent = self._pair(table, _S_AND_M, _S_WITH_M)
         past = history_keys(self.history, self.zone, name, self.variables, self.draft)
-        keys = self._placed(name, {"ratio": ratio, "exponent": exponent}, _PARAMETERS[2:])
+        keys = self._placed(name, {"ratio": ratio, "exponent": exponent}, _S_AND_M)
         return {"shansep": keys | past}
 
     def _envelope(self, table: Record) -> Table:
@@ -188,38 +190,6 @@ class _Strengths:
         field = sampled(self.history, self.zone, su_over_ratio)
         keys = {"ratio": _RATIO_OF_FIELD, "exponent": 1.0}
         return {"shansep": keys | {"past_stress": field} if field else keys}
-
-
-def _davis_factor(friction_angle: float, dilatancy: float) -> float:
-    """cos(phi) cos(psi) / (1 - sin(phi) sin(psi)), which multiplies c and tan(phi) (Davis 1968)."""
-    phi, psi = (math.radians(min(max(angle, 0.0), 89.0)) for angle in (friction_angle, dilatancy))
-    return math.cos(phi) * math.cos(psi) / (1.0 - math.sin(phi) * math.sin(psi))
-
-
-def _reduced(cohesion: Quantity, friction: Quantity, dilatancy: float) -> tuple[Quantity, Quantity]:
-    """c and phi of a soil whose dilatancy is not its friction angle."""
-
-    def angle(phi: float) -> float:
-        tangent = _davis_factor(phi, dilatancy) * math.tan(math.radians(min(phi, 89.0)))
-        return round(math.degrees(math.atan(tangent)), 6)
-
-    phi = nominal_of(friction)
-    at_nominal = at_mean = _davis_factor(phi, dilatancy)
-    reduced_friction: Quantity = angle(phi)
-    if isinstance(friction, dict):
-        at_mean = _davis_factor(friction["mean"], dilatancy)
-        scores, weights = np.polynomial.hermite_e.hermegauss(9)
-        angles = np.array(
-            [angle(lognormal_value(friction["mean"], friction["sd"], z)) for z in scores]
-        )
-        mean = np.average(angles, weights=weights)
-        sd = math.sqrt(np.average((angles - mean) ** 2, weights=weights))
-        reduced_friction = lognormal(round(float(mean), 6), round(sd, 6), angle(phi))
-    nominal = round(at_nominal * nominal_of(cohesion), 6)
-    if not isinstance(cohesion, dict):
-        return nominal, reduced_friction
-    mean, sd = (round(at_mean * cohesion[key], 6) for key in ("mean", "sd"))
-    return lognormal(mean, sd, nominal), reduced_friction
 
 
 def tie_soils(project: Project, variables: Variables, draft: Draft) -> None:

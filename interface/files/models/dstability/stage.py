@@ -9,7 +9,7 @@ from slopecal.files.models.dstability.project import Project, name_unknown_keys,
 from slopecal.files.models.dstability.water import level_of, water_of
 from slopecal.files.models.outline import Zone, areas_of, enclosed_by, left_to_right, outline_of
 from slopecal.files.models.record import Record, damaged
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import Floats, Ints, X
 from slopecal.stability.model.polygons import polygon_edges
 
 NO_ZONE = -1
@@ -133,7 +133,7 @@ def _decorated(zones: list[Zone], decorations: Record, draft: Draft) -> list[Zon
         if len(line) < 2 or not zones:
             continue
         sky = 1.0 + max(*(zone.shape.bounds[3] for zone in zones), *(y for _, y in line))
-        for cut in areas_of(enclosed_by([*line, (line[-1][0], sky), (line[0][0], sky)])):
+        for cut in areas_of(enclosed_by([*line, (line[-1][X], sky), (line[0][X], sky)])):
             left_over = [(zone.shape.difference(cut), zone.owner) for zone in zones]
             zones = [Zone(area, owner) for shape, owner in left_over for area in areas_of(shape)]
     return zones

@@ -8,12 +8,12 @@ from shapely import LineString
 
 from slopecal.files.models.draft import Draft, Points
 from slopecal.files.models.dstability.project import name_unknown_keys, point_of, points_of
-from slopecal.files.models.dstability.stage import Stage
-from slopecal.files.models.dstability.variables import Quantity, Variables, nominal_of
+from slopecal.files.models.dstability.stage import NO_ZONE, Stage
+from slopecal.files.models.dstability.variables import Quantity, Variables, deterministic_value
 from slopecal.files.models.dstability.water import level_of
 from slopecal.files.models.outline import left_to_right
 from slopecal.files.models.record import Record
-from slopecal.kernels.layout import Floats
+from slopecal.kernels.layout import Floats, X
 from slopecal.stability.model.geometry import HAIRLINE
 
 _STRESS_KEYS = "StateType Pop PopStochasticParameter Ocr YieldStress"
@@ -32,7 +32,7 @@ class State:
 
     def pop_at(self, stress: Floats) -> Floats:
         """The yield stress less sv', where sv' is `stress`."""
-        return nominal_of(self.pop) + (self.ocr - 1.0) * stress
+        return deterministic_value(self.pop) + (self.ocr - 1.0) * stress
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class StageStates:
     def __init__(self, stage: Stage, variables: Variables, draft: Draft) -> None:
         name_unknown_keys(stage.states, "StatePoints StateLines", draft)
         self.stage = stage
-        self._variables, self._draft = variables, draft
+        self._variables = variables
+        self._draft = draft
         self._points: list[list[State]] = [[] for _ in stage.zones]
         self._sides: list[list[_Side]] = [[] for _ in stage.zones]
         for point in stage.states.parts("StatePoints"):
@@ -83,7 +84,7 @@ class StageStates:
         if self._points[zone]:
             yield min(self._points[zone], key=lambda state: abs(state.x - x)), np.ones_like(y)
             return
-        sides = [side for side in self._sides[zone] if side.line[0][0] <= x <= side.line[-1][0]]
+        sides = [side for side in self._sides[zone] if side.line[0][X] <= x <= side.line[-1][X]]
         sides = sorted(sides or self._sides[zone], key=lambda side: level_of(side.line, x))
         levels = [level_of(side.line, x) for side in sides]
         for side, in_y in zip(sides, np.eye(len(sides)), strict=True):
@@ -142,9 +143,8 @@ class StageStates:
         if kind == "Pop":
             pop = self._variables.quantity(stress, "Pop", owner.flag("IsProbabilistic"))
             return State(source, x, pop=pop)
-        if owner.flag("IsProbabilistic") and stress.part("PopStochasticParameter").flag(
-            "IsProbabilistic"
-        ):
+        has_scatter = stress.part("PopStochasticParameter").flag("IsProbabilistic")
+        if owner.flag("IsProbabilistic") and has_scatter:
             self._draft.leave_out(f"the scatter of POP at the {kind} state {owner.text('Label')}")
         if kind == "Ocr":
             if stress.number("Ocr") != 1:
@@ -169,8 +169,8 @@ def yield_stress(history: Sequence[StageStates], x: float, y: Floats) -> Floats:
         stress = states.stage.effective_stress(x, y)
         zones = states.stage.zones_at(x, y)
         if states is not history[-1]:
-            kept = np.where(zones < 0, 0.0, np.maximum(kept, stress))
-        for zone in np.unique(zones[zones >= 0]):
+            kept = np.where(zones == NO_ZONE, 0.0, np.maximum(kept, stress))
+        for zone in np.unique(zones[zones != NO_ZONE]):
             if states.of(zone):
                 here = zones == zone
                 kept[here] = stress[here] + states.pop(zone, x, y[here], stress[here])

@@ -15,7 +15,7 @@ _SCORE_OF_5_PERCENT = -1.6448536269514722
 Quantity = Any
 
 
-def nominal_of(quantity: Quantity) -> float:
+def deterministic_value(quantity: Quantity) -> float:
     """The value that a deterministic analysis takes."""
     return float(quantity["nominal"] if isinstance(quantity, dict) else quantity)
 

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from slopecal.files.models.draft import Draft
+from slopecal.files.models.draft import Draft, Points
 from slopecal.files.models.dxf.strokes import Stroke, read_strokes
 from slopecal.files.models.dxf.zones import joined, zones_of
 from slopecal.files.models.outline import Outline, left_to_right, outline_of
+from slopecal.kernels.layout import X
 from slopecal.stability.model.geometry import Geometry
 
 #: The name of a layer that holds a water line, in English and some other languages.
@@ -50,7 +51,12 @@ def _add_water(strokes: list[Stroke], outline: Outline, gap: float, draft: Draft
         for layer in dict.fromkeys(stroke.layer for stroke in strokes)
         for line in joined([stroke.points for stroke in strokes if stroke.layer == layer], gap)
     ]
-    for layer, line in sorted(lines, key=lambda pair: pair[1][0][0] - pair[1][-1][0]):
+
+    def width(layer_and_line: tuple[str, Points]) -> float:
+        _, line = layer_and_line
+        return line[-1][X] - line[0][X]
+
+    for layer, line in sorted(lines, key=width, reverse=True):
         x = [x for x, _ in line]
         if "water" in draft.tables:
             draft.leave_out(f"a further water line, on the layer {layer}")

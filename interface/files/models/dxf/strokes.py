@@ -92,7 +92,8 @@ class _Collector:
     """Walks through model space and its blocks, within limits."""
 
     def __init__(self, drawing: Drawing, draft: Draft) -> None:
-        self._drawing, self._draft = drawing, draft
+        self._drawing = drawing
+        self._draft = draft
         self._hidden = {
             layer.dxf.name.casefold()
             for layer in drawing.layers

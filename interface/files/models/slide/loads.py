@@ -6,6 +6,7 @@ from slopecal.files.models.draft import Draft, Points
 from slopecal.files.models.outline import Outline
 from slopecal.files.models.record import Record, damaged
 from slopecal.files.models.slide.sections import Sections
+from slopecal.kernels.layout import X, Y
 
 _PRESSURE, _LINE_LOAD = 0, 1
 _DOWN = 270.0  # degrees, anticlockwise from +x
@@ -42,19 +43,19 @@ def _add_pressure(force: Record, name: str, outline: Outline, draft: Draft) -> N
     ends = sorted([(first, force.number("load2", load)), (second, load)])
     (left, left_pressure), (right, right_pressure) = ends
     is_down = math.isclose(force.number("angle") % 360, _DOWN, abs_tol=1e-3)
-    if not is_down or min(left_pressure, right_pressure) < 0 or left[0] == right[0]:
+    if not is_down or min(left_pressure, right_pressure) < 0 or left[X] == right[X]:
         draft.leave_out(f"{name}, a pressure that does not act straight down")
         return
     if not (outline.is_on_ground(left) and outline.is_on_ground(right)):
         draft.leave_out(f"{name}, a pressure that is not on the ground")
         return
-    per_plan_area = math.dist(left, right) / (right[0] - left[0])
+    per_plan_area = math.dist(left, right) / (right[X] - left[X])
     if not math.isclose(per_plan_area, 1.0, rel_tol=1e-6):
         draft.guess(f"{name} is a pressure on the sloping area, and not on its plan")
     pair = [per_plan_area * left_pressure, per_plan_area * right_pressure]
     pressure = pair[0] if left_pressure == right_pressure else pair
     name = draft.new_name(name, "load")
-    draft.add("surcharges", {"name": name, "x": [left[0], right[0]], "pressure": pressure})
+    draft.add("surcharges", {"name": name, "x": [left[X], right[X]], "pressure": pressure})
 
 
 def _add_line_load(force: Record, name: str, outline: Outline, draft: Draft) -> None:
@@ -65,7 +66,7 @@ def _add_line_load(force: Record, name: str, outline: Outline, draft: Draft) -> 
     elif not outline.is_on_ground(point):
         draft.leave_out(f"{name}, a line load that is not on the ground")
     else:
-        entry = {"name": draft.new_name(name, "load"), "x": point[0], "force": force.number("load")}
+        entry = {"name": draft.new_name(name, "load"), "x": point[X], "force": force.number("load")}
         if angle:
             draft.guess(f"the angle of {name} is anticlockwise from +x")
             entry["angle"] = angle
@@ -114,7 +115,7 @@ def _add_one_support(ends: Points, support: Record, name: str, draft: Draft) -> 
     entry = {"name": draft.new_name(name, "support"), "mode": _MODES[int(application)]}
     if kind == _PILE:
         draft.guess("support of type 6 is a row of piles, and cap is the shear strength of one")
-        bottom, top = sorted(ends, key=lambda end: end[1])
+        bottom, top = sorted(ends, key=lambda end: end[Y])
         row = {"top": top, "bottom": bottom, "spacing": spacing, "shear": support.number("cap")}
         draft.add("piles", entry | row)
         return

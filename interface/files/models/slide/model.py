@@ -28,6 +28,7 @@ from slopecal.files.models.slide.materials import (
 from slopecal.files.models.slide.results import stored_results
 from slopecal.files.models.slide.sections import Sections, check_whole, points_of, read_sections
 from slopecal.files.models.slide.settings import name_the_rest
+from slopecal.kernels.layout import X
 from slopecal.stability.model.geometry import HAIRLINE
 from slopecal.stability.model.inputs import InputError
 
@@ -125,9 +126,9 @@ def _line(sections: Sections, name: str, draft: Draft) -> Points:
         draft.leave_out(f"what stands under {name!r}, other than one list of vertices")
     line = left_to_right(line)
     # A vertical step at either end bounds nothing.
-    while len(line) > 2 and line[0][0] == line[1][0]:
+    while len(line) > 2 and line[0][X] == line[1][X]:
         del line[0]
-    while len(line) > 2 and line[-1][0] == line[-2][0]:
+    while len(line) > 2 and line[-1][X] == line[-2][X]:
         del line[-1]
     return line
 

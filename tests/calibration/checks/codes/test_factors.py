@@ -124,3 +124,24 @@ def test_the_command_overrides_a_factor(tmp_path):
 def test_an_option_that_does_not_suit_the_code_is_refused(preset, options, words):
     with pytest.raises(InputError, match=words):
         check(slope(FILL), preset, **options)
+
+
+def test_the_eurocode_gives_f_at_the_characteristic_values(tmp_path):
+    model = slope(FILL, CLAY | {"cohesion": RandomVariable(mean=56, sd=10)})
+    by_hand = factor(slope(FILL, CLAY | {"cohesion": 56 - 16.449}))
+    assert check(model).characteristic_factor_of_safety == pytest.approx(by_hand, rel=1e-4)
+    assert check(model, "aashto").characteristic_factor_of_safety is None
+    path = save_slope(model, tmp_path / "slope.toml")
+    options = "--preset ec7-da3 --method bishop --circle 7 16 20 --via form"
+    text = CliRunner().invoke(app, ["check", str(path), *options.split()]).stdout
+    assert f"F at the characteristic values: {by_hand:.3f}" in text
+
+
+@pytest.mark.parametrize(
+    ("law", "others"),
+    [("hoek_brown", {"ucs": 5000, "mb": 0.5, "s": 1e-4}), ("power_curve", {"b": 0.9})],
+)
+def test_the_characteristic_a_of_either_curve_is_on_its_weak_side(law, others):
+    rock = {"unit_weight": 22, law: others | {"a": RandomVariable(mean=0.55, sd=0.03)}}
+    result = check(slope(rock))
+    assert result.characteristic_factor_of_safety < 0.99 * result.nominal.factor_of_safety

@@ -1,4 +1,4 @@
-"""Recognise the common slips in a TOML file, and say how to mend them."""
+"""Recognise the common typing errors in a TOML file, and say how to mend them."""
 
 import re
 
@@ -20,7 +20,7 @@ _HINTS = (
     ),
     (r"\d\s*[A-Za-z\u00b0]", "write numbers without their units"),
 )
-# How much of a faulty line is searched for a slip, and how much is quoted, in characters.
+# How much of a faulty line is searched for an error, and how much is quoted, in characters.
 _LONGEST_SEARCHED = 500
 _LONGEST_QUOTED = 80
 

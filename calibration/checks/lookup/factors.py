@@ -6,13 +6,19 @@ from typing import Any
 
 from slopecal.calibration.checks import findings
 from slopecal.calibration.checks.basis import SWEEP, Basis
-from slopecal.calibration.checks.interpolation import MINOR_AXES, Point, Row, describe, interpolate
-from slopecal.calibration.checks.request import Request
-from slopecal.calibration.checks.sweep_position import (
+from slopecal.calibration.checks.lookup.interpolation import (
+    MINOR_AXES,
+    Point,
+    Row,
+    describe,
+    interpolate,
+)
+from slopecal.calibration.checks.lookup.position import (
     LayerPosition,
     features_beyond_simple,
     layer_positions,
 )
+from slopecal.calibration.checks.request import Request
 from slopecal.calibration.psi.factors import Factor
 from slopecal.calibration.results.store import FAILED, Calibration
 from slopecal.stability.model.geometry import Geometry

@@ -8,7 +8,7 @@ import pytest
 from slopes import case, simple
 
 from slopecal import InputError, RandomVariable, Sweep, calibrate, check_design
-from slopecal.calibration.checks.lookup import from_sweep
+from slopecal.calibration.checks.lookup.factors import from_sweep
 from slopecal.calibration.checks.request import Request
 from slopecal.stability.findings import codes_of
 

@@ -12,16 +12,17 @@ from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import Input
 from slopecal.stability.model.nominal import nominal_of
 from slopecal.stability.model.slope import Slope
+from slopecal.stability.model.strength import HoekBrown
 
 DEFAULT_FRACTILE = 0.05
 
 _LOADS = ("pressure", "force")
 #: The keys that are taken at the mean, and those at the upper fractile. The rest are resistances.
 _AT_MEAN = ("unit_weight", "saturated_unit_weight", "kv")
-_AT_UPPER = (*_LOADS, "ru", "rise", "kh", "residual_factor", "disturbance")
+_AT_UPPER = (*_LOADS, "ru", "rise", "kh", "residual_factor", "disturbance", "hoek_brown.a")
 _SIGNED = ("cohesion_gradient", "residual_cohesion_gradient", "rise", "kv")
 #: A fractile may lie beyond what is physical, as a sample may.
-_GREATEST = {"ru": 1.0, "residual_factor": 1.0, "disturbance": 1.0}
+_GREATEST = {"ru": 1.0, "residual_factor": 1.0, "disturbance": 1.0, "hoek_brown.a": 1.0}
 _LEAST = {"ocr": 1.0}
 
 
@@ -33,11 +34,13 @@ def characteristic(slope: Slope, fractile: float | None) -> Slope:
 
 def _table(table: Any, score: float | None) -> Any:
     is_permanent = getattr(table, "action", None) == "permanent"
-    changes = {
-        key: _value(value, key, None if is_permanent and key in _LOADS else score)
-        for key, value in table
-        if key != "model_error"  # it counts in the pf alone
-    }
+    changes = {}
+    for key, value in table:
+        if key == "model_error":  # it counts in the pf alone
+            continue
+        # A power curve has an `a` too, which is a resistance.
+        name = "hoek_brown.a" if key == "a" and isinstance(table, HoekBrown) else key
+        changes[key] = _value(value, name, None if is_permanent and key in _LOADS else score)
     return table.model_copy(update=changes)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from slopecal.calibration.checks.face import Face
 from slopecal.calibration.psi.factoring import is_angle, is_friction
 from slopecal.reliability.slopes.random_slope import correlations
-from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.layer import Layer, mean_strength
 from slopecal.stability.model.parameters import STRENGTH_KEYS, key_of, named_inputs, nominal_values
+from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.soils import STRENGTH_FACTOR
 from slopecal.stability.model.strength import law_key
@@ -110,7 +110,7 @@ def _position(
         strength: value.distribution
         for strength, values in (("cohesion", cohesions), ("friction", frictions))
         for value in values.values()
-        if isinstance(value, RandomVariable) and value.spread
+        if is_uncertain(value)
     }
     return LayerPosition(layer_name, axes, _friction_variable(frictions), distributions)
 
@@ -134,7 +134,7 @@ def _strengths(inputs: _Inputs, layer_name: str, layer: Layer) -> tuple[_Inputs,
 
 def _cov_of(value: Any) -> float:
     """An input's COV: 0 for a plain number, or where the mean is 0."""
-    if getattr(value, "spread", 0) and float(value):
+    if is_uncertain(value) and float(value):
         return value.spread / abs(float(value))
     return 0.0
 

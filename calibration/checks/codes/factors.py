@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from slopecal.calibration.checks.characteristic import characteristic
+from slopecal.calibration.checks.codes.characteristic import characteristic
 from slopecal.calibration.psi.factoring import FactoredInput, Factors, factored, input_multiplier
 from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.loads import LineLoad, Surcharge
