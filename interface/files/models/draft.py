@@ -14,6 +14,8 @@ Points = list[tuple[float, float]]
 
 _LONGEST_NAME = 100
 _LONGEST_REMARK = 500
+#: A water line cannot have the first two, and the last is an input of its own.
+_TAKEN_NAMES = ("water", "none", "model_error")
 _STRENGTH_KEYS = ("cohesion", "impenetrable", *LAW_KEYS)
 
 
@@ -52,7 +54,7 @@ class Draft:
     stored_results: list[StoredResult] = field(default_factory=list)
     _warnings: dict[str, None] = field(default_factory=dict)
     _left_out: dict[str, None] = field(default_factory=dict)
-    _names: set[str] = field(default_factory=set)
+    _names: set[str] = field(default_factory=lambda: set(_TAKEN_NAMES))
 
     @property
     def not_imported(self) -> list[str]:

@@ -18,6 +18,8 @@ from slopecal.stability.model.units import check_unit_weight
 from slopecal.stability.model.water import Water
 
 MOST_SECTION_VERTICES = 20_000
+#: These tables have inputs of their own, so no entry may take their names.
+RESERVED_NAMES = ("seismic", "softening")
 
 _ROUNDING = 1e-6  # of the ground's size: how far below it a top may be, and still count as on it
 
@@ -37,7 +39,7 @@ def check_size(geometry: Geometry, layers: Sequence[Layer], water: Water) -> Non
 
 def check_names(names_by_table: Mapping[str, Sequence[str]]) -> None:
     """Refuse a name that is used twice, since an input is known by its entry's name and its key."""
-    taken = {"seismic", "softening"}
+    taken = set(RESERVED_NAMES)
     for table, names in names_by_table.items():
         for number, name in enumerate(names, 1):
             if name in taken:

@@ -55,9 +55,9 @@ def zones_of(strokes: list[Stroke], gap: float, draft: Draft) -> list[Zone]:
     zones += [h for h in hatches if not any(_are_alike(h, zone, gap) for zone in zones)]
     if not zones:
         raise InputError("has no closed outline; draw each soil as a closed polyline on its layer")
-    zones = _largest_group(
-        _without_frames(_without_twins(zones, gap, draft), gap, draft), gap, draft
-    )
+    zones = _without_twins(zones, gap, draft)
+    zones = _without_frames(zones, gap, draft)
+    zones = _largest_group(zones, gap, draft)
     check_size(zones)
     zones = _without_covered(_snapped(zones, gap, draft), gap, draft)
     _name_overlaps(zones, gap, draft)
