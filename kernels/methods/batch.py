@@ -12,7 +12,6 @@ from slopecal.kernels.methods.block import rigorous_flag, solve_block
 from slopecal.kernels.methods.stages.scratch import (
     Details,
     Scratch,
-    aligned,
     own_row_count,
     scratch_space,
 )
@@ -146,9 +145,6 @@ def _run_jobs(
         needs_stresses = laws.procedure == DRAWDOWN or laws.soils[:, LAW].max() >= ENVELOPE
         flag = rigorous_flag(method, need_ratio or bool(needs_stresses))
     work = workspace(slices, rows, columns)
-    if staging and columns > LANES:  # one block would not repay it
-        work, scratch = aligned(work, staging.scratch)
-        staging = staging._replace(scratch=scratch)
     _solve_jobs(slices, staging, values, jobs, method, flag, work, factor, status, ratio)
     return Solutions(factor, status, ratio if has_ratio else None, details)
 

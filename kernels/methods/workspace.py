@@ -1,15 +1,18 @@
 """The solvers' scratch space. Kernels allocate nothing, so Python makes it and passes it in."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from slopecal.kernels.layout import LANES, Floats, Ints, Slices
 
 # Rows of exactly LANES numbers would lie a power of two apart, and compete for the same few
 # positions in the processor's cache.
 _PADDING = 8
+_CACHE_LINE = 64  # bytes
 
 _FLOAT_FIELDS = (
     # Every method.
@@ -122,6 +125,22 @@ class Work(NamedTuple):
     lanes: Any
 
 
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> np.ndarray:
+    """As `np.empty`, but beginning on one of the processor's cache lines.
+
+    A vector that straddles two lines is slow to read and write, and NumPy does not align so far.
+    """
+    room = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, buffer=room, offset=-room.ctypes.data % _CACHE_LINE)
+
+
+def blank_lanes(record: np.dtype) -> np.ndarray:
+    """One `lane_record` of zeros, each of whose fields begins on a cache line."""
+    zeros = aligned_empty((record.itemsize,), np.uint8)
+    zeros.fill(0)
+    return np.ndarray(1, record, buffer=zeros)
+
+
 def most_slices(slices: Slices) -> int:
     """The greatest number of slices that any surface has."""
     return int((slices.first[1:] - slices.first[:-1]).max(initial=0))
@@ -133,10 +152,10 @@ def workspace(slices: Slices, rows: int, samples: int) -> Work:
     most_ties = int(np.diff(slices.first_tie).max()) if len(slices.ties) else 0
     all_rows = rows + SPARE_ROWS_PER_SLICE * count + most_ties
     return Work(
-        values=np.empty((all_rows, min(samples, LANES) + _PADDING)),
+        values=aligned_empty((all_rows, min(samples, LANES) + _PADDING)),
         row_of=np.empty((count, BASE_QUANTITIES), np.int64),
         scale=np.empty((count, BASE_QUANTITIES)),
         extremes=np.empty(count + 1, np.int64),
         nodes=np.empty((count // SLICES_PER_NODE + _MOST_NODES_PER_SOIL, NODE_COLUMNS)),
-        lanes=np.zeros(1, _LANE_RECORD),
+        lanes=blank_lanes(_LANE_RECORD),
     )

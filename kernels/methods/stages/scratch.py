@@ -6,7 +6,7 @@ import numpy as np
 
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import Floats, Slices
-from slopecal.kernels.methods.workspace import Work, lane_record, most_slices
+from slopecal.kernels.methods.workspace import blank_lanes, lane_record, most_slices
 from slopecal.kernels.strength.columns import DETAIL_COLUMNS, MOST_STAGES
 
 # A base's own rows of Work.values. The first two are COHESION and FRICTION.
@@ -47,7 +47,6 @@ _INTEGER_FIELDS = (
     "is_close",  # 1 if the misfit was so small that the next solution needs no check
 )
 _RECORD = lane_record(_FLOAT_FIELDS, _INTEGER_FIELDS)
-_CACHE_LINE = 64  # bytes
 
 
 class Details(NamedTuple):
@@ -92,23 +91,7 @@ def scratch_space(slices: Slices, rows: int, with_details: bool) -> Scratch:
     """Scratch space for `slices`, and for samples that have this many rows."""
     bases = np.full((len(slices.table) * with_details, DETAIL_COLUMNS), np.nan)
     stages = np.full((len(slices.per_surface) * with_details, MOST_STAGES), np.nan)
-    return Scratch(rows, np.zeros(1, _RECORD), Details(bases, stages))
-
-
-def aligned(work: Work, scratch: Scratch) -> tuple[Work, Scratch]:
-    """Fresh scratch space like these, whose rows begin on the processor's cache lines.
-
-    Stages make many short passes over the rows, and a vector that straddles two lines is slow to
-    read and write. NumPy does not align its arrays so far.
-    """
-    work = work._replace(values=_aligned_zeros(work.values), lanes=_aligned_zeros(work.lanes))
-    return work, scratch._replace(lanes=_aligned_zeros(scratch.lanes))
-
-
-def _aligned_zeros(like: np.ndarray) -> np.ndarray:
-    room = np.zeros(like.nbytes + _CACHE_LINE, np.uint8)
-    start = -room.ctypes.data % _CACHE_LINE
-    return room[start : start + like.nbytes].view(like.dtype).reshape(like.shape)
+    return Scratch(rows, blank_lanes(_RECORD), Details(bases, stages))
 
 
 @inlined
