@@ -8,6 +8,7 @@ import pytest
 from timing_slopes import BUSY, SIMPLE, on_the_circle
 
 from slopecal.kernels import layout
+from slopecal.kernels.jit import uncached_kernel
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.methods.residuals import residuals
 from slopecal.kernels.methods.terms import sum_resistance, sum_terms
@@ -100,7 +101,7 @@ def test_the_inner_loops_are_vectorised(record):
     plain_bishop(*np.ones((6, 1)))
     assert not PACKED_DIVISION.search(plain_bishop.inspect_asm(plain_bishop.signatures[0]))
     vectorised = 0
-    for function in map(numba.njit, passes):
+    for function in map(uncached_kernel, passes):
         function.compile(tuple(map(numba.typeof, arguments)))
         assembly = function.inspect_asm(function.signatures[0])
         dividing = [body for _, body in LOOP.findall(assembly) if PACKED_DIVISION.search(body)]

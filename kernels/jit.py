@@ -3,7 +3,7 @@
 Numba's own cache watches only the file that defines a function, so it serves stale code when a
 callee changes, and it raises when it cannot be read or written. Here the cache folder is named by
 a hash of every kernel file, the compiler's settings and the CPU, and any fault in it costs a
-recompilation and nothing else.
+recompilation and nothing else. `compiler` shortens the compilation itself.
 
 For debugging, ``NUMBA_DISABLE_JIT=1`` runs the kernels as plain Python, and
 ``NUMBA_BOUNDSCHECK=1`` makes compiled kernels raise `IndexError` on an index out of bounds.
@@ -27,6 +27,13 @@ from numba.core.caching import Cache, CompileResultCacheImpl, IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
+
+try:
+    from slopecal.kernels.compiler.pipeline import KernelCompiler, add_helper
+except Exception:  # it builds on Numba's internals: at worst, Numba compiles in its own way
+    _IS_QUICK = False
+else:
+    _IS_QUICK = True
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -130,21 +137,34 @@ class _ForgivingCache(Cache):
             super().save_overload(sig, data)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+def uncached_kernel(function: Function) -> Function:
+    """As `kernel`, but compiled afresh in each process."""
     if numba.config.DISABLE_JIT:  # kernels rely on division by zero being quiet
         return numpy.errstate(all="ignore")(function)
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    with contextlib.suppress(Exception):  # these are Numba's internals: at worst, no cache
-        dispatcher._cache = _ForgivingCache(function)
+    quick = {"pipeline_class": KernelCompiler} if _IS_QUICK else {}
+    return numba.njit(nogil=True, no_cfunc_wrapper=True, **quick, **_OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    dispatcher: Any = uncached_kernel(function)
+    if not numba.config.DISABLE_JIT:
+        with contextlib.suppress(Exception):  # these are Numba's internals: at worst, no cache
+            dispatcher._cache = _ForgivingCache(function)
     return dispatcher
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return numba.extending.register_jitable(**_OPTIONS)(function)
+    return _helper(function, is_inlined=False)
 
 
 def inlined(function: Function) -> Function:
     """As `inner`, but copied into each caller: for a function whose call would outweigh it."""
-    return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+    return _helper(function, is_inlined=True)
+
+
+def _helper(function: Function, is_inlined: bool) -> Function:
+    if _IS_QUICK:
+        add_helper(function, is_inlined, _OPTIONS)
+    return numba.extending.register_jitable(forceinline=is_inlined, **_OPTIONS)(function)

@@ -16,6 +16,7 @@ EXTRA = "dask"
 TEST_TOOLS = ("pytest", "hypothesis")
 QUICK_TESTS = (
     "tests/test_libraries.py",
+    "tests/kernels/compiler",
     "tests/interface/files/lab",
     "tests/interface/files/sheets",
     "tests/interface/plots/test_style.py",

@@ -7,6 +7,8 @@ A command imports the engine only when it runs, so that --help does not wait for
 docstring is its text in --help.
 """
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -79,4 +81,5 @@ def main() -> None:
     # A command only saves figures. A notebook sets this, and Matplotlib fails to import if the
     # backend that it names is not installed here.
     os.environ.pop("MPLBACKEND", None)
+    atexit.register(gc.freeze)  # or Python ends by sorting through all that the compiler left
     app(prog_name="slopecal")

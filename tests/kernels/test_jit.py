@@ -166,3 +166,8 @@ def test_an_unwritable_cache_is_not_fatal_and_none_is_kept_elsewhere(run, tmp_pa
     (tmp_path / "file").touch()
     assert run(cache=tmp_path / "file" / "cache") == (1, 0)
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_kernels_run_even_if_the_quick_compiler_cannot_be_imported(run):
+    missing = "import sys; sys.modules['slopecal.kernels.compiler.passes'] = None; "
+    assert run(script=missing + RUN) == (1, 0)
