@@ -13,7 +13,7 @@ from slopecal.calibration.psi.design import NEGLIGIBLE_PSI, Design
 from slopecal.calibration.psi.notes import note_columns
 from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, Quantile, samples_needed
 from slopecal.kernels.layout import Floats
-from slopecal.reliability.estimators.sampling import chunk_draws
+from slopecal.reliability.estimators.sampling import chunk_draws, joint_draws
 
 # The statuses of a factor, as they are stored.
 OK = "ok"
@@ -156,8 +156,7 @@ def _chunks_of_normals(design: Design, sampler: str, samples: int, seed: int) ->
     joint = design.model.joint
     if joint.dimension * samples <= _MOST_CACHED_NORMALS and not joint.grids:
         return _cached_normals(sampler, joint.dimension, samples, seed)
-    draws = chunk_draws(sampler, joint.dimension, samples, seed, width=joint.width)
-    return (draw() for draw in draws)
+    return (draw() for draw in joint_draws(sampler, joint, samples, seed))
 
 
 @functools.lru_cache(maxsize=2)

@@ -1,1 +1,6 @@
-"""Kernels that prepare random samples for the solvers. `tangent` turns phi into tan(phi)."""
+"""Kernels that prepare random samples for the solvers.
+
+- `ziggurat` draws the normals of plain variables, and `box_muller` the many that a field needs.
+- `markov` correlates those into a field.
+- `tangent` turns phi into tan(phi), and `series` has the other functions that must vectorise.
+"""

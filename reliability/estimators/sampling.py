@@ -12,6 +12,9 @@ from functools import partial
 
 import numpy as np
 
+from slopecal.kernels.random.box_muller import bulk_normals
+from slopecal.kernels.random.ziggurat import standard_normals
+from slopecal.reliability.variables.joint import Joint
 from slopecal.reliability.estimators.normal_scores import normal_scores
 from slopecal.stability.model.inputs import InputError, choose
 
@@ -22,6 +25,8 @@ _MOST_SAMPLES_IN_A_CHUNK = 2**17
 #: An array of this many values takes 64 MB.
 _MOST_VALUES_IN_A_CHUNK = 2**23
 _FIRST_GROWING_CHUNK = 2**11
+#: A field passes through several arrays, which at this many samples still fit the processor's cache.
+_MOST_FIELDS_IN_A_CHUNK = 2**10
 #: The binary digits of a Sobol coordinate. One replicate can have 2 to this power points.
 _SOBOL_BITS = 30
 _MOST_SOBOL_SAMPLES = REPLICATES * 2**_SOBOL_BITS
@@ -37,8 +42,27 @@ def normal_chunks(sampler: str, dimension: int, samples: int, seed: int) -> Iter
     return (draw() for draw in chunk_draws(sampler, dimension, samples, seed))
 
 
+def joint_draws(
+    sampler: str, joint: Joint, samples: int, seed: int, *, extra: int = 0, growing: bool = False
+) -> Iterator[Draw]:
+    """`chunk_draws` for a joint distribution, with `extra` more normals in each sample."""
+    # Fields along an embankment share the stream of plain variables, and its seeds' results.
+    in_bulk = sampler == "mc" and any(not grid.longitudinal for grid in joint.grids.values())
+    dimension = joint.dimension + extra
+    return chunk_draws(
+        sampler, dimension, samples, seed, width=joint.width, growing=growing, in_bulk=in_bulk
+    )
+
+
 def chunk_draws(
-    sampler: str, dimension: int, samples: int, seed: int, *, width: int = 0, growing: bool = False
+    sampler: str,
+    dimension: int,
+    samples: int,
+    seed: int,
+    *,
+    width: int = 0,
+    growing: bool = False,
+    in_bulk: bool = False,
 ) -> Iterator[Draw]:
     """A function for each chunk that makes it, so that threads can share the work of drawing.
 
@@ -57,16 +81,22 @@ def chunk_draws(
         a chunk.
     growing : bool
         Start with small chunks and double them, for a run that may stop early.
+    in_bulk : bool
+        Draw Monte Carlo samples from the faster stream that fields need, in smaller chunks.
     """
     sampler = choose(sampler, SAMPLERS, "sampler")
     dimension = whole_number(dimension, "dimension", 1)
     samples = whole_number(samples, "samples", 1)
     seed = whole_number(seed, "seed", 0)
-    sizes = _chunk_sizes(samples, chunk_size(max(dimension, width)), growing)
+    full_size = chunk_size(max(dimension, width))
+    if in_bulk:
+        full_size = min(full_size, _MOST_FIELDS_IN_A_CHUNK)
+    sizes = _chunk_sizes(samples, full_size, growing)
     if sampler == "sobol":
         return _sobol_draws(dimension, samples, sizes, seed)
-    draw = _monte_carlo if sampler == "mc" else _latin_hypercube
-    return (partial(draw, dimension, n, generator(seed, chunk)) for chunk, n in enumerate(sizes))
+    monte_carlo = bulk_normals if in_bulk else standard_normals
+    draw = monte_carlo if sampler == "mc" else _latin_hypercube
+    return (partial(draw, generator(seed, chunk), (dimension, n)) for chunk, n in enumerate(sizes))
 
 
 def chunk_size(width: int) -> int:
@@ -101,13 +131,10 @@ def _chunk_sizes(samples: int, full_size: int, growing: bool) -> Iterator[int]:
         drawn += size
 
 
-def _monte_carlo(dimension: int, n: int, rng: np.random.Generator) -> np.ndarray:
-    return rng.standard_normal((dimension, n))
-
-
-def _latin_hypercube(dimension: int, n: int, rng: np.random.Generator) -> np.ndarray:
+def _latin_hypercube(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
     """A chunk in which each replicate's part is a Latin hypercube of its own."""
-    p = np.empty((dimension, n))
+    dimension, n = shape
+    p = np.empty(shape)
     for replicate in range(min(REPLICATES, n)):
         strata = len(range(replicate, n, REPLICATES))
         # One point in each stratum of probability, then shuffled apart for each dimension.

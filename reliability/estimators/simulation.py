@@ -12,7 +12,7 @@ from typing import TypeVar
 from slopecal.reliability.estimators import findings
 from slopecal.reliability.estimators.estimate import Checkpoint, Estimate, Status, beta_from_pf
 from slopecal.reliability.estimators.limit_state import LimitState, Observer, Response
-from slopecal.reliability.estimators.sampling import Draw, chunk_draws, whole_number
+from slopecal.reliability.estimators.sampling import Draw, joint_draws, whole_number
 from slopecal.reliability.estimators.tally import RunningPf, Tally
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.model.inputs import InputError
@@ -78,14 +78,13 @@ def run_chunks(
     `extra_normals` more rows than the joint distribution needs, for `evaluate` to use. Every
     response is added to `running_pf`, and to the tally that is returned.
     """
-    joint = limit_state.joint
     may_stop_early = run.precision is not None
-    draws = chunk_draws(
+    draws = joint_draws(
         sampler,
-        joint.dimension + extra_normals,
+        limit_state.joint,
         run.samples,
         run.seed,
-        width=joint.width,
+        extra=extra_normals,
         growing=may_stop_early,
     )
     tally = Tally(limit_state.threshold)

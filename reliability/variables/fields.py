@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slopecal.kernels.random.markov import Scaling, correlate
+from slopecal.reliability.variables.marginals import Marginal
 from slopecal.reliability.variables.random_variable import Autocorrelation
 from slopecal.stability.model.inputs import InputError
 
@@ -76,16 +78,23 @@ class NormalField:
         self._along_y = _MarkovChain(grid.ny, grid.dy, autocorrelation.vertical)
         self.dimension = self._along_x.length * self._along_y.length
 
+    def values(self, u: np.ndarray, marginal: Marginal) -> np.ndarray:
+        """As `from_independent`, but with this distribution in every cell."""
+        if marginal.normal_moments is None:
+            return marginal.from_normal(self.from_independent(u))
+        mu, sigma = map(float, marginal.normal_moments)
+        return self._scaled(u, Scaling(mu, sigma, exponential=marginal.distribution == "lognormal"))
+
     def from_independent(self, u: np.ndarray) -> np.ndarray:
         """The field, shape (cells, n), from independent normals of shape (dimension, n)."""
+        return self._scaled(u, Scaling())
+
+    def _scaled(self, u: np.ndarray, scaling: Scaling) -> np.ndarray:
         along_x, along_y = self._along_x, self._along_y
         samples = u.shape[1]
         own_weights = np.outer(along_x.own_weights, along_y.own_weights)
-        z = u.reshape(along_x.length, along_y.length, samples) * own_weights[:, :, None]
-        for ix in range(1, along_x.length):
-            z[ix] += along_x.r * z[ix - 1]
-        for iy in range(1, along_y.length):
-            z[:, iy] += along_y.r * z[:, iy - 1]
+        by_cell = u.reshape(along_x.length, along_y.length, samples)
+        z = correlate(by_cell, own_weights, along_x.r, along_y.r, scaling)
         if self.dimension < self.grid.cells:
             # The field does not vary along some axis, so its one row of values is repeated.
             z = np.broadcast_to(z, (self.grid.nx, self.grid.ny, samples)).copy()

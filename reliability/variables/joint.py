@@ -8,7 +8,7 @@ from slopecal.reliability.variables import findings
 from slopecal.reliability.variables.checks import check_variables, checked_correlations
 from slopecal.reliability.variables.fields import FieldGrid, NormalField
 from slopecal.reliability.variables.nataf import nataf
-from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable
+from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable, marginal_of
 from slopecal.stability.model.inputs import InputError
 
 #: Physical values by name: shape (n,) for a variable, (cells, n) for a field.
@@ -123,8 +123,9 @@ class Joint:
         drawn = {}
         for name, weights in zip(self.random_names, self._cholesky, strict=True):
             z = self._correlated_scores(weights, u)
-            z = self._fields[name].from_independent(z) if name in self._fields else z[0]
-            drawn[name] = self.variables[name].from_normal(z)
+            marginal = marginal_of(self.variables[name])
+            field = self._fields.get(name)
+            drawn[name] = field.values(z, marginal) if field else marginal.from_normal(z[0])
         samples = u.shape[1]
         return {
             name: drawn[name] if name in drawn else self._repeated_mean(name, samples)

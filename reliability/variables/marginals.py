@@ -44,21 +44,26 @@ class Marginal:
     low: float
     high: float
 
+    @property
+    def normal_moments(self) -> tuple[float, float] | None:
+        """The mean and sd of an unbounded normal x, or of ln(x) for a lognormal; otherwise None."""
+        bounds = (self.low, self.high)
+        if self.distribution == "normal" and bounds == (-math.inf, math.inf):
+            return self.mean, self.sd
+        if self.distribution == "lognormal" and bounds == (0, math.inf):
+            return log_moments(self.mean, self.sd)
+        return None
+
     def from_normal(self, z: np.ndarray) -> np.ndarray:
         """The values at scores `z`: in closed form where there is one, or else from a table."""
         if self.sd == 0:
             return np.full(z.shape, self.mean)
-        bounds = (self.low, self.high)
-        if self.distribution == "normal" and bounds == (-math.inf, math.inf):
-            values = z * self.sd
-            values += self.mean
-            return values
-        if self.distribution == "lognormal" and bounds == (0, math.inf):
-            mu, sigma = log_moments(self.mean, self.sd)
-            values = z * sigma
-            values += mu
-            return np.exp(values, out=values)
-        return _table_of(self).values_at(z)
+        if self.normal_moments is None:
+            return _table_of(self).values_at(z)
+        mu, sigma = self.normal_moments
+        values = z * sigma
+        values += mu
+        return np.exp(values, out=values) if self.distribution == "lognormal" else values
 
     def exact(self, z: np.ndarray) -> np.ndarray:
         """The values at scores `z`, by inverting the distribution function."""

@@ -165,9 +165,8 @@ class RandomVariable(Input):
         ndarray
             x = F^-1(Phi(z)), where F is the distribution function: a new array, shaped like `z`.
         """
-        marginal = Marginal(self.distribution, float(self), self.spread, *self.bounds)
         scores = np.asarray(z, dtype=float)
-        return marginal.from_normal(np.atleast_1d(scores)).reshape(scores.shape)
+        return marginal_of(self).from_normal(np.atleast_1d(scores)).reshape(scores.shape)
 
     def moments(self) -> tuple[float, float]:
         """The mean and standard deviation of the values drawn, after any truncation."""
@@ -278,3 +277,8 @@ class RandomVariable(Input):
     def _spread_key(self) -> str:
         """The key to blame for a fault in the spread."""
         return "sd" if self.cov is None else "cov"
+
+
+def marginal_of(variable: RandomVariable) -> Marginal:
+    """The variable's distribution at one point."""
+    return Marginal(variable.distribution, float(variable), variable.spread, *variable.bounds)
