@@ -39,7 +39,7 @@ def segment_at(sides: Floats, x: float) -> int:
 
 
 @inner
-def _insert_break(breaks: Floats, count: int, x: float, end: float, tolerance: float) -> int:
+def insert_break(breaks: Floats, count: int, x: float, end: float, tolerance: float) -> int:
     """Add x to the sorted ``breaks[:count]``, and return their new count.
 
     x is left out if it is not between the first break and `end`, or if it would make a sliver.
@@ -74,7 +74,7 @@ def _circle_breaks(strips: Strips, circle: Floats, breaks: Floats) -> int:
     breaks[0] = circle[X_EXIT]
     count = 1
     for strip in range(segment_at(strips.x, breaks[0]), segment_at(strips.x, end) + 1):
-        count = _insert_break(breaks, count, strips.x[strip], end, tolerance)
+        count = insert_break(breaks, count, strips.x[strip], end, tolerance)
         for zone in range(strips.first_zone[strip] + 1, strips.first_zone[strip + 1]):
             # From the centre, the zone's top is dy = height + slope dx. Solve dx^2 + dy^2 = R^2.
             slope = strips.zone_top[zone, LINE_SLOPE]
@@ -86,7 +86,7 @@ def _circle_breaks(strips: Strips, circle: Floats, breaks: Floats) -> int:
                 dx = (sign * math.sqrt(discriminant) - slope * height) / (1.0 + slope * slope)
                 in_strip = strips.x[strip] < xc + dx < strips.x[strip + 1]
                 if in_strip and height + slope * dx < 0.0:
-                    count = _insert_break(breaks, count, xc + dx, end, tolerance)
+                    count = insert_break(breaks, count, xc + dx, end, tolerance)
     breaks[count] = end
     return count
 
@@ -157,14 +157,14 @@ def _segment_breaks(strips: Strips, start: Floats, end: Floats, breaks: Floats) 
     count = 1
     for strip in range(segment_at(strips.x, start[X]), segment_at(strips.x, end[X]) + 1):
         left = strips.x[strip]
-        count = _insert_break(breaks, count, left, end[X], tolerance)
+        count = insert_break(breaks, count, left, end[X], tolerance)
         for zone in range(strips.first_zone[strip] + 1, strips.first_zone[strip + 1]):
             relative_slope = slope - strips.zone_top[zone, LINE_SLOPE]
             if abs(relative_slope) > _PARALLEL:
                 gap = strips.zone_top[zone, LINE_START] - start[Y] - slope * (left - start[X])
                 x = left + gap / relative_slope
                 if left < x < strips.x[strip + 1]:
-                    count = _insert_break(breaks, count, x, end[X], tolerance)
+                    count = insert_break(breaks, count, x, end[X], tolerance)
     breaks[count] = end[X]
     return count
 

@@ -22,6 +22,7 @@ from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.soils import depends_on_stress
 from slopecal.stability.model.strata import has_polygons
 from slopecal.stability.slices.arrays import ENDS, unfilled_slices
+from slopecal.stability.slices.cells import Cells
 from slopecal.stability.slices.impenetrable import Impenetrable
 from slopecal.stability.slices.janbu import janbu_correction
 from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
@@ -65,7 +66,8 @@ class Section:
     method : str
         One of `METHODS`.
     slices : int
-        About how many slices each surface gets. Corners and layer boundaries may add some.
+        About how many slices each surface gets. Corners, layer boundaries and the cells of a
+        random field add more.
 
     Attributes
     ----------
@@ -134,6 +136,11 @@ class Section:
         }
 
     @cached_property
+    def cells(self) -> Cells | None:
+        """The cells of the random fields, if there are any."""
+        return Cells(self.strips, self.side) if self.strips.grids.any() else None
+
+    @cached_property
     def _soils(self) -> SoilAssigner | None:
         is_needed = depends_on_stress(self.slope) or any(
             layer.above_water for layer in self.slope.layers
@@ -186,6 +193,8 @@ class Section:
         surfaces = np.ascontiguousarray(surfaces, np.float64)
         first, edges = self._place_edges(surfaces)
         circles = as_circles(surfaces)
+        if self.cells:
+            first, edges = self.cells.cut(first, edges, circles)
         slices = self.fill(first, edges, circles)
         if self._soils:
             slices = self._soils.assign(
@@ -295,7 +304,9 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> None:
 
 
 def join(parts: Sequence[Slices]) -> Slices:
-    """The surfaces of all the parts, in order."""
+    """The surfaces of all the parts, in order. One part alone is not copied."""
+    if len(parts) == 1:
+        return parts[0]
     joined: dict[str, np.ndarray] = {}
     for field in set(Slices._fields) - {"laws"}:
         arrays = [getattr(part, field) for part in parts]
