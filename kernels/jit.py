@@ -28,12 +28,16 @@ from numba.core.cpu import CPUTargetOptions
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
+#: The quick way of compiling is used up to this Numba. Raise it when the tests pass on a later one.
+NEWEST_TESTED_NUMBA = (0, 68)
+
 try:
     from slopecal.kernels.compiler.pipeline import KernelCompiler, add_helper
 except Exception:  # it builds on Numba's internals: at worst, Numba compiles in its own way
     _IS_QUICK = False
 else:
-    _IS_QUICK = True
+    # A change in a later Numba might not raise an error, but give wrong code.
+    _IS_QUICK = numba.version_info.short <= NEWEST_TESTED_NUMBA
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 from slopecal.kernels.compiler import helpers, linking, lowering
-from slopecal.kernels.jit import inner, uncached_kernel
+from slopecal.kernels.jit import NEWEST_TESTED_NUMBA, inner, uncached_kernel
 
-pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+pytestmark = pytest.mark.skipif(
+    numba.config.DISABLE_JIT or numba.version_info.short > NEWEST_TESTED_NUMBA,
+    reason="nothing is compiled the quick way",
+)
 
 
 def new_kernel():
