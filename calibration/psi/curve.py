@@ -21,7 +21,8 @@ from slopecal.stability.model.layer import Layer
 from slopecal.stability.model.loads import Surcharge
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.slope import Slope
-from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
+from slopecal.stability.per_sample.audit import Audit, audit_and_widen_screen
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.slices.section import both_sides
 
 #: The table's intervals are even in sqrt(r), because h is steepest as the cohesion vanishes.
@@ -113,6 +114,6 @@ def _tabulate(key: CurveKey) -> Curve:
     search.fit_screen(values_at(probes[::4]))
     for alternate_probes in (probes[::2], probes[1::2]):
         search.refine_pool(values_at(alternate_probes), tolerance=_REFINING_TOLERANCE)
-    audit = search.audit_and_widen_screen([values_at(probes[start::4]) for start in (1, 2, 3)])
+    audit = audit_and_widen_screen(search, [values_at(probes[start::4]) for start in (1, 2, 3)])
     lowest = search.lowest(values_at(np.linspace(0.0, 1.0, _INTERVALS + 1) ** 2))
     return Curve(lowest.factor, lowest.status, audit)

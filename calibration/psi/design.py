@@ -14,8 +14,8 @@ import numpy as np
 
 from slopecal.calibration.psi import findings
 from slopecal.calibration.psi.factoring import factored, is_angle, scale_inputs
-from slopecal.calibration.psi.scaling import TOLERANCE, scale_at_limit, scale_to_failure
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.calibration.psi.scaling import TOLERANCE, scale_at_limit
+from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver
 from slopecal.reliability.slopes.search import SlopeSearch
@@ -26,12 +26,8 @@ from slopecal.stability.model.parameters import named_inputs, nominal_values
 from slopecal.stability.model.slope import Slope, is_progressive
 from slopecal.stability.progressive.search import locate_with_first_stage
 
-#: A psi at or below this stands for zero: the sample fails however strong the means are.
-NEGLIGIBLE_PSI = 1e-9
 #: A calibrated design's strengths over those at F = 1, roughly.
 _TYPICAL_STRENGTH_RATIO = 1.3
-#: An F above this is safe by more than the error with which psi_j is found.
-_CLEARLY_SAFE = 1.0 + 1e-6
 _TOLERANCE_AT_A_JUMP = 1e-4
 
 
@@ -43,7 +39,7 @@ class Design:
     model : RandomSlope
         The slope and the joint distribution of its inputs.
     solver : Solver
-        Gives F of many samples at once.
+        Gives F of many samples at once. A `SlopeSearch` gives each its own surface.
     search : callable
         Gives F of any one slope, as a design check would find it. It is slower than `solver`, and
         is used only for factored slopes that `solver` cannot handle.
@@ -61,6 +57,10 @@ class Design:
         The multiple of the mean strengths that gives a factored F of 1. It is infinite if no
         strength lets the slope stand, 0 if the slope stands without any, and NaN if a trial
         strength has no F.
+    is_psi_a_factor_of_safety : bool
+        Whether a sample's F is psi_j / psi, so that psi_j needs no iteration.
+    tolerance : float
+        How closely a root in ln(scale) is found.
     warnings : tuple of str
         The given cautions, and those of the joint distribution.
     """
@@ -86,10 +86,12 @@ class Design:
         self._load_factor = load_factor
         self._any_ratio = any_ratio
         self._proportional = _is_proportional_to_strength(model.slope)
-        self._has_random_angle = any(map(is_angle, model.joint.random_names))
-        self._tolerance = _tolerance_for(model.slope)
+        # A random angle's tangent does not scale in step with the tangent of its mean.
+        has_random_angle = any(map(is_angle, model.joint.random_names))
+        self.is_psi_a_factor_of_safety = self._proportional and not has_random_angle
+        self.tolerance = _tolerance_for(model.slope)
         self.scale = scale_at_limit(
-            lambda scale: self._factor_of_safety(scale, scale, 1.0), self._tolerance
+            lambda scale: self._factor_of_safety(scale, scale, 1.0), self.tolerance
         )
 
     def multiplier_to_limit(self, cohesion: float, friction: float, reinforcement: float) -> float:
@@ -104,64 +106,15 @@ class Design:
             on_friction = self.scale * (multiplier * friction)
             return self._factor_of_safety(on_cohesion, on_friction, reinforcement)
 
-        return scale_at_limit(factor_at, self._tolerance)
+        return scale_at_limit(factor_at, self.tolerance)
+
+    def inputs_with(self, inputs: Inputs, psi: Floats | float) -> Inputs:
+        """Some samples as they are in the design made with the factor `psi`."""
+        return scale_inputs(inputs, self.model.parameters.means, self.scale / psi)
 
     def respond(self, inputs: Inputs, psi: Floats | float) -> Response:
-        """F of some samples in the design made with the factor `psi`."""
-        scaled = scale_inputs(inputs, self.model.parameters.means, self.scale / psi)
-        return self.model.respond(self.solver, scaled)
-
-    def psi_of_samples(
-        self, inputs: Inputs, below: float = np.inf, lowest: int | None = None
-    ) -> tuple[Floats, Response]:
-        """The factor psi_j above which each sample fails.
-
-        Parameters
-        ----------
-        inputs : mapping of str to ndarray
-            n samples of each random input.
-        below : float
-            To save time, a psi_j above this may be given as infinite.
-        lowest : int, optional
-            So may one that is not among this many of the lowest.
-
-        Returns
-        -------
-        psi : ndarray, shape (n,)
-            NaN for a sample that cannot be solved.
-        response : Response
-            The samples' response at psi = 1.
-        """
-        response = self.respond(inputs, 1.0)
-        # A random angle's tangent does not scale in step with the tangent of its mean.
-        if self._proportional and not self._has_random_angle:
-            return response.values, response  # F = psi_j / psi
-
-        count = len(response.values)
-        if below == np.inf and lowest and 2 * lowest < count:
-            # Any `lowest` samples give an upper bound, and the weakest give a close one.
-            weakest = np.argpartition(response.values, lowest)[:lowest]
-            their_psi = self._solve_for_psi(inputs, weakest, response)
-            below = float(np.nan_to_num(their_psi, posinf=np.inf).max())
-        candidates = self._not_safe_at(inputs, below) if below < np.inf else np.arange(count)
-        psi = np.full(count, np.inf)
-        psi[candidates] = self._solve_for_psi(inputs, candidates, response)
-        return psi, response
-
-    def _not_safe_at(self, inputs: Inputs, psi: float) -> Ints:
-        """The indices of the samples that fail, or cannot be solved, in the design with `psi`."""
-        factors = self.respond(inputs, max(psi, NEGLIGIBLE_PSI)).values
-        return np.flatnonzero(~(factors > _CLEARLY_SAFE))
-
-    def _solve_for_psi(self, inputs: Inputs, samples: Ints, at_one: Response) -> Floats:
-        """psi_j of the samples with these indices, by iteration from their F at psi = 1."""
-
-        def factor_at(scales: Floats, active: Ints) -> Floats:
-            chosen = {name: values[..., samples[active]] for name, values in inputs.items()}
-            return self.respond(chosen, 1.0 / scales).values
-
-        with np.errstate(divide="ignore"):
-            return 1.0 / scale_to_failure(factor_at, at_one.values[samples], self._tolerance)
+        """Their F there."""
+        return self.model.respond(self.solver, self.inputs_with(inputs, psi))
 
     def _factor_of_safety(self, cohesion: float, friction: float, reinforcement: float) -> float:
         """F with the load factor, and with these multiples of the mean strengths."""
@@ -228,11 +181,8 @@ def design_for(
     sections = model.sections(method, slices)
     solver: Solver
     if surface == "search" and model.joint.dimension:
-        slope_search = SlopeSearch(
-            model, sections, lower_tail=rescaled is None, any_shape=any_shape
-        )
-        notes += [as_clause(warning) for warning in (*slope_search.warnings(), *model.warnings)]
-        solver = slope_search
+        solver = SlopeSearch(model, sections, lower_tail=rescaled is None, any_shape=any_shape)
+        notes += map(as_clause, model.warnings)
     else:
         critical = locate_with_first_stage(sections, model.mean, circle, polyline, any_shape)
         solver = model.on_surface(critical.section, critical.shape)

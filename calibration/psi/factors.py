@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from slopecal.calibration.psi import findings
-from slopecal.calibration.psi.design import NEGLIGIBLE_PSI, Design
+from slopecal.calibration.psi.design import Design
 from slopecal.calibration.psi.notes import note_columns
+from slopecal.calibration.psi.of_samples import NEGLIGIBLE_PSI, PsiOfSamples
 from slopecal.calibration.psi.quantiles import MOST_UNSOLVED, LowerTail, Quantile, samples_needed
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.sampling import chunk_draws, joint_draws
+from slopecal.stability.findings import as_clause
 
 # The statuses of a factor, as they are stored.
 OK = "ok"
@@ -95,14 +97,18 @@ def sample_factors(
         psi = _psi_without_uncertainty(design)
         return [Factor(pf, OK, psi, psi_low=psi, psi_high=psi) for pf in targets]
     reachable = [pf for pf in targets if samples >= samples_needed(pf)]
-    sampled = _sample(design, reachable, sampler, samples, seed) if reachable else {}
+    sampled = (
+        _sample(PsiOfSamples(design, samples), reachable, sampler, samples, seed)
+        if reachable
+        else {}
+    )
     return [sampled[pf] if pf in sampled else _too_few_samples(pf) for pf in targets]
 
 
 def _psi_without_uncertainty(design: Design) -> float:
     """psi_j of the only sample that there is: the one at the means."""
     one_sample = {"": np.zeros(1)}  # names no input, and only sets the number of samples
-    psi, _ = design.psi_of_samples(one_sample)
+    psi, _ = PsiOfSamples(design, 1)(one_sample)
     return float(psi[0])
 
 
@@ -111,22 +117,28 @@ def _too_few_samples(pf: float) -> Factor:
 
 
 def _sample(
-    design: Design, targets: list[float], sampler: str, samples: int, seed: int
+    psi_of: PsiOfSamples, targets: list[float], sampler: str, samples: int, seed: int
 ) -> dict[float, Factor]:
     """Each target's factor, as a quantile of the samples' psi_j."""
     tail = LowerTail(targets, samples)
     note_counts = Counter[str]()
     unsolved = 0
-    for normals in _chunks_of_normals(design, sampler, samples, seed):
-        inputs = design.model.joint.transform(normals)
-        psi, response = design.psi_of_samples(inputs, below=tail.bound, lowest=tail.size)
+    below = np.inf
+    for normals in _chunks_of_normals(psi_of.design, sampler, samples, seed):
+        inputs = psi_of.design.model.joint.transform(normals)
+        if below == np.inf:
+            below = psi_of.bound(inputs, tail.most_among(normals.shape[1]))
+        psi, response = psi_of(inputs, min(below, tail.bound))
         note_counts.update(response.notes)
         unsolved_here = int(np.count_nonzero(np.isnan(psi)))
         if unsolved_here:
             unsolved += unsolved_here
             psi = np.fmax(psi, 0.0)  # NaN becomes 0, which fails in every design
         tail.add(psi)
+    if psi_of.give_up_shortlist_if_in_doubt(failures=max(targets) * samples):
+        return _sample(psi_of, targets, sampler, samples, seed)
     notes = [findings.with_sample_count(note, count) for note, count in sorted(note_counts.items())]
+    notes += map(as_clause, psi_of.warnings())
     return {
         pf: _factor_from_quantile(pf, quantile, samples, unsolved, notes)
         for pf, quantile in tail.quantiles(unsolved).items()

@@ -16,6 +16,7 @@ import numpy as np
 from slopecal.calibration.psi.curve import Curve
 from slopecal.calibration.psi.design import Design
 from slopecal.calibration.psi.factoring import input_multiplier, is_angle
+from slopecal.calibration.psi.of_samples import PsiOfSamples
 from slopecal.kernels.layout import Floats
 from slopecal.stability.model.quantities import STEEPEST_FRICTION
 
@@ -55,7 +56,7 @@ def _psi_with_one_variable(design: Design, targets: list[float]) -> list[float]:
 
     psi_j need not rise with that score, so it is sorted.
     """
-    psi, _ = design.psi_of_samples(design.model.joint.transform(_Z[None]))
+    psi, _ = PsiOfSamples(design, len(_Z))(design.model.joint.transform(_Z[None]))
     order = np.argsort(psi, kind="stable")
     weights = _WEIGHTS[order]
     probability_below = weights.cumsum() - 0.5 * weights

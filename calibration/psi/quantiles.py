@@ -19,6 +19,7 @@ MOST_UNSOLVED = 0.25
 #: A tail may grow to this many times its size before it is trimmed, so that it is trimmed seldom.
 _OVERFILL = 1.25
 _ROUNDING_ERROR = 1e-6
+_SURE_DEVIATIONS = 6.0  # of a binomial count, which is beyond them once in a billion
 
 
 class Quantile(NamedTuple):
@@ -67,8 +68,14 @@ class LowerTail:
         )
         self.size = min(math.ceil(highest_rank), samples)
         self.bound = math.inf
+        self._samples = samples
         self._chunks: list[Floats] = []
         self._count = 0
+
+    def most_among(self, count: int) -> int:
+        """The most of the needed values that `count` of the samples can be expected to hold."""
+        expected = self.size * count / self._samples
+        return min(math.ceil(expected + _SURE_DEVIATIONS * (math.sqrt(expected) + 1.0)), self.size)
 
     def add(self, values: Floats) -> None:
         """Take the next chunk of values."""

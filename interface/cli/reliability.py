@@ -17,9 +17,11 @@ from slopecal.reports.words import (
     moment_lines,
     pf_text,
     polyline_audit_text,
+    refining_text,
     scope_text,
     searched_text,
     short_surface_text,
+    shortlist_text,
 )
 from slopecal.stability.results import is_collapse, shown
 
@@ -216,7 +218,9 @@ def _method_lines(result: "SlopeReliability") -> Iterator[str]:
     search = result.search
     if search is None:
         return
-    yield f"Searched {searched_text(search)}; refining lowers F by {search.grid_excess:.3%}"
+    yield f"Searched {searched_text(search)}; {refining_text(search)}"
+    if shortlist := shortlist_text(search):
+        yield f"Shortlist: {shortlist}"
     audit = search.audit
     if audit:
         yield f"Audit: {audit.missed} of {audit.samples} samples differ from brute force"

@@ -13,8 +13,10 @@ from slopecal.reports.words import (
     SCOPE_WORDS,
     pf_text,
     polyline_audit_text,
+    refining_text,
     scope_text,
     searched_text,
+    shortlist_text,
     surface_text,
 )
 from slopecal.stability.analysis import Analysis
@@ -115,7 +117,9 @@ def estimator_facts(result: SlopeReliability) -> Iterator[Fact]:
         yield "Surface", f"{SCOPE_WORDS[result.scope]} alone"
         return
     lowest = f"the lowest F of {searched_text(search)}"
-    yield "Surface", f"{lowest}; refining them further lowers F by {search.grid_excess:.3%}"
+    yield "Surface", f"{lowest}; {refining_text(search)}"
+    if shortlist := shortlist_text(search):
+        yield "Shortlist", shortlist
     audit = search.audit
     if audit:
         yield "Audit of the search", f"{audit.missed} of {audit.samples} differ from brute force"

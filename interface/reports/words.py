@@ -76,6 +76,22 @@ def searched_text(search: "SearchReport") -> str:
     return f"{search.circles:,} circles{polylines}"
 
 
+def refining_text(search: "SearchReport") -> str:
+    """What refining each sample's own surface does to F, and whether that has been allowed for."""
+    if search.refining_gain:
+        gain = f"{search.refining_gain:.2%} (standard error {search.grid_excess:.2%})"
+        return f"every F is lowered by {gain}, as refining lowers it near failure"
+    return f"refining lowers F by {search.grid_excess:.3%}"
+
+
+def shortlist_text(search: "SearchReport") -> str | None:
+    """How the samples that were spared the whole search were solved; None if none were."""
+    if not search.shortlist:
+        return None
+    surfaces = "1 surface" if search.shortlist == 1 else f"{search.shortlist} surfaces"
+    return f"{surfaces} for the samples that clearly stand; an audit corrects the mean and sd"
+
+
 def polyline_audit_text(search: "SearchReport") -> str | None:
     """How the polylines held for all samples compare with a search for each; None over circles."""
     audit = search.polyline_audit

@@ -40,7 +40,7 @@ def exp(x: float) -> float:
 
 @inlined
 def ln(x: float) -> float:
-    """ln(x) to 10 digits. With x = 2^k m and m near 1, it is k ln 2 + 2 atanh((m - 1) / (m + 1))."""
+    """ln(x) to 10 digits. With x = 2^k m, m near 1, it is k ln 2 + 2 atanh((m - 1) / (m + 1))."""
     bits = np.float64(x).view(np.int64)
     k = (bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
     m = np.int64(bits - (k << _MANTISSA_BITS)).view(np.float64)

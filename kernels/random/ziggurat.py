@@ -60,7 +60,7 @@ def standard_normals(rng: np.random.Generator, shape: tuple[int, int]) -> Floats
 
 @functools.cache
 def _checked_layers() -> _Layers | None:
-    """NumPy's layers, from Numba's copy; None if they are gone, or give other normals than NumPy."""
+    """NumPy's layers, from Numba's copy; None if they are gone, or do not give its normals."""
     try:
         from numba.np.random import _constants as tables
 

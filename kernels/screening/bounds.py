@@ -90,6 +90,8 @@ def least_margin(slices: Slices, surface: int, box: Floats, level: float) -> flo
 
     Unless it is negative, Bishop's F on this circle is at least `level` F* for every sample.
     """
+    if level == math.inf:
+        return _NOT_RULED_OUT
     weakest, strongest = box[LOW, OVER_F], box[HIGH, OVER_F]
     drive = _form_bound(slices.totals[surface, MOMENT_DRIVE], box, HIGH)
     g = -drive

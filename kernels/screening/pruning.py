@@ -1,150 +1,183 @@
-"""The lowest F over many circles for every sample, without solving most of them.
+"""The lowest F over many surfaces for every sample, without solving most of them.
 
 The samples are split into ever smaller boxes (see `tree`), and each box keeps only the circles
-that `bounds` cannot rule out. In a box that is not split again, a *leaf*, one pass over a circle
-tells for which samples it beats the lowest F so far. Only those are solved.
+that `bounds` cannot rule out. A box that is not split again, a *leaf*, goes on to `trying`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.jit import inner, kernel
-from slopecal.kernels.layout import LANES, Floats, Ints, Slices
+from slopecal.kernels.jit import kernel
+from slopecal.kernels.layout import LANES, NO_ROOT, Flags, Floats, Ints, Slices
 from slopecal.kernels.methods.batch import solve_some
-from slopecal.kernels.methods.binding import bind
-from slopecal.kernels.methods.block import rigorous_flag, solve_block
-from slopecal.kernels.methods.simplified import LARGEST_FACTOR, set_drive_and_floor
-from slopecal.kernels.methods.terms import sum_resistance
+from slopecal.kernels.methods.block import rigorous_flag
 from slopecal.kernels.methods.workspace import Work, workspace
-from slopecal.kernels.screening.bounds import BOX_ENDS, BOX_SCALINGS
 from slopecal.kernels.screening.tree import (
     BOX_DEPTH,
     DEEPEST,
     PARENT_CIRCLES,
     PASSES,
     SOLVES,
-    STACK_COLUMNS,
     START,
     STOP,
     TALLY_COUNT,
     Tree,
     keep_candidates,
     measure_box,
+    note_best,
+    plant_tree,
     split_box,
+)
+from slopecal.kernels.screening.trying import (
+    Best,
+    keep_lower,
+    load_samples,
+    solve_if_wanted,
+    store_best,
 )
 
 MOST_ROWS = 64  # with more rows than this, as with a random field, boxes rule nothing out
 
 _LEAF_SAMPLES = 192  # a box with no more samples than this is a leaf; it fits in one block
 _WORTH_RETESTING = 1e-3  # a fall in F that shrinks a leaf's box enough to test its circles again
-_LEAST_FACTOR = 1e-100  # in place of zero, as a divisor
+_MOST_LEFT_BY_A_TEST = 0.9  # share of the circles: a test that leaves more is not repeated
 _ROUNDING = 1e-9  # levels are lowered by this share, so that a circle does not beat itself
-_NO_CIRCLE = -1
-_NOTHING_SOLVED = -1.0
 
 
-class Best(NamedTuple):
-    """Each sample's critical surface so far.
+class Candidates(NamedTuple):
+    """Surfaces that may lower the samples' F.
 
     Attributes
     ----------
-    factor : (samples,) float
-        The lowest F, or infinity if there is none yet.
-    surface : (samples,) int
-        The number of the surface that gave it.
-    status : (samples,) int
-        The status of that solution: see `layout`.
+    slices : Slices
+        The surfaces.
+    numbers : (surfaces,) int
+        What each is called in `Best.surface`.
+    levels : (surfaces,) float
+        A circle is solved for the samples in which Bishop's F on it is below its level times the
+        lowest F so far. So for Bishop's method, levels of 1 give exactly the lowest F. A level of
+        0 leaves a surface out, and an infinite one, as a polyline must have, solves it always.
+        Where strength depends on stress, every surface that is not left out is solved.
+    rows : (at most all rows,) int
+        The rows of `values` that the surfaces read.
+    leverage : (BOX_SCALINGS, all rows) float
+        How much a unit of each row matters to F. It only guides the splitting of boxes.
     """
 
-    factor: Floats
-    surface: Ints
-    status: Ints
+    slices: Slices
+    numbers: Ints
+    levels: Floats
+    rows: Ints
+    leverage: Floats
+
+
+class Outcome(NamedTuple):
+    """What `update_best` saw, besides the lowest F.
+
+    Attributes
+    ----------
+    came_near : (surfaces,) bool
+        Whether a surface was below the reach times the lowest F so far, in any sample.
+    tally : (TALLY_COUNT,) int
+        Counts of the work done: see `tree`.
+    """
+
+    came_near: Flags
+    tally: Ints
 
 
 def update_best(
-    slices: Slices, values: Floats, levels: Floats, leverage: Floats, method: int, best: Best
-) -> Ints:
-    """Update `best`, in place, wherever one of these circles has a lower F.
+    candidates: Candidates,
+    values: Floats,
+    method: int,
+    best: Best,
+    samples: Ints | None = None,
+    reach: float = 1.0,
+) -> Outcome:
+    """Update `best`, in place, wherever one of the candidates has a lower F.
 
     Parameters
     ----------
-    slices : Slices
-        The circles.
+    candidates : Candidates
+        The surfaces.
     values : (rows, samples) float
         The samples.
-    levels : (circles,) float
-        A circle is solved for the samples in which Bishop's F on it is below its level times the
-        lowest F so far. So for Bishop's method, levels of 1 give exactly the lowest F. A level of
-        0 leaves the circle out. Where strength depends on stress, all the others are solved.
-    leverage : (BOX_SCALINGS, rows) float
-        How much a unit of each row matters to F. It only guides the splitting of boxes.
     method : int
-        The method by which circles are solved: see `layout`.
+        The method by which surfaces are solved: see `layout`.
     best : Best
         The lowest F so far.
-
-    Returns
-    -------
-    (TALLY_COUNT,) int
-        Counts of the work done: see `tree`.
+    samples : ndarray of int, optional
+        Search only these, which are in rising order.
+    reach : float
+        Solve the surfaces that are below this many times the lowest F too, and say which they are.
     """
     values = np.ascontiguousarray(values, np.float64)
-    samples = np.flatnonzero(best.factor > 0.0)
-    circles = np.flatnonzero(levels > 0.0)
-    if slices.laws:
-        return _solve_every_circle(slices, values, circles, method, best)
-    tree = Tree(
-        order=samples,
-        spare=np.empty(len(samples) + 1, np.int64),
-        inverse_best=1.0 / best.factor.clip(_LEAST_FACTOR, LARGEST_FACTOR),
-        leverage=leverage,
-        box=np.empty((BOX_ENDS, BOX_SCALINGS, len(values))),
-        stack=np.empty((DEEPEST + 2, STACK_COLUMNS), np.int64),
-        candidates=np.empty((DEEPEST + 1, len(circles)), np.int64),
-        tally=np.zeros(TALLY_COUNT, np.int64),
+    samples = np.arange(values.shape[1]) if samples is None else samples
+    samples = samples[best.factor[samples] > 0.0]
+    used = np.flatnonzero(candidates.levels > 0.0)
+    outcome = Outcome(np.zeros(len(candidates.levels), bool), np.zeros(TALLY_COUNT, np.int64))
+    if not (len(samples) and len(used)):
+        return outcome
+    if candidates.slices.laws:
+        _solve_every_surface(candidates, used, values, samples, method, reach, best, outcome)
+        return outcome
+
+    use_boxes = len(values) <= MOST_ROWS and bool(np.isfinite(candidates.levels[used]).any())
+    tree = plant_tree(samples, used, candidates.leverage, best.factor, outcome.tally, use_boxes)
+    work = workspace(candidates.slices, len(values), len(samples))
+    candidates = candidates._replace(levels=candidates.levels * reach * (1.0 - _ROUNDING))
+    is_zero = np.zeros(len(values), bool)
+    flag = rigorous_flag(method)
+    _walk_tree(
+        candidates, values, method, flag, reach, work, is_zero, tree, best, outcome.came_near
     )
-    tree.candidates[0] = circles
-    if len(samples) and len(circles):
-        work = workspace(slices, *values.shape)
-        levels = levels * (1 - _ROUNDING)
-        use_boxes = len(values) <= MOST_ROWS
-        flag = rigorous_flag(method)
-        _walk_tree(slices, values, levels, method, flag, work, tree, best, use_boxes)
-    return tree.tally
+    return outcome
 
 
-def _solve_every_circle(
-    slices: Slices, values: Floats, circles: Ints, method: int, best: Best
-) -> Ints:
+def _solve_every_surface(
+    candidates: Candidates,
+    used: Ints,
+    values: Floats,
+    samples: Ints,
+    method: int,
+    reach: float,
+    best: Best,
+    outcome: Outcome,
+) -> None:
     """`update_best` where strength depends on stress, so that the sign of g cannot be tested."""
-    for start in range(0, values.shape[1] if len(circles) else 0, LANES):
-        block = slice(start, start + LANES)
-        solved = solve_some(slices, values[:, block], circles, method)
+    for start in range(0, len(samples), LANES):
+        block = samples[start : start + LANES]
+        solved = solve_some(candidates.slices, values[:, block], used, method)
         factor = np.nan_to_num(solved.factor, nan=np.inf, posinf=np.inf, copy=False)
-        lowest = factor.argmin(axis=0), np.arange(factor.shape[1])
-        is_lower = factor[lowest] < best.factor[block]
-        np.copyto(best.factor[block], factor[lowest], where=is_lower)
-        np.copyto(best.surface[block], circles[lowest[0]], where=is_lower)
-        np.copyto(best.status[block], solved.status[lowest], where=is_lower)
-    tally = np.zeros(TALLY_COUNT, np.int64)
-    tally[SOLVES] = len(circles) * values.shape[1]
-    return tally
+        lowest = factor.argmin(axis=0), np.arange(len(block))
+        is_kept = (factor[lowest] < best.factor[block]) | (best.status[block] == NO_ROOT)
+        kept = block[is_kept]
+        best.factor[kept] = factor[lowest][is_kept]
+        best.surface[kept] = candidates.numbers[used[lowest[0][is_kept]]]
+        best.status[kept] = solved.status[lowest][is_kept]
+        if reach > 1.0:
+            outcome.came_near[used] |= (factor < reach * best.factor[block]).any(axis=1)
+    outcome.tally[SOLVES] = len(used) * len(samples)
 
 
 @kernel
 def _walk_tree(
-    slices: Slices,
+    candidates: Candidates,
     values: Floats,
-    levels: Floats,
     method: int,
     need_ratio: bool | None,
+    reach: float,
     work: Work,
+    is_zero: Flags,
     tree: Tree,
     best: Best,
-    use_boxes: bool,
+    came_near: Flags,
 ) -> None:
-    """Visit the boxes depth first. Without `use_boxes`, all the samples make one leaf."""
+    """Visit the boxes depth first. If the tree has no boxes, all the samples make one leaf."""
+    slices, levels = candidates.slices, candidates.levels
+    lanes = work.lanes[0]
+    use_boxes = len(tree.inverse_best) > 0
     stack = tree.stack
     stack[0, START], stack[0, STOP] = 0, len(tree.order)
     stack[0, BOX_DEPTH] = 1
@@ -155,11 +188,11 @@ def _walk_tree(
         start, stop = stack[waiting, START], stack[waiting, STOP]
         depth = stack[waiting, BOX_DEPTH]
         count = stack[waiting, PARENT_CIRCLES]
-        candidates = tree.candidates[depth if use_boxes else 0]
+        surfaces = tree.candidates[depth if use_boxes else 0]
         if use_boxes:
             measure_box(values, tree, start, stop)
             inherited = tree.candidates[depth - 1, :count]
-            count = keep_candidates(slices, levels, tree, inherited, candidates)
+            count = keep_candidates(slices, levels, tree, inherited, surfaces)
         if not count:
             continue
 
@@ -172,96 +205,28 @@ def _walk_tree(
                 waiting += 1
             continue
 
-        # A leaf: try its circles on one block of its samples at a time.
+        # A leaf: try its surfaces on one block of its samples at a time.
         may_retest = use_boxes and stop - start <= LANES
         for block_start in range(start, stop, LANES):
             samples = tree.order[block_start : min(block_start + LANES, stop)]
             n_lanes = len(samples)
-            untried = candidates[:count]
-            _load_samples(values, best, samples, work)
+            untried = surfaces[:count]
+            load_samples(values, candidates.rows, samples, best, is_zero, work)
             while len(untried):
-                circle = untried[0]
+                surface = untried[0]
                 untried = untried[1:]
-                fall = _try_circle(
-                    slices, circle, levels[circle], method, need_ratio, work, n_lanes
-                )
                 tree.tally[PASSES] += n_lanes
-                if fall >= 0.0:
-                    tree.tally[SOLVES] += n_lanes
+                if not solve_if_wanted(
+                    slices, surface, levels[surface], method, need_ratio, is_zero, work, n_lanes
+                ):
+                    continue
+                tree.tally[SOLVES] += n_lanes
+                fall, is_near = keep_lower(lanes, candidates.numbers[surface], reach, n_lanes)
+                came_near[surface] |= is_near
                 if may_retest and fall > _WORTH_RETESTING and len(untried) > 1:
-                    _store_best(work, samples, best, tree)
+                    note_best(tree, samples, lanes.best_factor)
                     measure_box(values, tree, start, stop)
-                    untried = untried[: keep_candidates(slices, levels, tree, untried, untried)]
-            _store_best(work, samples, best, tree)
-
-
-@inner
-def _try_circle(
-    slices: Slices,
-    circle: int,
-    level: float,
-    method: int,
-    need_ratio: bool | None,
-    work: Work,
-    n_lanes: int,
-) -> float:
-    """Make a circle the best of each lane in which it has a lower F.
-
-    Returns the mean share by which the lanes' best F fell, or _NOTHING_SOLVED.
-    """
-    lanes = work.lanes[0]
-    bind(slices, circle, work, n_lanes)
-    if not _mark_wanted(slices, circle, level, work, n_lanes):
-        return _NOTHING_SOLVED
-    solve_block(slices, circle, method, need_ratio, work, n_lanes)
-    fall = 0.0
-    for j in range(n_lanes):
-        if lanes.wanted[j] and lanes.factor[j] < lanes.best_factor[j]:
-            fall += 1.0 - lanes.factor[j] / lanes.best_factor[j]
-            lanes.best_factor[j] = lanes.factor[j]
-            lanes.best_circle[j] = circle
-            lanes.best_status[j] = lanes.status[j]
-    return fall / n_lanes
-
-
-@inner
-def _mark_wanted(slices: Slices, circle: int, level: float, work: Work, n_lanes: int) -> int:
-    """Mark the lanes in which Bishop's F is below `level` times their best. Returns how many."""
-    lanes = work.lanes[0]
-    set_drive_and_floor(slices, circle, True, work, n_lanes)
-    for j in range(n_lanes):
-        lanes.factor[j] = min(lanes.best_factor[j], LARGEST_FACTOR) * level
-    sum_resistance(slices, circle, work, n_lanes)
-    count = 0
-    for j in range(n_lanes):
-        g_is_negative = lanes.resistance[j] < lanes.drive[j]
-        lanes.wanted[j] = g_is_negative & (lanes.factor[j] > lanes.floor[j])
-        count += lanes.wanted[j]
-    return count
-
-
-@inner
-def _load_samples(values: Floats, best: Best, samples: Ints, work: Work) -> None:
-    """Copy some samples, and their lowest F so far, into the lanes."""
-    lanes = work.lanes[0]
-    for row in range(len(values)):
-        source = values[row]
-        out = work.values[row]
-        for j in range(len(samples)):
-            out[j] = source[np.uint64(samples[j])]
-    for j in range(len(samples)):
-        lanes.best_factor[j] = best.factor[samples[j]]
-        lanes.best_circle[j] = _NO_CIRCLE
-
-
-@inner
-def _store_best(work: Work, samples: Ints, best: Best, tree: Tree) -> None:
-    """Copy back the lanes whose lowest F has fallen."""
-    lanes = work.lanes[0]
-    for j in range(len(samples)):
-        if lanes.best_circle[j] != _NO_CIRCLE:
-            sample = samples[j]
-            best.factor[sample] = lanes.best_factor[j]
-            best.surface[sample] = lanes.best_circle[j]
-            best.status[sample] = lanes.best_status[j]
-            tree.inverse_best[sample] = 1.0 / max(lanes.best_factor[j], _LEAST_FACTOR)
+                    count = keep_candidates(slices, levels, tree, untried, untried)
+                    may_retest = count <= _MOST_LEFT_BY_A_TEST * len(untried)
+                    untried = untried[:count]
+            store_best(lanes, samples, best)

@@ -11,8 +11,10 @@ import numpy as np
 
 from slopecal.kernels.jit import inner
 from slopecal.kernels.layout import Floats, Ints, Slices
+from slopecal.kernels.methods.simplified import LARGEST_FACTOR
 from slopecal.kernels.screening.bounds import (
     AS_DRAWN,
+    BOX_ENDS,
     BOX_SCALINGS,
     HIGH,
     LOW,
@@ -21,6 +23,7 @@ from slopecal.kernels.screening.bounds import (
 )
 
 DEEPEST = 64  # a box at this depth is not split again; the box of all samples is at depth 1
+_LEAST_FACTOR = 1e-100  # in place of zero, as a divisor
 
 # Columns of Tree.stack.
 START, STOP = 0, 1  # the box's run of Tree.order
@@ -45,7 +48,7 @@ class Tree(NamedTuple):
     spare : (samples + 1,) int
         Scratch space for rearranging them.
     inverse_best : (all samples,) float
-        1 / F*, where F* is each sample's lowest F so far.
+        1 / F*, where F* is each sample's lowest F so far. Empty if no boxes are used.
     leverage : (BOX_SCALINGS, rows) float
         How much a unit of each row matters to F.
     box : (BOX_ENDS, BOX_SCALINGS, rows) float
@@ -66,6 +69,33 @@ class Tree(NamedTuple):
     stack: Ints
     candidates: Ints
     tally: Ints
+
+
+def plant_tree(
+    samples: Ints, circles: Ints, leverage: Floats, best: Floats, tally: Ints, use_boxes: bool
+) -> Tree:
+    """The tree of these samples and circles, before any box is split. It rearranges `samples`."""
+    tree = Tree(
+        order=samples,
+        spare=np.empty(len(samples) + 1, np.int64),
+        inverse_best=np.empty(len(best) if use_boxes else 0),
+        leverage=leverage,
+        box=np.empty((BOX_ENDS, *leverage.shape)),
+        stack=np.empty((DEEPEST + 2, STACK_COLUMNS), np.int64),
+        candidates=np.empty((DEEPEST + 1 if use_boxes else 1, len(circles)), np.int64),
+        tally=tally,
+    )
+    tree.candidates[0] = circles
+    if use_boxes:
+        tree.inverse_best[samples] = 1.0 / best[samples].clip(_LEAST_FACTOR, LARGEST_FACTOR)
+    return tree
+
+
+@inner
+def note_best(tree: Tree, samples: Ints, best: Floats) -> None:
+    """Tell the tree the lowest F of each of these samples, for its next box."""
+    for j in range(len(samples)):
+        tree.inverse_best[samples[j]] = 1.0 / min(max(best[j], _LEAST_FACTOR), LARGEST_FACTOR)
 
 
 @inner

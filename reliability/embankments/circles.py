@@ -18,7 +18,7 @@ from slopecal.reliability.embankments.design_points import DesignSearch
 from slopecal.reliability.embankments.mass_form import Design
 from slopecal.reliability.embankments.random_embankment import Mass, RandomEmbankment
 from slopecal.reliability.estimators.sampling import generator
-from slopecal.reliability.slopes.search import PILOT_STREAM
+from slopecal.reliability.slopes.pilots import POOL_STREAM
 
 _PILOTS = 8  # about each design point
 _PILOT_WIDTHS = np.array([0.6, 1.0, 1.7])  # over the mode's own
@@ -47,7 +47,7 @@ def choose_masses(search: DesignSearch, modes: Sequence[Design]) -> tuple[list[M
     likely = [mode for mode in modes if not search.adds_nothing(mode.beta, modes)]
     candidates = [mode.mass for mode in likely]
     all_pilots: list[_Pilots] = []
-    rng = generator(0, PILOT_STREAM)
+    rng = generator(0, POOL_STREAM)
     mode_of_pilot: list[int] = []
     for number, mode in enumerate(likely):
         for pilots in _draw_pilots(search, mode, rng):

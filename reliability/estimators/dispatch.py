@@ -23,6 +23,7 @@ from slopecal.stability.model.inputs import InputError, choose
 
 __all__ = [
     "ESTIMATORS",
+    "WITHOUT_SAMPLES",
     "check_suited",
     "design_point",
     "estimate",
@@ -33,13 +34,13 @@ __all__ = [
 ]
 
 ESTIMATORS = (*SAMPLERS, "fosm", "pem", "form", "sorm", "importance", "subset")
-_WITHOUT_SAMPLES = ("fosm", "pem", "form", "sorm")
+WITHOUT_SAMPLES = ("fosm", "pem", "form", "sorm")
 
 
 def check_suited(limit_state: LimitState, via: str, run: Run) -> None:
     """Refuse an estimator that does not suit the problem or the settings. Nothing is evaluated."""
     limit_state.require_random()
-    if run.precision is not None and via in _WITHOUT_SAMPLES:
+    if run.precision is not None and via in WITHOUT_SAMPLES:
         raise InputError(f"{via} draws no samples; leave it out, or use a sampler", "precision")
     if via == "sorm":
         require_few_dimensions(limit_state)

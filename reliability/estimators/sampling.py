@@ -14,8 +14,8 @@ import numpy as np
 
 from slopecal.kernels.random.box_muller import bulk_normals
 from slopecal.kernels.random.ziggurat import standard_normals
-from slopecal.reliability.variables.joint import Joint
 from slopecal.reliability.estimators.normal_scores import normal_scores
+from slopecal.reliability.variables.joint import Joint
 from slopecal.stability.model.inputs import InputError, choose
 
 SAMPLERS = ("mc", "lhs", "sobol")
@@ -25,7 +25,7 @@ _MOST_SAMPLES_IN_A_CHUNK = 2**17
 #: An array of this many values takes 64 MB.
 _MOST_VALUES_IN_A_CHUNK = 2**23
 _FIRST_GROWING_CHUNK = 2**11
-#: A field passes through several arrays, which at this many samples still fit the processor's cache.
+#: A field passes through several arrays, which at this size still fit the processor's cache.
 _MOST_FIELDS_IN_A_CHUNK = 2**10
 #: The binary digits of a Sobol coordinate. One replicate can have 2 to this power points.
 _SOBOL_BITS = 30
@@ -88,6 +88,7 @@ def chunk_draws(
     dimension = whole_number(dimension, "dimension", 1)
     samples = whole_number(samples, "samples", 1)
     seed = whole_number(seed, "seed", 0)
+    _keep_freed_memory()
     full_size = chunk_size(max(dimension, width))
     if in_bulk:
         full_size = min(full_size, _MOST_FIELDS_IN_A_CHUNK)
@@ -118,6 +119,15 @@ def whole_number(value: object, key: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
         raise InputError(f"must be a whole number, {least} or more; got {value!r}", key)
     return int(value)
+
+
+def _keep_freed_memory() -> None:
+    """Have the C library keep one chunk's arrays for the next, where it would give them back.
+
+    Getting them from the system again takes up to a third of a run. The GNU library keeps twice the
+    largest block that it has seen freed, if that was under 32 MB. To the others this is nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _chunk_sizes(samples: int, full_size: int, growing: bool) -> Iterator[int]:

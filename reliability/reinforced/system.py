@@ -15,6 +15,7 @@ from slopecal.reliability.estimators.sampling import SAMPLERS, generator
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.slopes.design_points import Mode, further_modes
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.reliability.slopes.sampled_search import SampledSearch
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.variables.joint import Inputs
 from slopecal.stability.reinforced.modes import with_strengths
@@ -82,8 +83,9 @@ def sample_system(
     internal_search = _search(model, sections, at_means[1:], designs[1:], is_internal)
     searches = [search for search in (composite_search, internal_search) if search]
     further = _further(composite_search, designs[:1]) + _further(internal_search, designs[1:])
-    warnings = tuple(warning for search in searches for warning in search.warnings())
-    kinds = [model.limit_state(search) for search in searches]
+    sampled = [SampledSearch(search, run.samples) for search in searches]
+    warnings = tuple(warning for search in sampled for warning in search.warnings())
+    kinds = [model.limit_state(search) for search in sampled]
     points = [design.point for design in designs if design and design.point.converged]
     points += [mode.point for mode in further]
     if via == "importance" and not _failure_is_rare(at_means, points):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from slopecal.reliability.estimators.dispatch import ESTIMATORS, check_suited
+from slopecal.reliability.estimators.dispatch import ESTIMATORS, WITHOUT_SAMPLES, check_suited
 from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.slopes import findings
@@ -26,7 +26,6 @@ from slopecal.stability.search.shapes import (
 
 SAMPLES = 100_000
 MOST_SAMPLES = 10**10
-_WITHOUT_SAMPLING = ("fosm", "pem", "form", "sorm")
 
 
 def probability_of_failure(
@@ -75,7 +74,7 @@ def probability_of_failure(
         Search circles and nothing else. By default other shapes are looked at too, and where they
         are more than 3 % lower the result also has their `noncircular_pf`.
     slices : int, optional
-        The number of slices: 50 by default, and up to 200 where a random field needs them.
+        The number of slices: 50 by default. The cells of a random field add more.
     samples : int
         How many samples to draw; for subset simulation, at each level.
     seed : int
@@ -208,4 +207,4 @@ def _scope(via: str, surface: str | None, is_given: bool, noncircular: bool) -> 
         return "given"
     if surface is not None:
         return surface
-    return "critical" if noncircular or via in _WITHOUT_SAMPLING else "search"
+    return "critical" if noncircular or via in WITHOUT_SAMPLES else "search"

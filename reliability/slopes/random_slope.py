@@ -7,7 +7,6 @@ A set of n samples takes three forms here:
 - `values`: the table that the kernels read, with a row for each parameter and n columns.
 """
 
-import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -24,7 +23,8 @@ from slopecal.reliability.variables.random_variable import RandomVariable
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.model.parameters import Parameters, clip, named_inputs
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
-from slopecal.stability.slices.section import SLICES, Section, both_sides, warm_start
+from slopecal.stability.slices.arrays import reading_only, rows_read
+from slopecal.stability.slices.section import Section, both_sides, warm_start
 
 #: The name of the model error among a slope's inputs.
 MODEL_ERROR = "model_error"
@@ -33,9 +33,6 @@ BY_BISHOP = findings.samples_solved_by_bishop()
 _STAND_INS = {layout.BY_BISHOP: BY_BISHOP, layout.BY_JANBU: findings.samples_solved_by_janbu()}
 
 _LEAST_MODEL_ERROR = 1e-300  # above 0, so that an infinite F stays infinite
-_SLICES_PER_DISTANCE = 8  # of autocorrelation
-_SURFACE_LENGTH_OVER_DEPTH = 3.0  # roughly, for a deep surface
-_MOST_SLICES_FOR_FIELDS = 200
 
 #: Takes the `values` of n samples. Gives each one's F, the solver's status, and the number of its
 #: critical surface; that is None where the surface is fixed.
@@ -85,22 +82,7 @@ class RandomSlope:
 
     def sections(self, method: str, slices: int | None = None) -> list[Section]:
         """The cross-section, once for a slide to each side."""
-        if slices is None:
-            slices = self._default_slices()
         return both_sides(self.parameters, method, slices)
-
-    def _default_slices(self) -> int:
-        """More for a field: long bases would sample it coarsely, and a search would exploit it."""
-        distances: list[float | None] = []
-        for name in self.joint.grids:
-            spatial = self.joint.variables[name].autocorrelation
-            if spatial:
-                distances += [spatial.horizontal, spatial.vertical]
-        shortest = min(filter(None, distances), default=math.inf)
-        geometry = self.slope.geometry
-        depth = max(y for _, y in geometry.profile) - geometry.floor
-        wanted = _SLICES_PER_DISTANCE * _SURFACE_LENGTH_OVER_DEPTH * depth / shortest
-        return int(np.clip(wanted, SLICES, _MOST_SLICES_FOR_FIELDS))
 
     def within_limits(self, inputs: Inputs) -> tuple[Inputs, dict[str, int]]:
         """Samples clipped to their physical limits, and notes that count the unphysical ones."""
@@ -127,11 +109,19 @@ class RandomSlope:
     def respond(self, solver: Solver, inputs: Inputs) -> Response:
         """F for some samples, times the model error."""
         values, notes = self.values(inputs)
-        factor, status, surfaces = solver(values)
-        for code, note in _STAND_INS.items():
-            count = int(np.count_nonzero(status == code))
-            if count:
-                notes[note] = count
+        return self.response(*solver(values), inputs, notes)
+
+    def response(
+        self,
+        factor: Floats,
+        status: Ints,
+        surfaces: Ints | None,
+        inputs: Inputs,
+        notes: Mapping[str, int],
+    ) -> Response:
+        """What a `Solver` gave for some samples, as a limit state's response."""
+        counts = {note: int(np.count_nonzero(status == code)) for code, note in _STAND_INS.items()}
+        notes = {**notes, **{note: count for note, count in counts.items() if count}}
         return Response(self.times_model_error(factor, inputs), surfaces, notes)
 
     def limit_state(self, solver: Solver) -> LimitState:
@@ -147,9 +137,13 @@ class RandomSlope:
         """The solver for one fixed circle or polyline, given in the section's frame."""
         slices = section.cut(shape[None])
         warm_start(slices, self.mean, section.method)
+        rows: Ints | slice = slice(None)
+        if self.joint.grids:  # the surface passes through few of a field's cells
+            rows = rows_read(slices, len(self.mean))
+            slices = reading_only(slices, rows)
 
         def solver(values: Floats) -> tuple[Floats, Ints, None]:
-            solved = solve(slices, values, section.method)
+            solved = solve(slices, values[rows], section.method)
             return solved.factor[0], solved.status[0], None
 
         return solver

@@ -90,13 +90,22 @@ class SampleLog:
         top = int(np.clip(_TOP_OVER_TYPICAL * typical_factor, *_TOP_LIMITS))
         # One more bin, which is not shown, takes the samples above the top and the unsolved ones.
         self._counts = np.zeros(top * _BINS_PER_UNIT + 1)
-        self._first: Mapping[str, np.ndarray] | None = None
+        self._first: list[dict[str, np.ndarray]] = []
+        self._room = _SAMPLES_KEPT
+
+    def clear(self) -> None:
+        """Forget the samples so far, for a run that starts again."""
+        self._counts[:] = 0.0
+        self._first = []
+        self._room = _SAMPLES_KEPT
 
     def __call__(self, inputs: Inputs, response: Response) -> None:
         bins = np.fmin(response.values * _BINS_PER_UNIT, len(self._counts) - 1).astype(np.intp)
         self._counts += np.bincount(bins, response.weights, len(self._counts))
-        if self._first is None:
-            self._first = self._columns(inputs, response, slice(_SAMPLES_KEPT))
+        # Weighted chunks differ in kind, as a subset simulation's levels do, so one must serve.
+        if self._room > 0 and not (self._first and response.weights is not None):
+            self._first.append(self._columns(inputs, response, slice(self._room)))
+            self._room -= len(response.values)
         if self._sink:
             self._sink(self._columns(inputs, response, slice(None)))
 
@@ -118,7 +127,10 @@ class SampleLog:
 
     def digest(self, samples: int) -> SampleDigest | None:
         """The digest of a run of this many `samples`; None if the estimator drew none."""
-        if self._first is None or not samples:
+        if not (self._first and samples):
             return None
         edges = np.arange(len(self._counts)) / _BINS_PER_UNIT
-        return SampleDigest(edges, self._counts[:-1] / samples, self._first)
+        first = {
+            name: np.concatenate([chunk[name] for chunk in self._first]) for name in self._first[0]
+        }
+        return SampleDigest(edges, self._counts[:-1] / samples, first)

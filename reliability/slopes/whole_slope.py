@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from slopecal.reliability.estimators.dispatch import estimate
+from slopecal.reliability.estimators.dispatch import WITHOUT_SAMPLES, estimate
 from slopecal.reliability.estimators.estimate import Estimate
 from slopecal.reliability.estimators.form import form_estimate
 from slopecal.reliability.estimators.importance import importance_sampling
+from slopecal.reliability.estimators.limit_state import LimitState
 from slopecal.reliability.estimators.sampling import SAMPLERS
 from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.estimators.sorm import sorm_estimate
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.cautions import about_failure_surfaces, about_model_edge
 from slopecal.reliability.slopes.design_points import find_modes
+from slopecal.reliability.slopes.direct import sample_directly
 from slopecal.reliability.slopes.failure_groups import group_failures
 from slopecal.reliability.slopes.one_surface import estimate_on_surface
+from slopecal.reliability.slopes.random_slope import Solver
+from slopecal.reliability.slopes.refining import with_error_of_gain
 from slopecal.reliability.slopes.result import SlopeReliability, slope_reliability
+from slopecal.reliability.slopes.sampled_search import SampledSearch
 from slopecal.reliability.slopes.samples import SampleLog, SampleSink
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.analysis import describe
@@ -47,48 +52,60 @@ def whole_slope_reliability(
     at_means = describe(critical_surface, model.mean, method)
 
     log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
-    result, design_minima = _estimate(search, via, replace(run, observer=log))
+    logged_run = replace(run, observer=log)
+    sampled = None if via in WITHOUT_SAMPLES else SampledSearch(search, run.samples)
+    if sampled and via in SAMPLERS:
+        if not sink:  # a sample that is handed over has its own lowest F
+            sampled.shortlist_surfaces()
+        result, on_critical_surface = sample_directly(sampled, critical_surface, via, run, log)
+        design_minima: Sequence[Minimum] = []
+    else:
+        result, design_minima = _estimate(search, sampled or search, via, logged_run)
+        on_critical_surface = estimate_on_surface(model, critical_surface, via, run)
+    report = sampled.report() if sampled else search.report()
+    digest = log.digest(result.samples)
+    if digest and report.refining_gain:
+        result = with_error_of_gain(result, digest, report.grid_excess)
     shares = result.label_shares
     groups = group_failures(lowest_factor, shares)
 
     common_minima = [circle for group, circle in groups if group.share > _NOTABLE_GROUP]
     warnings = [
-        *search.warnings(),
+        *search.warnings(report),
         *about_model_edge(lowest_factor, shares),
         *about_failure_surfaces([*design_minima[:1], *common_minima], at_means.warnings),
         *model.warnings,
     ]
-    # A run that stopped at its precision is compared on the very same samples.
-    same_run = replace(run, samples=result.samples, precision=None) if via in SAMPLERS else run
     return replace(
         slope_reliability(result, at_means, warnings, scope="search", seed=run.seed),
-        critical_surface=estimate_on_surface(model, critical_surface, via, same_run),
+        critical_surface=on_critical_surface,
         shapes=ANY_SHAPE if search.any_shape else CIRCLES_ONLY,
-        search=search.report(),
+        search=report,
         design_surfaces=tuple(to_user(c.shape, c.section.side) for c in design_minima),
         failure_groups=tuple(group for group, _ in groups),
         failure_circles=tuple((lowest_factor.surface(k), share) for k, share in shares.items()),
-        digest=log.digest(result.samples),
+        digest=digest,
     )
 
 
-def _estimate(search: SlopeSearch, via: str, run: Run) -> _EstimateAndSurfaces:
+def _estimate(search: SlopeSearch, solver: Solver, via: str, run: Run) -> _EstimateAndSurfaces:
+    """By an estimator that is no direct sampler. `solver` gives the F of any samples."""
+    whole_slope = search.model.limit_state(solver)
     if via in _BY_MOMENTS:
         return _by_moments(search, via)
     if via in _BY_DESIGN_POINTS:
-        return _by_design_points(search, via, run)
-    if via == "subset" and not search.model.joint.grids:
-        return _by_subsets(search, run), []
-    return estimate(search.model.limit_state(search), via, **vars(run)), []
+        return _by_design_points(search, whole_slope, via, run)
+    if search.model.joint.grids:
+        return estimate(whole_slope, via, **vars(run)), []
+    return _by_subsets(search, whole_slope, run), []
 
 
-def _by_subsets(search: SlopeSearch, run: Run) -> Estimate:
+def _by_subsets(search: SlopeSearch, whole_slope: LimitState, run: Run) -> Estimate:
     """Subset simulation, checked against FORM.
 
     Its chains follow falling F, so a skin of low F can lead them all away from a likelier mode.
     """
     points = [mode.point for mode in find_modes(search)]
-    whole_slope = search.model.limit_state(search)
     first_order = form_estimate(whole_slope, points)
     result = estimate(whole_slope, "subset", **vars(run))
     union = first_order.pf_union
@@ -119,10 +136,11 @@ def _highest_pf_first(result: Estimate) -> tuple[float, float]:
     return -(result.pf or 0.0), result.mean or 0.0
 
 
-def _by_design_points(search: SlopeSearch, via: str, run: Run) -> _EstimateAndSurfaces:
+def _by_design_points(
+    search: SlopeSearch, whole_slope: LimitState, via: str, run: Run
+) -> _EstimateAndSurfaces:
     modes = find_modes(search)
     points = [mode.point for mode in modes]
-    whole_slope = search.model.limit_state(search)
     if via == "form":
         result = form_estimate(whole_slope, points)
     elif via == "sorm":  # curvatures need the smooth F of one fixed surface

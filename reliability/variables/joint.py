@@ -8,7 +8,11 @@ from slopecal.reliability.variables import findings
 from slopecal.reliability.variables.checks import check_variables, checked_correlations
 from slopecal.reliability.variables.fields import FieldGrid, NormalField
 from slopecal.reliability.variables.nataf import nataf
-from slopecal.reliability.variables.random_variable import Autocorrelation, RandomVariable, marginal_of
+from slopecal.reliability.variables.random_variable import (
+    Autocorrelation,
+    RandomVariable,
+    marginal_of,
+)
 from slopecal.stability.model.inputs import InputError
 
 #: Physical values by name: shape (n,) for a variable, (cells, n) for a field.

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
-from slopecal.kernels.layout import IS_TRIAL, LANES, LEAST_RATIO, Floats, Ints, Slices, X
-from slopecal.kernels.methods.batch import solve
+from slopecal.kernels.layout import IS_TRIAL, LEAST_RATIO, Floats, Ints, Slices, X
 from slopecal.kernels.polylines.choosing import LEAST_SOUND_RATIO
-from slopecal.kernels.screening.pruning import Best
+from slopecal.kernels.screening.pruning import Candidates
 from slopecal.stability.model.weak_cases import weak_cases
-from slopecal.stability.per_sample.lowest_factor import Audit, LowestFactor
+from slopecal.stability.per_sample.audit import Audit
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.minima import Minimum
 from slopecal.stability.search.polylines.polishing import polish
 from slopecal.stability.search.polylines.search import (
@@ -30,7 +30,6 @@ from slopecal.stability.slices.section import Section, join, warm_start
 _MOST_WEAK_CASES = 12
 _WORTH_KEEPING = 1.1  # a search's polylines within this factor of its lowest F join the pool
 _AUDIT_TOLERANCE = 0.005  # share of F: about how far two searches of one slope can differ
-_SAMPLES_AT_ONCE = 16 * LANES
 
 
 class LowestOfAnyShape(LowestFactor):
@@ -78,24 +77,15 @@ class LowestOfAnyShape(LowestFactor):
             row[ENDS] = polyline.section.side * polyline.shape[[0, -1], X]
         return [*super()._user_rows(), rows]
 
-    def _all_slices(self) -> list[Slices]:
-        return [*super()._all_slices(), *([self._joined] if self.polylines else [])]
+    def all_slices(self) -> list[Slices]:
+        return [*super().all_slices(), *([self._joined] if self.polylines else [])]
 
-    def _first_to_beat(self, values: Floats) -> Best:
-        """Each sample's lowest F on the polylines."""
+    def _first_to_beat(self) -> Candidates:
+        """The polylines, which have no screen."""
         if not self.polylines:
-            return super()._first_to_beat(values)
-        count = values.shape[1]
-        best = Best(np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64))
-        for start in range(0, count, _SAMPLES_AT_ONCE):
-            block = slice(start, start + _SAMPLES_AT_ONCE)
-            solved = solve(self._joined, values[:, block], self.method)
-            factor = nan_as_inf(solved.factor)
-            lowest = factor.argmin(axis=0), np.arange(factor.shape[1])
-            best.factor[block] = factor[lowest]
-            best.surface[block] = len(self._pool) + lowest[0]
-            best.status[block] = solved.status[lowest]
-        return best
+            return super()._first_to_beat()
+        levels = np.full(len(self.polylines), np.inf)
+        return self._stored(self._joined, super().__len__(), levels)
 
     def add(self, minima: Sequence[Minimum]) -> None:
         for minimum in minima:

@@ -18,6 +18,8 @@ MOST_STORED_SLICES = 20_000_000
 _SIZE_WITHOUT_LOADS = 5  # the rest of a slice takes about as much memory as this many load rows
 
 _NEAR_CRITICAL = 1.1  # a circle's ratio matters where its F is within this factor of the lowest
+# Few large arrays are far quicker to get from the system than many small ones.
+_SLICES_AT_ONCE = 2_000_000
 _LEAST_RATIO = 0.05  # keeps the screening level finite
 
 
@@ -28,6 +30,8 @@ def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
         # Each strip that a circle spans begins a slice, and a bar takes as much room as a slice.
         strips = np.diff(np.searchsorted(section.strips.x, circles[:, [X_EXIT, X_ENTRY]]))
         stored += int((np.maximum(strips, section.slices) + len(section.support_ends)).sum())
+        if section.cells:  # a circle crosses about a third of their lines
+            stored += len(circles) * section.cells.usual_edges // 3
     load_rows = len(section.parameters.products)
     if stored * (_SIZE_WITHOUT_LOADS + load_rows) / (_SIZE_WITHOUT_LOADS + 1) > MOST_STORED_SLICES:
         raise InputError(
@@ -53,7 +57,7 @@ class SlicedCircles:
     ratio_to_bishop : ndarray, shape (circles,)
         The least that the method's F is expected to be on each circle, over Bishop's F.
     in_use : ndarray of bool, shape (circles,)
-        False for a circle that is set aside as never critical.
+        False for a circle that is set aside, as far from critical.
     """
 
     def __init__(self, families: Sequence[CircleFamily], positions: Sequence[Floats]) -> None:
@@ -68,7 +72,9 @@ class SlicedCircles:
             shapes.append(circles)
             user_shapes.append(mirror_circles(circles, section.side))
             # At least one batch, even if empty, so that there is something to join.
-            slices += [section.cut(circles[run]) for run in batches(section, max(len(circles), 1))]
+            load_rows = len(section.parameters.products)
+            runs = batches(section, max(len(circles), 1), _SLICES_AT_ONCE // load_rows)
+            slices += [section.cut(circles[run]) for run in runs]
         self.positions = np.concatenate(positions)
         self.shapes = np.concatenate(shapes)
         self.user_shapes = np.concatenate(user_shapes)

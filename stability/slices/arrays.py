@@ -20,6 +20,13 @@ def owner_of_each(first: Ints) -> Ints:
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
+def entries_of(first: Ints, items: Ints) -> tuple[Ints, Ints]:
+    """The entries that some items own, in their order, and the items' offsets among those."""
+    counts = first[items + 1] - first[items]
+    offsets = np.r_[0, counts.cumsum()]
+    return np.arange(offsets[-1]) + (first[items] - offsets[:-1]).repeat(counts), offsets
+
+
 def first_edges(first: Ints) -> Ints:
     """The offsets of the surfaces' edges, from those of their slices. Each has one edge more."""
     return first + np.arange(len(first))
@@ -67,3 +74,51 @@ def unfilled_slices(first: Ints, load_rows: int, ties: tuple[Ints, Floats, Ints,
         tie_rows=tie_rows,
         tie_stress=tie_stress,
     )
+
+
+def take(slices: Slices, surfaces: Ints) -> Slices:
+    """A copy of some of the surfaces, in this order."""
+    own, first = entries_of(slices.first, surfaces)
+    ties, first_tie = entries_of(slices.first_tie, surfaces)
+    laws = slices.laws and slices.laws._replace(
+        soil=slices.laws.soil[own],
+        table=slices.laws.table[own],
+        vertical_stress=_unless_empty(slices.laws.vertical_stress, own),
+        loads_after=_unless_empty(slices.laws.loads_after, own),
+        totals_after=_unless_empty(slices.laws.totals_after, surfaces),
+        tie_stress_after=_unless_empty(slices.laws.tie_stress_after, ties),
+    )
+    return Slices(
+        first=first,
+        table=slices.table.take(own, axis=0),
+        rows=slices.rows.take(own, axis=0),
+        loads=slices.loads.take(own, axis=0),
+        totals=slices.totals[surfaces],
+        per_surface=slices.per_surface[surfaces],
+        first_tie=first_tie,
+        ties=slices.ties[ties],
+        tie_rows=slices.tie_rows[ties],
+        tie_stress=slices.tie_stress[ties],
+        laws=laws,
+    )
+
+
+def _unless_empty(array: Floats, rows: Ints) -> Floats:
+    return array[rows] if len(array) else array
+
+
+def rows_read(slices: Slices, row_count: int) -> Ints:
+    """The rows of `values` that these surfaces need: in a field, only the cells that they touch."""
+    is_read = np.full(row_count, bool(slices.laws))
+    is_read[: slices.loads.shape[2]] = True
+    is_read[slices.rows[:, : layout.STRENGTH_COLUMNS]] = True
+    is_read[slices.tie_rows[:, : layout.INTERACTION + 1]] = True
+    return np.flatnonzero(is_read)
+
+
+def reading_only(slices: Slices, rows: Ints) -> Slices:
+    """The same surfaces, for ``values[rows]`` in place of `values`. `rows` is from `rows_read`."""
+    strengths, ties = slices.rows.copy(), slices.tie_rows.copy()
+    for numbers in (strengths[:, : layout.STRENGTH_COLUMNS], ties[:, : layout.INTERACTION + 1]):
+        numbers[:] = np.searchsorted(rows, numbers)
+    return slices._replace(rows=strengths, tie_rows=ties)

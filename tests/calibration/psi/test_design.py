@@ -6,6 +6,7 @@ from slopes import simple
 
 from slopecal import RandomVariable
 from slopecal.calibration.psi.design import design_for
+from slopecal.calibration.psi.of_samples import PsiOfSamples
 
 COHESION = RandomVariable(mean=9, cov=0.3, distribution="lognormal")
 
@@ -14,7 +15,8 @@ def test_screening_samples_leaves_the_lowest_factors_as_they_are():
     soil = {"cohesion": COHESION, "friction_angle": RandomVariable(mean=28, cov=0.2)}
     design = design_for(simple(**soil), "bishop", None, "critical")
     inputs = design.model.joint.transform(np.random.default_rng(0).standard_normal((2, 4000)))
-    every, screened = (np.sort(design.psi_of_samples(inputs, np.inf, k)[0]) for k in (None, 90))
+    psi_of = PsiOfSamples(design, 4000)
+    every, screened = (np.sort(psi_of(inputs, b)[0]) for b in (np.inf, psi_of.bound(inputs, 90)))
     assert np.isfinite(every).all() and np.isinf(screened[400:]).all()
     assert screened[:90] == pytest.approx(every[:90], rel=1e-6)
 
@@ -25,7 +27,7 @@ def test_each_samples_factor_is_where_the_progressive_rule_fails_it():
     slope = slope.replace(layers=[layer], softening={"residual_factor": "progressive"})
     design = design_for(slope, "bishop", 20, "critical", circle=(4, 20, 20))
     inputs = design.model.joint.transform(np.random.default_rng(0).standard_normal((1, 50)))
-    psi, _ = design.psi_of_samples(inputs)
+    psi, _ = PsiOfSamples(design, 50)(inputs)
     assert design.model.slope.softening.residual_factor == "progressive"
     assert np.all(design.respond(inputs, 0.999 * psi).values > 1)
     assert np.all(design.respond(inputs, 1.001 * psi).values < 1)

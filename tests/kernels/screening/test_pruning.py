@@ -3,15 +3,18 @@
 import numba
 import numpy as np
 import pytest
-from slopes import busy
+from slopes import METHODS, busy, simple
 
+from slopecal import RandomVariable
 from slopecal.kernels import layout
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening import pruning
 from slopecal.kernels.screening.bounds import BOX_SCALINGS
-from slopecal.kernels.screening.pruning import Best, update_best
+from slopecal.kernels.screening.pruning import Candidates, update_best
 from slopecal.kernels.screening.tree import BOX_TESTS, PASSES
+from slopecal.kernels.screening.trying import none_yet
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.stability.per_sample.audit import brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 INTERPRETED = numba.config.DISABLE_JIT
@@ -26,11 +29,15 @@ def small_leaves(monkeypatch):
         monkeypatch.setattr(pruning, "_LEAF_SAMPLES", 8)
 
 
-def search(slices, values, method, level=1.0):
-    """The lowest F of each sample, and the tally of the work done."""
-    best = Best(np.full(SAMPLES, np.inf), np.full(SAMPLES, -1), np.full(SAMPLES, layout.NO_ROOT))
-    leverage = np.ones((BOX_SCALINGS, len(values)))
-    return best, update_best(slices, values, np.full(len(CIRCLES), level), leverage, method, best)
+def search(slices, values, method, level=1.0, **options):
+    """The lowest F of each sample, and what else the search saw."""
+    best = none_yet(SAMPLES)
+    count, rows = len(slices.per_surface), len(values)
+    leverage = np.ones((BOX_SCALINGS, rows))
+    candidates = Candidates(
+        slices, np.arange(count), np.full(count, level), np.arange(rows), leverage
+    )
+    return best, update_best(candidates, values, method, best, **options)
 
 
 def draw(model, samples=SAMPLES):
@@ -45,7 +52,7 @@ def test_bishop_finds_the_lowest_circle(cut, bars, monkeypatch, reinforced, boxe
     model = RandomSlope(busy(random=True, reinforcement=bars if reinforced else []))
     slices, method = cut(model.parameters, "bishop", CIRCLES, slices=4)
     values = draw(model)
-    best, tally = search(slices, values, method)
+    best, (_, tally) = search(slices, values, method)
     factor = solve(slices, values, method).factor
     assert best.factor == pytest.approx(factor.min(axis=0), rel=1e-8)
     assert best.surface.tolist() == factor.argmin(axis=0).tolist()
@@ -62,10 +69,45 @@ def test_a_generous_level_finds_spencers_lowest_circle(cut):
     assert best.factor == pytest.approx(solve(slices, values, method).factor.min(axis=0), rel=1e-6)
 
 
+def test_only_the_samples_asked_for_are_searched(cut):
+    model = RandomSlope(busy(random=True))
+    slices, method = cut(model.parameters, "bishop", CIRCLES, slices=4)
+    values = draw(model)
+    best, _ = search(slices, values, method, samples=np.arange(1, SAMPLES, 2))
+    expected = solve(slices, values, method).factor.min(axis=0)
+    assert best.factor[1::2] == pytest.approx(expected[1::2], rel=1e-8)
+    assert np.isinf(best.factor[::2]).all()
+
+
+def test_a_circle_within_reach_of_the_lowest_is_reported(cut):
+    model = RandomSlope(busy(random=True))
+    slices, method = cut(model.parameters, "bishop", CIRCLES, slices=4)
+    values = draw(model)
+    factor = solve(slices, values, method).factor
+    lowest_so_far = np.minimum.accumulate(factor, axis=0)
+    best, (came_near, _) = search(slices, values, method, reach=1.05)
+    assert best.factor == pytest.approx(lowest_so_far[-1], rel=1e-8)
+    assert came_near[(factor < 1.05 * lowest_so_far[-1]).any(axis=1)].all()
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("gradient", [0.0, 1.5])
+def test_the_short_cut_for_undrained_soil_equals_the_general_solution(cut, method, gradient):
+    field = RandomVariable(mean=40, cov=0.3, autocorrelation={"horizontal": 60, "vertical": 30})
+    weight = RandomVariable(mean=19, cov=0.1)
+    soil = {"cohesion_gradient": gradient, "cohesion_datum": 5} if gradient else {}
+    slope = simple(depth=10, cohesion=field, friction_angle=0, unit_weight=weight, **soil)
+    model = RandomSlope(slope.replace(seismic={"kh": RandomVariable(mean=0.1, cov=0.3)}))
+    slices, code = cut(model.parameters, method, CIRCLES[:4], slices=4)
+    values = draw(model)
+    best, _ = search(slices, values, code, level=np.inf)
+    assert best.factor == pytest.approx(solve(slices, values, code).factor.min(axis=0), rel=1e-6)
+
+
 def test_pruning_within_a_whole_search(monkeypatch):
     monkeypatch.setattr("slopecal.stability.search.refine._MOST_POLLS", 1)
     model = RandomSlope(busy(random=True, search={"circles": 20}))
     lowest_factor = LowestFactor(model.sections("bishop", 4)[:1], model.mean)
     values = draw(model)
-    expected = lowest_factor.brute_force(values)
+    expected = brute_force(lowest_factor, values)
     assert lowest_factor.lowest(values).factor == pytest.approx(expected, rel=1e-8)

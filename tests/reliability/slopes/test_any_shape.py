@@ -7,6 +7,7 @@ from seamed_slopes import REFERENCES, seamed
 from slopecal import Polyline, RandomVariable, probability_of_failure
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
+from slopecal.stability.per_sample.audit import brute_force
 
 ANY = {"noncircular": True, "surface": "search", "samples": 2**14, "jobs": 1}
 
@@ -44,7 +45,7 @@ def test_the_pool_gives_what_solving_every_surface_does():
     search = SlopeSearch(model, model.sections("spencer"), any_shape=True)
     values = model.at(2.0 * np.random.default_rng(1).standard_normal((2, 300)))
     factor, _, numbers = search(values)
-    assert factor == pytest.approx(search.lowest_factor.brute_force(values), rel=2e-4)
+    assert factor == pytest.approx(brute_force(search.lowest_factor, values), rel=2e-4)
     rows = search.lowest_factor.user_circles(numbers[:20])
     for number, row in zip(numbers, rows, strict=False):
         surface = search.lowest_factor.surface(number)

@@ -26,6 +26,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.study import _annual_failure
 from slopecal.reliability.slopes.varying import vary
+from slopecal.stability.per_sample.audit import brute_force
 
 CIRCLE = (6.0, 20.0, 22.0)
 ON_CIRCLE = {"method": "bishop", "circle": CIRCLE}
@@ -75,7 +76,7 @@ def test_the_pruned_search_matches_solving_every_circle(mode):
     model = RandomSlope(piled(mode))
     search = SlopeSearch(model, model.sections("bishop"))
     values = model.at(1.5 * np.random.default_rng(1).normal(size=(model.joint.dimension, 600)))
-    assert search(values)[0] == pytest.approx(search.lowest_factor.brute_force(values), rel=1e-6)
+    assert search(values)[0] == pytest.approx(brute_force(search.lowest_factor, values), rel=1e-6)
 
 
 def test_piles_and_kv_follow_a_random_water_level():
@@ -202,7 +203,7 @@ def test_a_search_of_any_shape_for_every_sample_with_piles():
     model = RandomSlope(slope)
     search = SlopeSearch(model, model.sections("janbu", 20), any_shape=True)
     values = model.at(np.random.default_rng(1).normal(size=(model.joint.dimension, 100)))
-    assert search(values)[0] == pytest.approx(search.lowest_factor.brute_force(values), rel=2e-4)
+    assert search(values)[0] == pytest.approx(brute_force(search.lowest_factor, values), rel=2e-4)
 
 
 def test_a_hazard_is_integrated_over_the_pf_of_any_shape():

@@ -17,6 +17,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.varying import vary
 from slopecal.reports.inputs import slope_section
+from slopecal.stability.per_sample.audit import brute_force
 
 CIRCLE = (6.0, 20.0, 22.0)
 SPREAD = math.sqrt(math.log(1.04))  # of the logarithm, at a COV of 0.2
@@ -100,7 +101,7 @@ def test_the_search_for_every_sample_equals_solving_every_circle(name, method):
     search = SlopeSearch(model, model.sections(method, 15))
     values = model.at(1.3 * np.random.default_rng(5).standard_normal((model.joint.dimension, 150)))
     found, _, _ = search(values)
-    assert found == pytest.approx(search.lowest_factor.brute_force(values), rel=1e-4)
+    assert found == pytest.approx(brute_force(search.lowest_factor, values), rel=1e-4)
     assert search.report().audit.missed == 0
 
 

@@ -10,6 +10,7 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.study import vary
+from slopecal.stability.per_sample.audit import audit, brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 WIDE = {
@@ -43,7 +44,7 @@ def test_bishop_equals_brute_force_sample_by_sample(name):
     lowest_factor = LowestFactor(model.sections("bishop", 20), model.mean)
     values = draw(model, 20_000, 1.5)
     best = lowest_factor.lowest(values)
-    assert best.factor == pytest.approx(lowest_factor.brute_force(values), rel=1e-8, abs=1e-9)
+    assert best.factor == pytest.approx(brute_force(lowest_factor, values), rel=1e-8, abs=1e-9)
     for j in range(0, 20_000, 2500):
         circle = lowest_factor.minimum(best.surface[j])
         own = solve(circle.section.cut(circle.shape[None]), values[:, j : j + 1], BISHOP)
@@ -54,9 +55,9 @@ def test_bishop_equals_brute_force_sample_by_sample(name):
 def test_the_screen_for_other_methods_holds_on_fresh_samples(method):
     model = RandomSlope(busy(random=True, search={"circles": 800}))
     search = SlopeSearch(model, model.sections(method, 20))
-    audit = search.lowest_factor.audit(draw(model, 600))
-    assert audit.missed <= 6
-    assert audit.worst < 0.01
+    found = audit(search.lowest_factor, draw(model, 600))
+    assert found.missed <= 6
+    assert found.worst < 0.01
     assert search.report().audit.samples > 0
 
 
@@ -64,14 +65,14 @@ def test_the_audit_catches_a_screen_that_is_too_tight():
     model = RandomSlope(busy(random=True, search={"circles": 800}))
     search = SlopeSearch(model, model.sections("spencer", 20))
     search.lowest_factor.margin = -0.1
-    assert search.lowest_factor.audit(draw(model, 100)).missed > 20
+    assert audit(search.lowest_factor, draw(model, 100)).missed > 20
 
 
 def test_spencer_takes_no_false_root():
     model = RandomSlope(case("cannon_dam").replace(search={"circles": 1500}))
     values = draw(model, 150)
     bishop, spencer = (
-        LowestFactor(model.sections(m), model.mean).brute_force(values) for m in METHODS[:2]
+        brute_force(LowestFactor(model.sections(m), model.mean), values) for m in METHODS[:2]
     )
     assert np.all(spencer >= 0.9 * bishop)
 

@@ -11,6 +11,7 @@ from slopecal.calibration.psi.design import Design, searcher
 from slopecal.calibration.psi.factoring import factored
 from slopecal.files.slope_file import slope_from_tables
 from slopecal.reliability.slopes.random_slope import RandomSlope
+from slopecal.stability.per_sample.audit import brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 #: For the fill and the clay of `busy`; the silt does not soften.
@@ -83,7 +84,7 @@ def test_the_pruned_search_equals_brute_force():
     lowest_factor = LowestFactor(model.sections("bishop", 20), model.mean)
     values = model.at(1.5 * np.random.default_rng(0).standard_normal((model.joint.dimension, 8000)))
     assert lowest_factor.lowest(values).factor == pytest.approx(
-        lowest_factor.brute_force(values), rel=1e-8
+        brute_force(lowest_factor, values), rel=1e-8
     )
 
 

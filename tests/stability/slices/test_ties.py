@@ -10,6 +10,7 @@ from slopecal import Slope, analyze
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.stability.model.bars import lay_bars
 from slopecal.stability.model.parameters import Parameters
+from slopecal.stability.per_sample.audit import brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.section import Section
@@ -150,7 +151,7 @@ def test_pruned_search_equals_brute_force_with_random_reinforcement(mode, direct
     lowest_factor = LowestFactor(model.sections("bishop"), model.mean)
     values = model.at(1.3 * np.random.default_rng(1).standard_normal((model.joint.dimension, 1500)))
     assert lowest_factor.lowest(values).factor == pytest.approx(
-        lowest_factor.brute_force(values), rel=1e-7
+        brute_force(lowest_factor, values), rel=1e-7
     )
 
 

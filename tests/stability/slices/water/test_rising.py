@@ -13,6 +13,7 @@ from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.varying import vary
 from slopecal.stability.model.parameters import Parameters
 from slopecal.stability.model.weak_cases import weak_inputs
+from slopecal.stability.per_sample.audit import brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.locating import locate
 from slopecal.stability.slices.water.query import pore_pressure_at
@@ -110,7 +111,7 @@ def test_the_pruned_search_equals_solving_every_circle(name):
     search = LowestFactor(model.sections("bishop", 15), model.mean)
     values = model.at(1.5 * np.random.default_rng(0).standard_normal((model.joint.dimension, 3000)))
     best = search.lowest(values)
-    assert best.factor == pytest.approx(search.brute_force(values), rel=1e-8)
+    assert best.factor == pytest.approx(brute_force(search, values), rel=1e-8)
     circle = search.minimum(best.surface[0])
     own = solve(circle.section.cut(circle.shape[None]), values[:, :1], search.method)
     assert own.factor[0, 0] == pytest.approx(best.factor[0], rel=1e-8)
