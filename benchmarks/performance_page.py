@@ -70,6 +70,7 @@ def _draw_rates(rates: list[Figure], path: Path) -> None:
         task, _, tool = figure.what.partition("|")
         tasks[task][tool] = figure.value
     names = list(dict.fromkeys(figure.what.partition("|")[0] for figure in rates))
+    names = [name for name in names if len(tasks[name]) > 1]  # those that a peer can do
     with print_style():
         canvas, heights = (
             Canvas((7.0, 4.6), layout="constrained"),
@@ -124,7 +125,7 @@ def write_headline(figures: list[Figure]) -> Path:
             job, _, tool = figure.what.partition("|")
             rates[job][tool] = figure.value
     rows = []
-    for job, tools in rates.items():
+    for job, tools in sorted(rates.items(), key=lambda item: -item[1]["slopecal"]):
         ours = tools.pop("slopecal")
         ratio = f"{_rounded_down(ours / max(tools.values()))} times" if tools else ""
         rows.append(f"| {job} | {_rounded_down(ours)} | {ratio} |\n")

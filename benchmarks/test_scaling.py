@@ -44,24 +44,27 @@ def test_the_whole_study(best_time, record, tmp_path):
 
 @two_cores
 @pytest.mark.parametrize(
-    ("what", "slope", "options"),
+    ("what", "slope", "options", "least"),
     [
-        ("one surface", SIMPLE, {"circle": CIRCLE, "samples": 4 * 10**7}),
+        ("one surface", SIMPLE, {"circle": CIRCLE, "samples": 4 * 10**7}, 1.8),
         (
             "a search for every sample",
             TWO_MODES,
-            {"method": "bishop", "circles_only": True, "samples": 2 * 10**7},
+            {"method": "bishop", "circles_only": True, "samples": 10**8},
+            1.85,
         ),
     ],
     ids=["surface", "search"],
 )
-def test_one_run_on_two_cores(what, slope, options, best_time, record):
+def test_one_run_on_two_cores(what, slope, options, least, best_time, record):
     probability_of_failure(slope, **options | {"samples": 10_000})
     one, two = (
         best_time(lambda n=n: probability_of_failure(slope, jobs=n, **options), 2, warm=False)
         for n in (1, 2)
     )
-    record("scaling", f"One run with {what}, two cores against one", one / two, "times", least=1.8)
+    record(
+        "scaling", f"One run with {what}, two cores against one", one / two, "times", least=least
+    )
 
 
 def few_and_many_samples():

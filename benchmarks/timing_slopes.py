@@ -44,6 +44,31 @@ BUSY = SIMPLE.replace(
 )
 TWO_MODES = load_slope(EXAMPLES / "two_modes.toml")
 FIELD = load_slope(EXAMPLES / "clay_field.toml")
+DAM = load_slope(EXAMPLES.parent / "tests" / "cases" / "cannon_dam.toml")
+
+
+def uncertain_soil(name, cohesion, friction_angle, **more):
+    return {
+        "name": name,
+        "unit_weight": RandomVariable(mean=19, cov=0.05),
+        "cohesion": RandomVariable(mean=cohesion, cov=0.35, distribution="lognormal"),
+        "friction_angle": RandomVariable(mean=friction_angle, cov=0.14, distribution="lognormal"),
+        **more,
+    }
+
+
+FIVE_LAYERS = Slope(
+    units="si",
+    geometry={"ground": [(-40, 0), (0, 0), (14, 7), (20, 7), (36, 15), (80, 15)], "base": -14},
+    water={"piezometric_line": [(-40, 0), (0, 0), (36, 9), (80, 10)]},
+    layers=[
+        uncertain_soil("fill", 8, 33),
+        uncertain_soil("silt", 14, 28, top=7),
+        uncertain_soil("crust", 22, 24, top=1),
+        uncertain_soil("clay", 12, 17, top=-3),
+        uncertain_soil("till", 20, 32, top=-9),
+    ],
+)
 
 
 def python(*arguments, **variables):
