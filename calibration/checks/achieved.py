@@ -19,6 +19,17 @@ def is_random(slope: Slope) -> bool:
     return any(map(is_uncertain, random_inputs(slope).values()))
 
 
+def has_field(slope: Slope) -> bool:
+    """Whether any input varies from place to place in the cross-section."""
+    spatial = (variable.autocorrelation for variable in random_inputs(slope).values())
+    return any(each and (each.horizontal or each.vertical) for each in spatial)
+
+
+def sampler_for(slope: Slope) -> str:
+    """Sobol points; but among a field's many cells they gain little, and take ten times as long."""
+    return "mc" if has_field(slope) else "sobol"
+
+
 def achieved_reliability(slope: Slope, request: Request, bias: float) -> SlopeReliability | None:
     """The reliability at `bias` times the stated soil strengths; None if nothing is random."""
     if bias != 1.0:
@@ -29,12 +40,11 @@ def achieved_reliability(slope: Slope, request: Request, bias: float) -> SlopeRe
 
 
 def _best_estimate(slope: Slope, request: Request) -> SlopeReliability:
-    """By the estimator asked for. Otherwise by Sobol or, if few fail, by importance sampling."""
-    plain = _estimate(slope, request, request.via or "sobol", request.sample_count)
+    """By the estimator asked for. Otherwise directly or, if few fail, by importance sampling."""
+    plain = _estimate(slope, request, request.via or sampler_for(slope), request.sample_count)
     failures = (plain.pf or 0.0) * plain.samples
     # Importance sampling starts from FORM, which is slow and unsure among a field's many cells.
-    has_field = any(variable.autocorrelation for variable in random_inputs(slope).values())
-    if request.via or has_field or failures >= _ENOUGH_FAILURES:
+    if request.via or has_field(slope) or failures >= _ENOUGH_FAILURES:
         return plain
     samples = min(request.sample_count, _MOST_IMPORTANCE_SAMPLES)
     refined = _estimate(slope, request, "importance", samples)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from slopecal.calibration.checks import findings
+from slopecal.calibration.checks.achieved import sampler_for
 from slopecal.calibration.checks.presets import find_preset
 from slopecal.calibration.checks.request import Request
 from slopecal.calibration.psi.design import Design, design_for
@@ -15,6 +16,8 @@ from slopecal.calibration.psi.factors import OK, Factor, sample_factors
 from slopecal.calibration.psi.separate import split_factor
 from slopecal.stability.findings import as_sentence
 from slopecal.stability.model.slope import Slope
+
+_SAMPLER_NAMES = {"sobol": "Sobol", "mc": "Monte Carlo"}
 
 #: The sources of psi.
 GIVEN = "given"
@@ -121,7 +124,8 @@ def calibrated(slope: Slope, request: Request, target_pf: float) -> Basis:
         circle=request.circle,
         polyline=request.polyline,
     )
-    (factor,) = sample_factors(design, [target_pf], "sobol", request.sample_count, request.seed)
+    sampler = sampler_for(slope)
+    (factor,) = sample_factors(design, [target_pf], sampler, request.sample_count, request.seed)
     needs_parts = request.separate or request.psi_reinforcement or has_random_bars(slope)
     if factor.status == OK and needs_parts:
         factor = split_factor(design, factor, request.separate, request.psi_reinforcement)
@@ -130,8 +134,8 @@ def calibrated(slope: Slope, request: Request, target_pf: float) -> Basis:
     basis = Basis(
         source=CALIBRATED,
         description=(
-            f"calibrated on this slope for pf = {target_pf:g}, by {request.sample_count:,} Sobol "
-            f"samples (seed {request.seed}) {_surfaces_text(request)}"
+            f"calibrated on this slope for pf = {target_pf:g}, by {request.sample_count:,} "
+            f"{_SAMPLER_NAMES[sampler]} samples (seed {request.seed}) {_surfaces_text(request)}"
         ),
         target_pf=target_pf,
         bias=bias,

@@ -114,7 +114,7 @@ def check_design(
         The number of slices to a surface, as for `analyze`.
     via : str, optional
         The estimator of the pf achieved, as for `probability_of_failure`. By default Sobol
-        sampling and, if that sees few failures, importance sampling.
+        sampling and, if that sees few failures, importance sampling; with a field, Monte Carlo.
     samples : int, optional
         For the calibration, and again for the pf achieved. By default 100,000, or 500 / `pf` if
         that is more, up to 20 million.

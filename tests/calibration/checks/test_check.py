@@ -268,3 +268,11 @@ def test_the_summary_gives_the_verdict():
         "  psi: 0.670 (given)",
         f"  Factored F: {check.factored_factor_of_safety:.3f}",
     ]
+
+
+def test_a_field_is_checked_by_monte_carlo():
+    field = RandomVariable(mean=45, cov=0.3, autocorrelation={"horizontal": 40, "vertical": 8})
+    slope = simple(depth=4, cohesion=field).replace(search={"circles": 300})
+    found = check_design(slope, pf=0.05, method="bishop", samples=5000, slices=12, jobs=1)
+    assert "5,000 Monte Carlo samples" in found.basis
+    assert found.achieved.via == "mc"
