@@ -136,7 +136,9 @@ def _set_view(axes: Any, ground: Scar, uphill: float, unit: str) -> None:
     height = np.ptp([ground.level_before, ground.level_after])
     axes.set_box_aspect((breadth, length, height), zoom=1.15)
     axes.view_init(elev=32, azim=-90 - 62 * uphill)
-    axes.set(xlabel=f"x ({unit})", zlabel=f"y ({unit})")
+    axes.set_xlabel(f"x ({unit})")
+    axes.zaxis.set_rotate_label(False)  # left to itself, Matplotlib may turn it upside down
+    axes.set_zlabel(f"y ({unit})", rotation=90)
     axes.set_ylabel(f"Along the embankment ({unit})", labelpad=18)
     axes.locator_params(axis="z", nbins=3)
     axes.locator_params(axis="x", nbins=5)

@@ -17,6 +17,9 @@ def test_the_drawn_mass_has_the_width_and_ends_that_were_solved():
     assert cylinder == pytest.approx(found.critical_width - 2 * found.mass.end_length, abs=1)
     for figure in figures(found).values():
         figure.draw_without_rendering()
+    mass = figures(found)["mass"]
+    mass.draw_without_rendering()
+    assert mass.axes[0].zaxis.label.get_rotation() == 90
 
 
 def test_figures_are_left_out_when_there_is_nothing_to_show():
