@@ -22,6 +22,7 @@ from slopecal.stability.progressive.report import (
 from slopecal.stability.progressive.search import locate_with_first_stage
 from slopecal.stability.results import SummaryRow, WarnedResult, shown
 from slopecal.stability.search import findings
+from slopecal.stability.search.bearing import about_bearing
 from slopecal.stability.search.cautions import about_polyline, about_solution
 from slopecal.stability.search.locating import ChosenSurface
 from slopecal.stability.search.shapes import searches_any_shape
@@ -250,7 +251,7 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     trial_counts = count_trials(chosen.search)
     piles = pile_forces(section, chosen.shape, solution)
 
-    warnings = [*_about_surface(chosen, solution), *about_piles(section.slope, piles)]
+    warnings = [*_about_surface(chosen, solution, values), *about_piles(section.slope, piles)]
     if not is_solved:
         warnings.append(findings.surface_unsolved(method))
     if trial_counts.get("unsolved"):
@@ -280,13 +281,15 @@ def describe(chosen: ChosenSurface, values: Floats, method: str) -> Analysis:
     )
 
 
-def _about_surface(chosen: ChosenSurface, solution: Solution) -> list[str]:
+def _about_surface(chosen: ChosenSurface, solution: Solution, values: Floats) -> list[str]:
     """The warnings about the inputs, the choice of the surface, and the forces on it."""
     section = chosen.section
     warnings = input_cautions(section.slope, section.strips)
     if not chosen.minima:  # soil that a given surface does not reach is of no account
         warnings = [warning for warning in warnings if not soil_outside_field.matches(warning)]
     warnings += about_pore_pressure(section.slope, section.strips)
+    if chosen.minima:
+        warnings += about_bearing(chosen.minima, values)
     warnings += chosen.notes
     warnings += about_solution(section, solution)
     warnings += about_surface_in_field(section.parameters, solution.table)

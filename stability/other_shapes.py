@@ -17,6 +17,7 @@ from slopecal.stability.model.soils import strength_inputs
 from slopecal.stability.model.water import reference_lines
 from slopecal.stability.model.weak_cases import weak_cases, weak_inputs
 from slopecal.stability.search import findings
+from slopecal.stability.search.bearing import about_bearing
 from slopecal.stability.search.cautions import about_polyline
 from slopecal.stability.search.minima import Minimum, lay_grids, search_circles
 from slopecal.stability.search.polylines.search import QUICK, search_polylines
@@ -101,7 +102,8 @@ def is_one_uniform_soil(slope: Slope) -> bool:
     """Whether the ground is of one soil, as strong at every depth, and has no bars or piles.
 
     A slide there is close to a circle. Polylines can give a lower F, but they owe it to tension
-    between the slices, and it is below the true collapse load.
+    between the slices, and it is below the true collapse load. A bearing failure is close to
+    neither shape, and `about_bearing` warns of it.
     """
     first = slope.layers[0]
     if has_support(slope) or first.cohesion_gradient or first.residual_cohesion_gradient:
@@ -144,5 +146,6 @@ def _describe(
     else:
         warning = findings.noncircular_lower(polyline.factor, circle_factor, method)
     doubts = about_polyline(solve_surface(section, polyline.shape, values), section)
+    doubts += about_bearing([polyline], values)
     surface = to_user(polyline.shape, section.side)
     return OtherShapes(at_means, surface, tuple(weak), polyline.factor, method, (warning, *doubts))

@@ -6,6 +6,11 @@ and an `end` is "exit" or "entry".
 
 from slopecal.stability.findings import finding
 
+_FOR_BEARING = (
+    "Use `slopecal collapse` for F and `reliability --method collapse` for pf, or check bearing "
+    "separately."
+)
+
 
 def _slices(count: int) -> str:
     return "1 slice" if count == 1 else f"{count} slices"
@@ -169,6 +174,23 @@ def bearing_not_assessed(loads: tuple[str, ...]) -> str:
         f"Local bearing under a line load ({', '.join(loads)}) is not assessed: the search leaves "
         "out small slides that punch under it. To include them, give it as a surcharge over its "
         "true width."
+    )
+
+
+@finding
+def bearing_on_circle() -> str:
+    return (
+        "A bearing failure, driven mostly by surcharges or line loads, is critical or nearly so. "
+        "Circles overstate F there, by about 7 % on level clay and often by 10 to 40 % with "
+        f"friction. {_FOR_BEARING}"
+    )
+
+
+@finding
+def bearing_on_polyline() -> str:
+    return (
+        "The non-circular surface is a bearing failure, driven mostly by surcharges or line loads. "
+        f"Its F can be a third below the true one, while circles overstate it. {_FOR_BEARING}"
     )
 
 
