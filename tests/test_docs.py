@@ -15,6 +15,7 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 import slopecal
+from slopecal.calibration.results import migration
 from slopecal.cli import app
 from slopecal.examples import descriptions
 from slopecal.stability.findings import KINDS
@@ -96,6 +97,7 @@ def test_troubleshooting_explains_every_code_and_no_other():
     rows = re.findall(r"^\| `(\w+)` \| .{10,} \| .{5,} \|$", page, re.MULTILINE)
     assert len(rows) > 100
     assert sorted(rows) == sorted(KINDS)
+    assert set(migration._STORED_WORDING) <= set(rows)
 
 
 def test_findings_are_declared_only_in_the_files_that_word_them():

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,10 @@ Origin = Mapping[str, Any]
 _NOT_SETTINGS = ("title", "grid", "slopes", "soil", "kept_from_files")
 #: Joins the versions of one library, where rows were made with several.
 _VERSION_SEPARATOR = ", "
+#: It gave every COV on the grid the distribution in ``[soil]``, whatever the slope file's was.
+_FIRST_RELEASE = "0.1.0"
+#: The releases whose folders this one resumes. Each release adds the one before it.
+_EARLIER_RELEASES = (_FIRST_RELEASE,)
 
 
 def origin_of(sweep: StoredSweep, versions: Mapping[str, str]) -> dict[str, Any]:
@@ -43,38 +47,50 @@ def _slope_digest(slope: Mapping[str, Any]) -> str:
 def check_origins(contents: FolderContents, new: Origin, folder: Path) -> dict[str, str]:
     """Refuse to add rows of the origin `new` to a folder whose rows were made in another way.
 
-    Another version of a library is accepted with a warning. Returns the versions behind the old
-    and the new rows together.
+    An earlier release, or another version of a library, is accepted with a warning. Returns the
+    versions behind the old and the new rows together.
     """
     origins = list(zip(contents.part_origins, contents.part_keys, strict=True))
     if contents.factors and contents.only_in_factors:
         origin = origin_of(contents.factors.sweep, contents.factors.versions)
         origins.append((origin, contents.only_in_factors))
     used = {library: {version} for library, version in new["versions"].items()}
+    other_distributions = False
     for old, keys in origins:
         conflict = (
-            _version_conflict(old, new)
-            or _settings_conflict(old, new)
-            or _slope_conflict(old, new)
-            or _distribution_conflict(old, keys, new)
+            _version_conflict(old, new) or _settings_conflict(old, new) or _slope_conflict(old, new)
         )
+        of_distributions = _distribution_conflict(old, keys, new)
+        if old["versions"].get("slopecal") != _FIRST_RELEASE:
+            conflict = conflict or of_distributions
         if conflict:
             raise InputError(f"{conflict}, or choose another --out folder", str(folder))
+        other_distributions |= bool(of_distributions)
         for library, version in old["versions"].items():
             used.setdefault(library, set()).update(version.split(_VERSION_SEPARATOR))
-    changed = [library for library, versions in used.items() if len(versions) > 1]
-    if changed:
-        warning = findings.library_version_changed(str(folder), changed)
+    for warning in _about_versions(used, new, str(folder), other_distributions):
         warnings.warn(warning, InputWarning, stacklevel=2)
     return {library: _VERSION_SEPARATOR.join(sorted(used[library])) for library in used}
 
 
-def _version_conflict(old: Origin, new: Origin) -> str | None:
-    theirs = old["versions"].get("slopecal")
+def _about_versions(
+    used: Mapping[str, set[str]], new: Origin, folder: str, other_distributions: bool
+) -> Iterator[str]:
+    """Warnings about the versions `used` for a folder's rows, where there are several."""
     ours = new["versions"]["slopecal"]
-    if theirs == ours:
-        return None
-    return f"holds results of slopecal {theirs}, and this is {ours}; install that version"
+    if earlier := sorted(used["slopecal"] - {ours}):
+        yield findings.rows_of_earlier_release(folder, earlier, ours, other_distributions)
+    changed = [name for name, versions in used.items() if name != "slopecal" and len(versions) > 1]
+    if changed:
+        yield findings.library_version_changed(folder, changed)
+
+
+def _version_conflict(old: Origin, new: Origin) -> str | None:
+    ours = new["versions"]["slopecal"]
+    for theirs in old["versions"].get("slopecal", "unknown").split(_VERSION_SEPARATOR):
+        if theirs not in (ours, *_EARLIER_RELEASES):
+            return f"holds results of slopecal {theirs}, and this is {ours}; install that version"
+    return None
 
 
 def _settings_conflict(old: Origin, new: Origin) -> str | None:

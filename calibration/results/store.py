@@ -13,11 +13,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from slopecal import __version__
 from slopecal.calibration.results.rows import StoredSweep
 from slopecal.calibration.sweeps.distributions import kept_from_files
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.stability.results import Result, SummaryRow, shown
 
+#: Raise it only if an earlier release would misread a folder. A new column does not call for it.
 FORMAT_VERSION = 1
 #: The file of the factors table, written when a run ends.
 FACTORS = "factors.parquet"
@@ -26,7 +28,7 @@ MANIFEST = "slopecal.json"
 #: The status of a row whose cell raised an error or killed its worker. The next run tries it again.
 FAILED = "failed"
 
-_LIBRARIES = ("slopecal", "numpy", "scipy", "numba", "joblib", "pyarrow")
+_LIBRARIES = ("numpy", "scipy", "numba", "joblib", "pyarrow")
 
 #: The columns of the factors table. docs/sweeps.md gives their meanings.
 SCHEMA = pa.schema(
@@ -124,8 +126,11 @@ _cached_version = functools.cache(version)
 
 
 def versions() -> dict[str, str]:
-    """The installed versions of slopecal and of the libraries that its numbers depend on."""
-    return {name: _cached_version(name) for name in _LIBRARIES}
+    """The versions of slopecal and of the libraries that its numbers depend on.
+
+    Ours is that of the running code: an editable install keeps the number that it was made with.
+    """
+    return {"slopecal": __version__} | {name: _cached_version(name) for name in _LIBRARIES}
 
 
 def stored_sweep(sweep: Sweep) -> dict[str, Any]:

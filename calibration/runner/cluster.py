@@ -105,10 +105,15 @@ def _check_versions(client: Client) -> None:
 
     # A local function is sent whole, so it runs even on a worker that lacks slopecal.
     def installed_versions() -> dict[str, str]:
+        from importlib import import_module
         from importlib.metadata import distributions
+        from importlib.util import find_spec
 
         found = ((name, next(iter(distributions(name=name)), None)) for name in _MUST_MATCH)
-        return {name: package.version for name, package in found if package is not None}
+        installed = {name: package.version for name, package in found if package is not None}
+        if find_spec("slopecal"):  # that of the running code, as in `versions`
+            installed["slopecal"] = import_module("slopecal").__version__
+        return installed
 
     for worker, answer in client.run(installed_versions, on_error="return").items():
         if isinstance(answer, OSError):  # the worker has just died

@@ -169,10 +169,14 @@ def _look_up_slope_file(
         key=lambda layer: layer.axes["cov"] or 0.0,
         default=LayerPosition(file, {}, None, {}),
     )
-    rows, friction_warnings = _rows_of_friction_variable(rows, most_uncertain)
+    grid = sweep["grid"]
+    if "friction_variable" in grid:
+        rows, friction_warnings = _rows_of_friction_variable(rows, most_uncertain)
+    else:  # each point has one row, and the first release's may have the other variable
+        each = (_rows_of_friction_variable([row], most_uncertain)[1] for row in rows)
+        friction_warnings = next(filter(None, each), [])
     warnings += friction_warnings
 
-    grid = sweep["grid"]
     largest = {axis: _largest(layers, axis) for axis in ("cov", *_STRENGTH_COVS)}
     covs = _cov_axes(rows, largest) if rows else {}
     if "cov" not in grid and len(covs) > 1:  # the other strength keeps the file's own COV

@@ -4,6 +4,7 @@ import pyarrow as pa
 import pytest
 
 from slopecal.calibration.psi.notes import note_columns, notes_by_code
+from slopecal.calibration.results.findings import residual_factor_fixed_at_failure
 from slopecal.calibration.results.migration import migrated
 from slopecal.stability.findings import Finding
 
@@ -30,6 +31,7 @@ STORED = {
     f"a.ru raised to 0 in 5 samples; {COARSE}": (
         "raised_to_zero; coarse_circle_grid; coarse_circle_grid"
     ),
+    residual_factor_fixed_at_failure(0.4): "residual_factor_fixed_at_failure",
     "ZeroDivisionError: division by zero": "other",
     "": "",
     None: None,
