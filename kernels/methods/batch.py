@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slopecal.kernels.jit import kernel
-from slopecal.kernels.layout import LANES, Floats, Ints, Laws, Slices
+from slopecal.kernels.layout import LANES, START_RATIO, Floats, Ints, Laws, Slices
 from slopecal.kernels.methods.binding import bind, load_block
 from slopecal.kernels.methods.block import rigorous_flag, solve_block
 from slopecal.kernels.methods.stages.scratch import (
@@ -17,7 +17,7 @@ from slopecal.kernels.methods.stages.scratch import (
 )
 from slopecal.kernels.methods.stages.sequence import solve_in_stages
 from slopecal.kernels.methods.workspace import Work, workspace
-from slopecal.kernels.strength.columns import DRAWDOWN, ENVELOPE, LAW
+from slopecal.kernels.strength.columns import DRAWDOWN, ENVELOPE, LAW, RATIO_BEFORE
 
 # Columns of a job, which is one block of consecutive samples on a run of surfaces.
 _FIRST_SURFACE = 0
@@ -140,6 +140,8 @@ def _run_jobs(
         slices = slices._replace(laws=None)  # so that the solvers are compiled for one type
         scratch = scratch_space(slices, rows, with_details=columns == 1)
         staging = _Staging(slices_after(slices, laws), laws, scratch)
+        if laws.procedure == DRAWDOWN:
+            slices = _starting_before_drawdown(slices, laws)
         details = scratch.details if columns == 1 else None
         rows += own_row_count(slices)
         needs_stresses = laws.procedure == DRAWDOWN or laws.soils[:, LAW].max() >= ENVELOPE
@@ -156,6 +158,14 @@ def slices_after(slices: Slices, laws: Laws) -> Slices:
     return slices._replace(
         loads=laws.loads_after, totals=laws.totals_after, tie_stress=laws.tie_stress_after
     )
+
+
+def _starting_before_drawdown(slices: Slices, laws: Laws) -> Slices:
+    """The slices with their own start for lambda, which the higher water changes a great deal."""
+    ratio = laws.table[slices.first[:-1], RATIO_BEFORE]
+    per_surface = slices.per_surface.copy()
+    np.copyto(per_surface[:, START_RATIO], ratio, where=~np.isnan(ratio))
+    return slices._replace(per_surface=per_surface)
 
 
 @kernel

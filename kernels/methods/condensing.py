@@ -64,27 +64,40 @@ def _gauss_rule(
 
 
 @inlined
+def _are_one_soil(i: int, other: int, work: Work) -> bool:
+    """Whether two slices read the same rows for their strength."""
+    same_cohesion = work.row_of[i, COHESION] == work.row_of[other, COHESION]
+    return same_cohesion and work.row_of[i, FRICTION] == work.row_of[other, FRICTION]
+
+
+@inlined
+def _has_nodes(i: int, nodes: int, work: Work) -> bool:
+    """Whether slice i's soil is among the nodes so far. A surface may enter a soil many times."""
+    found = False
+    for k in range(0, nodes, _NODES_PER_RULE):
+        found |= _are_one_soil(i, int(work.nodes[k, NODE_SLICE]), work)
+    return found
+
+
+@inlined
 def condense(slices: Slices, surface: int, by_moments: bool, work: Work) -> int:
     """After `bind`, fill `work.nodes`, and return how many there are.
 
-    Returns 0 if the loads vary, or if the soil changes so often that no work would be saved.
+    Returns 0 if the loads vary, or if there are so many soils that no work would be saved.
     """
     bases = slices.table[slices.first[surface] : slices.first[surface + 1]]
-    row_of = work.row_of
     nodes = 0
-    start = 0  # the first of a run of slices in one soil
-    while start < len(bases):
+    for start in range(len(bases)):
+        if start and (_are_one_soil(start - 1, start, work) or _has_nodes(start, nodes, work)):
+            continue
         if slices.loads.shape[2] > 1 or SLICES_PER_NODE * (nodes + _NODES_PER_RULE) > len(bases):
             return 0
         # The weights on c, and on tan(phi), times each power of tan(alpha).
         c0 = c1 = c2 = c3 = 0.0
         load0 = load1 = load2 = load3 = 0.0
-        i = start
-        while (
-            i < len(bases)
-            and row_of[i, COHESION] == row_of[start, COHESION]
-            and row_of[i, FRICTION] == row_of[start, FRICTION]
-        ):
+        for i in range(start, len(bases)):
+            if not _are_one_soil(start, i, work):
+                continue
             w = bases[i, ARM if by_moments else SEC]
             tan, c_scale, load_scale, _ = slice_term(bases[i], w, work, i)
             c0 += c_scale
@@ -95,10 +108,8 @@ def condense(slices: Slices, surface: int, by_moments: bool, work: Work) -> int:
             load1 += load_scale * tan
             load2 += load_scale * tan**2
             load3 += load_scale * tan**3
-            i += 1
         nodes += _gauss_rule(c0, c1, c2, c3, NODE_COHESION, start, work.nodes[nodes:])
         nodes += _gauss_rule(load0, load1, load2, load3, NODE_FRICTION, start, work.nodes[nodes:])
-        start = i
     return nodes
 
 

@@ -9,7 +9,8 @@ over the radius. For Janbu, w = 1 / cos(alpha) and D = sum[V tan(alpha) + H].
 
 The *floor* is the greatest F at which some m-alpha vanishes. Above it g falls with F, so it has at
 most one root. Halley's method finds that root, and is exact for a single term. It usually needs
-one pass over the slices from the root of a condensed g, and two from the F at the means.
+one pass over the slices from the root of a condensed g, and two from the F at the means. Without
+friction, one is enough from there too.
 """
 
 import math
@@ -43,6 +44,7 @@ _SMALLEST_FACTOR = 1e-9  # an F this close to the floor is on it
 _START_OVER_FLOOR = 1.5  # the first trial is at least this many times the floor, where g has a pole
 _CONDENSED_OVER_FLOOR = 1.05  # nearer to the pole than this, the condensed g is not trusted
 _CONDENSED_PASSES = 2
+_ROUNDING = 1e-14  # as a share of a sum over the slices
 _MOST_GROWTH = 4.0  # of F in one bisection, since a bracket starts with no upper end
 
 
@@ -91,6 +93,13 @@ def _halley_change(lanes: Lanes, j: int) -> float:
 
 
 @inlined
+def _has_one_pole(lanes: Lanes, j: int) -> bool:
+    """Whether all the terms of g have one denominator, as with phi = 0. Halley is then exact."""
+    square = lanes.decline[j] * lanes.decline[j]
+    return abs(lanes.resistance[j] * lanes.curvature[j] - square) < _ROUNDING * square
+
+
+@inlined
 def _condensed_step(lanes: Lanes, tolerance: float, n_lanes: int) -> int:
     """Take Halley's step on the condensed g, where it is safe. Returns how many lanes it solves."""
     solved = 0
@@ -119,7 +128,7 @@ def halley_step(lanes: Lanes, tolerance: float, start: int, stop: int) -> int:
         low = f if g > 0.0 else lanes.low[j]
         high = lanes.high[j] if g > 0.0 else f
 
-        converged = abs(step) < tolerance * (f - floor)
+        converged = abs(step) < (1.0 if _has_one_pole(lanes, j) else tolerance) * (f - floor)
         inside = (f + step > low) & (f + step < high)
         new_f = f + step if converged | inside else min(0.5 * (low + high), _MOST_GROWTH * f)
         status = SOLVED if converged else PENDING

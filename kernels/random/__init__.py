@@ -2,5 +2,5 @@
 
 - `ziggurat` draws the normals of plain variables, and `box_muller` the many that a field needs.
 - `markov` correlates those into a field.
-- `tangent` turns phi into tan(phi), and `series` has the other functions that must vectorise.
+- `tangent` turns phi into tan(phi).
 """

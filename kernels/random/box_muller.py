@@ -14,7 +14,7 @@ import numpy as np
 
 from slopecal.kernels.jit import inlined, kernel
 from slopecal.kernels.layout import Floats
-from slopecal.kernels.random.series import ln, sin_and_cos
+from slopecal.kernels.series import ln, sin_and_cos
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)

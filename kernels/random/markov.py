@@ -10,7 +10,7 @@ import numpy as np
 
 from slopecal.kernels.jit import kernel
 from slopecal.kernels.layout import Floats
-from slopecal.kernels.random.series import exp
+from slopecal.kernels.series import exp
 
 
 class Scaling(NamedTuple):

@@ -18,8 +18,8 @@ SOIL_COLUMNS = 8
 
 # The rows of a soil's parameters, counted from FIRST_ROW. A base's COHESION row multiplies its law.
 ORIGIN = 0  # of any curve: the normal stress at which it begins, and below which it is level
-COEFFICIENT, EXPONENT, LEAST_STRENGTH = 1, 2, 3  # a, b and c of a power curve
-UCS, ROCK_EXPONENT, MB = 1, 2, 3  # of Hoek-Brown
+COEFFICIENT, EXPONENT = 1, 2  # a and b of a power curve, or k and a of `curves.hoek_brown`
+LEAST_STRENGTH = 3  # c of a power curve
 OCR_EXPONENT, POP, OCR, MINIMUM = range(4)  # of SHANSEP
 LAW_ROWS = 4
 INTERCEPT, TAN_PSI = range(2)  # of an undrained envelope
@@ -34,7 +34,8 @@ SEGMENT_COLUMNS = 3
 START_STRESS = 0  # the normal stress at which a curve's first tangent is taken; NaN if unknown
 PAST_STRESS = 1  # SHANSEP's earlier vertical stress; NaN if the soil has none
 SIDE_WATER = 2  # the net push towards the toe of water on the slice's sides, for softening
-LAW_COLUMNS = 3
+RATIO_BEFORE = 3  # the surface's START_RATIO before a drawdown; NaN if unknown
+LAW_COLUMNS = 4
 
 # Columns of Details.bases. The first three are those of the stage that gives F.
 FINAL_COHESION, FINAL_FRICTION = 0, 1  # c and tan(phi)

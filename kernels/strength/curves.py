@@ -8,12 +8,12 @@ import math
 
 from slopecal.kernels.jit import inlined
 from slopecal.kernels.layout import Floats
+from slopecal.kernels.series import exp2, log2, power, rough_exp2, rough_log2
 from slopecal.kernels.strength.columns import FROM_STRESS, SEGMENT_COHESION, SEGMENT_FRICTION
-from slopecal.kernels.strength.power import exp2, log2, power, rough_power
 
 AT_ORIGIN = 1e-9  # a stress this near the origin is on it; the slope there may be infinite
 
-_TYPICAL_SHARE = 0.577  # Hoek-Brown's B is from a third to the whole of x; this is between
+_TYPICAL_SHARE = 0.577  # Hoek-Brown's sigma3 is from a third to the whole of the normal stress
 _ROUGH_STEPS = 2
 
 
@@ -41,37 +41,31 @@ def power_curve_tangent(
 
 
 @inlined
-def hoek_brown(
-    stress: float, origin: float, ucs: float, a: float, mb: float
-) -> tuple[float, float]:
+def hoek_brown(stress: float, origin: float, k: float, a: float) -> tuple[float, float]:
     """The generalised Hoek-Brown criterion, whose origin is the tensile strength -s ucs / mb.
 
-    With B = mb sigma3 / ucs + s, failure is at sigma1 = sigma3 + ucs B^a, a curve of slope
-    q = 1 + a mb B^(a - 1) (Hoek, Carranza-Torres & Corkum 2002, equations 8 to 10).
+    With stresses from the origin and k = ucs (mb / ucs)^a, failure is at sigma1 = sigma3 + k
+    sigma3^a. The slope of that curve is 1 + a gain, where the *gain* is k sigma3^(a - 1) (Hoek,
+    Carranza-Torres & Corkum 2002, equations 8 to 10).
     """
-    x = hoek_brown_scaled(stress - origin, ucs, mb)
-    share = hoek_brown_share(hoek_brown_first_gain(x, a, mb), a)
-    return hoek_brown_tangent(stress - origin, share, mb * power(share * x, a - 1.0), a)
+    along = max(stress - origin, AT_ORIGIN)
+    share = hoek_brown_share(k * rough_exp2(hoek_brown_guess(along, a)), a)
+    return hoek_brown_tangent(along, share, k * power(share * along, a - 1.0), a)
 
 
 @inlined
-def hoek_brown_scaled(stress: float, ucs: float, mb: float) -> float:
-    """x = mb stress / ucs, for a stress from the origin."""
-    x = mb * stress / ucs
-    return x if stress > AT_ORIGIN else 1.0
-
-
-@inlined
-def hoek_brown_first_gain(x: float, a: float, mb: float) -> float:
-    """The *gain*, mb B^(a - 1), at a guess of B."""
-    return mb * rough_power(_TYPICAL_SHARE * x, a - 1.0)
+def hoek_brown_guess(stress: float, a: float) -> float:
+    """Roughly log2 of sigma3^(a - 1), at a guess of sigma3 for a stress from the origin."""
+    return (a - 1.0) * rough_log2(_TYPICAL_SHARE * stress)
 
 
 @inlined
 def hoek_brown_share(first_gain: float, a: float) -> float:
-    """B / x of the Mohr circle that touches the envelope at x, by substitution in
+    """sigma3 over the normal stress at which its Mohr circle touches the envelope.
 
-        B / x = (2 + a gain) / (2 + (a + 1) gain).
+    From the gain at `hoek_brown_guess`, it is found by substitution in
+
+        share = (2 + a gain) / (2 + (a + 1) gain).
 
     It has about 3 digits. The tangent of a circle so near gives tau to about 7.
     """

@@ -3,7 +3,7 @@
 import math
 
 from slopecal.kernels.jit import inlined
-from slopecal.kernels.strength.power import exp2, log2
+from slopecal.kernels.series import exp2, log2
 
 _LEAST_STRESS = 1e-30  # in place of zero, as a divisor
 
@@ -40,17 +40,23 @@ def shansep_from_gain(vertical_stress: float, log_gain: float) -> float:
 
 @inlined
 def strength_after_drawdown(
-    stress: float, factor: float, c: float, tan_phi: float, intercept: float, tan_psi: float
+    stress: float,
+    factor: float,
+    c: float,
+    tan_phi: float,
+    sec: float,
+    intercept: float,
+    tan_psi: float,
 ) -> float:
     """The undrained strength of a soil that consolidated at this normal stress and this F.
 
     It is interpolated in the ratio of the principal stresses, K1, between the undrained envelope
     at K1 = 1 and the drained one at K1 = Kf, its value at failure (Duncan, Wright & Wong 1990).
-    Soil cannot have consolidated beyond failure, so an F below 1 counts as 1.
+    Soil cannot have consolidated beyond failure, so an F below 1 counts as 1. `sec` is
+    1 / cos(phi), which many bases share.
     """
     isotropic = intercept + stress * tan_psi
     drained = c + stress * tan_phi
-    sec = math.sqrt(1.0 + tan_phi * tan_phi)
     # K - 1 is (sigma1 - sigma3) / sigma3, and the deviator at failure is F times that at
     # consolidation. So (K1 - 1) / (Kf - 1) is sigma3 at failure, over F times sigma3.
     minor_times_factor = stress * max(factor, 1.0) + drained * (tan_phi - sec)

@@ -94,7 +94,7 @@ class Soil:
         if self.strength.power_curve:
             return [-own["d"], own["a"], own["b"], own["c"]]
         if self.strength.hoek_brown:
-            return hoek_brown_rows(own)
+            return [*hoek_brown_rows(own), 0.0]
         least = factor * own["minimum"] if np.any(own["minimum"]) else 0.0
         return [own.get("exponent", 0.0), own.get("pop", 0.0), own.get("ocr", 1.0), least]
 
@@ -193,7 +193,7 @@ def envelope_origin(points: Points) -> float:
 
 
 def hoek_brown_rows(own: _Inputs) -> list[_Samples]:
-    """The tensile strength -s ucs / mb, then ucs, a and mb (Hoek et al. 2002, equations 3 to 6)."""
+    """The origin, k and a of `curves.hoek_brown` (Hoek et al. 2002, equations 3 to 6)."""
     mb: _Samples
     s: _Samples
     a: _Samples
@@ -205,7 +205,7 @@ def hoek_brown_rows(own: _Inputs) -> list[_Samples]:
     else:
         mb, s, a = own["mb"], own["s"], own["a"]
     ucs, mb = np.maximum(own["ucs"], _LEAST_DIVISOR), np.maximum(mb, _LEAST_DIVISOR)
-    return [-s * ucs / mb, ucs, a, mb]
+    return [-s * ucs / mb, ucs * (mb / ucs) ** a, a]
 
 
 def _kc1_envelope(own: _Inputs, kind: str, tan_phi: Floats) -> list[_Samples]:

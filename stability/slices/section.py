@@ -14,7 +14,7 @@ from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, RADIUS, circle_edges
 from slopecal.kernels.geometry.slicing import fill_slices
 from slopecal.kernels.layout import Floats, Ints, Slices, Strips, X
 from slopecal.kernels.methods.batch import Solutions, solve, solve_paired
-from slopecal.kernels.strength.columns import FINAL_STRESS, START_STRESS
+from slopecal.kernels.strength.columns import BEFORE, FINAL_STRESS, RATIO_BEFORE, START_STRESS
 from slopecal.stability.model.geometry import stratum_line
 from slopecal.stability.model.inputs import InputError, choose
 from slopecal.stability.model.lines import mirrored
@@ -301,6 +301,9 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> None:
         slices.per_surface[usable, layout.START_RATIO] = solutions.ratio[usable, 0]
     if slices.laws and solutions.details:
         slices.laws.table[:, START_STRESS] = solutions.details.bases[:, FINAL_STRESS]
+        if solutions.ratio is not None:
+            before = solutions.details.ratios[:, BEFORE]
+            slices.laws.table[:, RATIO_BEFORE] = np.repeat(before, np.diff(slices.first))
 
 
 def join(parts: Sequence[Slices]) -> Slices:

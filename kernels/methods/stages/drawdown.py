@@ -6,6 +6,8 @@
    weaker.
 """
 
+import math
+
 from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import COHESION, DEPTH, FRICTION, GRADIENT, NO_ROOT, Laws, Slices
 from slopecal.kernels.methods.binding import clear
@@ -23,14 +25,21 @@ from slopecal.kernels.strength.undrained import strength_after_drawdown
 
 
 @inlined
-def _load_drained(slices: Slices, index: int, work: Work, state: Lanes, n_lanes: int) -> None:
-    """Put a base's c' in each lane's `tau`, and its tan(phi') in `slope`."""
+def _load_drained(
+    slices: Slices, index: int, i: int, work: Work, state: Lanes, n_lanes: int
+) -> None:
+    """Set the lanes' `drained_cohesion` and `drained_secant`, unless base i - 1 has the same."""
     rows, depth = slices.rows[index], slices.table[index, DEPTH]
-    c, gradient = work.values[rows[COHESION]], work.values[rows[GRADIENT]]
-    tan_phi = work.values[rows[FRICTION]]
-    for j in range(n_lanes):
-        state.tau[j] = max(c[j] + depth * gradient[j], 0.0)
-        state.slope[j] = tan_phi[j]
+    before = index - 1 if i else index
+    is_new_soil = i == 0 or rows[COHESION] != slices.rows[before, COHESION]
+    if is_new_soil or depth > 0.0 or slices.table[before, DEPTH] > 0.0:
+        c, gradient = work.values[rows[COHESION]], work.values[rows[GRADIENT]]
+        for j in range(n_lanes):
+            state.drained_cohesion[j] = max(c[j] + depth * gradient[j], 0.0)
+    if is_new_soil or rows[FRICTION] != slices.rows[before, FRICTION]:
+        tan_phi = work.values[rows[FRICTION]]
+        for j in range(n_lanes):
+            state.drained_secant[j] = math.sqrt(1.0 + tan_phi[j] * tan_phi[j])
 
 
 @inner
@@ -44,14 +53,16 @@ def set_undrained(
         soil = laws.soils[laws.soil[first + i]]
         if not soil[IS_UNDRAINED]:
             continue
-        _load_drained(slices, first + i, work, state, n_lanes)
+        _load_drained(slices, first + i, i, work, state, n_lanes)
+        tan_phi = work.values[slices.rows[first + i, FRICTION]]
         intercept = work.values[soil[FIRST_ROW] + INTERCEPT]
         tan_psi = work.values[soil[FIRST_ROW] + TAN_PSI]
         stress = work.values[own_row(scratch, i, STRESS)]
         su = work.values[own_row(scratch, i, COHESION)]
         for j in range(n_lanes):
+            c, sec = state.drained_cohesion[j], state.drained_secant[j]
             su[j] = strength_after_drawdown(
-                stress[j], state.factor[j], state.tau[j], state.slope[j], intercept[j], tan_psi[j]
+                stress[j], state.factor[j], c, tan_phi[j], sec, intercept[j], tan_psi[j]
             )
         clear(work.values[own_row(scratch, i, FRICTION)], n_lanes)
         if len(scratch.details.bases):
@@ -73,12 +84,13 @@ def drain_where_weaker(
     for i in range(slices.first[surface + 1] - first):
         if not laws.soils[laws.soil[first + i], IS_UNDRAINED]:
             continue
-        _load_drained(slices, first + i, work, state, n_lanes)
+        _load_drained(slices, first + i, i, work, state, n_lanes)
+        drained_friction = work.values[slices.rows[first + i, FRICTION]]
         stress = work.values[own_row(scratch, i, STRESS)]
         c = work.values[own_row(scratch, i, COHESION)]  # it holds the undrained strength
         tan_phi = work.values[own_row(scratch, i, FRICTION)]
         for j in range(n_lanes):
-            drained_c, drained_tan_phi = state.tau[j], state.slope[j]
+            drained_c, drained_tan_phi = state.drained_cohesion[j], drained_friction[j]
             excess = c[j] - (drained_c + stress[j] * drained_tan_phi)
             is_weaker = excess > 0.0
             state.misfit[j] += excess if is_weaker else 0.0

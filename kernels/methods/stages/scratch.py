@@ -36,6 +36,9 @@ _FLOAT_FIELDS = (
     "tau",  # the curve at the point
     "slope",  # and its slope
     "misfit",  # how far the bases' lines were from their curves, as a force
+    # `drawdown`.
+    "drained_cohesion",  # c' of the current base
+    "drained_secant",  # and 1 / cos(phi')
     # `softening`.
     "softened",  # the residual factor R
     "saved_cohesion",  # a tie's soil at its peak, while its rows hold the blend
@@ -56,12 +59,13 @@ class Details(NamedTuple):
     ----------
     bases : (slices, DETAIL_COLUMNS) float
         The strength of each base, and what set it. NaN where a column does not apply.
-    stages : (surfaces, MOST_STAGES) float
-        F in each stage.
+    stages, ratios : (surfaces, MOST_STAGES) float
+        F in each stage, and lambda if the method has one.
     """
 
     bases: Floats
     stages: Floats
+    ratios: Floats
 
 
 class Scratch(NamedTuple):
@@ -91,7 +95,7 @@ def scratch_space(slices: Slices, rows: int, with_details: bool) -> Scratch:
     """Scratch space for `slices`, and for samples that have this many rows."""
     bases = np.full((len(slices.table) * with_details, DETAIL_COLUMNS), np.nan)
     stages = np.full((len(slices.per_surface) * with_details, MOST_STAGES), np.nan)
-    return Scratch(rows, blank_lanes(_RECORD), Details(bases, stages))
+    return Scratch(rows, blank_lanes(_RECORD), Details(bases, stages, stages.copy()))
 
 
 @inlined

@@ -14,13 +14,12 @@ from slopecal.kernels.layout import (
     JANBU_F0,
     LENGTH,
     NO_ROOT,
-    ORDINARY,
     PENDING,
     SKIPPED,
     Laws,
     Slices,
 )
-from slopecal.kernels.methods.binding import bind, bind_base_forces
+from slopecal.kernels.methods.binding import bind, bind_base_forces, clear
 from slopecal.kernels.methods.block import solve_block
 from slopecal.kernels.methods.rigorous import fall_back_to_simplified
 from slopecal.kernels.methods.stages.drawdown import drain_where_weaker, set_undrained
@@ -93,8 +92,7 @@ def solve_in_stages(
             _keep_solution(slices.per_surface[surface, JANBU_F0], lanes, state, n_lanes)
             is_unchecked = has_curves and _drop_close_lanes(lanes, state, n_lanes) > 0
             if is_unchecked or sets_next_stage or (has_curves and len(scratch.details.bases) > 0):
-                has_thrust = method != ORDINARY
-                find_stresses(current, laws, surface, has_thrust, solutions, work, scratch, n_lanes)
+                find_stresses(current, laws, surface, method, solutions, work, scratch, n_lanes)
             if not is_unchecked or not _want_unsettled(solutions, lanes, state, n_lanes):
                 break
         _end_stage(current, laws, surface, stage, has_curves, work, scratch, n_lanes)
@@ -140,6 +138,7 @@ def _begin_stage(
         _use_own_rows(slices, laws, surface, IS_UNDRAINED, work, scratch)
     elif is_drawdown and stage == DRAINED_IF_WEAKER:
         drain_where_weaker(slices, laws, surface, work, scratch, n_lanes)
+        clear(lanes.start_factor, n_lanes)  # stage 2's F is a worse start than Bishop's
     elif is_progressive and stage == 0:
         soften_overstressed(slices, laws, surface, work, scratch, n_lanes)
         _use_own_rows(slices, laws, surface, SOFTENS, work, scratch)
@@ -147,7 +146,7 @@ def _begin_stage(
         blend_surface(slices, laws, surface, work, scratch, n_lanes)
     elif stage > 0:
         return False
-    if has_curves or stage > 0 or is_progressive:
+    if has_curves or is_progressive or stage == DRAINED_IF_WEAKER:
         _make_all_extreme(slices, surface, work)
     wanted = 0
     for j in range(n_lanes):
@@ -271,6 +270,7 @@ def _end_stage(
     always = laws.procedure != DRAWDOWN or stage == BEFORE
     if len(scratch.details.stages):
         scratch.details.stages[surface, stage] = state.factor[0]
+        scratch.details.ratios[surface, stage] = state.ratio[0]
         if always or _governs(state.factor[0], state.final_factor[0], stage):
             _record_bases(slices, surface, has_curves, work, scratch)
     for j in range(n_lanes):

@@ -15,6 +15,8 @@ from slopecal.kernels.layout import (
     HOST,
     JANBU_F0,
     LENGTH,
+    MORGENSTERN_PRICE,
+    ORDINARY,
     PASSIVE,
     SHAPE,
     SIN,
@@ -31,6 +33,9 @@ from slopecal.kernels.methods.workspace import BASE_NORMAL, BASE_SHEAR, Lanes, W
 from slopecal.kernels.strength.columns import ENVELOPE, LAW
 
 _LEAST_FACTOR = 1e-9  # in place of zero, as a divisor
+# A constant choice, as in `terms`. A slice is *alone* if its stress does not depend on the thrust
+# from its neighbours, and it has no tie and no load that varies.
+_ALONE, _ANY_SLICE = True, False
 
 
 @inner
@@ -38,7 +43,7 @@ def find_stresses(
     slices: Slices,
     laws: Laws,
     surface: int,
-    has_thrust: bool,
+    method: int,
     solutions: int,
     work: Work,
     scratch: Scratch,
@@ -57,20 +62,26 @@ def find_stresses(
         state.thrust[j] = state.resistance[j] = state.misfit[j] = 0.0
 
     first = slices.first[surface]
+    has_thrust = method != ORDINARY
+    may_be_alone = method != MORGENSTERN_PRICE and slices.loads.shape[2] == 1
     left_shape = 0.0
     for i in range(slices.first[surface + 1] - first):
         base = slices.table[first + i]
         has_ties = _gather_ties(slices, surface, i, work, state, n_lanes)
-        _balance_slice(base, i, left_shape, has_thrust, work, state, n_lanes)
+        if may_be_alone and not has_ties:
+            _balance_slice(base, i, left_shape, has_thrust, _ALONE, work, state, n_lanes)
+        else:
+            _balance_slice(base, i, left_shape, has_thrust, _ANY_SLICE, work, state, n_lanes)
         left_shape = base[SHAPE]
         if has_ties:
             for j in range(n_lanes):
                 state.tie_normal[j] = state.tie_shear[j] = 0.0
         if laws.soils[laws.soil[first + i], LAW] >= ENVELOPE:
             move_tangent(slices, laws, first + i, i, solutions, work, scratch, n_lanes)
-        stress = work.values[own_row(scratch, i, STRESS)]
-        for j in range(n_lanes):
-            stress[j] = state.stress[j]
+        else:
+            stress = work.values[own_row(scratch, i, STRESS)]
+            for j in range(n_lanes):
+                stress[j] = state.stress[j]
 
 
 @inlined
@@ -101,11 +112,12 @@ def _balance_slice(
     i: int,
     left_shape: float,
     has_thrust: bool,
+    is_alone: bool,
     work: Work,
     state: Lanes,
     n_lanes: int,
 ) -> None:
-    """Set each lane's `stress` on base i, and carry its `thrust` to the slice's right side."""
+    """Set each lane's `stress` on base i, and unless `is_alone` carry its `thrust` across it."""
     sin, cos, shape = base[SIN], base[COS], base[SHAPE]
     per_length = 1.0 / base[LENGTH]
     c_scale = work.scale[i, COHESION]
@@ -115,16 +127,21 @@ def _balance_slice(
     normal = work.values[work.row_of[i, BASE_NORMAL]]
     shear = work.values[work.row_of[i, BASE_SHEAR]]
     for j in range(n_lanes):
-        n0 = normal_scale * normal[j] + state.tie_normal[j]
-        t0 = shear_scale * shear[j] + state.tie_shear[j]
+        n0 = normal_scale if is_alone else normal_scale * normal[j] + state.tie_normal[j]
+        t0 = shear_scale if is_alone else shear_scale * shear[j] + state.tie_shear[j]
         cohesion = c_scale * c[j]
         mobilised = tan_phi[j] * state.per_factor[j]
         a, b = cos + mobilised * sin, sin - mobilised * cos
         lean = state.lean[j] * shape
-        dx_at_same_thrust = state.lean[j] * (shape - left_shape) * state.thrust[j]
-        surplus = cohesion * state.per_factor[j] + n0 * mobilised - t0 - b * dx_at_same_thrust
+        surplus = cohesion * state.per_factor[j] + n0 * mobilised - t0
+        force = n0
+        if not is_alone:
+            dx_at_same_thrust = state.lean[j] * (shape - left_shape) * state.thrust[j]
+            surplus -= b * dx_at_same_thrust
+            force += dx_at_same_thrust * cos
         de = surplus / (a + lean * b) if has_thrust else 0.0
-        force = n0 - de * sin + (dx_at_same_thrust + lean * de) * cos
-        state.thrust[j] += de
+        force += de * (lean * cos - sin)
+        if not is_alone:
+            state.thrust[j] += de
         state.stress[j] = force * per_length
         state.resistance[j] += abs(cohesion + force * tan_phi[j])

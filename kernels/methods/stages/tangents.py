@@ -11,6 +11,7 @@ from slopecal.kernels.jit import inlined, inner
 from slopecal.kernels.layout import COHESION, COS, FRICTION, LENGTH, TAN, Floats, Ints, Laws, Slices
 from slopecal.kernels.methods.stages.scratch import STRESS, Scratch, own_row
 from slopecal.kernels.methods.workspace import BASE_EFFECTIVE, Lanes, Work
+from slopecal.kernels.series import exp2, log2, rough_exp2
 from slopecal.kernels.strength.columns import (
     COEFFICIENT,
     END_SEGMENT,
@@ -22,27 +23,22 @@ from slopecal.kernels.strength.columns import (
     HOEK_BROWN,
     LAW,
     LEAST_STRENGTH,
-    MB,
     ORIGIN,
     POWER_CURVE,
-    ROCK_EXPONENT,
     SAME_SHAPE,
     SEGMENT_COHESION,
     SEGMENT_FRICTION,
     START_STRESS,
-    UCS,
 )
 from slopecal.kernels.strength.curves import (
     AT_ORIGIN,
-    hoek_brown_first_gain,
-    hoek_brown_scaled,
+    hoek_brown_guess,
     hoek_brown_share,
     hoek_brown_tangent,
     power_curve_log_secant,
     power_curve_tangent,
     segment_holding,
 )
-from slopecal.kernels.strength.power import exp2, log2
 
 _STEEPEST = 60.0  # tan(phi) of a line; a curve may be vertical at its origin
 # On a steep base, a tangent taken too far along the curve puts the next stress below the origin,
@@ -91,7 +87,7 @@ def _are_alike(row: Floats, n_lanes: int) -> bool:
 
 @inlined
 def _evaluate_power_curve(rows: Floats, has_one_point: bool, state: Lanes, n_lanes: int) -> None:
-    """`curves.power_curve` in short loops, for the reason that `strength.power` gives."""
+    """`curves.power_curve` in short loops, for the reason that `series` gives."""
     origin, a, b, c = rows[ORIGIN], rows[COEFFICIENT], rows[EXPONENT], rows[LEAST_STRENGTH]
     if has_one_point and _are_alike(origin, n_lanes):  # the lanes share the logarithm
         along = state.point[0] - origin[0]
@@ -108,22 +104,22 @@ def _evaluate_power_curve(rows: Floats, has_one_point: bool, state: Lanes, n_lan
 
 @inlined
 def _evaluate_hoek_brown(rows: Floats, state: Lanes, n_lanes: int) -> None:
-    """`curves.hoek_brown` in short loops. Until the last, `tau` holds x and `slope` the gain."""
-    origin, ucs, a, mb = rows[ORIGIN], rows[UCS], rows[ROCK_EXPONENT], rows[MB]
+    """`curves.hoek_brown` in short loops."""
+    origin, k, a = rows[ORIGIN], rows[COEFFICIENT], rows[EXPONENT]
+    along, gain = state.tau, state.slope  # these two are free until the last loop
     for j in range(n_lanes):
-        state.tau[j] = hoek_brown_scaled(state.point[j] - origin[j], ucs[j], mb[j])
+        along[j] = max(state.point[j] - origin[j], AT_ORIGIN)
+        state.logarithm[j] = hoek_brown_guess(along[j], a[j])
     for j in range(n_lanes):
-        state.slope[j] = hoek_brown_first_gain(state.tau[j], a[j], mb[j])
+        gain[j] = k[j] * rough_exp2(state.logarithm[j])
     for j in range(n_lanes):
-        state.share[j] = hoek_brown_share(state.slope[j], a[j])
+        state.share[j] = hoek_brown_share(gain[j], a[j])
     for j in range(n_lanes):
-        state.logarithm[j] = (a[j] - 1.0) * log2(state.share[j] * state.tau[j])
+        state.logarithm[j] = (a[j] - 1.0) * log2(state.share[j] * along[j])
     for j in range(n_lanes):
-        state.slope[j] = mb[j] * exp2(state.logarithm[j])
+        gain[j] = k[j] * exp2(state.logarithm[j])
     for j in range(n_lanes):
-        state.tau[j], state.slope[j] = hoek_brown_tangent(
-            state.point[j] - origin[j], state.share[j], state.slope[j], a[j]
-        )
+        state.tau[j], state.slope[j] = hoek_brown_tangent(along[j], state.share[j], gain[j], a[j])
 
 
 @inner
@@ -166,15 +162,15 @@ def set_first_tangent(
         for j in range(n_lanes):
             state.tau[j], state.slope[j] = tau, slope
 
-    _apply_multiplier(slices, index, work, state, n_lanes)
-    if soil[LAW] == ENVELOPE:
+    if _has_negative_cohesion(soil, laws.segments):
         _keep_strength_positive(slices, index, i, work, state, n_lanes)
+    multiplier = work.values[slices.rows[index, COHESION]]
     c = work.values[own_row(scratch, i, COHESION)]
     tan_phi = work.values[own_row(scratch, i, FRICTION)]
     stress = work.values[own_row(scratch, i, STRESS)]
     for j in range(n_lanes):
-        point, slope = state.point[j], state.slope[j]
-        c[j], tan_phi[j], stress[j] = state.tau[j] - slope * point, slope, point
+        c[j], tan_phi[j] = _line(multiplier[j], state, j)
+        stress[j] = state.point[j]
 
 
 @inner
@@ -190,7 +186,7 @@ def move_tangent(
 ) -> None:
     """Take the tangent at each lane's `stress`, and add the old line's error to its `misfit`.
 
-    The base's STRESS row must still hold the stress before. This stage has had `solutions` so far.
+    The base's STRESS row holds the stress before, and then this. The stage has had `solutions`.
     """
     state = scratch.lanes[0]
     soil = laws.soils[laws.soil[index]]
@@ -203,33 +199,41 @@ def move_tangent(
         state.point[j] = origin[j] + kept * along if has_left_origin else state.stress[j]
     _evaluate(soil, laws.segments, work.values, False, state, n_lanes)
 
-    _apply_multiplier(slices, index, work, state, n_lanes)
-
+    multiplier = work.values[slices.rows[index, COHESION]]
     c = work.values[own_row(scratch, i, COHESION)]
     tan_phi = work.values[own_row(scratch, i, FRICTION)]
-    if solutions > _SOLUTIONS_BY_TANGENTS:
+    by_chords = solutions > _SOLUTIONS_BY_TANGENTS
+    if by_chords:
         for j in range(n_lanes):
             step = state.point[j] - before[j]
-            chord = (state.tau[j] - c[j] - tan_phi[j] * before[j]) / step
-            slope = min(max(chord, 0.5 * tan_phi[j]), _STEEPEST)
-            state.slope[j] = slope if abs(step) > _LEAST_STEP else state.slope[j]
-    if soil[LAW] == ENVELOPE:
+            rise = multiplier[j] * state.tau[j] - c[j] - tan_phi[j] * before[j]
+            slope = max(rise / step, 0.5 * tan_phi[j]) / multiplier[j]
+            has_chord = (abs(step) > _LEAST_STEP) & (multiplier[j] > 0.0)
+            state.slope[j] = slope if has_chord else state.slope[j]
+    if _has_negative_cohesion(soil, laws.segments) or (by_chords and soil[LAW] == ENVELOPE):
         _keep_strength_positive(slices, index, i, work, state, n_lanes)
     length = slices.table[index, LENGTH]
     for j in range(n_lanes):
-        slope = state.slope[j]
-        cohesion = state.tau[j] - slope * state.point[j]
+        cohesion, slope = _line(multiplier[j], state, j)
         gap = cohesion - c[j] + (slope - tan_phi[j]) * state.stress[j]
         state.misfit[j] += length * abs(gap)
-        c[j], tan_phi[j] = cohesion, slope
+        c[j], tan_phi[j], before[j] = cohesion, slope, state.stress[j]
 
 
 @inlined
-def _apply_multiplier(slices: Slices, index: int, work: Work, state: Lanes, n_lanes: int) -> None:
-    multiplier = work.values[slices.rows[index, COHESION]]
-    for j in range(n_lanes):
-        state.tau[j] *= multiplier[j]
-        state.slope[j] = min(multiplier[j] * state.slope[j], _STEEPEST)
+def _line(multiplier: float, state: Lanes, j: int) -> tuple[float, float]:
+    """c and tan(phi) from lane j's `point`, `tau` and `slope`, and what multiplies its law."""
+    tan_phi = min(multiplier * state.slope[j], _STEEPEST)
+    return multiplier * state.tau[j] - tan_phi * state.point[j], tan_phi
+
+
+@inlined
+def _has_negative_cohesion(soil: Ints, segments: Floats) -> bool:
+    """Whether a soil has a piecewise envelope, and some line of that passes below the origin."""
+    least = 0.0
+    for k in range(soil[FIRST_SEGMENT], soil[END_SEGMENT]):
+        least = min(least, segments[k, SEGMENT_COHESION])
+    return least < 0.0
 
 
 @inlined

@@ -181,6 +181,21 @@ def test_the_condensed_start_changes_no_answer(cut, method):
     assert factors() == pytest.approx(factors("fill.unit_weight"), rel=tolerance)
 
 
+@pytest.mark.parametrize("friction_angle", [0, 1e-3, 20])
+@pytest.mark.parametrize("gradient", [None, 1.5])
+def test_a_far_start_in_soils_that_a_circle_enters_twice(cut, gradient, friction_angle):
+    """A gradient is not condensed, and then only phi = 0 may finish on a long step."""
+    slope = simple(depth=8, cohesion=30, friction_angle=friction_angle)
+    (upper,) = slope.layers
+    lower = upper.replace(name="lower", top=-2, cohesion=45, cohesion_gradient=gradient)
+    parameters = Parameters(slope.replace(layers=[upper, lower]), ["soil.cohesion"])
+    values = parameters.values({"soil.cohesion": np.array([10.0, 30.0, 90.0])})
+    slices, code = cut(parameters, "bishop", [(10, 18, 24)], 50)
+    assert np.count_nonzero(np.diff(slices.rows[:, layout.LAYER])) == 2
+    expected = [plain.bishop(plain.unpack(slices, 0, sample), (10, 18)) for sample in values.T]
+    assert solve(slices, values, code).factor[0] == pytest.approx(expected, rel=1e-9)
+
+
 @pytest.mark.skipif(not CHECKS_BOUNDS, reason="unchecked code would read stray memory")
 def test_an_index_out_of_bounds_raises(sampled):
     """The proof that a run with bounds checking has checked these very kernels."""

@@ -118,6 +118,23 @@ def test_drawdown(cut, method):
         assert drawdown_stages(slices, alone) == pytest.approx(stages, rel=1e-5)
 
 
+@pytest.mark.parametrize("method", ["bishop", "spencer"])
+def test_a_warm_drawdown_in_two_soils_and_a_gradient(cut, method):
+    """The loads are fixed here, and each base must get its own drained strength."""
+    undrained = {"intercept": 25, "angle": 16, "kind": "kc1"}
+    slope = simple(depth=5, cohesion=4, friction_angle=34, undrained_envelope=undrained)
+    lower = slope.layers[0].replace(name="lower", top=1, friction_angle=28, cohesion_gradient=2)
+    slope = slope.replace(layers=[*slope.layers, lower], water={"piezometric_line": HIGH})
+    parameters, values = sampled(slope.replace(drawdown={"piezometric_line": LOW}), "cohesion")
+    slices, code = cut(parameters, method, [CIRCLE])
+    warm_start(slices, parameters.values(), code)
+    after = slices._replace(loads=slices.laws.loads_after, totals=slices.laws.totals_after)
+    for j, f in enumerate(uncorrected(slices, values, code)):
+        states = (plain_solver.unpack(state, 0, values[:, j]) for state in (slices, after))
+        stages = plain.drawdown(*states, True, 25, np.tan(np.radians(16)), plain_solve(method))
+        assert f == pytest.approx(min(stages[1:]), rel=1e-5)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_progressive_softening(cut, method):
     residual = {"residual_cohesion": 2, "residual_friction_angle": 14}

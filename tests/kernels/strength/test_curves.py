@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
 import plain_strength as plain
 import pytest
 
 from slopecal.kernels.strength.curves import envelope, hoek_brown, power_curve
-from slopecal.kernels.strength.power import power, rough_power
 from slopecal.kernels.strength.undrained import shansep_per_ratio, strength_after_drawdown
 from slopecal.stability.model.soils import hoek_brown_rows
 from slopecal.stability.slices.laws import envelope_segments
@@ -20,13 +18,6 @@ def assert_is_the_curve(found, strength, stress, rel):
     slope = (strength(stress + step) - strength(stress - step)) / (2 * step)
     assert found[0] == pytest.approx(strength(stress), rel=rel)
     assert found[1] == pytest.approx(slope, rel=2e-3)
-
-
-def test_power_has_ten_digits():
-    rng = np.random.default_rng(0)
-    for x, exponent in zip(10 ** rng.uniform(-40, 40, 300), rng.uniform(-1, 1, 300), strict=True):
-        assert power(x, exponent) == pytest.approx(x**exponent, rel=1e-10, abs=0)
-        assert rough_power(x, exponent) == pytest.approx(x**exponent, rel=2e-3, abs=0)
 
 
 @pytest.mark.parametrize("stress", STRESSES)
@@ -60,7 +51,7 @@ def test_shansep():
 
 def test_the_undrained_strength_runs_from_the_isotropic_envelope_to_the_drained():
     def at(factor):
-        return strength_after_drawdown(100.0, factor, 5.0, 0.6, 20.0, 0.25)
+        return strength_after_drawdown(100.0, factor, 5.0, 0.6, math.hypot(1, 0.6), 20.0, 0.25)
 
     assert at(math.inf) == pytest.approx(45)
     assert at(1.0) == at(0.5) == pytest.approx(65)
