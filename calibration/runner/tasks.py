@@ -55,7 +55,7 @@ class Task:
     @property
     def curve_key(self) -> "CurveKey | None":
         """The key of the strength curve that the cell uses, if it uses one."""
-        from slopecal.calibration.sweeps.cell import curve_key
+        from slopecal.calibration.sweeps.inputs import curve_key
 
         return curve_key(self.sweep, self.point)
 

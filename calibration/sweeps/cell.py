@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from slopecal.calibration.psi.curve import Curve, CurveKey, strength_curve
+from slopecal.calibration.psi.curve import Curve, strength_curve
 from slopecal.calibration.psi.design import Design, design_for, searcher
 from slopecal.calibration.psi.factoring import has_random_bars, is_angle, is_friction, is_strength
 from slopecal.calibration.psi.factors import OK, UNATTAINABLE, Factor, sample_factors
@@ -16,7 +16,7 @@ from slopecal.calibration.psi.separate import split_factor
 from slopecal.calibration.sweeps import findings
 from slopecal.calibration.sweeps.cautions import about_slope_file
 from slopecal.calibration.sweeps.distributions import Point
-from slopecal.calibration.sweeps.inputs import cell_slope
+from slopecal.calibration.sweeps.inputs import cell_slope, curve_key, mean_gamma_h
 from slopecal.calibration.sweeps.sweep import Sweep
 from slopecal.kernels.layout import Floats, Ints
 from slopecal.reliability.slopes.random_slope import RandomSlope, Solver, random_inputs
@@ -58,27 +58,6 @@ def calibrate_cell(
     return [columns | factor.times(point["bias"]).columns() for factor in factors]
 
 
-def curve_key(sweep: Sweep, point: Point) -> CurveKey | None:
-    """The key of the strength curve that gives F for this cell, or None if no curve can.
-
-    A curve serves a simple slope whose loads keep their ratios from sample to sample.
-    """
-    if sweep.slopes or sweep.surface != "search":
-        return None
-    ru_varies = point["ru"] and point["ru_cov"]
-    surcharge_ratio_varies = point["surcharge"] and point["unit_weight_cov"]
-    if ru_varies or surcharge_ratio_varies:
-        return None
-    return CurveKey(
-        angle=point["slope"],
-        depth_ratio=point["depth_ratio"],
-        ru=point["ru"],
-        surcharge_ratio=point["surcharge"] / _gamma_h(sweep, point),
-        method=sweep.method,
-        slices=sweep.slices,
-    )
-
-
 def _calibrate(sweep: Sweep, point: Point, slope: Slope, targets: Sequence[float]) -> list[Factor]:
     """The factor for each target, before the bias is applied."""
     if _cannot_stand(point):
@@ -89,7 +68,7 @@ def _calibrate(sweep: Sweep, point: Point, slope: Slope, targets: Sequence[float
     design = _design(sweep, slope, curve, point["load_factor"])
     factors = sample_factors(design, targets, sweep.sampler, sweep.samples, sweep.seed)
     if curve and _quadrature_applies(design, point):
-        exact = psi_by_quadrature(design, curve, _gamma_h(sweep, point), list(targets))
+        exact = psi_by_quadrature(design, curve, mean_gamma_h(sweep, point), list(targets))
         factors = [
             replace(factor, psi_quadrature=psi or None)
             for factor, psi in zip(factors, exact, strict=True)
@@ -145,11 +124,6 @@ def _curve_solver(curve: Curve, model: RandomSlope) -> Solver:
 def _quadrature_applies(design: Design, point: Point) -> bool:
     only_strengths_vary = design.model.joint.dimension > 0 and not point["unit_weight_cov"]
     return only_strengths_vary and 0.0 < design.scale < math.inf
-
-
-def _gamma_h(sweep: Sweep, point: Point) -> float:
-    """The simple slope's mean unit weight times its height."""
-    return sweep.unit_weight * point["height"]
 
 
 def _cell_columns(sweep: Sweep, point: Point, slope: Slope) -> Row:

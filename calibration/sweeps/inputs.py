@@ -1,10 +1,10 @@
-"""The random slope of one cell of a sweep: its layers and its correlations."""
+"""The random slope of one cell of a sweep: its layers, its correlations and its curve."""
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations, product
 from typing import Any
 
-from slopecal.calibration.psi.curve import simple_slope
+from slopecal.calibration.psi.curve import CurveKey, simple_slope
 from slopecal.calibration.sweeps.distributions import (
     COHESION,
     FRICTION,
@@ -42,6 +42,32 @@ def cell_slope(sweep: Sweep, point: Point) -> Slope:
         if point["correlation"] is not None:
             rhos = _with_strength_correlation(rhos, name, old, new, point["correlation"])
     return slope.replace(layers=layers, correlations=_correlations(rhos, replacements))
+
+
+def curve_key(sweep: Sweep, point: Point) -> CurveKey | None:
+    """The key of the strength curve that gives F for this cell, or None if no curve can.
+
+    A curve serves a simple slope whose loads keep their ratios from sample to sample.
+    """
+    if sweep.slopes or sweep.surface != "search":
+        return None
+    ru_varies = point["ru"] and point["ru_cov"]
+    surcharge_ratio_varies = point["surcharge"] and point["unit_weight_cov"]
+    if ru_varies or surcharge_ratio_varies:
+        return None
+    return CurveKey(
+        angle=point["slope"],
+        depth_ratio=point["depth_ratio"],
+        ru=point["ru"],
+        surcharge_ratio=point["surcharge"] / mean_gamma_h(sweep, point),
+        method=sweep.method,
+        slices=sweep.slices,
+    )
+
+
+def mean_gamma_h(sweep: Sweep, point: Point) -> float:
+    """The simple slope's mean unit weight times its height."""
+    return sweep.unit_weight * point["height"]
 
 
 def _simple_slope(sweep: Sweep, point: Point) -> Slope:
