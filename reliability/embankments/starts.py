@@ -93,20 +93,20 @@ def _starts(search: SlopeSearch, modes: Sequence[Mode]) -> list[Minimum]:
     None is left out for its F or its beta here, since a mode that is unlikely in one cross-section
     may govern over the length.
     """
-    others = [start.circle for start in weak_layer_starts(search)]
+    others = [start.surface for start in weak_layer_starts(search)]
     others += search.lowest_factor.at_means.minima
     trials = [form_on_surface(search.model, circle) for circle in others]
     starts: list[Mode] = []
     for mode in [*modes, *filter(can_fail, trials)]:
         if not any(_repeats(mode, other) for other in starts):
             starts.append(mode)
-    return [mode.circle for mode in starts]
+    return [mode.surface for mode in starts]
 
 
 def _repeats(mode: Mode, other: Mode) -> bool:
     """Whether the same inputs fail both, on much the same circle or on slivers of one skin."""
     if not (mode.point.converged and other.point.converged):
-        return alike(mode.circle, other.circle)
-    are_slivers = max(mode.circle.position[DEPTH], other.circle.position[DEPTH]) < _SLIVER_DEPTH
-    same_place = are_slivers or alike(mode.circle, other.circle)
+        return alike(mode.surface, other.surface)
+    are_slivers = max(mode.surface.position[DEPTH], other.surface.position[DEPTH]) < _SLIVER_DEPTH
+    same_place = are_slivers or alike(mode.surface, other.surface)
     return same_place and same_direction(mode.point, other.point)

@@ -76,7 +76,7 @@ def _about_mode(
     if at_means:
         yield from _about_circle(number, at_means)
     if design:
-        yield from _about_circle(number, design.circle)
+        yield from _about_circle(number, design.surface)
 
 
 def _about_circle(mode_number: int, circle: Minimum) -> Iterator[str]:

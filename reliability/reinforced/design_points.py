@@ -44,7 +44,7 @@ def with_lowest_beta(designs: Sequence[Mode | None], further: Sequence[Mode]) ->
     """Each mode's design point, or one of the `further` ones if that is its own and is nearer."""
     lowest = list(designs)
     for mode in further:
-        (number,) = mode_numbers(mode.circle.section, mode.circle.shape[None])
+        (number,) = mode_numbers(mode.surface.section, mode.surface.shape[None])
         own = lowest[number]
         if own is None or not own.point.converged or mode.point.beta < own.point.beta:
             lowest[number] = mode

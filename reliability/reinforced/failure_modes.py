@@ -168,5 +168,5 @@ def _with_critical_circle(mode: FailureMode, model: RandomSlope, circle: Minimum
 
 
 def _with_design_point(mode: FailureMode, design: Mode) -> FailureMode:
-    surface = to_user(design.circle.shape, design.circle.section.side)
+    surface = to_user(design.surface.shape, design.surface.section.side)
     return replace(mode, beta=design.point.beta, design_point=design.point, design_surface=surface)

@@ -114,7 +114,7 @@ def _further(search: SlopeSearch | None, designs: Sequence[Mode | None]) -> list
     found = further_modes(search, [design for design in designs if design])
     converged = [mode for mode in found if mode.point.converged]
     if converged:
-        search.lowest_factor.add([mode.circle for mode in converged])
+        search.lowest_factor.add([mode.surface for mode in converged])
     return converged
 
 
@@ -134,7 +134,7 @@ def _search(
 ) -> SlopeSearch | None:
     """The search over the circles of one kind of mode; None if its modes have no circle."""
     known = [circle for circle in at_means if circle]
-    known += [design.circle for design in designs if design]
+    known += [design.surface for design in designs if design]
     if not known:
         return None
     if not any(at_means):

@@ -45,17 +45,17 @@ _SAME_MODE_COSINE = 0.99  # of the angle between two design points
 class Mode(FormResult):
     """A design point, the surface that it lies on, and that surface's solver and limit state."""
 
-    circle: Minimum
+    surface: Minimum
     solver: Solver
     limit_state: LimitState
 
 
 def form_with_solver(
-    model: RandomSlope, circle: Minimum, solver: Solver, start: Floats | None
+    model: RandomSlope, surface: Minimum, solver: Solver, start: Floats | None
 ) -> Mode:
     """FORM with the `solver` of one fixed surface, from the standard normals `start`."""
     limit_state = model.limit_state(solver)
-    return Mode(design_point(limit_state, start), circle, solver, limit_state)
+    return Mode(design_point(limit_state, start), surface, solver, limit_state)
 
 
 def form_on_surface(model: RandomSlope, surface: Minimum, start: Floats | None = None) -> Mode:
@@ -79,7 +79,7 @@ class _LocalAlternation(Alternation[Minimum, Mode]):
 
     def _lower_surface(self, mode: Mode) -> Minimum | None:
         values = self._model.at(mode.point.u[:, None])
-        (refined,) = self._lowest_factor.refined(values, [mode.circle])
+        (refined,) = self._lowest_factor.refined(values, [mode.surface])
         own_factor, _, _ = mode.solver(values)
         is_lower = refined.factor < own_factor[0] * (1.0 - self._lowest_factor.least_gain)
         return refined if is_lower else None
@@ -96,7 +96,7 @@ def find_modes(search: SlopeSearch, places: float = 1.0) -> list[Mode]:
     for mode in sorted(_with_missed_modes(search, modes), key=_rank):
         if not any(same_direction(mode.point, other.point) for other in distinct):
             distinct.append(mode)
-    search.lowest_factor.add([mode.circle for mode in distinct])
+    search.lowest_factor.add([mode.surface for mode in distinct])
     return [mode for mode in distinct if can_fail(mode)] or distinct
 
 
@@ -115,10 +115,10 @@ def further_modes(search: SlopeSearch, known: Sequence[Mode], places: float = 1.
     most = _MOST_FURTHER_STARTS_WITH_FIELDS if search.model.joint.grids else _MOST_FURTHER_STARTS
     search.starts_left_out = max(len(starts) - most, 0)
     for start in starts[:most]:
-        trial = form_on_surface(search.model, start.circle, start.u)
+        trial = form_on_surface(search.model, start.surface, start.u)
         if _may_add_to_pf(trial, modes, places):
             u = trial.point.u if trial.point.converged else start.u
-            modes.append(_follow(search, Start(start.circle, u)))
+            modes.append(_follow(search, Start(start.surface, u)))
     return modes[len(known) :]
 
 
@@ -134,7 +134,7 @@ def can_fail(mode: Mode) -> bool:
 
 
 def _follow(search: SlopeSearch, start: Start) -> Mode:
-    return _LocalAlternation(search, start.u).follow(start.circle)
+    return _LocalAlternation(search, start.u).follow(start.surface)
 
 
 def _converged(modes: Sequence[Mode]) -> list[DesignPoint]:
@@ -218,6 +218,6 @@ def _starts_near_failure(search: SlopeSearch, most: int) -> list[Start]:
             continue
         candidate = failure_surface(search.lowest_factor, number)
         if not any(other.resembles(candidate, _SAME_START_OVERLAP) for other in taken):
-            starts.append(Start(candidate.circle, u))
+            starts.append(Start(candidate.surface, u))
             taken.append(candidate)
     return starts

@@ -33,15 +33,15 @@ class FailureGroup:
 class FailureSurface(NamedTuple):
     """A sample's critical surface, and the index of the deepest layer that it reaches."""
 
-    circle: Minimum
+    surface: Minimum
     layer: int
 
     def resembles(self, other: Self, least_overlap: float) -> bool:
         """Whether both slide the same way, reach the same layer and span enough common ground."""
         return (
-            self.circle.family is other.circle.family
+            self.surface.family is other.surface.family
             and self.layer == other.layer
-            and overlap(self.circle.position, other.circle.position) > least_overlap
+            and overlap(self.surface.position, other.surface.position) > least_overlap
         )
 
 
@@ -69,8 +69,8 @@ def group_failures(
             leaders.append(candidate)
             totals.append(share)
     groups = []
-    for (circle, layer), total in zip(leaders, totals, strict=True):
-        layer_name = circle.section.parameters.layers[layer]
-        surface = to_user(circle.shape, circle.section.side)
-        groups.append((FailureGroup(total, layer_name, surface), circle))
+    for (minimum, layer), total in zip(leaders, totals, strict=True):
+        layer_name = minimum.section.parameters.layers[layer]
+        surface = to_user(minimum.shape, minimum.section.side)
+        groups.append((FailureGroup(total, layer_name, surface), minimum))
     return sorted(groups, key=lambda pair: -pair[0].share)

@@ -64,13 +64,12 @@ class SampledSearch:
         self._samples = samples
         self._cascade: Cascade | None = None
         self._gain = refining_gain(search, samples) if self.model.joint.grids else None
-        self._share_left = 1.0 - self._gain.mean if self._gain else 1.0
 
     def shortlist_surfaces(self) -> None:
         """Let a shortlist settle the samples that clearly stand, if enough will repay it."""
         if self._samples < _FEWEST_FOR_CASCADE:
             return
-        near_failure = self.search.pilots.nearest(_PILOTS_NEAR_FAILURE)
+        near_failure = self.search.pilots.near_failure(_PILOTS_NEAR_FAILURE)
         plain = self.search.pilot_stream(CASCADE_STREAM).plain(_PLAIN_PILOTS)
         pilots = self.model.at(near_failure), self.model.at(plain)
         self._cascade = Cascade(self.search.lowest_factor, *pilots)
@@ -89,7 +88,7 @@ class SampledSearch:
             factor, surface, status = self.search.lowest_factor.lowest(values)
         else:
             factor, status, surface = self.search(values)
-        return factor * self._share_left, status, surface
+        return self._refined(factor, surface), status, surface
 
     def respond(
         self, inputs: Inputs, values: Floats, notes: Mapping[str, int], level: float = 1.0
@@ -101,12 +100,14 @@ class SampledSearch:
         if not self._cascade:
             response = self.model.response(*self(values), inputs, notes)
             return AuditedResponse(**vars(response), shortfall=Shortfall())
-        scale = self.model.times_model_error(np.full(values.shape[1], self._share_left), inputs)
-        found = self._cascade.lowest(values, level / scale)
+        error = self.model.times_model_error(np.ones(values.shape[1]), inputs)
+        greatest_gain = self._gain.mean.max() if self._gain else 0.0
+        found = self._cascade.lowest(values, level / (1.0 - greatest_gain) / error)
         factor, surface, status = found.best
-        response = self.model.response(factor * self._share_left, status, surface, inputs, notes)
+        factor = self._refined(factor, surface)
+        response = self.model.response(factor, status, surface, inputs, notes)
         lowest = response.values[found.audited]
-        too_high = found.on_shortlist * scale[found.audited]
+        too_high = self._refined(found.listed_factor, found.listed_surface) * error[found.audited]
         shortfall = Shortfall(
             found.doubtful,
             found.others * float(np.sum(too_high - lowest)),
@@ -114,15 +115,16 @@ class SampledSearch:
         )
         return AuditedResponse(**vars(response), shortfall=shortfall)
 
-    def report(self) -> SearchReport:
-        """The search's report, with what this run made of it."""
-        report = self.search.report(self._gain.error if self._gain else None)
-        if self._cascade:
-            report = replace(report, shortlist=len(self._cascade.shortlist.numbers))
-        if self._gain:
-            report = replace(report, refining_gain=self._gain.mean)
-        return report
+    def report(self, shares: Mapping[int, float] | None = None) -> SearchReport:
+        """The search's report, for a run whose surfaces have these `shares` of its failures."""
+        gain, error = self._gain.overall(shares or {}) if self._gain else (0.0, None)
+        shortlist = len(self._cascade.shortlist.numbers) if self._cascade else 0
+        return replace(self.search.report(error), shortlist=shortlist, refining_gain=gain)
 
     def warnings(self) -> list[str]:
         """Where the search's accuracy falls short."""
         return self.search.warnings(self.report())
+
+    def _refined(self, factor: Floats, surface: Ints) -> Floats:
+        """F on these surfaces, less a field's refining gain."""
+        return factor * (1.0 - self._gain.mean[surface]) if self._gain else factor

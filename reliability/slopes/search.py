@@ -27,7 +27,8 @@ _NEGLIGIBLE_EXCESS = 1.5e-4
 
 # The circles in use are those near critical for these pilots, and for the extreme cases.
 _NARROWING_CHOICE = 1024  # wide pilots, of which
-_NARROWING_PILOTS = 144  # so many are kept, the nearest to failure
+_NARROWING_PILOTS = 144  # so many are kept, near failure
+_NARROWING_FAILED = 24  # and so many beyond it, where a low quantile of F may lie
 _NARROWING_PLAIN = 48
 
 # Each round of refinement, and each audit, takes fresh pilots near failure and some plain samples.
@@ -66,7 +67,8 @@ class SearchReport:
         the whole search.
     refining_gain : float
         With a random field, the mean share by which refining a sample's own surface lowers its F
-        near failure. Every sample's F has been lowered by it. Otherwise 0.
+        near failure. Every sample's F has been lowered by it. Otherwise 0. Each side and deepest
+        layer has a gain of its own, and this is their mean over the failures.
     """
 
     circles: int
@@ -138,7 +140,7 @@ class SlopeSearch:
         self._stream = self.pilot_stream(POOL_STREAM)
         self.pilots = self._stream.wide()
         self.near_failure = self._stream.likely_near_failure(self.pilots, _KEPT_PILOTS)
-        of_each_mode = self._stream.failed_in_each_mode(self.pilots)
+        of_each_mode = self.pilots.failed_in_each_mode()
         self.lowest_factor.fit_screen(self._round_samples(0))
         self._excess = self._grow_pool()
         if of_each_mode.size:
@@ -191,8 +193,10 @@ class SlopeSearch:
         """Keep the circles that come near critical. A rough search finds the pilots for that."""
         self.lowest_factor.thin_grid()
         stream = self.pilot_stream(NARROWING_STREAM)
-        near_failure = stream.wide(_NARROWING_CHOICE).nearest(_NARROWING_PILOTS)
-        pilots = self.model.at(np.c_[near_failure, stream.plain(_NARROWING_PLAIN)])
+        wide = stream.wide(_NARROWING_CHOICE)
+        near_failure = wide.near_failure(_NARROWING_PILOTS)
+        failed = wide.u[:, np.flatnonzero(wide.factor < wide.level)[:_NARROWING_FAILED]]
+        pilots = self.model.at(np.c_[near_failure, failed, stream.plain(_NARROWING_PLAIN)])
         self.lowest_factor.keep_near_circles(np.c_[pilots, extreme_cases(self.model)])
 
     def _grow_pool(self) -> float | None:

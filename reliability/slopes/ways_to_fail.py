@@ -35,7 +35,7 @@ _FACTOR_RANGE = (1e-3, 1e3)  # keeps F and its logarithm finite
 class Start(NamedTuple):
     """A surface to start from, and the standard normals to start FORM at (None for the origin)."""
 
-    circle: Minimum
+    surface: Minimum
     u: Floats | None
 
 

@@ -13,7 +13,7 @@ from slopecal.reliability.estimators.simulation import Run
 from slopecal.reliability.estimators.sorm import sorm_estimate
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.cautions import about_failure_surfaces, about_model_edge
-from slopecal.reliability.slopes.design_points import find_modes
+from slopecal.reliability.slopes.design_points import Mode, find_modes
 from slopecal.reliability.slopes.direct import sample_directly
 from slopecal.reliability.slopes.failure_groups import group_failures
 from slopecal.reliability.slopes.one_surface import estimate_on_surface
@@ -53,6 +53,8 @@ def whole_slope_reliability(
 
     log = SampleLog(at_means.factor_of_safety or 1.0, lowest_factor, sink)
     logged_run = replace(run, observer=log)
+    # The modes' surfaces join the pool, which must be complete before a field's gain is measured.
+    modes = find_modes(search) if via in _BY_DESIGN_POINTS else []
     sampled = None if via in WITHOUT_SAMPLES else SampledSearch(search, run.samples)
     if sampled and via in SAMPLERS:
         if not sink:  # a sample that is handed over has its own lowest F
@@ -60,13 +62,13 @@ def whole_slope_reliability(
         result, on_critical_surface = sample_directly(sampled, critical_surface, via, run, log)
         design_minima: Sequence[Minimum] = []
     else:
-        result, design_minima = _estimate(search, sampled or search, via, logged_run)
+        result, design_minima = _estimate(search, sampled or search, modes, via, logged_run)
         on_critical_surface = estimate_on_surface(model, critical_surface, via, run)
-    report = sampled.report() if sampled else search.report()
+    shares = result.label_shares
+    report = sampled.report(shares) if sampled else search.report()
     digest = log.digest(result.samples)
     if digest and report.refining_gain:
         result = with_error_of_gain(result, digest, report.grid_excess)
-    shares = result.label_shares
     groups = group_failures(lowest_factor, shares)
 
     common_minima = [circle for group, circle in groups if group.share > _NOTABLE_GROUP]
@@ -88,13 +90,15 @@ def whole_slope_reliability(
     )
 
 
-def _estimate(search: SlopeSearch, solver: Solver, via: str, run: Run) -> _EstimateAndSurfaces:
+def _estimate(
+    search: SlopeSearch, solver: Solver, modes: Sequence[Mode], via: str, run: Run
+) -> _EstimateAndSurfaces:
     """By an estimator that is no direct sampler. `solver` gives the F of any samples."""
     whole_slope = search.model.limit_state(solver)
     if via in _BY_MOMENTS:
         return _by_moments(search, via)
     if via in _BY_DESIGN_POINTS:
-        return _by_design_points(search, whole_slope, via, run)
+        return _by_design_points(modes, whole_slope, via, run)
     if search.model.joint.grids:
         return estimate(whole_slope, via, **vars(run)), []
     return _by_subsets(search, whole_slope, run), []
@@ -137,9 +141,8 @@ def _highest_pf_first(result: Estimate) -> tuple[float, float]:
 
 
 def _by_design_points(
-    search: SlopeSearch, whole_slope: LimitState, via: str, run: Run
+    modes: Sequence[Mode], whole_slope: LimitState, via: str, run: Run
 ) -> _EstimateAndSurfaces:
-    modes = find_modes(search)
     points = [mode.point for mode in modes]
     if via == "form":
         result = form_estimate(whole_slope, points)
@@ -147,5 +150,5 @@ def _by_design_points(
         result = sorm_estimate(modes[0].limit_state, points)
     else:
         result = importance_sampling(whole_slope, points, **vars(run))
-    minimum_of = {id(mode.point): mode.circle for mode in modes}
+    minimum_of = {id(mode.point): mode.surface for mode in modes}
     return result, [minimum_of[id(point)] for point in result.design_points]

@@ -106,6 +106,7 @@ class LowestOfAnyShape(LowestFactor):
 
     def refined(self, values: Floats, start: Sequence[Minimum]) -> list[Minimum]:
         """The local minimum of each sample that is reached from its own start, of either shape."""
+        values = np.ascontiguousarray(values)  # or every step would copy them
         minima = list(start)
         on_circles = [sample for sample, minimum in enumerate(start) if not minimum.is_polyline]
         circles = super().refined(values[:, on_circles], [start[k] for k in on_circles])
@@ -138,6 +139,7 @@ class LowestOfAnyShape(LowestFactor):
         """Each sample's polyline minima, from the seeds and from its lowest surface so far."""
         if not values.shape[1]:
             return []
+        values = np.ascontiguousarray(values)
         best = self.lowest(values)
         starts = [self._as_start(*pair) for pair in zip(best.surface, best.factor, strict=True)]
         return search_polylines(self._families, values, starts, stages)

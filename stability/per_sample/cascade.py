@@ -15,7 +15,7 @@ from slopecal.kernels.layout import Floats, Ints
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import update_best
 from slopecal.kernels.screening.trying import Best, none_yet
-from slopecal.stability.per_sample.lowest_factor import LowestFactor, unsolved_as_nan
+from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.refine import nan_as_inf
 
 # The shortlist grows until the root mean square of the pilots' excess is this low, or it is full.
@@ -35,6 +35,10 @@ _OUTER_MARGIN = 0.75  # a failure beyond this share of the margin hints at other
 # So many samples are audited that the error of the correction is this share of the mean's own.
 _AUDIT_ERROR = 1 / 3
 _LONGEST_STRIDE = 255
+# Where active forces nearly cancel the drive, F and its excess have no bound, and one audited
+# sample could swamp the correction. So an F of this many times the median is always searched.
+_FAR_ABOVE_MEDIAN = 3.0
+_FOR_MEDIAN = 255  # samples
 
 
 class Searched(NamedTuple):
@@ -47,8 +51,8 @@ class Searched(NamedTuple):
         and otherwise the shortlist's.
     audited : ndarray of int
         The samples that stand, and have their lowest F only because they were audited.
-    on_shortlist : ndarray
-        The shortlist's F of each of those.
+    listed_factor, listed_surface : ndarray
+        The shortlist's F of each of those, and its surface.
     others : float
         How many unaudited samples each of those stands for.
     doubtful : float
@@ -57,7 +61,8 @@ class Searched(NamedTuple):
 
     best: Best
     audited: Ints
-    on_shortlist: Floats
+    listed_factor: Floats
+    listed_surface: Ints
     others: float
     doubtful: float
 
@@ -96,17 +101,18 @@ class Cascade:
             search, pilots[:, choosing], best.factor[choosing], best.surface[choosing]
         )
         self.shortlist = search.candidates(numbers, screened=False)
-        excess = _excess(self.on_shortlist(pilots[:, testing]).factor, best.factor[testing])
-        typical_factors = best.factor[usable[usable >= near_level.shape[1]]]
-        self.stride = _stride(excess, typical_factors)
-
-        worst_first = np.argsort(-excess, kind="stable")
-        next_worst = excess[worst_first[_WORST_SERVED:]].max(initial=0.0)
+        excess = _excess(self.on_shortlist(pilots).factor, best.factor)
+        next_worst = np.sort(excess[testing])[::-1][_WORST_SERVED:].max(initial=0.0)
         least_margin = _LEAST_MARGIN if search.has_boxes else _LEAST_WITHOUT_BOXES
         self.margin = max(_MARGIN_OVER_EXCESS * float(next_worst), least_margin)
-        worst = worst_first[:_WORST_SERVED]
-        rare = best.surface[testing[worst[excess[worst] > self.margin / _MARGIN_OVER_EXCESS]]]
-        self.shortlist = search.candidates(np.union1d(numbers, rare), screened=False)
+
+        for half in (choosing, testing):
+            worst = half[np.argsort(-excess[half], kind="stable")[:_WORST_SERVED]]
+            rare = worst[excess[worst] > self.margin / _MARGIN_OVER_EXCESS]
+            numbers = np.union1d(numbers, best.surface[rare])
+        self.shortlist = search.candidates(numbers, screened=False)
+        as_samples = testing[testing >= near_level.shape[1]]
+        self.stride = _stride(excess[as_samples], best.factor[as_samples])
 
     def on_shortlist(self, values: Floats) -> Best:
         """Each sample's lowest F on the shortlist. It is infinite where none is solved."""
@@ -119,10 +125,11 @@ class Cascade:
         count = values.shape[1]
         level = np.broadcast_to(level, count)
         best = self.on_shortlist(values)
-        first = best.factor.copy()
+        first, first_surface = best.factor.copy(), best.surface.copy()
         is_near = first < level * (1.0 + self.margin)
         audited = np.arange(0, count, self.stride)
-        in_full = first == np.inf
+        is_far_above = first >= _FAR_ABOVE_MEDIAN * np.median(first[:_FOR_MEDIAN])
+        in_full = is_far_above.copy()
         in_full[audited] = True
 
         # It is enough to know that one stands, which the screen tells far sooner than its F.
@@ -134,13 +141,15 @@ class Cascade:
         update_best(self._in_use, values, self._search.method, best, searched)
         standing = capped[best.factor[capped] >= level[capped]]
         best.factor[standing] = first[standing]
+        best = self._search.finish(values, best)
 
-        failed = searched[(best.factor[searched] < level[searched]) & (first[searched] < np.inf)]
+        failed = searched[(best.factor[searched] < level[searched]) & ~is_far_above[searched]]
         is_outer = first[failed] > level[failed] * (1.0 + _OUTER_MARGIN * self.margin)
         others = count / len(audited) - 1.0
         doubtful = np.sum(is_outer & is_near[failed]) + others * np.sum(~is_near[failed])
-        audited = audited[(best.factor[audited] >= level[audited]) & (first[audited] < np.inf)]
-        return Searched(unsolved_as_nan(best), audited, first[audited], others, float(doubtful))
+        audited = audited[(best.factor[audited] >= level[audited]) & ~is_far_above[audited]]
+        listed = first[audited], first_surface[audited]
+        return Searched(best, audited, *listed, others, float(doubtful))
 
 
 def _choose(search: LowestFactor, pilots: Floats, lowest: Floats, surfaces: Ints) -> Ints:
@@ -166,16 +175,18 @@ def _choose(search: LowestFactor, pilots: Floats, lowest: Floats, surfaces: Ints
 
 def _excess(on_shortlist: Floats, lowest: Floats) -> Floats:
     """The share by which the shortlist's F is too high. It is 0 where it has no F at all."""
-    excess = on_shortlist / lowest - 1.0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        excess = on_shortlist / lowest - 1.0
     return np.where(np.isfinite(excess), np.minimum(excess, _GREATEST_EXCESS), 0.0)
 
 
 def _stride(excess: Floats, typical_factors: Floats) -> int:
     """One sample in how many to audit. It is odd, so that it meets every Sobol replicate in turn.
 
-    The correction's variance is that of the excess times the stride, and the mean's is that of F.
+    The correction's variance is that of the typical pilots' excess times the stride, and the mean's
+    is that of their F.
     """
-    if not (len(excess) and len(typical_factors)):
+    if not len(excess):
         return 1
     allowed = (_AUDIT_ERROR * np.log(typical_factors).std()) ** 2
     stride = min(allowed / max(np.mean(excess**2), 1e-300), _LONGEST_STRIDE)

@@ -4,10 +4,11 @@ They are a *grid* of circles, and then a *pool* of local minima that were refine
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS
+from slopecal.kernels.geometry.edges import CIRCLE_COLUMNS, X_ENTRY, X_EXIT
 from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.per_sample.sliced_circles import SlicedCircles, check_room
@@ -23,6 +24,7 @@ from slopecal.stability.slices.section import Section, warm_start
 from slopecal.stability.slices.surfaces import Surface, to_user
 
 CIRCLES = 10_000  # more than a plain search has, since most samples are not refined
+NO_MODE = -1
 
 
 class Catalogue:
@@ -116,6 +118,17 @@ class Catalogue:
         own = slices.table[start:stop], slices.rows[start:stop], np.array([0, stop - start])
         return int(self._families[0].section.deepest_layers(*own)[0])
 
+    def modes(self) -> Ints:
+        """A code for each surface, which those share that slide one way and reach the same layer.
+
+        One more entry, `NO_MODE`, comes last: that of the surface number -1.
+        """
+        _, *pools = self.all_slices()
+        layers = np.concatenate([self._layers_of_grid, *map(self._deepest_layers, pools)])
+        rows = np.concatenate(self._user_rows())
+        slides_right = rows[:, X_EXIT] > rows[:, X_ENTRY]
+        return np.append(2 * layers + slides_right, NO_MODE)
+
     def slices_of(self, number: int) -> tuple[Slices, int]:
         """The slices that hold a surface, and its index among them."""
         circles, index = self._look_up(number)
@@ -124,6 +137,13 @@ class Catalogue:
     def all_slices(self) -> list[Slices]:
         """The slices of every surface, in the order of their numbers."""
         return [self.grid.slices, self._pool.slices]
+
+    @cached_property
+    def _layers_of_grid(self) -> Ints:
+        return self._deepest_layers(self.grid.slices)
+
+    def _deepest_layers(self, slices: Slices) -> Ints:
+        return self._families[0].section.deepest_layers(slices.table, slices.rows, slices.first)
 
     def _user_rows(self) -> list[Floats]:
         return [self.grid.user_shapes, self._pool.user_shapes]

@@ -89,7 +89,24 @@ class LowestFactor(Catalogue):
             self._stored(self.grid.slices, 0, grid_levels),
         ):
             update_best(candidates, values, self.method, best)
-        return unsolved_as_nan(best)
+        return self.finish(values, best)
+
+    def finish(self, values: Floats, best: Best) -> Best:
+        """Try the samples that have no finite F on the circles that are set aside, in place.
+
+        Those that stay unsolved get an F of NaN, and the surface -1.
+        """
+        lacking = np.flatnonzero(best.factor == np.inf)
+        unsolved = lacking[best.status[lacking] == NO_ROOT]
+        if len(lacking) and not self.grid.slices.laws:  # with no screen, it would take too long
+            levels = self._levels(self.grid.ratio_to_bishop) * ~self.grid.in_use
+            set_aside = self._stored(self.grid.slices, 0, levels)
+            update_best(set_aside, values, self.method, best, lacking)
+        unsolved = unsolved[best.factor[unsolved] == np.inf]
+        best.factor[unsolved] = np.nan
+        best.surface[unsolved] = -1
+        best.status[unsolved] = NO_ROOT
+        return best
 
     def candidates(self, numbers: Ints, screened: bool = True) -> Candidates:
         """A copy of the surfaces with these rising numbers, for `update_best`; the pool's first."""
@@ -156,6 +173,7 @@ class LowestFactor(Catalogue):
 
     def refined(self, values: Floats, start: Sequence[Minimum]) -> list[Minimum]:
         """The local minimum of each sample that is reached from its own starting circle."""
+        values = np.ascontiguousarray(values)  # or every step would copy them
         minima = list(start)
         for family in self._families:
             samples = np.flatnonzero([circle.family is family for circle in start])
@@ -226,11 +244,3 @@ class LowestFactor(Catalogue):
         if not self.grid.in_use.all():
             self._reach *= 2.0
             self.keep_near_circles(pilots)
-
-
-def unsolved_as_nan(best: Best) -> Best:
-    """Give the samples that no surface has solved an F of NaN, and the surface -1, in place."""
-    unsolved = np.flatnonzero(best.status == NO_ROOT)
-    best.factor[unsolved] = np.nan
-    best.surface[unsolved] = -1
-    return best

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 from slopes import case
 
-from slopecal import RandomVariable, probability_of_failure
+from slopecal import RandomVariable, Slope, probability_of_failure
 from slopecal.calibration.psi.design import design_for
 from slopecal.calibration.psi.factors import sample_factors
+from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.estimators.sampling import joint_draws
 from slopecal.reliability.slopes import sampled_search
 from slopecal.reliability.slopes.random_slope import RandomSlope
-from slopecal.reliability.slopes.refining import RefiningGain
+from slopecal.reliability.slopes.refining import RefiningGain, _for_spread, refining_gain
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.stability.per_sample import cascade
 
@@ -18,6 +20,31 @@ FEW_CIRCLES = {"circles": 1500}
 DAM = case("cannon_dam").replace(search=FEW_CIRCLES)
 FIELD = case("cho_2010_undrained").replace(search=FEW_CIRCLES)
 TWO_MODES = case("two_modes").replace(search=FEW_CIRCLES)
+
+
+def lognormal(mean, cov, **more):
+    return RandomVariable(mean=mean, cov=cov, distribution="lognormal", **more)
+
+
+def fill_on_clay(fill, clay, **more):
+    layers = [{"unit_weight": 19, **fill}, {"unit_weight": 19, "top": 0, **clay}]
+    geometry = {"ground": [[-25, 0], [0, 0], [12, 6], [40, 6]], "base": -6}
+    return Slope(units="si", geometry=geometry, layers=layers, **{"search": FEW_CIRCLES, **more})
+
+
+# The skin's F is 1.06 in every sample. The clay fails in about 1 of 50,000.
+STEADY_SKIN = fill_on_clay(
+    {"tan_phi": lognormal(0.53, 0.005)},
+    {
+        "cohesion": lognormal(50, 0.32, autocorrelation={"horizontal": 20, "vertical": 4}),
+        "friction_angle": 0,
+    },
+)
+
+
+def search_of(slope):
+    model = RandomSlope(slope)
+    return SlopeSearch(model, model.sections("bishop", 20))
 
 
 def run(slope, via="mc", samples=30_000, **options):
@@ -55,10 +82,11 @@ def test_the_shortlist_changes_no_failure(slope, via):
 
 
 def test_the_audit_corrects_the_mean_and_sd(poor_shortlist):
-    quick, whole = run(TWO_MODES, samples=20_000), run(TWO_MODES, samples=20_000, on_samples=len)
-    uncorrected = quick.digest.first["factor_of_safety"]
-    assert abs(quick.mean - whole.mean) < 0.2 * (uncorrected.mean() - whole.mean)
-    assert abs(quick.sd - whole.sd) < 0.2 * (uncorrected.std() - whole.sd)
+    """The correction has an error of its own. With so many samples, the limits are 5 times that."""
+    quick, whole = (run(TWO_MODES, samples=200_000, on_samples=sink) for sink in (None, len))
+    uncorrected, exact = (result.digest.first["factor_of_safety"] for result in (quick, whole))
+    assert abs(quick.mean - whole.mean) < 0.1 * (uncorrected.mean() - exact.mean())
+    assert abs(quick.sd - whole.sd) < 0.2 * (uncorrected.std() - exact.std())
 
 
 def test_a_run_whose_audit_finds_lost_failures_is_done_again_in_full(no_margin):
@@ -100,10 +128,87 @@ def test_a_fields_pf_is_that_of_refining_every_sample():
     assert "coarse_circle_grid" not in result.warning_codes
 
 
+@pytest.fixture(scope="module")
+def rare_deep_failures():
+    """The search of `STEADY_SKIN`, and samples whose clay is weak enough to be near failure."""
+    search = search_of(STEADY_SKIN)
+    joint = search.model.joint
+    u = np.random.default_rng(3).standard_normal((joint.dimension, 1500))
+    return search, joint.transform(u - 3.5 * joint.shifts()[:, -1:])
+
+
+def test_the_shortlist_serves_a_rare_mode_behind_a_steady_skin(rare_deep_failures):
+    search, inputs = rare_deep_failures
+    sampled = sampled_search.SampledSearch(search, 10_000)
+    whole = sampled.respond(inputs, *search.model.values(inputs)).values
+    sampled.shortlist_surfaces()
+    quick = sampled.respond(inputs, *search.model.values(inputs)).values
+    assert np.sum(whole < 1.0) > 50
+    assert np.array_equal(quick < 1.0, whole < 1.0)
+
+
+def test_each_mode_has_its_own_refining_gain(rare_deep_failures):
+    search, inputs = rare_deep_failures
+    values, _ = search.model.values(inputs)
+    best = search.lowest_factor.lowest(values)
+    failed = np.flatnonzero(best.factor < 1.0)[:40]
+    _, _, falls = search.lowest_factor.refine_each(values[:, failed])
+    gain = refining_gain(search, 100_000).mean
+    assert gain[best.surface[failed]].mean() == pytest.approx(falls.mean(), rel=0.5)
+    (skin,) = search.lowest_factor.lowest(search.model.mean).surface
+    assert gain[skin] < 0.1 * falls.mean()
+
+
+def test_the_gain_allows_for_its_own_spread():
+    """With ln F and the gain both normal, pf is known."""
+    median, sd, gain, spread = 0.24, 0.07, 0.02, 0.015
+    ratios = np.exp(median + sd * norm.ppf(np.linspace(0.001, 0.999, 999)))
+    pf = norm.cdf((gain - median) / np.hypot(sd, spread))
+    assert norm.cdf((gain - median) / sd) < 0.85 * pf
+    allowed_for = gain + _for_spread(spread, ratios)
+    assert norm.cdf((allowed_for - median) / sd) == pytest.approx(pf, rel=0.05)
+
+
+def test_an_unbounded_excess_does_not_spoil_the_mean_and_sd(poor_shortlist):
+    tie = {"start": [1, 0.5], "length": 30, "strength": lognormal(140, 0.35), "mode": "active"}
+    soil = {"unit_weight": 19, "cohesion": lognormal(12, 0.3), "tan_phi": lognormal(0.1, 0.5)}
+    slope = Slope(
+        units="si",
+        geometry={"ground": [[-20, 0], [0, 0], [10, 6], [35, 6]], "base": 0},
+        layers=[soil],
+        reinforcement=[tie],
+        search={"exit": [-1, 0.1], "min_depth": 2, **FEW_CIRCLES},
+    )
+    quick, whole = run(slope, samples=10_000), run(slope, samples=10_000, on_samples=len)
+    assert quick.search.shortlist and whole.sd > whole.mean
+    assert (quick.mean, quick.sd) == pytest.approx((whole.mean, whole.sd), rel=0.01)
+
+
+def test_a_sample_that_only_far_circles_solve_is_not_called_unsolved():
+    search = search_of(
+        fill_on_clay(
+            {"cohesion": lognormal(8, 0.5), "tan_phi": lognormal(0.5, 0.2)},
+            {"tan_phi": 0.6, "ru": RandomVariable(mean=0.6, sd=0.25)},
+            search={"exit": [-20, -10], "entry": [14, 30], "min_depth": 8, "circles": 300},
+        )
+    )
+    lowest_factor = search.lowest_factor
+    values = search.model.at(np.array([[-3.0], [-2.0], [3.0]]))  # ru = 1 under a weak fill
+    on_grid = solve(lowest_factor.grid.slices, values, lowest_factor.method).factor[:, 0]
+    lowest_factor.grid.in_use = np.isnan(on_grid)
+    lowest_factor.pool.clear()
+    lowest_factor.add([lowest_factor.minimum(int(np.isnan(on_grid).argmax()))])
+    assert np.isnan(on_grid).any()
+    assert lowest_factor.lowest(values).factor == pytest.approx([np.nanmin(on_grid)])
+
+
 def test_the_error_of_the_gain_widens_the_interval(monkeypatch):
     def width(error):
-        gain = RefiningGain(0.005, error)
-        monkeypatch.setattr(sampled_search, "refining_gain", lambda *_: gain)
+        def gain(search, _):
+            each = np.ones(len(search.lowest_factor) + 1)
+            return RefiningGain(0.005 * each, error * each, np.array([0]))
+
+        monkeypatch.setattr(sampled_search, "refining_gain", gain)
         low, high = run(FIELD, samples=8000).pf_interval
         return high - low
 

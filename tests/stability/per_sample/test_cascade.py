@@ -21,7 +21,9 @@ def prepared(name, samples):
     model = RandomSlope(slope.replace(search={"circles": 1500}))
     search = SlopeSearch(model, model.sections(method, 20))
     values = model.at(np.random.default_rng(1).standard_normal((model.joint.dimension, samples)))
-    cascade = Cascade(search.lowest_factor, model.at(search.pilots.nearest(768)), values[:, :256])
+    cascade = Cascade(
+        search.lowest_factor, model.at(search.pilots.near_failure(768)), values[:, :256]
+    )
     return cascade, values, search.lowest_factor.lowest(values, whole_grid=True)
 
 
