@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import MORGENSTERN_PRICE, SPENCER, Floats, Ints
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import update_best
 from slopecal.kernels.screening.trying import Best, none_yet
@@ -91,6 +91,8 @@ class Cascade:
 
     def __init__(self, search: LowestFactor, near_level: Floats, typical: Floats) -> None:
         self._search = search
+        # A rigorous solution costs enough to repay the screen, even on so few surfaces.
+        screened = search.method in (SPENCER, MORGENSTERN_PRICE)
         self._in_use = search.candidates(search.numbers_in_use())
         pilots = np.c_[near_level, typical]
         best = search.lowest(pilots)
@@ -100,7 +102,7 @@ class Cascade:
         numbers = _choose(
             search, pilots[:, choosing], best.factor[choosing], best.surface[choosing]
         )
-        self.shortlist = search.candidates(numbers, screened=False)
+        self.shortlist = search.candidates(numbers, screened)
         excess = _excess(self.on_shortlist(pilots).factor, best.factor)
         next_worst = np.sort(excess[testing])[::-1][_WORST_SERVED:].max(initial=0.0)
         least_margin = _LEAST_MARGIN if search.has_boxes else _LEAST_WITHOUT_BOXES
@@ -110,14 +112,19 @@ class Cascade:
             worst = half[np.argsort(-excess[half], kind="stable")[:_WORST_SERVED]]
             rare = worst[excess[worst] > self.margin / _MARGIN_OVER_EXCESS]
             numbers = np.union1d(numbers, best.surface[rare])
-        self.shortlist = search.candidates(numbers, screened=False)
+        self.shortlist = search.candidates(numbers, screened)
         as_samples = testing[testing >= near_level.shape[1]]
         self.stride = _stride(excess[as_samples], best.factor[as_samples])
 
     def on_shortlist(self, values: Floats) -> Best:
         """Each sample's lowest F on the shortlist. It is infinite where none is solved."""
         best = none_yet(values.shape[1])
-        update_best(self.shortlist, values, self._search.method, best)
+        # The screen needs an F to beat: that of the first surface, and of any that have no screen.
+        levels = self.shortlist.levels
+        goes_first = np.isinf(levels) | (np.arange(len(levels)) == 0)
+        for own in (np.where(goes_first, np.inf, 0.0), np.where(goes_first, 0.0, levels)):
+            if own.any():
+                update_best(self.shortlist._replace(levels=own), values, self._search.method, best)
         return best
 
     def lowest(self, values: Floats, level: Floats | float) -> Searched:

@@ -32,11 +32,11 @@ def fill_on_clay(fill, clay, **more):
     return Slope(units="si", geometry=geometry, layers=layers, **{"search": FEW_CIRCLES, **more})
 
 
-# The skin's F is 1.06 in every sample. The clay fails in about 1 of 50,000.
+# The skin's F is 1.06 in every sample. The clay fails too seldom for a pilot to show it.
 STEADY_SKIN = fill_on_clay(
     {"tan_phi": lognormal(0.53, 0.005)},
     {
-        "cohesion": lognormal(50, 0.32, autocorrelation={"horizontal": 20, "vertical": 4}),
+        "cohesion": lognormal(55, 0.32, autocorrelation={"horizontal": 20, "vertical": 4}),
         "friction_angle": 0,
     },
 )
@@ -134,7 +134,7 @@ def rare_deep_failures():
     search = search_of(STEADY_SKIN)
     joint = search.model.joint
     u = np.random.default_rng(3).standard_normal((joint.dimension, 1500))
-    return search, joint.transform(u - 3.5 * joint.shifts()[:, -1:])
+    return search, joint.transform(u - 4.2 * joint.shifts()[:, -1:])
 
 
 def test_the_shortlist_serves_a_rare_mode_behind_a_steady_skin(rare_deep_failures):
