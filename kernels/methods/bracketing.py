@@ -15,7 +15,7 @@ from slopecal.kernels.methods.workspace import Lanes, Work
 
 # The limits of an admissible solution.
 _LEAST_ANGLE, _GREATEST_ANGLE = math.radians(-35.0), math.radians(85.0)
-_LEAST_SHARE = 0.8  # of Bishop's F on a circle, or of Janbu's on a polyline
+LEAST_SHARE = 0.8  # of Bishop's F on a circle, or of Janbu's on a polyline
 
 # The search for the angle.
 _SCAN_STEP = math.radians(5.0)
@@ -43,7 +43,7 @@ def is_admissible(lanes: Lanes, j: int) -> bool:
     """
     ratio = lanes.ratio[j]
     angle_in_range = (ratio > math.tan(_LEAST_ANGLE)) & (ratio < math.tan(_GREATEST_ANGLE))
-    return angle_in_range & (lanes.factor[j] > _LEAST_SHARE * lanes.simplified[j])
+    return angle_in_range & (lanes.factor[j] > LEAST_SHARE * lanes.simplified[j])
 
 
 @inner
@@ -138,7 +138,7 @@ def _scan_angles(
             moment = lanes.unbalanced[j]
             previous = lanes.moment_above[j] if upward else lanes.moment_below[j]
             # Only the root need be admissible, so the bracket's end has a looser limit.
-            plausible = lanes.factor[j] > 0.5 * _LEAST_SHARE * lanes.simplified[j]
+            plausible = lanes.factor[j] > 0.5 * LEAST_SHARE * lanes.simplified[j]
             if lanes.phase[j] == _SCANNING and moment * previous <= 0.0 and plausible:
                 lanes.near_angle[j], lanes.far_angle[j] = angle - step, angle
                 lanes.near_moment[j] = previous

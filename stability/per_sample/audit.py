@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import BISHOP, LANES, Floats
+from slopecal.kernels.layout import BISHOP, LANES, MORGENSTERN_PRICE, SPENCER, Floats
 from slopecal.kernels.methods.batch import solve
+from slopecal.kernels.methods.bracketing import LEAST_SHARE
 from slopecal.stability.per_sample.lowest_factor import LEAST_TELLING_FACTOR, LowestFactor
 from slopecal.stability.search.refine import nan_as_inf
 
 _TOLERANCE = 1e-4  # share of F
 _MOST_SOLVED_AT_ONCE = 4_000_000  # surfaces times samples, to limit brute force's memory
+
+# With these levels the screen misses nothing, and so gives brute force's answer sooner. A rigorous
+# F is never taken below a share of Bishop's, of which the solver has only a rough value.
+_RIGOROUS_LEVEL = 1.02 / LEAST_SHARE
+_SURE_LEVELS = {BISHOP: 1.0, SPENCER: _RIGOROUS_LEVEL, MORGENSTERN_PRICE: _RIGOROUS_LEVEL}
 
 
 @dataclass(frozen=True)
@@ -49,8 +55,8 @@ def brute_force(search: LowestFactor, values: Floats) -> Floats:
 
 def audit(search: LowestFactor, values: Floats) -> Audit:
     """Compare the screened search of the circles in use with an exact one, on these samples."""
-    if search.method == BISHOP and not search.grid.slices.laws:
-        exact = search.lowest(values, whole_grid=True).factor  # as brute force, but sooner
+    if search.method in _SURE_LEVELS and not search.grid.slices.laws:
+        exact = search.lowest_with_level(values, _SURE_LEVELS[search.method]).factor
     else:
         exact = brute_force(search, values)
     screened = nan_as_inf(search.lowest(values).factor)

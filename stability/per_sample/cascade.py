@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slopecal.kernels.layout import MORGENSTERN_PRICE, SPENCER, Floats, Ints
+from slopecal.kernels.layout import BISHOP, MORGENSTERN_PRICE, SPENCER, Flags, Floats, Ints
 from slopecal.kernels.methods.batch import solve
-from slopecal.kernels.screening.pruning import update_best
+from slopecal.kernels.screening.pruning import Candidates, update_best
 from slopecal.kernels.screening.trying import Best, none_yet
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.search.refine import nan_as_inf
@@ -91,8 +91,6 @@ class Cascade:
 
     def __init__(self, search: LowestFactor, near_level: Floats, typical: Floats) -> None:
         self._search = search
-        # A rigorous solution costs enough to repay the screen, even on so few surfaces.
-        screened = search.method in (SPENCER, MORGENSTERN_PRICE)
         self._in_use = search.candidates(search.numbers_in_use())
         pilots = np.c_[near_level, typical]
         best = search.lowest(pilots)
@@ -102,7 +100,7 @@ class Cascade:
         numbers = _choose(
             search, pilots[:, choosing], best.factor[choosing], best.surface[choosing]
         )
-        self.shortlist = search.candidates(numbers, screened)
+        self.shortlist = search.candidates(numbers)
         excess = _excess(self.on_shortlist(pilots).factor, best.factor)
         next_worst = np.sort(excess[testing])[::-1][_WORST_SERVED:].max(initial=0.0)
         least_margin = _LEAST_MARGIN if search.has_boxes else _LEAST_WITHOUT_BOXES
@@ -112,20 +110,32 @@ class Cascade:
             worst = half[np.argsort(-excess[half], kind="stable")[:_WORST_SERVED]]
             rare = worst[excess[worst] > self.margin / _MARGIN_OVER_EXCESS]
             numbers = np.union1d(numbers, best.surface[rare])
-        self.shortlist = search.candidates(numbers, screened)
+        self.shortlist = search.candidates(numbers)
         as_samples = testing[testing >= near_level.shape[1]]
         self.stride = _stride(excess[as_samples], best.factor[as_samples])
 
     def on_shortlist(self, values: Floats) -> Best:
-        """Each sample's lowest F on the shortlist. It is infinite where none is solved."""
+        """Each sample's F on the shortlist. It is infinite where no surface is solved."""
         best = none_yet(values.shape[1])
-        # The screen needs an F to beat: that of the first surface, and of any that have no screen.
-        levels = self.shortlist.levels
-        goes_first = np.isinf(levels) | (np.arange(len(levels)) == 0)
-        for own in (np.where(goes_first, np.inf, 0.0), np.where(goes_first, 0.0, levels)):
-            if own.any():
-                update_best(self.shortlist._replace(levels=own), values, self._search.method, best)
+        method = self._search.method
+        has_screen = np.isfinite(self.shortlist.levels)  # as circles have, and polylines have not
+        if method not in (SPENCER, MORGENSTERN_PRICE) or not self._search.has_boxes:
+            update_best(self._only(np.ones_like(has_screen)), values, method, best)
+            return best
+
+        # These methods are slow, so Bishop's picks the one circle that each sample is solved on.
+        # Without boxes, as in a field, a chunk has too few samples to share out among the circles.
+        by_bishop = none_yet(values.shape[1])
+        update_best(self._only(has_screen), values, BISHOP, by_bishop)
+        for number in self.shortlist.numbers[has_screen]:
+            samples = np.flatnonzero(by_bishop.surface == number)
+            update_best(self._only(self.shortlist.numbers == number), values, method, best, samples)
+        update_best(self._only(~has_screen), values, method, best)
         return best
+
+    def _only(self, chosen: Flags) -> Candidates:
+        """Some of the shortlist, to be solved without a screen."""
+        return self.shortlist._replace(levels=np.where(chosen, np.inf, 0.0))
 
     def lowest(self, values: Floats, level: Floats | float) -> Searched:
         """Find the lowest F of each sample in which it is below `level`, or its own level."""

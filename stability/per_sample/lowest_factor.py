@@ -79,13 +79,20 @@ class LowestFactor(Catalogue):
 
         With `whole_grid`, the circles that are set aside are searched too.
         """
+        grid_levels = self._levels(self.grid.ratio_to_bishop) * (self.grid.in_use | whole_grid)
+        return self._lowest(values, self._pool_levels(), grid_levels)
+
+    def lowest_with_level(self, values: Floats, level: float) -> Best:
+        """As `lowest` on the whole grid, with this one level for every circle: see `Candidates`."""
+        return self._lowest(values, np.full(len(self._pool), level), np.full(len(self.grid), level))
+
+    def _lowest(self, values: Floats, pool_levels: Floats, grid_levels: Floats) -> Best:
         values = self.at_equal_drive(values)
         best = none_yet(values.shape[1])
-        grid_levels = self._levels(self.grid.ratio_to_bishop) * (self.grid.in_use | whole_grid)
         # The pool goes first: it is small and near critical, so it leaves the grid little to beat.
         for candidates in (
             self._first_to_beat(),
-            self._stored(self._pool.slices, len(self.grid), self._pool_levels()),
+            self._stored(self._pool.slices, len(self.grid), pool_levels),
             self._stored(self.grid.slices, 0, grid_levels),
         ):
             update_best(candidates, values, self.method, best)
@@ -108,12 +115,11 @@ class LowestFactor(Catalogue):
         best.status[unsolved] = NO_ROOT
         return best
 
-    def candidates(self, numbers: Ints, screened: bool = True) -> Candidates:
+    def candidates(self, numbers: Ints) -> Candidates:
         """A copy of the surfaces with these rising numbers, for `update_best`; the pool's first."""
         circle_levels = np.r_[self._levels(self.grid.ratio_to_bishop), self._pool_levels()]
         levels = np.full(len(self), np.inf)
-        if screened:
-            levels[: len(circle_levels)] = circle_levels
+        levels[: len(circle_levels)] = circle_levels
         all_slices = self.all_slices()
         firsts = np.cumsum([0, *(len(slices.per_surface) for slices in all_slices[:-1])])
         own_numbers = np.split(numbers, np.searchsorted(numbers, firsts[1:]))
@@ -240,7 +246,7 @@ class LowestFactor(Catalogue):
     def widen_screen(self, pilots: Floats) -> None:
         """Let more circles through, since the lowest F of one of these pilots was missed."""
         self.margin *= 2.0
-        self.fit_screen(pilots)
         if not self.grid.in_use.all():
             self._reach *= 2.0
             self.keep_near_circles(pilots)
+        self.fit_screen(pilots)

@@ -10,6 +10,7 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import batches
+from slopecal.stability.slices.arrays import take
 from slopecal.stability.slices.section import Section, join
 from slopecal.stability.slices.surfaces import mirror_circles
 
@@ -86,11 +87,14 @@ class SlicedCircles:
         return len(self.positions)
 
     def fit_screen(self, probes: Floats, method: int) -> None:
-        """Set each circle's `ratio_to_bishop` to the least that these samples show."""
-        if method == BISHOP or self.slices.laws or not len(self):
+        """Set the `ratio_to_bishop` of each circle in use to the least that these samples show."""
+        if method == BISHOP or self.slices.laws or not self.in_use.any():
             return
-        by_method = solve(self.slices, probes, method).factor
-        by_bishop = solve(self.slices, probes, BISHOP).factor
+        slices = (
+            self.slices if self.in_use.all() else take(self.slices, np.flatnonzero(self.in_use))
+        )
+        by_method = solve(slices, probes, method).factor
+        by_bishop = solve(slices, probes, BISHOP).factor
         solved = np.isfinite(by_method) & np.isfinite(by_bishop) & (by_bishop > 0.0)
         ratio = np.divide(by_method, by_bishop, out=np.full_like(by_method, np.inf), where=solved)
         # Use the samples in which a circle is near critical, or all of them if it never is.
@@ -98,4 +102,4 @@ class SlicedCircles:
         used = near_critical | ~near_critical.any(axis=1, keepdims=True)
         least = np.where(used, ratio, np.inf).min(axis=1)
         # Never above 1: a circle that the method fails to solve falls back to Bishop's F.
-        self.ratio_to_bishop = least.clip(_LEAST_RATIO, 1.0)
+        self.ratio_to_bishop[self.in_use] = least.clip(_LEAST_RATIO, 1.0)

@@ -44,7 +44,7 @@ def test_every_sample_below_the_level_has_its_lowest_factor(name):
 
 def test_the_audit_counts_the_failures_that_too_narrow_a_margin_loses():
     cascade, values, whole = prepared("field", 4000)
-    cascade.shortlist = cascade._search.candidates(cascade.shortlist.numbers[:2], screened=False)
+    cascade.shortlist = cascade._search.candidates(cascade.shortlist.numbers[:2])
     cascade.margin, cascade.stride = 0.0, 5
     found = cascade.lowest(values, 1.2)
     lost = np.sum(whole.factor < 1.2) - np.sum(found.best.factor < 1.2)

@@ -10,7 +10,7 @@ from slopecal.kernels.methods.batch import solve
 from slopecal.reliability.slopes.random_slope import RandomSlope
 from slopecal.reliability.slopes.search import SlopeSearch
 from slopecal.reliability.slopes.study import vary
-from slopecal.stability.per_sample.audit import audit, brute_force
+from slopecal.stability.per_sample.audit import _SURE_LEVELS, audit, brute_force
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 
 WIDE = {
@@ -87,3 +87,13 @@ def test_a_coarse_grid_does_not_bias_the_samples():
         for name, values in inputs.items():
             one = vary(one, name, values[j])
         assert found == pytest.approx(analyze(one, "bishop").factor_of_safety, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])
+@pytest.mark.parametrize("name", ["two-sided", "steep, with strengths at zero"])
+def test_the_audits_own_screen_misses_nothing(name, method):
+    model = RandomSlope(SLOPES[name].replace(search={"circles": 300}))
+    lowest_factor = LowestFactor(model.sections(method, 20), model.mean)
+    values = draw(model, 100, 1.5)
+    found = lowest_factor.lowest_with_level(values, _SURE_LEVELS[lowest_factor.method]).factor
+    assert found == pytest.approx(brute_force(lowest_factor, values), rel=1e-5, abs=1e-9)
