@@ -134,8 +134,15 @@ def keep_lower(lanes: Lanes, number: int, reach: float, n_lanes: int) -> tuple[f
     Returns the mean share by which the best F fell, and whether the surface was below `reach` times
     the best in any lane.
     """
+    near = undriven = 0
+    for j in range(n_lanes):
+        wanted = lanes.wanted[j] != 0
+        near += wanted & (lanes.factor[j] < reach * lanes.best_factor[j])
+        undriven += lanes.status[j] == NO_DRIVE
+    if not (near or undriven):
+        return 0.0, False
+
     fall = 0.0
-    near = 0
     for j in range(n_lanes):
         factor, status = lanes.factor[j], lanes.status[j]
         best, best_status = lanes.best_factor[j], lanes.best_status[j]
@@ -143,7 +150,6 @@ def keep_lower(lanes: Lanes, number: int, reach: float, n_lanes: int) -> tuple[f
         is_lower = wanted & (factor < best)
         share = 1.0 - factor / best
         fall += share if is_lower else 0.0
-        near += wanted & (factor < reach * best)
         # A surface that nothing drives is an answer, where a sample has none.
         is_kept = is_lower | (wanted & (status == NO_DRIVE) & (best_status == NO_ROOT))
         best_surface = lanes.best_circle[j]

@@ -79,6 +79,7 @@ class RandomSlope:
         self.joint = Joint(variables, correlations(self.slope), grids)
         self.parameters = Parameters(self.slope, self.joint.random_names, grids)
         self.mean = self.parameters.values()
+        self._positive_fields = {name for name in grids if variables[name].bounds[0] >= 0.0}
 
     def sections(self, method: str, slices: int | None = None) -> list[Section]:
         """The cross-section, once for a slide to each side."""
@@ -86,7 +87,9 @@ class RandomSlope:
 
     def within_limits(self, inputs: Inputs) -> tuple[Inputs, dict[str, int]]:
         """Samples clipped to their physical limits, and notes that count the unphysical ones."""
-        clipped, notes = clip(inputs)
+        # Moment methods give a field one value, which may lie outside its distribution.
+        drawn_fields = {name for name, samples in inputs.items() if samples.ndim == 2}
+        clipped, notes = clip(inputs, never_negative=drawn_fields & self._positive_fields)
         return clipped, notes | self.parameters.above_peak(clipped)
 
     def values(self, inputs: Inputs) -> tuple[Floats, dict[str, int]]:

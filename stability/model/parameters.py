@@ -362,8 +362,13 @@ def _count_samples(flags: Flags | bool) -> int:
     return int(np.atleast_2d(flags).any(axis=0).sum())
 
 
-def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int]]:
-    """Bring samples within physical limits. Also returns notes of how many each limit moved."""
+def clip(
+    inputs: Mapping[str, Floats], never_negative: Collection[str] = ()
+) -> tuple[dict[str, Floats], dict[str, int]]:
+    """Bring samples within physical limits. Also returns notes of how many each limit moved.
+
+    Inputs that are known to be `never_negative` are spared a pass over their samples.
+    """
     clipped = dict(inputs)
     notes: dict[str, int] = {}
     for name, samples in inputs.items():
@@ -373,7 +378,7 @@ def clip(inputs: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, int
             if samples.min() < -1.0:
                 notes[findings.raised_to_weightless(name)] = _count_samples(samples < -1.0)
                 clipped[name] = np.maximum(samples, -1.0)
-        elif samples.min() < 0.0 and key_of(name) != "rise":
+        elif key_of(name) != "rise" and name not in never_negative and samples.min() < 0.0:
             notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
             clipped[name] = np.maximum(samples, 0.0)
         limit = _UPPER_LIMITS.get(key_of(name), SAMPLE_LIMITS.get(table_and_key(name)))

@@ -4,7 +4,6 @@ They are a *grid* of circles, and then a *pool* of local minima that were refine
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -13,12 +12,14 @@ from slopecal.kernels.layout import Floats, Ints, Slices
 from slopecal.stability.model.inputs import InputError
 from slopecal.stability.per_sample.sliced_circles import SlicedCircles, check_room
 from slopecal.stability.search.circles import POSITION_COLUMNS
+from slopecal.stability.search.grid import Grid
 from slopecal.stability.search.minima import (
     CircleFilter,
     Minimum,
     Trials,
     lay_grids,
-    search_circles,
+    refine_grids,
+    trials_of,
 )
 from slopecal.stability.slices.section import Section, warm_start
 from slopecal.stability.slices.surfaces import Surface, to_user
@@ -48,7 +49,7 @@ class Catalogue:
     pool : list of Minimum
         The pool, in the order in which it was added.
     grid : SlicedCircles
-        The grid, lowest F at the means first on each side.
+        The grid's circles that may be used.
     """
 
     def __init__(
@@ -56,18 +57,26 @@ class Catalogue:
     ) -> None:
         grids = lay_grids(sections, CIRCLES)
         check_room([(family.section, grid.circles) for family, grid in grids])
-        self.at_means = search_circles(grids, mean, admit)
-        if not self.at_means.minima:
-            raise InputError(
-                "nothing drives a slide on any trial circle; check the ground and loads"
-            )
-        self.minima_at_means = self.at_means.minima
         self.method = sections[0].method
         self.pool: list[Minimum] = []
         self._mean = mean
         self._probes = mean
         self._families = [family for family, _ in grids]
-        self.grid = self._slice([_lowest_first(trials) for trials in self.at_means.trials])
+        self.grid = SlicedCircles(self._families, [grid.positions for _, grid in grids])
+        solved_grids = self._solve_at_means([grid for _, grid in grids], admit)
+        if admit:
+            self.grid = self._slice([own.grid.positions[own.admitted] for own in solved_grids])
+        else:
+            self.grid.fit_screen(mean, self.method)
+        self.at_means = refine_grids(solved_grids, mean, admit)
+        if not self.at_means.minima:
+            raise InputError(
+                "nothing drives a slide on any trial circle; check the ground and loads"
+            )
+        self.minima_at_means = self.at_means.minima
+        self._layers_of_grid = np.concatenate(
+            [own.deepest_layer[own.admitted] for own in solved_grids]
+        )
         self.add(self.at_means.minima)
 
     def __len__(self) -> int:
@@ -138,10 +147,6 @@ class Catalogue:
         """The slices of every surface, in the order of their numbers."""
         return [self.grid.slices, self._pool.slices]
 
-    @cached_property
-    def _layers_of_grid(self) -> Ints:
-        return self._deepest_layers(self.grid.slices)
-
     def _deepest_layers(self, slices: Slices) -> Ints:
         return self._families[0].section.deepest_layers(slices.table, slices.rows, slices.first)
 
@@ -161,8 +166,16 @@ class Catalogue:
         circles.fit_screen(self._probes, self.method)
         return circles
 
-
-def _lowest_first(trials: Trials) -> Floats:
-    """A grid's admitted positions, lowest F first, so that each sample's best F falls early."""
-    order = np.argsort(trials.factor, kind="stable")
-    return trials.grid.positions[order[trials.admitted[order]]]
+    def _solve_at_means(self, grids: Sequence[Grid], admit: CircleFilter | None) -> list[Trials]:
+        """Each family's grid, solved from the slices that are stored for the samples."""
+        solved = warm_start(self.grid.slices, self._mean, self.method)
+        ends = np.cumsum([len(grid.positions) for grid in grids[:-1]], dtype=np.int64)
+        factors = np.split(solved.factor[:, 0], ends)
+        statuses = np.split(solved.status[:, 0].astype(np.int64), ends)
+        layers = np.split(self._deepest_layers(self.grid.slices), ends)
+        return [
+            trials_of(family, grid, factor, status, layer, admit)
+            for family, grid, factor, status, layer in zip(
+                self._families, grids, factors, statuses, layers, strict=True
+            )
+        ]

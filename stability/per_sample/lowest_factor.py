@@ -31,7 +31,7 @@ LEAST_TELLING_FACTOR = 0.01
 
 _FIRST_MARGIN = 0.002  # share of F
 _DRIVE_SCALE_RANGE = (0.1, 10)  # for samples with next to no drive, or a great deal
-_THINNING = 64  # a rough search has one circle in so many
+_THINNING = 61  # a rough search has one circle in so many: a prime, so as to meet every depth
 
 # A circle stays in use if it is within this share of the lowest F in some pilot.
 _FIRST_REACH = 0.1

@@ -137,13 +137,19 @@ def search_circles(
     grids: Sequence[tuple[CircleFamily, Grid]], values: Floats, admit: CircleFilter | None = None
 ) -> CircleSearch:
     """Search for the one sample in `values`, among the circles that `admit` allows."""
+    solved_grids = [_solve_grid(family, grid, values, admit) for family, grid in grids]
+    return refine_grids(solved_grids, values, admit)
+
+
+def refine_grids(
+    solved_grids: list[Trials], values: Floats, admit: CircleFilter | None = None
+) -> CircleSearch:
+    """Finish a search whose grids have been solved for the one sample in `values`."""
     minima: list[Minimum] = []
-    solved_grids = []
-    for family, grid in grids:
-        trials = _solve_grid(family, grid, values, admit)
-        solved_grids.append(trials)
-        starts = grid.positions[_choose_starts(trials)]
-        minima += refine_starts(family, starts, values, np.zeros(len(starts), np.int64), admit)
+    for trials in solved_grids:
+        starts = trials.grid.positions[_choose_starts(trials)]
+        sample = np.zeros(len(starts), np.int64)
+        minima += refine_starts(trials.family, starts, values, sample, admit)
     return CircleSearch(distinct(minima), solved_grids)
 
 
@@ -229,7 +235,6 @@ def _solve_grid(
     count = len(grid.circles)
     factor = np.empty(count)
     status = np.empty(count, np.int64)
-    admitted = np.ones(count, bool)
     deepest_layer = np.empty(count, np.int64)
     for batch in batches(section, count):
         slices = section.cut(grid.circles[batch])
@@ -237,10 +242,23 @@ def _solve_grid(
         factor[batch] = solved.factor[:, 0]
         status[batch] = solved.status[:, 0]
         deepest_layer[batch] = section.deepest_layers(slices.table, slices.rows, slices.first)
-        if admit:
-            admitted[batch] = admit(section, grid.circles[batch])
-    factor[~admitted] = np.inf
-    return Trials(family, grid, factor, status, admitted, deepest_layer)
+    return trials_of(family, grid, factor, status, deepest_layer, admit)
+
+
+def trials_of(
+    family: CircleFamily,
+    grid: Grid,
+    factor: Floats,
+    status: Ints,
+    deepest_layer: Ints,
+    admit: CircleFilter | None,
+) -> Trials:
+    """A solved grid, with an infinite F on the circles that `admit` does not allow."""
+    admitted = np.ones(len(factor), bool)
+    if admit:
+        for batch in batches(family.section, len(factor)):
+            admitted[batch] = admit(family.section, grid.circles[batch])
+    return Trials(family, grid, np.where(admitted, factor, np.inf), status, admitted, deepest_layer)
 
 
 def _choose_starts(trials: Trials) -> list[int]:

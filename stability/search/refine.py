@@ -118,8 +118,17 @@ def _candidates(
     candidates = np.concatenate(
         [ends.repeat(_DEPTHS_TRIED, axis=1), depths.reshape(starts, -1, 1)], axis=2
     )
+    _drop_repeats(candidates.reshape(starts, moves, _DEPTHS_TRIED, -1), positions)
     half_angles = limits.shallowest.repeat(_DEPTHS_TRIED), limits.deepest.repeat(_DEPTHS_TRIED)
     return candidates, family.circles(candidates.reshape(-1, POSITION_COLUMNS), half_angles)
+
+
+def _drop_repeats(candidates: Floats, positions: Floats) -> None:
+    """Give a NaN depth to each start's own position, and to a pattern move that is no move."""
+    pattern_move = candidates[:, _PATTERN_MOVE]
+    pattern_move[(pattern_move == candidates[:, _UNMOVED]).all(axis=2), DEPTH] = np.nan
+    centre = candidates[:, _UNMOVED, _SAME_DEPTH]
+    centre[(centre == positions).all(axis=1), DEPTH] = np.nan
 
 
 def _candidate_ends(

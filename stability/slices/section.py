@@ -291,8 +291,8 @@ def both_sides(parameters: Parameters, method: str, slices: int | None = None) -
     return [Section(parameters, side, method, count) for side in (1, -1)]
 
 
-def warm_start(slices: Slices, mean: Floats, method: int) -> None:
-    """Make each surface's solver start from its solution for `mean`, which saves an iteration."""
+def warm_start(slices: Slices, mean: Floats, method: int) -> Solutions:
+    """Solve each surface for `mean`, and make its solver start there, which saves an iteration."""
     solutions = solve(slices, mean, method, need_ratio=True)
     factor = solutions.factor[:, 0]
     usable = (solutions.status[:, 0] == layout.SOLVED) & (factor > 0.0)
@@ -304,6 +304,7 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> None:
         if solutions.ratio is not None:
             before = solutions.details.ratios[:, BEFORE]
             slices.laws.table[:, RATIO_BEFORE] = np.repeat(before, np.diff(slices.first))
+    return solutions
 
 
 def join(parts: Sequence[Slices]) -> Slices:
