@@ -25,7 +25,8 @@ from slopecal.stability.search.polylines.search import (
 )
 from slopecal.stability.search.refine import nan_as_inf
 from slopecal.stability.slices.arrays import ENDS
-from slopecal.stability.slices.section import Section, join, warm_start
+from slopecal.stability.slices.joining import join
+from slopecal.stability.slices.section import Section, warm_start
 
 _MOST_WEAK_CASES = 12
 _WORTH_KEEPING = 1.1  # a search's polylines within this factor of its lowest F join the pool

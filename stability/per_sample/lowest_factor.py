@@ -24,7 +24,8 @@ from slopecal.stability.per_sample.sliced_circles import SlicedCircles
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import CircleFilter, Minimum, refine_starts
 from slopecal.stability.slices.arrays import rows_read, take
-from slopecal.stability.slices.section import Section, join
+from slopecal.stability.slices.joining import join
+from slopecal.stability.slices.section import Section
 
 #: A sample with a lower F than this has next to no strength, and all its surfaces are alike.
 LEAST_TELLING_FACTOR = 0.01
@@ -127,7 +128,7 @@ class LowestFactor(Catalogue):
             take(slices, own - first)
             for slices, own, first in zip(all_slices, own_numbers, firsts, strict=True)
         ]
-        slices = join(parts[::-1])
+        slices = join(parts[::-1], room=sum(len(part.table) for part in parts))
         numbers = np.concatenate(own_numbers[::-1])
         rows = rows_read(slices, len(self._mean))
         return Candidates(slices, numbers, levels[numbers], rows, self._leverage)

@@ -11,7 +11,8 @@ from slopecal.stability.model.inputs import InputError
 from slopecal.stability.search.circles import CircleFamily
 from slopecal.stability.search.minima import batches
 from slopecal.stability.slices.arrays import take
-from slopecal.stability.slices.section import Section, join
+from slopecal.stability.slices.joining import join
+from slopecal.stability.slices.section import Section
 from slopecal.stability.slices.surfaces import mirror_circles
 
 #: About 3 GB, for slices with one load row.
@@ -19,27 +20,32 @@ MOST_STORED_SLICES = 20_000_000
 _SIZE_WITHOUT_LOADS = 5  # the rest of a slice takes about as much memory as this many load rows
 
 _NEAR_CRITICAL = 1.1  # a circle's ratio matters where its F is within this factor of the lowest
-# Few large arrays are far quicker to get from the system than many small ones.
-_SLICES_AT_ONCE = 2_000_000
+_SPARE_ROOM = 1.3  # times the slices expected; room that stays unused costs nothing
 _LEAST_RATIO = 0.05  # keeps the screening level finite
 
 
 def check_room(trials: Sequence[tuple[Section, Floats]]) -> None:
     """Refuse circles whose slices would take too much memory, before any is sliced."""
-    stored = 0
-    for section, circles in trials:
-        # Each strip that a circle spans begins a slice, and a bar takes as much room as a slice.
-        strips = np.diff(np.searchsorted(section.strips.x, circles[:, [X_EXIT, X_ENTRY]]))
-        stored += int((np.maximum(strips, section.slices) + len(section.support_ends)).sum())
-        if section.cells:  # a circle crosses about a third of their lines
-            stored += len(circles) * section.cells.usual_edges // 3
-    load_rows = len(section.parameters.products)
+    stored = _expected_slices(trials)
+    load_rows = len(trials[0][0].parameters.products)
     if stored * (_SIZE_WITHOUT_LOADS + load_rows) / (_SIZE_WITHOUT_LOADS + 1) > MOST_STORED_SLICES:
         raise InputError(
             f"{stored:,} slices in all are too many to hold for every sample; use fewer circles "
             "or slices, or thin the section's lines",
             "search.circles",
         )
+
+
+def _expected_slices(trials: Sequence[tuple[Section, Floats]]) -> int:
+    """About how many slices the circles of some sections have in all."""
+    count = 0
+    for section, circles in trials:
+        # Each strip that a circle spans begins a slice, and a bar takes as much room as a slice.
+        strips = np.diff(np.searchsorted(section.strips.x, circles[:, [X_EXIT, X_ENTRY]]))
+        count += int((np.maximum(strips, section.slices) + len(section.support_ends)).sum())
+        if section.cells:  # a circle crosses up to about half of their lines
+            count += len(circles) * section.cells.usual_edges // 2
+    return count
 
 
 class SlicedCircles:
@@ -65,21 +71,23 @@ class SlicedCircles:
         self.families: list[CircleFamily] = []
         shapes = []
         user_shapes = []
-        slices = []
         for family, of_family in zip(families, positions, strict=True):
             section = family.section
             circles = family.circles(of_family)
             self.families += [family] * len(circles)
             shapes.append(circles)
             user_shapes.append(mirror_circles(circles, section.side))
-            # At least one batch, even if empty, so that there is something to join.
-            load_rows = len(section.parameters.products)
-            runs = batches(section, max(len(circles), 1), _SLICES_AT_ONCE // load_rows)
-            slices += [section.cut(circles[run]) for run in runs]
         self.positions = np.concatenate(positions)
         self.shapes = np.concatenate(shapes)
         self.user_shapes = np.concatenate(user_shapes)
-        self.slices: Slices = join(slices)
+        trials = [(family.section, own) for family, own in zip(families, shapes, strict=True)]
+        # At least one batch, even if empty, so that there is something to join.
+        parts = (
+            section.cut(circles[run])
+            for section, circles in trials
+            for run in batches(section, max(len(circles), 1))
+        )
+        self.slices: Slices = join(parts, room=int(_SPARE_ROOM * _expected_slices(trials)))
         self.ratio_to_bishop = np.ones(len(self))
         self.in_use = np.ones(len(self), bool)
 

@@ -196,12 +196,12 @@ def factors(
     return factor
 
 
-def batches(section: Section, count: int, most_slices: int = _BATCH_SLICES) -> list[slice]:
+def batches(section: Section, count: int) -> list[slice]:
     """Split `count` surfaces into runs that are small enough to slice at once."""
     most_slices_each = section.slices + len(section.strips.x)
     if section.cells:
         most_slices_each += section.cells.usual_edges
-    size = max(most_slices // most_slices_each, 1)
+    size = max(_BATCH_SLICES // most_slices_each, 1)
     return [slice(start, start + size) for start in range(0, count, size)]
 
 

@@ -4,7 +4,6 @@ A `Section` is mirrored, if need be, so that its masses slide to the left. Its g
 and its slices are all in that frame, so the kernels deal with one direction only.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +24,7 @@ from slopecal.stability.slices.arrays import ENDS, unfilled_slices
 from slopecal.stability.slices.cells import Cells
 from slopecal.stability.slices.impenetrable import Impenetrable
 from slopecal.stability.slices.janbu import janbu_correction
-from slopecal.stability.slices.laws import SoilAssigner, join_laws, other_states
+from slopecal.stability.slices.laws import SoilAssigner, other_states
 from slopecal.stability.slices.piles import PileTies, with_piles
 from slopecal.stability.slices.strips import cut_strips, outlines, tolerance
 from slopecal.stability.slices.ties import Ties
@@ -305,20 +304,3 @@ def warm_start(slices: Slices, mean: Floats, method: int) -> Solutions:
             before = solutions.details.ratios[:, BEFORE]
             slices.laws.table[:, RATIO_BEFORE] = np.repeat(before, np.diff(slices.first))
     return solutions
-
-
-def join(parts: Sequence[Slices]) -> Slices:
-    """The surfaces of all the parts, in order. One part alone is not copied."""
-    if len(parts) == 1:
-        return parts[0]
-    joined: dict[str, np.ndarray] = {}
-    for field in set(Slices._fields) - {"laws"}:
-        arrays = [getattr(part, field) for part in parts]
-        is_offsets = field in ("first", "first_tie")
-        joined[field] = _join_offsets(arrays) if is_offsets else np.concatenate(arrays)
-    return Slices(**joined, laws=join_laws([part.laws for part in parts if part.laws]))
-
-
-def _join_offsets(parts: Sequence[Ints]) -> Ints:
-    counts = [np.zeros(1, np.int64), *map(np.diff, parts)]
-    return np.concatenate(counts).cumsum()
