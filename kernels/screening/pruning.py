@@ -36,6 +36,7 @@ from slopecal.kernels.screening.trying import (
     solve_if_wanted,
     store_best,
 )
+from slopecal.kernels.screening.undrained import Terms, undrained_terms
 
 MOST_ROWS = 64  # with more rows than this, as with a random field, boxes rule nothing out
 
@@ -63,6 +64,8 @@ class Candidates(NamedTuple):
         The rows of `values` that the surfaces read.
     leverage : (BOX_SCALINGS, all rows) float
         How much a unit of each row matters to F. It only guides the splitting of boxes.
+    terms : Terms, optional
+        Those of the undrained circles, to save gathering them again for each set of samples.
     """
 
     slices: Slices
@@ -70,6 +73,7 @@ class Candidates(NamedTuple):
     levels: Floats
     rows: Ints
     leverage: Floats
+    terms: Terms | None = None
 
 
 class Outcome(NamedTuple):
@@ -128,12 +132,13 @@ def update_best(
     use_boxes = len(values) <= MOST_ROWS and bool(np.isfinite(candidates.levels[used]).any())
     tree = plant_tree(samples, used, candidates.leverage, best.factor, outcome.tally, use_boxes)
     work = workspace(candidates.slices, len(values), len(samples))
-    candidates = candidates._replace(levels=candidates.levels * reach * (1.0 - _ROUNDING))
-    is_zero = np.zeros(len(values), bool)
+    terms = candidates.terms
+    if terms is None or not terms.hold_for(values):
+        terms = undrained_terms(candidates.slices, candidates.levels > 0.0, values)
+    levels = candidates.levels * reach * (1.0 - _ROUNDING)
+    candidates = candidates._replace(levels=levels, terms=None)  # so that there is one type
     flag = rigorous_flag(method)
-    _walk_tree(
-        candidates, values, method, flag, reach, work, is_zero, tree, best, outcome.came_near
-    )
+    _walk_tree(candidates, terms, values, method, flag, reach, work, tree, best, outcome.came_near)
     return outcome
 
 
@@ -166,12 +171,12 @@ def _solve_every_surface(
 @kernel
 def _walk_tree(
     candidates: Candidates,
+    terms: Terms,
     values: Floats,
     method: int,
     need_ratio: bool | None,
     reach: float,
     work: Work,
-    is_zero: Flags,
     tree: Tree,
     best: Best,
     came_near: Flags,
@@ -213,13 +218,13 @@ def _walk_tree(
             samples = tree.order[block_start : min(block_start + LANES, stop)]
             n_lanes = len(samples)
             untried = surfaces[:count]
-            load_samples(values, candidates.rows, samples, best, is_zero, work)
+            load_samples(values, candidates.rows, samples, best, work)
             while len(untried):
                 surface = untried[0]
                 untried = untried[1:]
                 tree.tally[PASSES] += n_lanes
                 if not solve_if_wanted(
-                    slices, surface, levels[surface], method, need_ratio, is_zero, work, n_lanes
+                    slices, surface, levels[surface], method, need_ratio, terms, work, n_lanes
                 ):
                     continue
                 tree.tally[SOLVES] += n_lanes

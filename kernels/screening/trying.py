@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels.jit import inner
-from slopecal.kernels.layout import JANBU, NO_DRIVE, NO_ROOT, Flags, Floats, Ints, Slices
+from slopecal.kernels.layout import JANBU, NO_DRIVE, NO_ROOT, Floats, Ints, Slices
 from slopecal.kernels.methods.binding import bind
 from slopecal.kernels.methods.block import solve_block
 from slopecal.kernels.methods.simplified import LARGEST_FACTOR, set_drive_and_floor
 from slopecal.kernels.methods.terms import sum_resistance
 from slopecal.kernels.methods.workspace import Lanes, Work
-from slopecal.kernels.screening.undrained import solve_if_undrained
+from slopecal.kernels.screening.undrained import Terms, solve_undrained
 
 _NO_SURFACE = -1
 
@@ -46,12 +46,10 @@ def none_yet(samples: int) -> Best:
 
 
 @inner
-def load_samples(
-    values: Floats, rows: Ints, samples: Ints, best: Best, is_zero: Flags, work: Work
-) -> None:
-    """Copy these `rows` of some `samples`, which are in rising order, into the lanes.
+def load_samples(values: Floats, rows: Ints, samples: Ints, best: Best, work: Work) -> None:
+    """Copy these `rows` of some `samples`, and their best so far, into the lanes.
 
-    Their best so far goes with them. `is_zero` is set for each row that is zero in them all.
+    The samples must be in rising order.
     """
     lanes = work.lanes[0]
     n_lanes = len(samples)
@@ -66,10 +64,6 @@ def load_samples(
             source = values[row]
             for j in range(n_lanes):
                 out[j] = source[np.uint64(samples[j])]
-        non_zero = 0
-        for j in range(1 if out[0] else n_lanes):
-            non_zero += out[j] != 0.0
-        is_zero[row] = not non_zero
     for j in range(n_lanes):
         sample = np.uint64(samples[j])
         lanes.best_factor[j] = best.factor[sample]
@@ -94,7 +88,7 @@ def solve_if_wanted(
     level: float,
     method: int,
     need_ratio: bool | None,
-    is_zero: Flags,
+    terms: Terms,
     work: Work,
     n_lanes: int,
 ) -> bool:
@@ -102,7 +96,8 @@ def solve_if_wanted(
     lanes = work.lanes[0]
     for j in range(n_lanes):
         lanes.wanted[j] = 1
-    if method != JANBU and solve_if_undrained(slices, surface, is_zero, work, n_lanes):
+    if method != JANBU and terms.first[surface + 1] > terms.first[surface]:
+        solve_undrained(slices, terms, surface, work, n_lanes)
         return True
     bind(slices, surface, work, n_lanes)
     if level < math.inf and not _mark_wanted(slices, surface, level, work, n_lanes):

@@ -18,6 +18,7 @@ from slopecal.kernels.layout import BISHOP, MOMENT_DRIVE, NO_ROOT, Floats, Ints,
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import MOST_ROWS, Candidates, update_best
 from slopecal.kernels.screening.trying import Best, none_yet
+from slopecal.kernels.screening.undrained import undrained_terms
 from slopecal.stability.per_sample.catalogue import Catalogue
 from slopecal.stability.per_sample.leverage import measure_leverage
 from slopecal.stability.per_sample.sliced_circles import SlicedCircles
@@ -131,7 +132,8 @@ class LowestFactor(Catalogue):
         slices = join(parts[::-1], room=sum(len(part.table) for part in parts))
         numbers = np.concatenate(own_numbers[::-1])
         rows = rows_read(slices, len(self._mean))
-        return Candidates(slices, numbers, levels[numbers], rows, self._leverage)
+        terms = undrained_terms(slices, np.ones(len(numbers), bool), self._mean)
+        return Candidates(slices, numbers, levels[numbers], rows, self._leverage, terms)
 
     def trial_circles(
         self, family: CircleFamily, positions: Floats, first_number: int

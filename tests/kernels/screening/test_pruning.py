@@ -104,6 +104,19 @@ def test_the_short_cut_for_undrained_soil_equals_the_general_solution(cut, metho
     assert best.factor == pytest.approx(solve(slices, values, code).factor.min(axis=0), rel=1e-6)
 
 
+def test_terms_are_not_used_for_samples_that_have_friction(monkeypatch):
+    monkeypatch.setattr("slopecal.stability.search.refine._MOST_POLLS", 1)
+    slope = simple(depth=4, cohesion=40, tan_phi=RandomVariable(mean=0, sd=0.2))
+    model = RandomSlope(slope.replace(search={"circles": 20}))
+    search = LowestFactor(model.sections("bishop", 4)[:1], model.mean)
+    candidates = search.candidates(np.arange(len(search)))
+    assert candidates.terms.first[-1] > 0
+    values, best = draw(model), none_yet(SAMPLES)
+    update_best(candidates, values, layout.BISHOP, best)
+    expected = solve(candidates.slices, values, layout.BISHOP).factor.min(axis=0)
+    assert best.factor == pytest.approx(expected, rel=1e-8)
+
+
 def test_pruning_within_a_whole_search(monkeypatch):
     monkeypatch.setattr("slopecal.stability.search.refine._MOST_POLLS", 1)
     model = RandomSlope(busy(random=True, search={"circles": 20}))
