@@ -10,10 +10,8 @@ from matplotlib.figure import Figure
 
 import slopecal
 from slopecal.plots.style import print_style, save, series_style
-from slopecal.reliability.slopes.random_slope import random_inputs
 
 SAMPLES = 100_000
-FIELD_SAMPLES = 30_000  # a search through a random field is slow
 GIVEN, CIRCLES, ANY_SHAPE = "Given surface", "Search over circles", "Search over any shape"
 KINDS = (GIVEN, CIRCLES, ANY_SHAPE)
 
@@ -85,10 +83,8 @@ def _solve(slope: slopecal.Slope, check: dict[str, Any]) -> tuple[Any, Any]:
         return float("nan") if factor is None else factor, None
     if surface == "critical":
         options["surface"] = surface
-    has_field = any(variable.autocorrelation for variable in random_inputs(slope).values())
-    samples = FIELD_SAMPLES if has_field else SAMPLES
     found = slopecal.probability_of_failure(
-        slope, "mc", check["method"], samples=samples, jobs=1, **options
+        slope, "mc", check["method"], samples=SAMPLES, jobs=1, **options
     )
     return found.pf, found.pf_interval
 

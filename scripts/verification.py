@@ -15,7 +15,6 @@ from typing import Any
 from _published_slopes import (
     ANY_SHAPE,
     CIRCLES,
-    FIELD_SAMPLES,
     GIVEN,
     KINDS,
     SAMPLES,
@@ -106,7 +105,7 @@ which leaves the bottom of the layer early.
 
 ## Probabilities of failure
 
-Monte Carlo with {samples:,} samples ({field_samples:,} for a random field), and the 95 % interval.
+Monte Carlo with {samples:,} samples, and the 95 % interval.
 
 {probabilities}
 
@@ -282,7 +281,6 @@ def main() -> None:
         notes=notes(corpus),
         probabilities=check_table(outcome for outcome in outcomes if outcome.is_pf),
         samples=SAMPLES,
-        field_samples=FIELD_SAMPLES,
         noncircular=slopecal.analyze(weak, noncircular=True).factor_of_safety,
         circular=slopecal.analyze(weak, circles_only=True).factor_of_safety,
         loehr_slopes=table("c (psf) | Friction angle | Report | slopecal", loehr_slopes()),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slopecal.kernels.jit import kernel
-from slopecal.kernels.layout import LANES, NO_ROOT, START_FACTOR, Flags, Floats, Ints, Slices
+from slopecal.kernels.layout import LANES, NO_ROOT, Flags, Floats, Ints, Slices
 from slopecal.kernels.methods.batch import solve_some
 from slopecal.kernels.methods.block import rigorous_flag
 from slopecal.kernels.methods.workspace import Work, workspace
@@ -127,8 +127,6 @@ def update_best(
         _solve_every_surface(candidates, used, values, samples, method, reach, best, outcome)
         return outcome
 
-    # The lowest at the means go first, so that each sample's best F falls early.
-    used = used[np.argsort(candidates.slices.per_surface[used, START_FACTOR], kind="stable")]
     use_boxes = len(values) <= MOST_ROWS and bool(np.isfinite(candidates.levels[used]).any())
     tree = plant_tree(samples, used, candidates.leverage, best.factor, outcome.tally, use_boxes)
     work = workspace(candidates.slices, len(values), len(samples))
