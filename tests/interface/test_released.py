@@ -20,15 +20,18 @@ from slopecal.cli import app
 RELEASED = Path(__file__).with_name("released.txt")
 EXAMPLES = "two_modes loehr_slope geogrid_45 long_embankment softening_progressive site_lab"
 QUICK = "--method bishop --samples 1000"
+FEW = "--circles-only --slices 8"  # the reinforced slope is slow, and its keys need no accuracy
 RUNS = (
     "analyze softening_progressive.toml --method bishop",
     "analyze geogrid_45.toml --method bishop",
     f"reliability two_modes.toml {QUICK} --via importance --out run",
     "study two_modes.toml --vary clay.cohesion --values 30,40 --via fosm --method bishop",
     f"check loehr_slope.toml --psi 0.7 --solve height {QUICK}",
-    f"modes geogrid_45.toml {QUICK}",
-    f"reinforce geogrid_45.toml --beta 2 {QUICK}",
+    f"modes geogrid_45.toml {QUICK} {FEW}",
+    f"reinforce geogrid_45.toml --beta 2 {QUICK} {FEW}",
     "embankment long_embankment.toml --samples 200",
+    "analyze loehr_slope.toml --method bishop --yield",
+    "collapse loehr_slope.toml --elements 300",
     "site-data site_lab.csv",
     "calibrate quick_sweep.toml --out sweep --dry-run",
     "calibrate quick_sweep.toml --out sweep --jobs 1",
@@ -110,6 +113,9 @@ def json_keys():
     """Run each command in the current folder."""
     for name in [*EXAMPLES.split(), "quick_sweep"]:
         slopecal.write_example(name, ".")
+    reinforced = Path("geogrid_45.toml")
+    text = reinforced.read_text("utf-8").replace("[search]", "[search]\ncircles = 300")
+    reinforced.write_text(text, "utf-8")
     for line in RUNS:
         result = CliRunner().invoke(app, [*shlex.split(line), "--json"], catch_exceptions=False)
         assert result.exit_code == 0, result.output
