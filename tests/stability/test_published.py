@@ -82,7 +82,9 @@ def test_the_budapest_lens_is_in_range_once_the_exit_is_kept_from_the_edge():
 def test_probability_of_failure(name, check):
     options = surface_options(check) or {"surface": check["surface"]}
     samples = 2**15 if "cho" in name else 100_000  # a field is slow
-    found = probability_of_failure(case(name), "mc", check["method"], samples=samples, **options)
+    found = probability_of_failure(
+        case(name), "mc", check["method"], samples=samples, circles_only=True, **options
+    )
     assert check["accept"][0] <= found.pf <= check["accept"][1]
 
 
@@ -150,7 +152,7 @@ def test_the_noncircular_search_follows_a_thin_weak_layer():
     slope = case("acads_3b")
     found = analyze(slope, noncircular=True)
     assert isinstance(found.surface, Polyline)
-    assert 1.2 < found.factor_of_safety < 1.26 < analyze(slope).factor_of_safety
+    assert 1.2 < found.factor_of_safety < 1.26 < analyze(slope, circles_only=True).factor_of_safety
     assert (found.slices["layer"] == "weak").sum() > 20
     again = analyze(slope, polyline=found.surface.vertices)
     assert again.factor_of_safety == pytest.approx(found.factor_of_safety, rel=1e-6)

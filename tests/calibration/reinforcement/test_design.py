@@ -1,6 +1,8 @@
 """The design of reinforcement for a target beta."""
 
+from functools import cache
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,35 +14,45 @@ from slopecal.calibration.reinforcement.findings import design_not_confirmed
 from slopecal.calibration.reinforcement.sizing import least
 from slopecal.stability.search.findings import noncircular_lower
 
-
-@pytest.mark.parametrize("adjust", ["strength", "spacing"])
-def test_a_design_has_its_targets_under_fresh_samples(adjust):
-    design = design_reinforcement(small(), 2.5, "bishop", share=0.2, adjust=adjust, **QUICK)
-    assert design.confirmed and (design.layers == 5) == (adjust == "strength")
-    fresh = failure_modes(
-        design.slope, "bishop", via="sobol", samples=2**17, seed=5, jobs=1, circles_only=True
-    ).system
-    assert fresh.composite.pf_interval[0] < norm.sf(2.5) < 1.3 * fresh.composite.pf
-    assert fresh.internal.pf_interval[0] < 0.2 * fresh.composite.pf
-    assert adjust == "spacing" or fresh.internal.pf > 0.12 * fresh.composite.pf  # and no waste
+SLICES = 16  # for the design and for its check alike
 
 
-def test_other_shapes_are_looked_at_once_in_the_final_design(monkeypatch):
+@cache
+def designed(adjust):
+    """A design, and the slopes on which it looked at other shapes, which are always lower."""
     looked_at = []
 
     def look(slope, *_):
         looked_at.append(slope)
         return SimpleNamespace(warnings=(noncircular_lower(1.0, 1.2, "spencer"),))
 
-    monkeypatch.setattr("slopecal.calibration.reinforcement.design.look_at_other_shapes", look)
-    design = design_reinforcement(small(), 2.5, "bishop", **QUICK | {"circles_only": False})
+    options = QUICK | {"circles_only": adjust == "spacing", "slices": SLICES}
+    with patch("slopecal.calibration.reinforcement.design.look_at_other_shapes", look):
+        design = design_reinforcement(small(), 2.5, "bishop", share=0.2, adjust=adjust, **options)
+    return design, looked_at
+
+
+@pytest.mark.parametrize("adjust", ["strength", "spacing"])
+def test_a_design_has_its_targets_under_fresh_samples(adjust):
+    design, _ = designed(adjust)
+    assert design.confirmed and (design.layers == 5) == (adjust == "strength")
+    options = QUICK | {"samples": 2**17, "seed": 5, "slices": SLICES}
+    fresh = failure_modes(design.slope, "bishop", via="sobol", **options).system
+    assert fresh.composite.pf_interval[0] < norm.sf(2.5) < 1.3 * fresh.composite.pf
+    assert fresh.internal.pf_interval[0] < 0.2 * fresh.composite.pf
+    assert adjust == "spacing" or fresh.internal.pf > 0.12 * fresh.composite.pf  # and no waste
+
+
+def test_other_shapes_are_looked_at_once_in_the_final_design():
+    design, looked_at = designed("strength")
     assert looked_at == [design.slope]
     assert design.warning_codes.count("noncircular_lower") == 1
 
 
 def test_an_unattainable_design_says_why():
     with pytest.raises(InputError, match="no strength gives"):
-        design_reinforcement(small(strength={"mean": 20, "cov": 0.4}), 2.5, "bishop", **QUICK)
+        normal = small(strength={"mean": 20, "cov": 0.4})
+        design_reinforcement(normal, 2.5, "bishop", slices=SLICES, **QUICK)
     with pytest.raises(InputError, match="share"):
         design_reinforcement(small(), 3, share=10)
 

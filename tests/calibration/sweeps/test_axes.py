@@ -34,11 +34,16 @@ def lognormal(mean, cov):
     return RandomVariable(mean=mean, cov=cov, distribution="lognormal")
 
 
-def pf_of_design(factored, true):
+def pf_of_design(factored, true, slices=None):
     """Find the strength k at which `factored(k)` has F = 1, and sample `true(k)` afresh."""
-    k = brentq(lambda k: analyze(factored(k), "bishop").factor_of_safety - 1, 0.2, 6, rtol=1e-4)
+    options = {"slices": slices, "circles_only": True}
+
+    def margin(k):
+        return analyze(factored(k), "bishop", **options).factor_of_safety - 1
+
+    k = brentq(margin, 0.2, 6, rtol=1e-4)
     return probability_of_failure(
-        true(k), "sobol", "bishop", samples=2**16, seed=7, jobs=1, circles_only=True
+        true(k), "sobol", "bishop", samples=2**16, seed=7, jobs=1, **options
     ).pf
 
 
@@ -199,7 +204,7 @@ def reinforced(c=1.0, tan=1.0, bars=1.0, **law):
     ("law", "separate"), [({}, False), ({"mode": "passive", "interaction": 0.7}, True)]
 )
 def test_reinforcement_gets_a_factor_beside_the_soil(law, separate):
-    (row,) = rows({}, slopes={"a.toml": reinforced(**law)}, separate_factors=separate)
+    (row,) = rows({}, slopes={"a.toml": reinforced(**law)}, separate_factors=separate, slices=16)
     c, tan, bars = (row[f"psi_{key}"] for key in ("cohesion", "friction", "reinforcement"))
     assert (c != tan) == separate
     assert lognormal_psi(0.25) < bars < 0.9 and row["psi"] < tan < 1
@@ -207,6 +212,7 @@ def test_reinforcement_gets_a_factor_beside_the_soil(law, separate):
         pf = pf_of_design(
             lambda k, f=factors: reinforced(k * f[0], k * f[1], f[2], **law),
             lambda k: reinforced(k, k, **law),
+            slices=16,
         )
         assert pf == pytest.approx(PF, rel=0.06)
 

@@ -104,7 +104,8 @@ def sampled(slope):
 
 
 def along_length(slope):
-    return embankment_reliability(slope, circle=CIRCLE, slices=10, samples=20, jobs=1).beta
+    quick = {"slices": 10, "samples": 20, "distances": (), "jobs": 1}
+    return embankment_reliability(slope, circle=CIRCLE, **quick).beta
 
 
 def title(model):
@@ -119,13 +120,13 @@ def names(slope):
 
 
 def psi(sweep):
-    (row,) = calibrate(sweep, jobs=1).rows
+    (row,) = calibrate(sweep, jobs=1, circles_only=True).rows
     assert row["status"] == "ok"
     return row["psi"]
 
 
 def psi_of_cohesion(sweep):
-    return calibrate(sweep, jobs=1).rows[0]["psi_cohesion"] or 0.0
+    return calibrate(sweep, jobs=1, circles_only=True).rows[0]["psi_cohesion"] or 0.0
 
 
 WET = {"water.piezometric_line": [[-30, 0], [0, 0], [16, 5], [50, 5]]}

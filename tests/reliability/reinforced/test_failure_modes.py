@@ -16,7 +16,8 @@ def test_each_mode_is_as_low_as_a_dense_independent_search():
     for mode in found.modes[:5]:
         assert mode.factor_of_safety == pytest.approx(dense(small(), mode.mode), rel=0.003)
     lowest = min(m.factor_of_safety or np.inf for m in found.modes)
-    assert lowest == pytest.approx(analyze(small(), "bishop").factor_of_safety, rel=1e-3)
+    whole = analyze(small(), "bishop", circles_only=True)
+    assert lowest == pytest.approx(whole.factor_of_safety, rel=1e-3)
 
 
 def test_form_is_at_failure_on_the_modes_own_critical_circle():
@@ -28,7 +29,7 @@ def test_form_is_at_failure_on_the_modes_own_critical_circle():
 
 
 def test_active_and_passive_share_form_beta_but_not_f():
-    active, passive = (small_modes(mode).modes[2] for mode in ("active", "passive"))
+    active, passive = (found.modes[2] for found in (small_modes(), small_modes("passive")))
     assert active.beta == pytest.approx(passive.beta, abs=0.01)
     assert active.factor_of_safety > 1.05 * passive.factor_of_safety
 
@@ -57,7 +58,9 @@ def test_mean_value_beta_is_equation_2_for_any_covs():
 def test_the_system_is_the_whole_slope():
     found = small_modes()
     system = found.system
-    whole = slopecal.probability_of_failure(small(), "sobol", "bishop", samples=2**16, jobs=1)
+    whole = slopecal.probability_of_failure(
+        small(), "sobol", "bishop", samples=2**16, jobs=1, circles_only=True
+    )
     low, high = system.either.pf_interval
     assert low <= whole.pf_interval[1] and whole.pf_interval[0] <= high
     parts = system.composite.pf + system.internal.pf
@@ -68,7 +71,7 @@ def test_the_system_is_the_whole_slope():
 
 
 def test_modes_that_cannot_fail_at_the_means_still_get_a_beta():
-    found = failure_modes(small(strength={"mean": 400, "cov": 0.3}), "bishop", **QUICK)
+    found = failure_modes(small(strength={"mean": 400, "cov": 0.3}), "bishop", slices=16, **QUICK)
     undriven = [m for m in found.modes[1:] if m.factor_of_safety is None and m.beta]
     assert undriven and all(2.5 < m.beta < 1 / 0.3 for m in undriven)
     by_code = dict(zip(found.warning_codes, found.warnings, strict=True))
@@ -79,7 +82,7 @@ def test_modes_that_cannot_fail_at_the_means_still_get_a_beta():
 
 def test_a_mode_that_always_fails_is_not_left_out_of_the_system():
     slope = vary(small(), "sand.tan_phi.cov", 0).replace(search={"circles": 500})  # a bare face
-    found = failure_modes(slope, "bishop", samples=2000, jobs=1)
+    found = failure_modes(slope, "bishop", samples=2000, jobs=1, circles_only=True)
     assert found.modes[0].factor_of_safety < 1 and found.pf_sum is None
     assert found.system.either.pf_interval[0] > 0.99
 
@@ -88,9 +91,10 @@ def test_a_slope_with_nothing_random_gets_factors_alone():
     slope = case("duncan_wright_geogrid")
     found = failure_modes(slope, "bishop")
     lowest = min(m.factor_of_safety or np.inf for m in found.modes)
-    assert lowest == pytest.approx(analyze(slope, "bishop").factor_of_safety, rel=1e-3)
+    whole = analyze(slope, "bishop", circles_only=True)
+    assert lowest == pytest.approx(whole.factor_of_safety, rel=1e-3)
     assert found.system_pf is None and "Nothing is random" in " ".join(found.warnings)
-    bare_face = failure_modes(slope.replace(search={"circles": 500}), "bishop")
+    bare_face = failure_modes(slope.replace(search={"circles": 500}), "bishop", circles_only=True)
     assert "meets no reinforcement" in " ".join(bare_face.warnings)
 
 

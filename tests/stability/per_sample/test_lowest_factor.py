@@ -86,7 +86,8 @@ def test_a_coarse_grid_does_not_bias_the_samples():
         one = slope
         for name, values in inputs.items():
             one = vary(one, name, values[j])
-        assert found == pytest.approx(analyze(one, "bishop").factor_of_safety, rel=1e-3)
+        searched = analyze(one, "bishop", circles_only=True)
+        assert found == pytest.approx(searched.factor_of_safety, rel=1e-3)
 
 
 @pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])

@@ -21,13 +21,14 @@ from slopecal.stability.reinforced.mode_map import map_modes
 )
 def test_the_default_search_is_as_low_as_a_dense_independent_one(angle, bar):
     slope = example(angle, **bar)
-    assert analyze(slope, "bishop").factor_of_safety == pytest.approx(dense(slope), rel=0.002)
+    found = analyze(slope, "bishop", circles_only=True)
+    assert found.factor_of_safety == pytest.approx(dense(slope), rel=0.002)
 
 
 def test_the_search_reaches_a_jump_on_the_hard_stratum():
     bar = {"start": (1.23, 0.86), "length": 9, "count": 10, "spacing": 1.16, "strength": 40}
     slope = example(45).replace(geometry={"height": 12, "slope": 35}, reinforcement=[bar])
-    assert analyze(slope, "bishop").factor_of_safety < 1.002 * dense(slope)
+    assert analyze(slope, "bishop", circles_only=True).factor_of_safety < 1.002 * dense(slope)
 
 
 def test_force_alone_sets_one_region_and_length_the_other():
