@@ -20,8 +20,9 @@ from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.field_grids import lay_field_grids
 from slopecal.reliability.variables.joint import Inputs, Joint
 from slopecal.reliability.variables.random_variable import RandomVariable
+from slopecal.stability.model.clipping import clip
 from slopecal.stability.model.inputs import InputError
-from slopecal.stability.model.parameters import Parameters, clip, named_inputs
+from slopecal.stability.model.parameters import Parameters, named_inputs
 from slopecal.stability.model.slope import Slope, is_progressive, require_slope
 from slopecal.stability.slices.arrays import reading_only, rows_read
 from slopecal.stability.slices.section import Section, both_sides, warm_start

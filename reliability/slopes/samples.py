@@ -8,7 +8,7 @@ import numpy as np
 from slopecal.kernels.layout import Floats
 from slopecal.reliability.estimators.limit_state import Response
 from slopecal.reliability.variables.joint import Inputs
-from slopecal.stability.model.parameters import clip
+from slopecal.stability.model.clipping import clip
 from slopecal.stability.per_sample.lowest_factor import LowestFactor
 from slopecal.stability.results import Result, SummaryRow
 

@@ -36,7 +36,6 @@ from slopecal.stability.model.pile_pressure import (
     pressure_row_names,
     set_pressure_rows,
 )
-from slopecal.stability.model.quantities import STEEPEST_FRICTION
 from slopecal.stability.model.slope import NAMED_TABLES, Slope, is_progressive
 from slopecal.stability.model.softening import RESIDUAL_FACTOR
 from slopecal.stability.model.soils import (
@@ -46,7 +45,7 @@ from slopecal.stability.model.soils import (
     soils_of,
     strength_inputs,
 )
-from slopecal.stability.model.strength import SAMPLE_LIMITS, law_key, table_and_key
+from slopecal.stability.model.strength import law_key, table_and_key
 from slopecal.stability.model.water import rises
 from slopecal.stability.model.water_rows import Product, WaterRows
 
@@ -60,15 +59,6 @@ _RANDOM_KEYS = {
     "line_loads": ("force",),
     "reinforcement": ("strength", "interaction"),
     "piles": ("shear",),
-}
-_UPPER_LIMITS = {
-    "friction_angle": STEEPEST_FRICTION,
-    "residual_friction_angle": STEEPEST_FRICTION,
-    "suction_angle": STEEPEST_FRICTION,
-    "ru": 1.0,
-    "consolidation": 1.0,
-    "residual_factor": 1.0,
-    "kv": 1.0,
 }
 _ROUNDING = 1e-9  # a residual strength that is only this far above its peak is equal to it
 
@@ -296,7 +286,7 @@ class Parameters:
     def values(self, inputs: Mapping[str, Floats] | None = None) -> Floats:
         """The (rows, samples) array for samples of some inputs, with the rest at their means.
 
-        The samples are used as they are, so pass random ones through `clip` first.
+        The samples are used as they are, so pass random ones through `clipping.clip` first.
         """
         inputs = inputs or {}
         all_inputs: dict[str, Floats | float] = {**self.means, **inputs}
@@ -338,7 +328,7 @@ class Parameters:
         notes: dict[str, int] = {}
         for peak, residual in self._residual_of.items():
             above = _strength(all_inputs, residual) > _strength(all_inputs, peak) + _ROUNDING
-            count = _count_samples(above)
+            count = count_samples(above)
             # With a residual factor of 0, the residual strength is not used.
             if count and np.any(all_inputs.get(RESIDUAL_FACTOR, 1.0)):
                 notes[findings.residual_above_peak(_name_as_given(residual, all_inputs))] = count
@@ -357,32 +347,6 @@ def _strength(inputs: Mapping[str, Floats | float], name: str) -> Floats | float
     return tangent(inputs.get(_name_as_given(name, inputs), 0.0))
 
 
-def _count_samples(flags: Flags | bool) -> int:
+def count_samples(flags: Flags | bool) -> int:
     """How many samples are flagged. A field's sample counts once, if any of its cells is."""
     return int(np.atleast_2d(flags).any(axis=0).sum())
-
-
-def clip(
-    inputs: Mapping[str, Floats], never_negative: Collection[str] = ()
-) -> tuple[dict[str, Floats], dict[str, int]]:
-    """Bring samples within physical limits. Also returns notes of how many each limit moved.
-
-    Inputs that are known to be `never_negative` are spared a pass over their samples.
-    """
-    clipped = dict(inputs)
-    notes: dict[str, int] = {}
-    for name, samples in inputs.items():
-        if name.endswith("cohesion_gradient"):
-            continue  # strength may fall with depth; the kernels stop it at zero
-        if key_of(name) == "kv":
-            if samples.min() < -1.0:
-                notes[findings.raised_to_weightless(name)] = _count_samples(samples < -1.0)
-                clipped[name] = np.maximum(samples, -1.0)
-        elif key_of(name) != "rise" and name not in never_negative and samples.min() < 0.0:
-            notes[findings.raised_to_zero(name)] = _count_samples(samples < 0.0)
-            clipped[name] = np.maximum(samples, 0.0)
-        limit = _UPPER_LIMITS.get(key_of(name), SAMPLE_LIMITS.get(table_and_key(name)))
-        if limit is not None and samples.max() > limit:
-            notes[findings.lowered_to_limit(name, limit)] = _count_samples(samples > limit)
-            clipped[name] = np.minimum(clipped[name], limit)
-    return clipped, notes

@@ -9,13 +9,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from slopecal.kernels.layout import Floats
-from slopecal.stability.model.parameters import (
-    Parameters,
-    clip,
-    is_soil_strength,
-    key_of,
-    named_inputs,
-)
+from slopecal.stability.model.clipping import clip
+from slopecal.stability.model.parameters import Parameters, is_soil_strength, key_of, named_inputs
 from slopecal.stability.model.quantities import is_uncertain
 from slopecal.stability.model.slope import Slope
 from slopecal.stability.model.soils import owner_of

@@ -6,7 +6,8 @@ from slopes import simple
 
 from slopecal.stability.findings import codes_of
 from slopecal.stability.model.cautions.tables import cautions
-from slopecal.stability.model.parameters import Parameters, clip
+from slopecal.stability.model.clipping import clip
+from slopecal.stability.model.parameters import Parameters
 
 SOIL = {"name": "soil", "unit_weight": 20, "cohesion": 10, "friction_angle": 25}
 SLOPE = simple(**SOIL)
