@@ -183,7 +183,9 @@ def test_every_example_loads(name):
     elif "[grid]" in path.read_text("utf-8"):
         assert slopecal.load_sweep(path).samples
     else:
-        assert slopecal.analyze(slopecal.load_slope(path), "bishop").factor_of_safety > 0.5
+        slope = slopecal.load_slope(path)
+        found = slopecal.analyze(slope, "bishop", circles_only=not slope.search.noncircular)
+        assert found.factor_of_safety > 0.5
 
 
 def test_an_example_replaces_no_edited_file():
