@@ -40,6 +40,8 @@ from slopecal.kernels.screening.undrained import Terms, undrained_terms
 
 MOST_ROWS = 64  # with more rows than this, as with a random field, boxes rule nothing out
 
+_FEW_SAMPLES = 4096
+_FEW_CIRCLES = 2000
 _LEAF_SAMPLES = 192  # a box with no more samples than this is a leaf; it fits in one block
 _WORTH_RETESTING = 1e-3  # a fall in F that shrinks a leaf's box enough to test its circles again
 _MOST_LEFT_BY_A_TEST = 0.9  # share of the circles: a test that leaves more is not repeated
@@ -127,7 +129,7 @@ def update_best(
         _solve_every_surface(candidates, used, values, samples, method, reach, best, outcome)
         return outcome
 
-    use_boxes = len(values) <= MOST_ROWS and bool(np.isfinite(candidates.levels[used]).any())
+    use_boxes = _boxes_repay(len(values), len(samples), candidates.levels[used], reach)
     tree = plant_tree(samples, used, candidates.leverage, best.factor, outcome.tally, use_boxes)
     work = workspace(candidates.slices, len(values), len(samples))
     terms = candidates.terms
@@ -138,6 +140,17 @@ def update_best(
     flag = rigorous_flag(method)
     _walk_tree(candidates, terms, values, method, flag, reach, work, tree, best, outcome.came_near)
     return outcome
+
+
+def _boxes_repay(rows: int, samples: int, levels: Floats, reach: float) -> bool:
+    """Whether boxes would save more passes than their own tests cost.
+
+    A few samples make only wide boxes. Those rule out far circles, but not those that are near
+    critical, as a small set is and as a `reach` is meant to find.
+    """
+    is_small_job = samples <= _FEW_SAMPLES and len(levels) <= _FEW_CIRCLES
+    has_screen = bool(np.isfinite(levels).any())
+    return rows <= MOST_ROWS and has_screen and reach == 1.0 and not is_small_job
 
 
 def _solve_every_surface(

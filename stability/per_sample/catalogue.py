@@ -62,7 +62,11 @@ class Catalogue:
         self._mean = mean
         self._probes = mean
         self._families = [family for family, _ in grids]
-        self.grid = SlicedCircles(self._families, [grid.positions for _, grid in grids])
+        self.grid = SlicedCircles(
+            self._families,
+            [grid.positions for _, grid in grids],
+            [grid.circles for _, grid in grids],
+        )
         solved_grids = self._solve_at_means([grid for _, grid in grids], admit)
         if admit:
             self.grid = self._slice([own.grid.positions[own.admitted] for own in solved_grids])

@@ -67,16 +67,21 @@ class SlicedCircles:
         False for a circle that is set aside, as far from critical.
     """
 
-    def __init__(self, families: Sequence[CircleFamily], positions: Sequence[Floats]) -> None:
+    def __init__(
+        self,
+        families: Sequence[CircleFamily],
+        positions: Sequence[Floats],
+        shapes: Sequence[Floats] = (),
+    ) -> None:
+        """Pass the `shapes` of the positions if they are already known."""
+        shapes = shapes or [
+            family.circles(own) for family, own in zip(families, positions, strict=True)
+        ]
         self.families: list[CircleFamily] = []
-        shapes = []
         user_shapes = []
-        for family, of_family in zip(families, positions, strict=True):
-            section = family.section
-            circles = family.circles(of_family)
+        for family, circles in zip(families, shapes, strict=True):
             self.families += [family] * len(circles)
-            shapes.append(circles)
-            user_shapes.append(mirror_circles(circles, section.side))
+            user_shapes.append(mirror_circles(circles, family.section.side))
         self.positions = np.concatenate(positions)
         self.shapes = np.concatenate(shapes)
         self.user_shapes = np.concatenate(user_shapes)

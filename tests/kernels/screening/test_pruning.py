@@ -24,7 +24,8 @@ CIRCLES = [(xc, 22, 22 - bottom) for xc in (6, 10) for bottom in (-6, -3, -1, 1,
 
 @pytest.fixture(autouse=True)
 def small_leaves(monkeypatch):
-    """Interpreted, so few samples would never be split. Compiled code cannot be patched."""
+    """So small a job would get no boxes. Interpreted, its few samples would never be split."""
+    monkeypatch.setattr(pruning, "_FEW_SAMPLES", 0)
     if INTERPRETED:
         monkeypatch.setattr(pruning, "_LEAF_SAMPLES", 8)
 
