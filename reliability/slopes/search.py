@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slopecal.kernels.layout import Floats, Ints
+from slopecal.kernels.layout import JANBU, ORDINARY, Floats, Ints
 from slopecal.reliability.slopes import findings
 from slopecal.reliability.slopes.pilots import NARROWING_STREAM, POOL_STREAM, Pilots, extreme_cases
 from slopecal.reliability.slopes.random_slope import RandomSlope
@@ -135,7 +135,7 @@ class SlopeSearch:
             for values in np.c_[model.mean, all_weak].T:
                 minima = first_stage_minima(self.lowest_factor.at_means, values[:, None])
                 self.lowest_factor.add(minima)
-        self._set_aside_far_circles()
+        narrowing_pilots = self._set_aside_far_circles()
 
         self._stream = self.pilot_stream(POOL_STREAM)
         self.pilots = self._stream.wide()
@@ -146,6 +146,9 @@ class SlopeSearch:
         if of_each_mode.size:
             self.lowest_factor.refine_pool(model.at(of_each_mode), NOTABLE_EXCESS / 2)
         self._polyline_audit = self._audit_polylines()
+        if self.lowest_factor.method in (ORDINARY, JANBU):
+            # Their ratio to Bishop's F scatters widely, so a few samples would not show its least.
+            self.lowest_factor.fit_screen(narrowing_pilots)
         audit_samples = [self._audit_samples(audit) for audit in range(_AUDITS)]
         self._audit = audit_and_widen_screen(self.lowest_factor, audit_samples)
 
@@ -189,8 +192,11 @@ class SlopeSearch:
             )
         return warnings
 
-    def _set_aside_far_circles(self) -> None:
-        """Keep the circles that come near critical. A rough search finds the pilots for that."""
+    def _set_aside_far_circles(self) -> Floats:
+        """Keep the circles that come near critical for some pilots, whose values are returned.
+
+        A rough search finds the pilots.
+        """
         self.lowest_factor.thin_grid()
         stream = self.pilot_stream(NARROWING_STREAM)
         wide = stream.wide(_NARROWING_CHOICE)
@@ -198,6 +204,7 @@ class SlopeSearch:
         failed = wide.u[:, np.flatnonzero(wide.factor < wide.level)[:_NARROWING_FAILED]]
         pilots = self.model.at(np.c_[near_failure, failed, stream.plain(_NARROWING_PLAIN)])
         self.lowest_factor.keep_near_circles(np.c_[pilots, extreme_cases(self.model)])
+        return pilots
 
     def _grow_pool(self) -> float | None:
         """Add surfaces until F hardly falls. Returns the share of its last fall, if measured."""
