@@ -15,7 +15,7 @@ from slopecal.kernels.layout import BISHOP, MORGENSTERN_PRICE, SPENCER, Flags, F
 from slopecal.kernels.methods.batch import solve
 from slopecal.kernels.screening.pruning import Candidates, update_best
 from slopecal.kernels.screening.trying import Best, none_yet
-from slopecal.stability.per_sample.lowest_factor import LowestFactor
+from slopecal.stability.per_sample.lowest_factor import LowestFactor, usable_samples
 from slopecal.stability.search.refine import nan_as_inf
 
 # The shortlist grows until the root mean square of the pilots' excess is this low, or it is full.
@@ -94,7 +94,7 @@ class Cascade:
         self._in_use = search.candidates(search.numbers_in_use())
         pilots = np.c_[near_level, typical]
         best = search.lowest(pilots)
-        usable = np.flatnonzero(np.isfinite(best.factor) & (best.factor > 0.0))
+        usable = usable_samples(best)
         choosing, testing = usable[::2], usable[1::2]
 
         numbers = _choose(

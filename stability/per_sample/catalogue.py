@@ -78,9 +78,6 @@ class Catalogue:
                 "nothing drives a slide on any trial circle; check the ground and loads"
             )
         self.minima_at_means = self.at_means.minima
-        self._layers_of_grid = np.concatenate(
-            [own.deepest_layer[own.admitted] for own in solved_grids]
-        )
         self.add(self.at_means.minima)
 
     def __len__(self) -> int:
@@ -137,7 +134,8 @@ class Catalogue:
         One more entry, `NO_MODE`, comes last: that of the surface number -1.
         """
         _, *pools = self.all_slices()
-        layers = np.concatenate([self._layers_of_grid, *map(self._deepest_layers, pools)])
+        of_grid = [trials.deepest_layer[trials.admitted] for trials in self.at_means.trials]
+        layers = np.concatenate([*of_grid, *map(self._deepest_layers, pools)])
         rows = np.concatenate(self._user_rows())
         slides_right = rows[:, X_EXIT] > rows[:, X_ENTRY]
         return np.append(2 * layers + slides_right, NO_MODE)

@@ -198,7 +198,7 @@ class LowestFactor(Catalogue):
         Returns those probes, their minima, and the share by which each one's F fell.
         """
         best = self.lowest(probes)
-        usable = np.isfinite(best.factor) & (best.factor > 0.0)
+        usable = usable_samples(best)
         probes = probes[:, usable]
         minima = self.refined(probes, [self.minimum(number) for number in best.surface[usable]])
         refined_factor = np.array([minimum.factor for minimum in minima])
@@ -253,3 +253,8 @@ class LowestFactor(Catalogue):
             self._reach *= 2.0
             self.keep_near_circles(pilots)
         self.fit_screen(pilots)
+
+
+def usable_samples(best: Best) -> Ints:
+    """The samples with a positive, finite F: those whose critical surface can be improved on."""
+    return np.flatnonzero(np.isfinite(best.factor) & (best.factor > 0.0))

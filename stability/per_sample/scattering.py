@@ -9,7 +9,7 @@ import numpy as np
 from slopecal.kernels.geometry.edges import RADIUS
 from slopecal.kernels.layout import Floats
 from slopecal.kernels.screening.pruning import update_best
-from slopecal.stability.per_sample.lowest_factor import LowestFactor
+from slopecal.stability.per_sample.lowest_factor import LowestFactor, usable_samples
 from slopecal.stability.search.circles import DEPTH, ENDS, ENTRY, EXIT, CircleFamily
 from slopecal.stability.search.minima import Minimum, minima_at
 
@@ -23,7 +23,7 @@ _DEPTH_SCATTER = 0.06  # share of the range of depths
 def scatter_pool(search: LowestFactor, pilots: Floats, rng: np.random.Generator) -> None:
     """Add to the pool those of some scattered circles that do most to lower the pilots' F."""
     best = search.lowest(pilots)
-    usable = np.flatnonzero(np.isfinite(best.factor) & (best.factor > 0.0))
+    usable = usable_samples(best)
     critical = [search.minimum(number) for number in best.surface[usable].tolist()]
     tried: list[Minimum] = []
     before = best.factor.copy()
@@ -52,7 +52,8 @@ def _scattered(
     moved = positions + steps
     moved[:, ENDS] = family.clip_ends(moved[:, ENDS])
     moved[:, DEPTH] = moved[:, DEPTH].clip(0.0, 1.0)
-    moved = moved[~np.isnan(family.circles(moved)[:, RADIUS])]
-    if search.admit and len(moved):
-        return moved[search.admit(family.section, family.circles(moved))]
-    return moved
+    circles = family.circles(moved)
+    kept = np.flatnonzero(~np.isnan(circles[:, RADIUS]))
+    if search.admit and len(kept):
+        kept = kept[search.admit(family.section, circles[kept])]
+    return moved[kept]
