@@ -138,9 +138,10 @@ def _sample(
     if psi_of.give_up_shortlist_if_in_doubt(failures=max(targets) * samples):
         return _sample(psi_of, targets, sampler, samples, seed)
     notes = [findings.with_sample_count(note, count) for note, count in sorted(note_counts.items())]
-    notes += map(as_clause, psi_of.warnings())
+    # A doubt about the search also bears on a verdict that no factor is needed, or none will do.
+    of_search = [as_clause(warning) for warning in psi_of.warnings()]
     return {
-        pf: _factor_from_quantile(pf, quantile, samples, unsolved, notes)
+        pf: _factor_from_quantile(pf, quantile, samples, unsolved, notes).with_note(*of_search)
         for pf, quantile in tail.quantiles(unsolved).items()
     }
 

@@ -6,7 +6,10 @@ from slopes import simple
 
 from slopecal import RandomVariable
 from slopecal.calibration.psi.design import design_for
+from slopecal.calibration.psi.factors import sample_factors
 from slopecal.calibration.psi.of_samples import PsiOfSamples
+from slopecal.reliability.slopes.findings import coarse_circle_grid
+from slopecal.reliability.slopes.search import SlopeSearch
 
 COHESION = RandomVariable(mean=9, cov=0.3, distribution="lognormal")
 
@@ -31,3 +34,11 @@ def test_each_samples_factor_is_where_the_progressive_rule_fails_it():
     assert design.model.slope.softening.residual_factor == "progressive"
     assert np.all(design.respond(inputs, 0.999 * psi).values > 1)
     assert np.all(design.respond(inputs, 1.001 * psi).values < 1)
+
+
+def test_a_target_with_no_factor_still_carries_the_searchs_warnings(monkeypatch):
+    monkeypatch.setattr(SlopeSearch, "warnings", lambda *_: [coarse_circle_grid(0.01)])
+    slope = simple(cohesion=RandomVariable(mean=40, cov=0.6)).replace(search={"circles": 200})
+    factors = sample_factors(design_for(slope, "bishop", 10, "search"), [0.2, 0.01], "mc", 2000, 0)
+    assert [factor.status for factor in factors] == ["ok", "unattainable"]
+    assert all("coarse_circle_grid" in factor.columns()["note_codes"] for factor in factors)
